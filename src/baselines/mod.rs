@@ -1,0 +1,3 @@
+//! What the schemes are measured against.
+
+pub(crate) mod lpt;

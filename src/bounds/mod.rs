@@ -1,0 +1,3 @@
+//! Lower bounds, and the certificates that let anyone check them.
+
+pub(crate) mod certificate;

@@ -1,0 +1,350 @@
+//! A growing linear program on Clp's simplex, with duals and warm starts.
+#![allow(unsafe_code)]
+
+use std::ffi::{c_int, c_void};
+use std::ptr::NonNull;
+use std::time::Duration;
+
+type Model = *mut c_void;
+
+unsafe extern "C" {
+    fn Clp_newModel() -> Model;
+    fn Clp_deleteModel(model: Model);
+    fn Clp_setLogLevel(model: Model, level: c_int);
+    fn Clp_scaling(model: Model, mode: c_int);
+    fn Clp_setPerturbation(model: Model, value: c_int);
+    fn Clp_setMaximumIterations(model: Model, value: c_int);
+    fn Clp_numberIterations(model: Model) -> c_int;
+    fn Clp_setPrimalTolerance(model: Model, value: f64);
+    fn Clp_setDualTolerance(model: Model, value: f64);
+    fn Clp_addRows(
+        model: Model,
+        number: c_int,
+        lower: *const f64,
+        upper: *const f64,
+        starts: *const c_int,
+        columns: *const c_int,
+        elements: *const f64,
+    );
+    fn Clp_addColumns(
+        model: Model,
+        number: c_int,
+        lower: *const f64,
+        upper: *const f64,
+        objective: *const f64,
+        starts: *const c_int,
+        rows: *const c_int,
+        elements: *const f64,
+    );
+    fn Clp_deleteColumns(model: Model, number: c_int, which: *const c_int);
+    fn Clp_chgRowLower(model: Model, lower: *const f64);
+    fn Clp_chgRowUpper(model: Model, upper: *const f64);
+    fn Clp_chgColumnUpper(model: Model, upper: *const f64);
+    fn Clp_primal(model: Model, values_pass: c_int) -> c_int;
+    fn Clp_dual(model: Model, values_pass: c_int) -> c_int;
+    fn Clp_status(model: Model) -> c_int;
+    fn Clp_objectiveValue(model: Model) -> f64;
+    fn Clp_getColSolution(model: Model) -> *const f64;
+    fn Clp_getReducedCost(model: Model) -> *const f64;
+    fn Clp_getRowPrice(model: Model) -> *const f64;
+}
+
+/// How a solve ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LpStatus {
+    /// The values are an optimal vertex.
+    Optimal,
+    /// Clp finds no feasible point. That is floating point, so it proves nothing.
+    Infeasible,
+    /// Out of time, unbounded or in numerical trouble.
+    Unsolved,
+}
+
+/// Rows or columns that Clp has not been given yet, in compressed form.
+#[derive(Default)]
+struct Pending {
+    ends: Vec<c_int>,
+    indices: Vec<c_int>,
+    elements: Vec<f64>,
+}
+
+impl Pending {
+    fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, index_limit: usize) {
+        for (index, element) in entries {
+            assert!(
+                index < index_limit && element.is_finite(),
+                "bad LP entry {element} at {index}"
+            );
+            // Clp aborts on elements beyond 1e20, and drops tiny ones itself.
+            if element.abs() > 1e-14 {
+                self.indices.push(to_int(index));
+                self.elements.push(element.clamp(-LARGEST, LARGEST));
+            }
+        }
+        self.ends.push(to_int(self.indices.len()));
+    }
+
+    fn starts(&self) -> Vec<c_int> {
+        std::iter::once(0).chain(self.ends.iter().copied()).collect()
+    }
+}
+
+const LARGEST: f64 = 1e15;
+/// Pivots between two looks at the clock, at the least.
+const PIVOTS_PER_SLICE: usize = 2000;
+
+/// Minimises a linear cost. Scale the data to about 1: tolerances are absolute, near 1e-9.
+/// A row or column must not name the same index twice.
+pub(crate) struct Lp {
+    model: NonNull<c_void>,
+    row_lower: Vec<f64>,
+    row_upper: Vec<f64>,
+    column_lower: Vec<f64>,
+    column_upper: Vec<f64>,
+    new_rows: Pending,
+    new_columns: Pending,
+    new_costs: Vec<f64>,
+    /// Whether the last basis may have lost primal feasibility, which calls for the dual simplex.
+    tightened: bool,
+    objective: f64,
+    values: Vec<f64>,
+    reduced_costs: Vec<f64>,
+    duals: Vec<f64>,
+}
+
+impl Lp {
+    pub fn new() -> Lp {
+        // SAFETY: the constructor has no precondition, and the setters get its live model.
+        let model = unsafe {
+            let model = NonNull::new(Clp_newModel()).expect("Clp allocates a model");
+            Clp_setLogLevel(model.as_ptr(), 0);
+            Clp_scaling(model.as_ptr(), 0);
+            Clp_setPerturbation(model.as_ptr(), 50);
+            Clp_setPrimalTolerance(model.as_ptr(), 1e-9);
+            Clp_setDualTolerance(model.as_ptr(), 1e-9);
+            model
+        };
+        Lp {
+            model,
+            row_lower: Vec::new(),
+            row_upper: Vec::new(),
+            column_lower: Vec::new(),
+            column_upper: Vec::new(),
+            new_rows: Pending::default(),
+            new_columns: Pending::default(),
+            new_costs: Vec::new(),
+            tightened: false,
+            objective: 0.0,
+            values: Vec::new(),
+            reduced_costs: Vec::new(),
+            duals: Vec::new(),
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.row_lower.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.column_lower.len()
+    }
+
+    /// Adds an empty row, `lower` ≤ row ≤ `upper`, for later columns to enter. Either may be infinite.
+    pub fn add_row(&mut self, lower: f64, upper: f64) -> usize {
+        self.new_rows.push([], 0);
+        self.row_lower.push(finite(lower));
+        self.row_upper.push(finite(upper));
+        self.rows() - 1
+    }
+
+    /// Adds a row over columns that exist.
+    pub fn add_cut(&mut self, lower: f64, upper: f64, entries: &[(usize, f64)]) -> usize {
+        if !self.new_costs.is_empty() {
+            self.flush();
+        }
+        self.new_rows.push(entries.iter().copied(), self.column_lower.len());
+        self.row_lower.push(finite(lower));
+        self.row_upper.push(finite(upper));
+        self.tightened = true;
+        self.rows() - 1
+    }
+
+    /// Adds a variable in [0, ∞) with its entries by row.
+    pub fn add_column(
+        &mut self,
+        cost: f64,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
+        self.add_bounded_column(cost, 0.0, f64::INFINITY, entries)
+    }
+
+    /// Adds a variable in [`lower`, `upper`] with its entries by row.
+    pub fn add_bounded_column(
+        &mut self,
+        cost: f64,
+        lower: f64,
+        upper: f64,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
+        assert!(!cost.is_nan(), "an LP cost is not a number");
+        self.new_columns.push(entries, self.row_lower.len());
+        self.new_costs.push(cost.clamp(-LARGEST, LARGEST));
+        self.column_lower.push(finite(lower));
+        self.column_upper.push(finite(upper));
+        self.columns() - 1
+    }
+
+    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
+        (self.row_lower[row], self.row_upper[row]) = (finite(lower), finite(upper));
+        self.tightened = true;
+    }
+
+    pub fn set_column_upper(&mut self, column: usize, upper: f64) {
+        self.column_upper[column] = finite(upper);
+        self.tightened = true;
+    }
+
+    /// Deletes the columns that `keep` refuses; the others move up, in order. Values and reduced
+    /// costs are void until the next solve.
+    pub fn retain_columns(&mut self, keep: &[bool]) {
+        assert_eq!(keep.len(), self.columns());
+        self.flush();
+        let gone: Vec<c_int> = (0..keep.len()).filter(|&c| !keep[c]).map(to_int).collect();
+        // SAFETY: after the flush, `gone` holds distinct columns of the live model.
+        unsafe { Clp_deleteColumns(self.model.as_ptr(), to_int(gone.len()), gone.as_ptr()) };
+        for bounds in [&mut self.column_lower, &mut self.column_upper] {
+            let mut keep = keep.iter();
+            bounds.retain(|_| keep.next() == Some(&true));
+        }
+        self.values.clear();
+        self.reduced_costs.clear();
+    }
+
+    /// Solves from the last basis, giving up soon after `time_left`.
+    pub fn solve(&mut self, time_left: Option<Duration>) -> LpStatus {
+        assert!(self.rows() > 0 && self.columns() > 0, "Clp needs a row and a column");
+        let start = std::time::Instant::now();
+        self.flush();
+        let model = self.model.as_ptr();
+        let dual = std::mem::take(&mut self.tightened);
+        // SAFETY: after the flush the model has as many rows and columns as the bound vectors,
+        // which Clp copies. Its solution arrays have those lengths too, and are copied at once.
+        unsafe {
+            Clp_chgRowLower(model, self.row_lower.as_ptr());
+            Clp_chgRowUpper(model, self.row_upper.as_ptr());
+            Clp_chgColumnUpper(model, self.column_upper.as_ptr());
+            // Clp's own limit counts the CPU time of the whole process, so solve in slices.
+            // Their length does not depend on the clock, which keeps runs reproducible.
+            let mut slice = PIVOTS_PER_SLICE;
+            let status = loop {
+                Clp_setMaximumIterations(model, to_int(slice));
+                if dual {
+                    Clp_dual(model, 0)
+                } else {
+                    Clp_primal(model, 0)
+                };
+                let paused = Clp_status(model) == 3 && Clp_numberIterations(model) > 0;
+                if !paused || time_left.is_some_and(|left| start.elapsed() >= left) {
+                    break Clp_status(model);
+                }
+                slice += slice / 8;
+                if slice > 1 << 24 {
+                    break 3;
+                }
+            };
+            self.objective = Clp_objectiveValue(model);
+            self.values = copied(Clp_getColSolution(model), self.columns());
+            self.reduced_costs = copied(Clp_getReducedCost(model), self.columns());
+            self.duals = copied(Clp_getRowPrice(model), self.rows());
+            match status {
+                0 => LpStatus::Optimal,
+                1 => LpStatus::Infeasible,
+                _ => LpStatus::Unsolved,
+            }
+        }
+    }
+
+    /// The cost at the last solve.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// The variables at the last solve.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The reduced costs at the last solve.
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.reduced_costs
+    }
+
+    /// The row prices at the last solve: at least 0 on a tight lower side, at most 0 on an upper.
+    pub fn duals(&self) -> &[f64] {
+        &self.duals
+    }
+
+    /// Hands the new rows, then the new columns, to Clp.
+    fn flush(&mut self) {
+        let (rows, columns) =
+            (std::mem::take(&mut self.new_rows), std::mem::take(&mut self.new_columns));
+        let costs = std::mem::take(&mut self.new_costs);
+        let (first_row, first_column) =
+            (self.rows() - rows.ends.len(), self.columns() - costs.len());
+        // SAFETY: each array has the length that its count and starts imply, and Clp copies it.
+        // `push` has checked the indices: new rows name only columns that Clp has, since `add_cut`
+        // flushes first, and new columns name rows that it has once the new rows are in.
+        unsafe {
+            if !rows.ends.is_empty() {
+                Clp_addRows(
+                    self.model.as_ptr(),
+                    to_int(rows.ends.len()),
+                    self.row_lower[first_row..].as_ptr(),
+                    self.row_upper[first_row..].as_ptr(),
+                    rows.starts().as_ptr(),
+                    rows.indices.as_ptr(),
+                    rows.elements.as_ptr(),
+                );
+            }
+            if !costs.is_empty() {
+                Clp_addColumns(
+                    self.model.as_ptr(),
+                    to_int(costs.len()),
+                    self.column_lower[first_column..].as_ptr(),
+                    self.column_upper[first_column..].as_ptr(),
+                    costs.as_ptr(),
+                    columns.starts().as_ptr(),
+                    columns.indices.as_ptr(),
+                    columns.elements.as_ptr(),
+                );
+            }
+        }
+    }
+}
+
+impl Drop for Lp {
+    fn drop(&mut self) {
+        // SAFETY: the model is live, owned by `self` alone, and never used again.
+        unsafe { Clp_deleteModel(self.model.as_ptr()) }
+    }
+}
+
+/// # Safety
+/// `data` is null or points to `len` readable values.
+unsafe fn copied(data: *const f64, len: usize) -> Vec<f64> {
+    if data.is_null() {
+        return vec![0.0; len];
+    }
+    // SAFETY: the caller's promise.
+    unsafe { std::slice::from_raw_parts(data, len) }.to_vec()
+}
+
+/// Clp writes infinity as the largest double.
+fn finite(bound: f64) -> f64 {
+    assert!(!bound.is_nan(), "an LP bound is not a number");
+    bound.clamp(f64::MIN, f64::MAX)
+}
+
+fn to_int(count: usize) -> c_int {
+    c_int::try_from(count).expect("an LP has fewer than 2^31 entries")
+}

@@ -1,0 +1,253 @@
+//! The validated problem: typed machines, and jobs with a cost vector for each type.
+
+use super::limits::{
+    MAX_COST_ENTRIES, MAX_DIMENSIONS, MAX_JOBS, MAX_LOAD_ENTRIES, MAX_MACHINES, MAX_TOTAL_COST,
+    MAX_TYPES,
+};
+
+/// Stands for every cost of a job on a type where it cannot run.
+const BARRED: u64 = u64::MAX;
+
+/// A group of identical machines.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MachineType {
+    /// The user's name for the type.
+    pub name: String,
+    /// How many machines there are; may be zero.
+    pub machines: usize,
+}
+
+/// Why an instance was refused. Jobs are counted from 0.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum InstanceError {
+    #[error("there is no machine; give at least one type a machine")]
+    NoMachines,
+    #[error("there is no dimension; a cost needs at least one number")]
+    NoDimensions,
+    #[error("two machine types are named {0:?}; rename one")]
+    DuplicateType(String),
+    #[error("{found} {what} exceed the limit of {limit}; split or shrink the instance")]
+    TooLarge { what: &'static str, found: usize, limit: usize },
+    #[error("job {job} has costs for {found} types; give one entry for each of the {expected}")]
+    WrongTypeCount { job: usize, found: usize, expected: usize },
+    #[error(
+        "job {job} has {found} numbers on type {kind:?}; give one for each of the {expected} dimensions"
+    )]
+    Ragged { job: usize, kind: String, found: usize, expected: usize },
+    #[error("job {job} can run nowhere; give it a cost on a type that has machines")]
+    RunsNowhere { job: usize },
+    #[error("with job {job} the costs add up to more than 2^53; use a coarser unit")]
+    Overflow { job: usize },
+}
+
+/// A scheduling problem, valid by construction: every job can run somewhere, and no load overflows.
+///
+/// Costs are whole *ticks*. A tick is 10<sup>−[`decimals`](Self::decimals)</sup> of the user's unit.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Instance {
+    name: Option<String>,
+    types: Vec<MachineType>,
+    dimensions: usize,
+    dimension_names: Option<Vec<String>>,
+    jobs: usize,
+    /// Ends with the last job that has a name.
+    job_names: Vec<Option<Box<str>>>,
+    /// Indexed by job, then type, then dimension.
+    costs: Vec<u64>,
+    decimals: i32,
+}
+
+impl Instance {
+    /// Starts an instance from each type's name and machine count, and the number of dimensions.
+    pub fn builder<S: Into<String>>(
+        types: impl IntoIterator<Item = (S, usize)>,
+        dimensions: usize,
+    ) -> Result<InstanceBuilder, InstanceError> {
+        let types: Vec<MachineType> = types
+            .into_iter()
+            .map(|(name, machines)| MachineType { name: name.into(), machines })
+            .collect();
+        let machines = types.iter().fold(0, |sum: usize, t| sum.saturating_add(t.machines));
+        within("machine types", types.len(), MAX_TYPES)?;
+        within("machines", machines, MAX_MACHINES)?;
+        within("dimensions", dimensions, MAX_DIMENSIONS)?;
+        within("loads (machines × dimensions)", machines * dimensions, MAX_LOAD_ENTRIES)?;
+        if machines == 0 {
+            return Err(InstanceError::NoMachines);
+        }
+        if dimensions == 0 {
+            return Err(InstanceError::NoDimensions);
+        }
+        for (index, kind) in types.iter().enumerate() {
+            if types[..index].iter().any(|earlier| earlier.name == kind.name) {
+                return Err(InstanceError::DuplicateType(kind.name.clone()));
+            }
+        }
+        let instance = Instance {
+            name: None,
+            types,
+            dimensions,
+            dimension_names: None,
+            jobs: 0,
+            job_names: Vec::new(),
+            costs: Vec::new(),
+            decimals: 0,
+        };
+        Ok(InstanceBuilder { instance, total_cost: 0 })
+    }
+
+    /// The instance's name, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The K machine types.
+    pub fn types(&self) -> &[MachineType] {
+        &self.types
+    }
+
+    /// The number of jobs, n.
+    pub fn jobs(&self) -> usize {
+        self.jobs
+    }
+
+    /// The number of machines over all types, m.
+    pub fn machines(&self) -> usize {
+        self.types.iter().map(|kind| kind.machines).sum()
+    }
+
+    /// The number of dimensions, D.
+    pub fn dimensions(&self) -> usize {
+        self.dimensions
+    }
+
+    /// The dimensions' names, if they have any.
+    pub fn dimension_names(&self) -> Option<&[String]> {
+        self.dimension_names.as_deref()
+    }
+
+    /// A job's name, if it has one.
+    pub fn job_name(&self, job: usize) -> Option<&str> {
+        self.job_names.get(job)?.as_deref()
+    }
+
+    /// A tick is 10<sup>−decimals</sup> of the user's unit.
+    pub fn decimals(&self) -> i32 {
+        self.decimals
+    }
+
+    /// A job's cost on a type, in ticks for each dimension; `None` where it is barred.
+    ///
+    /// # Panics
+    /// If there is no such job or type.
+    #[inline]
+    pub fn cost(&self, job: usize, kind: usize) -> Option<&[u64]> {
+        assert!(kind < self.types.len(), "no machine type {kind}");
+        let start = (job * self.types.len() + kind) * self.dimensions;
+        let cost = &self.costs[start..start + self.dimensions];
+        (cost[0] != BARRED).then_some(cost)
+    }
+
+    /// The types on which a job can really run (not barred, and with machines), with its costs.
+    #[inline]
+    pub(crate) fn options(&self, job: usize) -> impl Iterator<Item = (usize, &[u64])> + Clone {
+        let width = self.types.len() * self.dimensions;
+        self.costs[job * width..(job + 1) * width]
+            .chunks_exact(self.dimensions)
+            .enumerate()
+            .filter(|(kind, cost)| cost[0] != BARRED && self.types[*kind].machines > 0)
+    }
+}
+
+/// Collects the jobs of an [`Instance`], checking each as it comes.
+#[derive(Debug, Clone)]
+pub struct InstanceBuilder {
+    instance: Instance,
+    total_cost: u64,
+}
+
+impl InstanceBuilder {
+    /// Names the instance.
+    pub fn name(&mut self, name: impl Into<String>) -> &mut Self {
+        self.instance.name = Some(name.into());
+        self
+    }
+
+    /// Names each dimension, given its index.
+    pub fn dimension_names(&mut self, name: impl FnMut(usize) -> String) -> &mut Self {
+        self.instance.dimension_names = Some((0..self.instance.dimensions).map(name).collect());
+        self
+    }
+
+    /// Says that a tick is 10<sup>−decimals</sup> of the user's unit.
+    pub(crate) fn decimals(&mut self, decimals: i32) -> &mut Self {
+        self.instance.decimals = decimals;
+        self
+    }
+
+    /// Adds a job: for each type its cost in every dimension, or `None` where it cannot run.
+    /// A refused job leaves the builder as it was.
+    pub fn job<C: AsRef<[u64]>>(
+        &mut self,
+        costs: &[Option<C>],
+    ) -> Result<&mut Self, InstanceError> {
+        let Instance { types, dimensions, jobs, costs: stored, .. } = &mut self.instance;
+        let (job, dimensions) = (*jobs, *dimensions);
+        within("jobs", job + 1, MAX_JOBS)?;
+        let entries = stored.len() + types.len() * dimensions;
+        within("costs (jobs × types × dimensions)", entries, MAX_COST_ENTRIES)?;
+        if costs.len() != types.len() {
+            let (found, expected) = (costs.len(), types.len());
+            return Err(InstanceError::WrongTypeCount { job, found, expected });
+        }
+        let (mut largest, mut runs) = (0, false);
+        for (kind, cost) in types.iter().zip(costs) {
+            let Some(cost) = cost.as_ref().map(AsRef::as_ref) else { continue };
+            if cost.len() != dimensions {
+                let (kind, found) = (kind.name.clone(), cost.len());
+                return Err(InstanceError::Ragged { job, kind, found, expected: dimensions });
+            }
+            largest = cost.iter().copied().fold(largest, u64::max);
+            runs |= kind.machines > 0;
+        }
+        if !runs {
+            return Err(InstanceError::RunsNowhere { job });
+        }
+        if largest > MAX_TOTAL_COST - self.total_cost {
+            return Err(InstanceError::Overflow { job });
+        }
+        self.total_cost += largest;
+        for cost in costs {
+            match cost {
+                Some(cost) => stored.extend_from_slice(cost.as_ref()),
+                None => stored.extend(std::iter::repeat_n(BARRED, dimensions)),
+            }
+        }
+        *jobs += 1;
+        Ok(self)
+    }
+
+    /// Adds a job as [`job`](Self::job) does, with a name.
+    pub fn named_job<C: AsRef<[u64]>>(
+        &mut self,
+        name: &str,
+        costs: &[Option<C>],
+    ) -> Result<&mut Self, InstanceError> {
+        self.job(costs)?;
+        self.instance.job_names.resize(self.instance.jobs - 1, None);
+        self.instance.job_names.push(Some(name.into()));
+        Ok(self)
+    }
+
+    /// The finished instance.
+    pub fn build(self) -> Instance {
+        self.instance
+    }
+}
+
+fn within(what: &'static str, found: usize, limit: usize) -> Result<(), InstanceError> {
+    if found > limit { Err(InstanceError::TooLarge { what, found, limit }) } else { Ok(()) }
+}

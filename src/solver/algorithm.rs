@@ -1,0 +1,94 @@
+//! The list of algorithms. A new one is a function and an entry here.
+
+use std::fmt;
+
+use super::run::{Halt, Run};
+use crate::baselines;
+
+/// One of the built-in algorithms.
+#[derive(Clone, Copy)]
+pub struct Algorithm {
+    name: &'static str,
+    about: &'static str,
+    accuracy: Accuracy,
+    pub(super) run: fn(&Run) -> Result<(), Halt>,
+}
+
+/// What an algorithm does with eps.
+#[derive(Clone, Copy, PartialEq)]
+enum Accuracy {
+    /// It ignores eps.
+    Heuristic,
+    /// It seeks the optimum, and stops early at eps, which has this default.
+    Exact(Option<f64>),
+    /// It needs a positive eps, and has an inner precision δ.
+    Scheme,
+}
+
+const ALL: &[Algorithm] = &[Algorithm {
+    name: "lpt",
+    about: "longest job first (by its cheapest type), onto the machine where it does least harm",
+    accuracy: Accuracy::Heuristic,
+    run: baselines::lpt::greedy,
+}];
+
+impl Algorithm {
+    /// Every algorithm.
+    pub fn all() -> &'static [Algorithm] {
+        ALL
+    }
+
+    /// The algorithm of that name.
+    pub fn named(name: &str) -> Option<Algorithm> {
+        ALL.iter().copied().find(|algorithm| algorithm.name == name)
+    }
+
+    /// Its name in commands, configs and results.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// What it does, in a line.
+    pub fn about(self) -> &'static str {
+        self.about
+    }
+
+    /// Whether it stops on a proof of eps.
+    pub fn honours_eps(self) -> bool {
+        self.accuracy != Accuracy::Heuristic
+    }
+
+    /// The eps that it works to when none is given.
+    pub fn default_eps(self) -> Option<f64> {
+        match self.accuracy {
+            Accuracy::Heuristic => None,
+            Accuracy::Exact(default) => default,
+            Accuracy::Scheme => Some(0.1),
+        }
+    }
+
+    /// Whether it has the paper's inner precision δ.
+    pub fn has_delta(self) -> bool {
+        self.accuracy == Accuracy::Scheme
+    }
+}
+
+impl PartialEq for Algorithm {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Algorithm {}
+
+impl fmt::Debug for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}

@@ -1,0 +1,181 @@
+//! What an algorithm sees of its run: the problem, the clock, and the best answer so far.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Observer;
+use super::options::Options;
+use crate::bounds::certificate::Certificate;
+use crate::model::check::evaluate;
+use crate::model::instance::Instance;
+use crate::model::objective::{Objective, Value};
+use crate::model::outcome::{Outcome, Status};
+use crate::model::schedule::Schedule;
+use crate::model::stats::Stat;
+
+/// Why an algorithm returns early. It travels up by `?`.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Halt {
+    /// Eps is proved, so nothing is left to do.
+    Proved,
+    /// The time is up, or the caller has asked to stop.
+    TimeLimit,
+    /// The algorithm does not apply, for this reason.
+    Unsupported(String),
+    /// The algorithm has contradicted itself: a fault in it.
+    Invalid(String),
+}
+
+/// One run of an algorithm. Threads may share it.
+pub(crate) struct Run<'a> {
+    pub instance: &'a Instance,
+    pub options: &'a Options,
+    observer: &'a dyn Observer,
+    start: Instant,
+    best: Mutex<Outcome>,
+    proved: AtomicBool,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(instance: &'a Instance, options: &'a Options, observer: &'a dyn Observer) -> Self {
+        let best = Mutex::new(Outcome::new(Status::TimeLimit));
+        Run { instance, options, observer, start: Instant::now(), best, proved: false.into() }
+    }
+
+    /// The eps to prove; 0 asks for the optimum.
+    pub fn eps(&self) -> f64 {
+        self.options.effective_eps().unwrap_or(0.0)
+    }
+
+    /// The time left, if there is a limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.options.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()))
+    }
+
+    /// Halts once eps is proved or the time is up. Call it between steps.
+    pub fn checkpoint(&self) -> Result<(), Halt> {
+        if self.proved.load(Ordering::Relaxed) {
+            Err(Halt::Proved)
+        } else if self.time_left() == Some(Duration::ZERO) || self.observer.should_stop() {
+            Err(Halt::TimeLimit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The best schedule so far.
+    pub fn schedule(&self) -> Option<Schedule> {
+        self.best().schedule.clone()
+    }
+
+    /// The best objective so far, in ticks; infinite without a schedule. Exact for a makespan.
+    pub fn upper(&self) -> f64 {
+        self.best().objective.map_or(f64::INFINITY, Value::real_ticks)
+    }
+
+    /// The best lower bound so far, in ticks. Exact for a makespan.
+    pub fn lower(&self) -> f64 {
+        self.best().lower_bound.map_or(0.0, Value::real_ticks)
+    }
+
+    /// Checks a schedule, keeps it if it is the best so far, and returns its objective in ticks.
+    pub fn offer(&self, schedule: Schedule, source: &str) -> Result<f64, Halt> {
+        let value = evaluate(self.instance, &schedule, self.options.objective)
+            .map_err(|fault| Halt::Invalid(fault.to_string()))?;
+        let mut best = self.best();
+        if best.objective.is_none_or(|old| value.real_ticks() < old.real_ticks()) {
+            (best.schedule, best.objective) = (Some(schedule), Some(value));
+            best.stats.set("schedule_from", Stat::Text(source.to_owned()));
+            self.note(format_args!("schedule {value} from {source}"));
+            self.publish(&mut best)?;
+        }
+        Ok(value.real_ticks())
+    }
+
+    /// Records a proof that the optimum is at least `ticks`. A makespan is a whole number of
+    /// ticks, so its bound is rounded up: take off any tolerance first.
+    pub fn raise_bound(&self, ticks: f64, source: &str) -> Result<(), Halt> {
+        let bound = match self.options.objective {
+            Objective::Makespan => Value::from_ticks(self.instance, ticks.ceil() as u64),
+            Objective::Norm(_) => Value::from_real_ticks(self.instance, ticks.max(0.0)),
+        };
+        let mut best = self.best();
+        if best.lower_bound.is_none_or(|old| bound.real_ticks() > old.real_ticks()) {
+            best.lower_bound = Some(bound);
+            best.stats.set("bound_from", Stat::Text(source.to_owned()));
+            self.note(format_args!("lower bound {bound} from {source}"));
+            self.publish(&mut best)?;
+        }
+        Ok(())
+    }
+
+    /// Records the bound of a certificate that has passed its check.
+    pub fn raise_certified(&self, certificate: Certificate, source: &str) -> Result<(), Halt> {
+        let bound = certificate.bound();
+        let mut best = self.best();
+        if best.certificate.as_ref().is_none_or(|old| bound > old.bound()) {
+            best.certificate = Some(certificate);
+        }
+        drop(best);
+        self.raise_bound(bound as f64, source)
+    }
+
+    /// Tells those who follow the search what it is doing.
+    pub fn note(&self, line: std::fmt::Arguments<'_>) {
+        self.observer.note(line);
+    }
+
+    /// Sets one of the figures in [`Stats::NAMES`](crate::Stats::NAMES).
+    pub fn record(&self, name: &str, stat: Stat) {
+        self.best().stats.set(name, stat);
+    }
+
+    /// Adds to one of the counts in [`Stats::NAMES`](crate::Stats::NAMES).
+    pub fn count(&self, name: &str, more: usize) {
+        self.best().stats.add(name, Stat::Count(more as u64));
+    }
+
+    /// Runs `work` and adds its time to the figure `phase`. Phases do not nest.
+    pub fn timed<T>(&self, phase: &str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.best().stats.add(phase, Stat::Real(start.elapsed().as_secs_f64()));
+        result
+    }
+
+    /// The outcome of a run whose algorithm has returned `end`.
+    pub fn finish(self, end: Result<(), Halt>) -> Outcome {
+        let mut outcome = self.best.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcome.seconds = self.start.elapsed().as_secs_f64();
+        (outcome.status, outcome.reason) = match end {
+            Err(Halt::Invalid(reason)) => (Status::Invalid, Some(reason)),
+            _ if self.proved.into_inner() => (outcome.status, None),
+            Err(Halt::Unsupported(reason)) => (Status::Unsupported, Some(reason)),
+            Err(Halt::TimeLimit) => (Status::TimeLimit, None),
+            _ if outcome.schedule.is_some() => (Status::Feasible, None),
+            _ => (Status::Invalid, Some("the algorithm ended without a schedule".to_owned())),
+        };
+        outcome
+    }
+
+    fn best(&self) -> MutexGuard<'_, Outcome> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn publish(&self, best: &mut Outcome) -> Result<(), Halt> {
+        if let (Some(objective), Some(bound)) = (best.objective, best.lower_bound) {
+            if bound.real_ticks() > objective.real_ticks() {
+                let fault = format!("the lower bound {bound} exceeds a schedule of {objective}");
+                return Err(Halt::Invalid(fault));
+            }
+            if let Some(status) = Status::proved(objective, bound, self.options.effective_eps()) {
+                best.status = status;
+                self.proved.store(true, Ordering::Relaxed);
+            }
+        }
+        best.seconds = self.start.elapsed().as_secs_f64();
+        self.observer.improved(best);
+        Ok(())
+    }
+}
