@@ -16,7 +16,7 @@ pub(super) const FAMILY: Family = Family {
 const ALPHA: Parameter =
     Parameter::real("alpha", 1.1, [0.1, 10.0], "the tail's exponent; smaller is heavier");
 const RANGE: Parameter =
-    Parameter::real("range", 100.0, [1.0, 10_000.0], "the largest size over the smallest");
+    Parameter::real("range", 40.0, [1.0, 10_000.0], "the largest size over the smallest");
 const AFFINITY: Parameter = Parameter::real(
     "affinity",
     2.0,

@@ -25,7 +25,7 @@ uniform 97b6c526f45d6082 319a0bd33def5b9c
 correlated a8ea9f9e039c9ea0 6631713f54d92c06
 large-small 210ed9ae959842eb 758dd063d68d9cda
 lpt-worst c85213fe734e8af1 12ec7a89182f44ce
-heavy-tail 69887fde533e1569 9410aa2eca90ff24
+heavy-tail 437bb64732c6d278 614daba60151d59e
 planted 881ce873db277551 4f6da4c56ad2bba2
 ";
 
