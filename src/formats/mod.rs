@@ -1,1 +1,33 @@
-//! Readers and writers of instances and solutions.
+//! Instances and solutions in files.
+//!
+//! ```
+//! use fewtypes::formats::{ReadOptions, parse_instance};
+//!
+//! let json = br#"{"types": [{"name": "cpu", "machines": 2}], "jobs": [{"cost": [[1.25]]}]}"#;
+//! let instance = parse_instance(json, "demo.json", &ReadOptions::default())?.instance;
+//! assert_eq!((instance.cost(0, 0), instance.decimals()), (Some(&[125][..]), 2));
+//! # Ok::<(), fewtypes::formats::ReadError>(())
+//! ```
+
+mod assignment;
+mod decimal;
+mod error;
+mod input;
+mod json;
+mod lp_file;
+mod machines;
+mod spreadsheet;
+mod table;
+mod text;
+mod verify;
+
+pub use assignment::write_assignment;
+pub use error::{ParseError, ReadError};
+pub use input::{InputFormat, Loaded, ReadOptions, parse_instance, read_file, read_instance};
+pub use json::solution::{Solution, read_solution};
+pub use json::write::{write_instance, write_solution};
+pub use lp_file::write_lp;
+pub use machines::Machines;
+pub use spreadsheet::{escape_cell, unescape_cell};
+pub use text::{Decoded, decode_text};
+pub use verify::{Verified, VerifyError, verify};

@@ -15,3 +15,5 @@ pub const MAX_LOAD_ENTRIES: usize = 16_000_000;
 /// Most that the jobs' largest costs may add up to, in ticks. Every load is then exact both as an
 /// integer and as an `f64`.
 pub const MAX_TOTAL_COST: u64 = 1 << 53;
+/// Largest instance or solution file, in bytes.
+pub const MAX_FILE_BYTES: u64 = 2 << 30;

@@ -1,0 +1,49 @@
+//! Writes a schedule as CSV, for people and spreadsheets.
+
+use std::io::{self, Write};
+
+use super::spreadsheet::escape_cell;
+use crate::model::instance::Instance;
+use crate::model::objective::Value;
+use crate::model::schedule::Schedule;
+
+/// Writes a row a job, in input order: `job,type,machine`, then the job's cost there in each
+/// dimension. A job without a name has its number; jobs and machines are counted from 0.
+///
+/// A schedule that is not one for `instance` is refused as [`io::ErrorKind::InvalidInput`].
+pub fn write_assignment(
+    instance: &Instance,
+    schedule: &Schedule,
+    writer: impl Write,
+) -> io::Result<()> {
+    schedule.loads(instance).map_err(|fault| io::Error::new(io::ErrorKind::InvalidInput, fault))?;
+    let mut out = csv::Writer::from_writer(writer);
+    let header = ["job", "type", "machine"].map(String::from).into_iter();
+    out.write_record(header.chain(cost_columns(instance))).map_err(io_error)?;
+    for (job, machine) in schedule.assignment().iter().enumerate() {
+        let name =
+            instance.job_name(job).map_or_else(|| job.to_string(), |name| escape_cell(name).into());
+        let kind = escape_cell(&instance.types()[machine.kind].name).into_owned();
+        let cost = instance.cost(job, machine.kind).into_iter().flatten();
+        let cost = cost.map(|&ticks| Value::from_ticks(instance, ticks).to_string());
+        let cells = [name, kind, machine.index.to_string()].into_iter().chain(cost);
+        out.write_record(cells).map_err(io_error)?;
+    }
+    out.flush()
+}
+
+fn cost_columns(instance: &Instance) -> Vec<String> {
+    match (instance.dimension_names(), instance.dimensions()) {
+        (Some(names), _) => names.iter().map(|name| format!("cost.{name}")).collect(),
+        (None, 1) => vec!["cost".to_owned()],
+        (None, dimensions) => (0..dimensions).map(|index| format!("cost.{index}")).collect(),
+    }
+}
+
+/// The `csv` crate's own conversion hides the kind, by which callers know a closed pipe.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}

@@ -1,0 +1,122 @@
+//! Non-negative decimal numbers, read without passing through floating point.
+
+use super::error::quoted;
+
+/// Significant digits kept. A cost in ticks has at most 16, so any more are rounded off anyway.
+const PRECISION: u32 = 18;
+/// Numbers are below 10 to this power.
+const MAX_MAGNITUDE: i64 = 100;
+/// Numbers far below any tick are all alike.
+const MIN_EXPONENT: i64 = -1000;
+
+/// `digits` × 10^`exponent`, with no trailing zero in `digits`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(super) struct Decimal {
+    pub digits: u64,
+    pub exponent: i16,
+    /// Whether digits beyond the precision were dropped, so that the true number is larger.
+    pub truncated: bool,
+}
+
+/// Why text is not a [`Decimal`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum NumberError {
+    NotANumber,
+    Negative,
+    TooLarge,
+}
+
+impl NumberError {
+    /// Cause and mend for a cost; `barred` is how the format says that a job cannot run.
+    pub fn explain(self, text: &str, barred: Option<&str>) -> String {
+        let text = quoted(text);
+        let cause = match self {
+            NumberError::NotANumber => "is not a number; write one such as 12 or 0.5",
+            NumberError::Negative => "is negative; give a cost of 0 or more",
+            NumberError::TooLarge => "is 1e100 or more; use a coarser unit",
+        };
+        match barred {
+            Some(barred) => format!("{text} {cause}, or {barred} where the job cannot run"),
+            None => format!("{text} {cause}"),
+        }
+    }
+}
+
+impl Decimal {
+    /// Reads forms such as `12`, `+0.50`, `.5`, `3.` and `1.2E+03`.
+    pub fn parse(text: &str) -> Result<Decimal, NumberError> {
+        let (negative, text) = split_sign(text.as_bytes());
+        let end = text.iter().position(|byte| matches!(byte, b'e' | b'E')).unwrap_or(text.len());
+        let mut exponent = text.get(end + 1..).map_or(Ok(0), parse_exponent)?;
+        let (mut digits, mut truncated, mut in_fraction) = (0u64, false, false);
+        for &byte in &text[..end] {
+            match byte {
+                b'.' if !in_fraction => in_fraction = true,
+                b'0'..=b'9' if digits < 10u64.pow(PRECISION - 1) => {
+                    digits = digits * 10 + u64::from(byte - b'0');
+                    exponent -= i64::from(in_fraction);
+                }
+                b'0'..=b'9' => {
+                    truncated |= byte != b'0';
+                    exponent += i64::from(!in_fraction);
+                }
+                _ => return Err(NumberError::NotANumber),
+            }
+        }
+        if end == usize::from(in_fraction) {
+            return Err(NumberError::NotANumber);
+        }
+        if digits == 0 {
+            return Ok(Decimal::default());
+        }
+        if negative {
+            return Err(NumberError::Negative);
+        }
+        while digits.is_multiple_of(10) {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        if exponent + i64::from(digits.ilog10()) >= MAX_MAGNITUDE {
+            return Err(NumberError::TooLarge);
+        }
+        Ok(Decimal { digits, exponent: exponent.max(MIN_EXPONENT) as i16, truncated })
+    }
+
+    /// The number in ticks of 10^−`decimals`, rounded down; `None` if that overflows.
+    pub fn floor_ticks(self, decimals: i32) -> Option<u64> {
+        let shift = i32::from(self.exponent) + decimals;
+        match 10u64.checked_pow(shift.unsigned_abs()) {
+            Some(power) if shift >= 0 => self.digits.checked_mul(power),
+            Some(power) => Some(self.digits / power),
+            None => (shift < 0 || self.digits == 0).then_some(0),
+        }
+    }
+
+    /// The number in ticks, if that is a whole number.
+    pub fn exact_ticks(self, decimals: i32) -> Option<u64> {
+        let whole = self.digits == 0 || i32::from(self.exponent) + decimals >= 0;
+        self.floor_ticks(decimals).filter(|_| whole && !self.truncated)
+    }
+}
+
+/// Reads a count, which a spreadsheet may have written as `8.0` or `1E+3`.
+pub(super) fn parse_count(text: &str) -> Option<usize> {
+    Decimal::parse(text).ok()?.exact_ticks(0)?.try_into().ok()
+}
+
+fn split_sign(text: &[u8]) -> (bool, &[u8]) {
+    match text {
+        [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
+        _ => (false, text),
+    }
+}
+
+fn parse_exponent(text: &[u8]) -> Result<i64, NumberError> {
+    let (negative, digits) = split_sign(text);
+    if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+        return Err(NumberError::NotANumber);
+    }
+    // The cap is beyond the length of any file, so no run of zeros can make up for it.
+    let size =
+        digits.iter().fold(0, |size, byte| (size * 10 + i64::from(byte - b'0')).min(1 << 40));
+    Ok(if negative { -size } else { size })
+}

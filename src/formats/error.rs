@@ -1,0 +1,100 @@
+//! Refusals that name the file, the place and the mend.
+
+use std::fmt;
+
+use crate::model::instance::InstanceError;
+
+/// Why a file was refused. It prints as `file, line 3, column 7: cause; mend`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ReadError {
+    file: String,
+    fault: Fault,
+}
+
+impl ReadError {
+    /// The line at fault, from 1, if one is.
+    pub fn line(&self) -> Option<usize> {
+        self.fault.line
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.file)?;
+        if let Some(line) = self.fault.line {
+            write!(f, ", line {line}")?;
+        }
+        if let Some(column) = self.fault.column {
+            write!(f, ", column {column}")?;
+        }
+        write!(f, ": {}", self.fault.message)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// Why text is not an [`InputFormat`](super::InputFormat) or [`Machines`](super::Machines).
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ParseError(pub(super) String);
+
+/// A [`ReadError`] that does not know its file yet.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Fault {
+    pub message: String,
+    line: Option<usize>,
+    column: Option<usize>,
+}
+
+impl Fault {
+    pub fn new(message: impl Into<String>) -> Fault {
+        Fault { message: message.into(), line: None, column: None }
+    }
+
+    /// Places the fault at a byte of `text`.
+    pub fn at_offset(self, text: &str, offset: usize) -> Fault {
+        let before = &text[..text.floor_char_boundary(offset)];
+        let line = 1 + before.bytes().filter(|&byte| byte == b'\n').count();
+        let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
+        Fault { line: Some(line), column: Some(column), ..self }
+    }
+
+    /// Places the fault where `part`, a slice of `text`, starts.
+    pub fn at(self, text: &str, part: &str) -> Fault {
+        self.at_offset(text, offset_in(text, part))
+    }
+
+    pub fn in_file(self, label: &str) -> ReadError {
+        ReadError { file: label.to_owned(), fault: self }
+    }
+}
+
+impl From<InstanceError> for Fault {
+    fn from(error: InstanceError) -> Fault {
+        Fault::new(error.to_string())
+    }
+}
+
+/// Where `part`, a slice of `text`, starts.
+pub(super) fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr().addr().saturating_sub(text.as_ptr().addr())
+}
+
+/// The user's text for a message: quoted, short, and free of control characters.
+pub(super) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The mend for a name that is not among the `known`: the nearest, or else the first few.
+pub(super) fn suggestion<S: AsRef<str>>(name: &str, known: &[S]) -> String {
+    let name: String = name.to_lowercase().chars().take(100).collect();
+    let known = || known.iter().map(AsRef::as_ref);
+    let likeness = |other: &str| strsim::jaro_winkler(&name, &other.to_lowercase());
+    match known().map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, nearest)) if likeness > 0.8 => format!("did you mean {}?", quoted(nearest)),
+        _ => format!("use one of {}", known().take(16).map(quoted).collect::<Vec<_>>().join(", ")),
+    }
+}

@@ -1,0 +1,182 @@
+//! JSON taken apart a level at a time. Values stay slices of the text, so numbers keep their
+//! digits, no tree is built, and every fault has a line and a column.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
+use serde_json::error::Category;
+use serde_json::value::RawValue;
+
+use super::VERSION;
+use crate::formats::decimal::parse_count;
+use crate::formats::error::{Fault, offset_in, quoted, suggestion};
+
+/// More than any object of ours has, and few enough to compare each with each.
+const MAX_KEYS: usize = 1000;
+
+/// A value within a JSON text.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    document: &'a str,
+    pub text: &'a str,
+}
+
+impl<'a> Node<'a> {
+    pub fn root(document: &'a str) -> Self {
+        Node { document, text: document }
+    }
+
+    /// Another value of the same document.
+    pub fn child(self, raw: &'a RawValue) -> Self {
+        Node { text: raw.get(), ..self }
+    }
+
+    pub fn fault(self, message: impl Into<String>) -> Fault {
+        Fault::new(message).at(self.document, self.text)
+    }
+
+    pub fn parse<T: Deserialize<'a>>(self) -> Result<T, Fault> {
+        self.parse_with(PhantomData)
+    }
+
+    pub fn parse_with<S: DeserializeSeed<'a>>(self, seed: S) -> Result<S::Value, Fault> {
+        let mut reader = serde_json::Deserializer::from_str(self.text);
+        let value = seed.deserialize(&mut reader).map_err(|error| self.locate(&error))?;
+        reader.end().map_err(|error| self.locate(&error))?;
+        Ok(value)
+    }
+
+    pub fn object(self) -> Result<Object<'a>, Fault> {
+        let mut fields: Vec<(String, Node)> = Vec::new();
+        for (key, value) in self.parse_with(Fields)? {
+            let value = self.child(value);
+            if fields.iter().any(|(earlier, _)| *earlier == key) {
+                return Err(value.fault(duplicate_key(&key)));
+            }
+            fields.push((key, value));
+        }
+        Ok(Object { node: self, fields })
+    }
+
+    /// The items of a list that may hold at most `limit` of `what`.
+    pub fn list(self, what: &str, limit: usize) -> Result<Vec<Node<'a>>, Fault> {
+        if !self.text.starts_with('[') {
+            return Err(self.fault(format!("the {what} are not a list; put them in [ ]")));
+        }
+        // Ignored items take no memory, so this only counts them.
+        let found = self.parse::<Vec<de::IgnoredAny>>()?.len();
+        if found > limit {
+            let cause = format!("{found} {what} exceed the limit of {limit}");
+            return Err(self.fault(format!("{cause}; split or shrink the instance")));
+        }
+        Ok(self.parse::<Vec<&RawValue>>()?.into_iter().map(|raw| self.child(raw)).collect())
+    }
+
+    pub fn count(self, what: &str) -> Result<usize, Fault> {
+        parse_count(self.text).ok_or_else(|| {
+            let found = quoted(self.text);
+            self.fault(format!("{what} is {found}; give a whole number, 0 or more, without quotes"))
+        })
+    }
+
+    /// Moves serde's place, which counts from this value's start, into the document.
+    fn locate(self, error: &serde_json::Error) -> Fault {
+        let (line, column) = (error.line(), error.column());
+        let message = error.to_string();
+        let place = format!(" at line {line} column {column}");
+        let cause = message.strip_suffix(&place).unwrap_or(&message);
+        let cause = &cause[..cause.floor_char_boundary(400)];
+        let message = match error.classify() {
+            Category::Eof => "the JSON ends early; check that the file is whole".to_owned(),
+            Category::Syntax => format!("not valid JSON: {cause}; mend the syntax here"),
+            _ => cause.to_owned(),
+        };
+        let lines = self.text.split_inclusive('\n').take(line.saturating_sub(1));
+        let offset = lines.map(str::len).sum::<usize>() + column.saturating_sub(1);
+        Fault::new(message).at_offset(self.document, offset_in(self.document, self.text) + offset)
+    }
+}
+
+/// A JSON object, with distinct keys.
+pub(super) struct Object<'a> {
+    node: Node<'a>,
+    pub fields: Vec<(String, Node<'a>)>,
+}
+
+impl<'a> Object<'a> {
+    /// The value of `key`, unless it is missing or null.
+    pub fn get(&self, key: &str) -> Option<Node<'a>> {
+        let field = self.fields.iter().find(|(other, _)| other == key);
+        field.map(|(_, value)| *value).filter(|value| value.text != "null")
+    }
+
+    pub fn optional<T: Deserialize<'a>>(&self, key: &str) -> Result<Option<T>, Fault> {
+        self.get(key).map(Node::parse).transpose()
+    }
+
+    pub fn required(&self, key: &str, example: &str) -> Result<Node<'a>, Fault> {
+        let missing = || format!("\"{key}\" is missing; add it, as in \"{key}\": {example}");
+        self.get(key).ok_or_else(|| self.node.fault(missing()))
+    }
+
+    pub fn allow_only(&self, known: &[&str]) -> Result<(), Fault> {
+        match self.fields.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+            Some((key, value)) => Err(value.fault(unknown_key(key, known))),
+            None => Ok(()),
+        }
+    }
+
+    /// Call it first: a newer file may break any other rule.
+    pub fn check_version(&self) -> Result<(), Fault> {
+        let Some(node) = self.get("version") else { return Ok(()) };
+        match node.count("the version")? {
+            0 => Err(node.fault("there is no version 0; write 1, or leave the version out")),
+            1..=VERSION => Ok(()),
+            newer => Err(node.fault(format!(
+                "the file has version {newer}, and this release reads up to version {VERSION}; \
+                 update fewtypes"
+            ))),
+        }
+    }
+}
+
+pub(super) fn unknown_key(key: &str, known: &[&str]) -> String {
+    format!("unknown key {}; {}", quoted(key), suggestion(key, known))
+}
+
+pub(super) fn duplicate_key(key: &str) -> String {
+    format!("the key {} is given twice; drop one", quoted(key))
+}
+
+struct Fields;
+
+impl<'a> DeserializeSeed<'a> for Fields {
+    type Value = Vec<(String, &'a RawValue)>;
+
+    fn deserialize<D: de::Deserializer<'a>>(self, reader: D) -> Result<Self::Value, D::Error> {
+        reader.deserialize_map(self)
+    }
+}
+
+impl<'a> Visitor<'a> for Fields {
+    type Value = Vec<(String, &'a RawValue)>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object in { }")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        let mut fields = Vec::new();
+        while let Some(field) = map.next_entry()? {
+            if fields.len() == MAX_KEYS {
+                return Err(de::Error::custom(format!(
+                    "over {MAX_KEYS} keys; drop the extra ones"
+                )));
+            }
+            fields.push(field);
+        }
+        Ok(fields)
+    }
+}

@@ -1,0 +1,50 @@
+//! Reads instance JSON. The header comes first, wherever its keys stand; then the jobs stream in.
+
+use super::document::Node;
+use super::jobs;
+use crate::formats::error::Fault;
+use crate::formats::machines::{FileType, Machines};
+use crate::formats::table::Table;
+use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
+
+pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
+    let root = Node::root(text).object()?;
+    root.check_version()?;
+    root.allow_only(&["version", "name", "dimensions", "types", "jobs"])?;
+    let types = root.required("types", r#"[{"name": "cpu", "machines": 8}]"#)?;
+    let types = types.list("machine types", MAX_TYPES)?.into_iter().map(machine_type);
+    let types = types.collect::<Result<Vec<_>, _>>()?;
+    let jobs = root.required("jobs", r#"[{"cost": [[120]]}]"#)?;
+    let (dimensions, dimension_names) = match root.get("dimensions") {
+        Some(node) => dimensions(node)?,
+        None => (jobs::first_cost_length(jobs).unwrap_or(1), None),
+    };
+
+    let type_names: Vec<String> = types.iter().map(|(name, _)| name.clone()).collect();
+    let mut table = Table::new(types, dimensions, machines)?;
+    if let Some(name) = root.optional::<String>("name")? {
+        table.builder.name(name);
+    }
+    if let Some(names) = dimension_names {
+        table.builder.dimension_names(|dimension| names[dimension].clone());
+    }
+    jobs::read(jobs, &type_names, &mut table)?;
+    Ok(table)
+}
+
+fn machine_type(node: Node) -> Result<FileType, Fault> {
+    let object = node.object()?;
+    object.allow_only(&["name", "machines"])?;
+    let machines = object.get("machines").map(|count| count.count("the machine count"));
+    Ok((object.required("name", "\"cpu\"")?.parse()?, machines.transpose()?))
+}
+
+/// The dimensions' names, or just their number.
+fn dimensions(node: Node) -> Result<(usize, Option<Vec<String>>), Fault> {
+    if node.text.starts_with(|c: char| c.is_ascii_digit()) {
+        return Ok((node.count("the number of dimensions")?, None));
+    }
+    let names = node.list("dimensions", MAX_DIMENSIONS)?.into_iter().map(Node::parse);
+    let names = names.collect::<Result<Vec<String>, _>>()?;
+    Ok((names.len(), Some(names)))
+}

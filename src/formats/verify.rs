@@ -1,0 +1,197 @@
+//! Checks every claim of a solution file against its instance. Makespans are compared as integers.
+
+use std::fmt;
+
+use super::decimal::Decimal;
+use super::json::solution::Solution;
+use crate::bounds::certificate::CertificateError;
+use crate::model::check::{ScheduleError, evaluate};
+use crate::model::instance::Instance;
+use crate::model::objective::{Objective, Value};
+use crate::model::outcome::{NORM_OPTIMALITY, Status};
+
+/// A norm is irrational, so two correct computations of it may differ by this relative amount.
+const NORM_TOLERANCE: f64 = 1e-9;
+
+/// Which claim of a solution is false.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum VerifyError {
+    #[error("the schedule is wrong: {0}")]
+    Schedule(ScheduleError),
+    #[error("the objective is given as {claimed}, but the schedule has {actual}")]
+    Objective { claimed: Value, actual: Value },
+    #[error("the objective is given as {claimed}, but there is no schedule")]
+    NoSchedule { claimed: Value },
+    #[error("the lower bound {bound} is above the objective {objective}")]
+    BoundAboveObjective { bound: Value, objective: Value },
+    #[error("the status is {status}, but {reason}")]
+    Status { status: Status, reason: String },
+    #[error("the certificate fails: {0}")]
+    Certificate(CertificateError),
+    #[error("the lower bound is given as {bound}, but its certificate proves only {certified}")]
+    BoundAboveCertificate { bound: Value, certified: Value },
+}
+
+/// What [`verify`] has established. It prints as a few lines for people.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Verified {
+    /// The recomputed objective, if there is a schedule.
+    pub objective: Option<Value>,
+    /// The claimed lower bound. Above `certified_bound` it rests on the solver's word.
+    pub lower_bound: Option<Value>,
+    /// The bound that a checked certificate proves.
+    pub certified_bound: Option<Value>,
+    status: Option<Status>,
+    norm: Option<f64>,
+    eps: Option<f64>,
+}
+
+/// Checks the schedule, the objective, the status, the bound and its certificate.
+/// A bound without a certificate passes if nothing contradicts it; [`Verified`] says so.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<Verified, VerifyError> {
+    let &Solution { status, norm, eps, lower_bound, .. } = solution;
+    let objective = checked_objective(instance, solution)?;
+    if let Some((bound, objective)) = lower_bound.zip(objective)
+        && exceeds(bound, objective, norm)
+    {
+        return Err(VerifyError::BoundAboveObjective { bound, objective });
+    }
+    let certified_bound = certified_bound(instance, solution)?;
+    if let Some(status) = status {
+        check_status(status, objective, solution)
+            .map_err(|reason| VerifyError::Status { status, reason })?;
+    }
+    Ok(Verified { objective, lower_bound, certified_bound, status, norm, eps })
+}
+
+fn checked_objective(
+    instance: &Instance,
+    solution: &Solution,
+) -> Result<Option<Value>, VerifyError> {
+    let Some(schedule) = &solution.schedule else {
+        return solution
+            .objective
+            .map_or(Ok(None), |claimed| Err(VerifyError::NoSchedule { claimed }));
+    };
+    let kind = solution.norm.map_or(Objective::Makespan, Objective::Norm);
+    let actual = evaluate(instance, schedule, kind).map_err(VerifyError::Schedule)?;
+    let agrees = |claimed: Value| match solution.norm {
+        None => claimed.ticks() == actual.ticks(),
+        norm => !exceeds(claimed, actual, norm) && !exceeds(actual, claimed, norm),
+    };
+    match solution.objective {
+        Some(claimed) if !agrees(claimed) => Err(VerifyError::Objective { claimed, actual }),
+        _ => Ok(Some(actual)),
+    }
+}
+
+/// A certificate bounds the makespan, and with it every norm.
+fn certified_bound(instance: &Instance, solution: &Solution) -> Result<Option<Value>, VerifyError> {
+    if let Some((certificate, bound)) = solution.certificate.as_ref().zip(solution.lower_bound) {
+        let certified = Value::from_ticks(instance, certificate.bound());
+        if exceeds(bound, certified, solution.norm) {
+            return Err(VerifyError::BoundAboveCertificate { bound, certified });
+        }
+    }
+    let mut best = None;
+    for certificate in solution.certificate.iter().chain(&solution.partial_certificate) {
+        certificate.check(instance).map_err(VerifyError::Certificate)?;
+        best = best.max(Some(certificate.bound()));
+    }
+    Ok(best.map(|ticks| Value::from_ticks(instance, ticks)))
+}
+
+fn check_status(
+    status: Status,
+    objective: Option<Value>,
+    solution: &Solution,
+) -> Result<(), String> {
+    let objective = || objective.ok_or("there is no schedule");
+    let eps = match status {
+        Status::Optimal => Some(if solution.norm.is_some() { NORM_OPTIMALITY } else { 0.0 }),
+        Status::WithinEps => solution.eps,
+        Status::Feasible => return Ok(objective().map(drop)?),
+        Status::Invalid => return Err("that marks an answer that failed its check".to_owned()),
+        _ => return Ok(()),
+    };
+    let (objective, bound) = (objective()?, solution.lower_bound.ok_or("there is no lower bound")?);
+    match eps {
+        Some(eps) if !is_within(objective, bound, eps) => {
+            let margin = if eps == 0.0 { String::new() } else { format!("{} times ", 1.0 + eps) };
+            Err(format!("the objective {objective} is above {margin}the lower bound {bound}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Whether `objective` ≤ (1 + `eps`) × `bound`. For a makespan, eps counts as the decimal it prints as.
+fn is_within(objective: Value, bound: Value, eps: f64) -> bool {
+    let (Some(objective), Ok(eps)) = (objective.ticks(), Decimal::parse(&format!("{eps:e}")))
+    else {
+        return objective.real_ticks() <= (1.0 + eps + NORM_TOLERANCE) * bound.real_ticks();
+    };
+    // No makespan lies between two ticks, so a bound there is as good as the next tick.
+    let bound = bound.ticks().unwrap_or(bound.real_ticks().ceil() as u64);
+    let product = u128::from(eps.digits) * u128::from(bound);
+    let power = 10u128.saturating_pow(eps.exponent.unsigned_abs().into());
+    let allowed = if eps.exponent < 0 { product / power } else { product.saturating_mul(power) };
+    u128::from(objective.saturating_sub(bound)) <= allowed
+}
+
+fn exceeds(a: Value, b: Value, norm: Option<f64>) -> bool {
+    match (norm, a.ticks().zip(b.ticks())) {
+        (None, Some((a, b))) => a > b,
+        (None, None) => a.real_ticks() > b.real_ticks(),
+        (Some(_), _) => a.real_ticks() > b.real_ticks() * (1.0 + NORM_TOLERANCE),
+    }
+}
+
+impl Verified {
+    fn is_certified(&self) -> bool {
+        let bounds = self.lower_bound.zip(self.certified_bound);
+        bounds.is_some_and(|(bound, certified)| !exceeds(bound, certified, self.norm))
+    }
+
+    fn describe_bound(&self) -> String {
+        let unchecked = match self.norm {
+            Some(_) => "bounds on a norm have none",
+            None => "exhaustive search, CBC and outside solvers give none",
+        };
+        match (self.lower_bound, self.certified_bound) {
+            (None, None) => "none claimed".to_owned(),
+            (None, Some(certified)) => format!("none claimed; the certificate proves {certified}"),
+            (Some(bound), _) if self.is_certified() => {
+                format!("{bound}, proved by its certificate")
+            }
+            (Some(bound), None) => format!("{bound}, NOT checked: no certificate ({unchecked})"),
+            (Some(bound), Some(certified)) => format!(
+                "{bound}, proved only up to {certified}; the rest is NOT checked: no certificate \
+                 ({unchecked})"
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Verified {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.objective, self.norm) {
+            (None, _) => writeln!(f, "schedule:    none")?,
+            (Some(value), None) => writeln!(f, "schedule:    valid, makespan {value}")?,
+            (Some(value), Some(p)) => writeln!(f, "schedule:    valid, L{p} norm {value}")?,
+        }
+        write!(f, "lower bound: {}", self.describe_bound())?;
+        let Some(status) = self.status else { return Ok(()) };
+        write!(f, "\nstatus:      {status}")?;
+        match (status, self.eps) {
+            (Status::WithinEps, None) => f.write_str(", NOT checked: the file gives no eps"),
+            (Status::Optimal | Status::WithinEps, _) if self.is_certified() => {
+                f.write_str(", proved")
+            }
+            (Status::Optimal | Status::WithinEps, _) => f.write_str(", if the lower bound holds"),
+            _ => Ok(()),
+        }
+    }
+}
