@@ -10,6 +10,7 @@ mod lp;
 mod model;
 mod solver;
 
+pub use baselines::cbc::cbc_settings;
 pub use bounds::certificate::{Certificate, CertificateError};
 pub use model::check::{ScheduleError, evaluate};
 pub use model::instance::{Instance, InstanceBuilder, InstanceError, MachineType};

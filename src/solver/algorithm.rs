@@ -25,12 +25,26 @@ enum Accuracy {
     Scheme,
 }
 
-const ALL: &[Algorithm] = &[Algorithm {
-    name: "lpt",
-    about: "longest job first (by its cheapest type), onto the machine where it does least harm",
-    accuracy: Accuracy::Heuristic,
-    run: baselines::lpt::greedy,
-}];
+const ALL: &[Algorithm] = &[
+    Algorithm {
+        name: "lpt",
+        about: "longest job first (by its cheapest type), onto the machine where it does least harm",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lpt::greedy,
+    },
+    Algorithm {
+        name: "lst",
+        about: "Lenstra–Shmoys–Tardos rounding: ratio 2, or D+1 for vectors",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lst::solve,
+    },
+    Algorithm {
+        name: "cbc",
+        about: "the assignment MIP, solved by CBC",
+        accuracy: Accuracy::Exact(None),
+        run: baselines::cbc::solve,
+    },
+];
 
 impl Algorithm {
     /// Every algorithm.

@@ -67,6 +67,58 @@ fn job_costs(
     }
 }
 
+/// The instance with each cost replaced by `change` of it.
+pub fn with_costs(instance: &Instance, mut change: impl FnMut(u64) -> u64) -> Instance {
+    let types = instance.types().iter().map(|kind| (kind.name.clone(), kind.machines));
+    let mut builder = Instance::builder(types, instance.dimensions()).unwrap();
+    for job in 0..instance.jobs() {
+        let mut changed = |cost: &[u64]| cost.iter().map(|&c| change(c)).collect::<Vec<_>>();
+        let kinds = 0..instance.types().len();
+        let costs: Vec<_> = kinds.map(|kind| instance.cost(job, kind).map(&mut changed)).collect();
+        builder.job(&costs).unwrap();
+    }
+    builder.build()
+}
+
+/// A tiny instance with costs near multiples of `unit`, so that schedules differ by a few ticks.
+pub fn near_ties(seed: u64, shape: Shape, unit: u64) -> Instance {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(!seed);
+    let coarse = tiny(seed, Shape { max_costs: &[3, 6], ..shape });
+    with_costs(&coarse, |cost| cost * unit + rng.random_range(0..20))
+}
+
+/// An instance with `per_machine` jobs for each of `machines` machines of each of 3 types, and an
+/// optimal makespan of exactly `optimum`: each machine's jobs fill it, and cost more elsewhere.
+pub fn planted(
+    seed: u64,
+    machines: usize,
+    per_machine: usize,
+    dimensions: usize,
+    optimum: u64,
+) -> Instance {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut builder =
+        Instance::builder(["a", "b", "c"].map(|name| (name, machines)), dimensions).unwrap();
+    for home in (0..3).cycle().take(3 * machines) {
+        let mut room = vec![optimum; dimensions];
+        for left in (1..=per_machine as u64).rev() {
+            let mut cut = |room: &mut u64| {
+                let size =
+                    if left == 1 { *room } else { rng.random_range(0..=*room * 3 / 2 / left) };
+                *room -= size;
+                size
+            };
+            let sizes: Vec<u64> = room.iter_mut().map(&mut cut).collect();
+            let mut cost = |kind| {
+                let percent = if kind == home { 100 } else { rng.random_range(100..150) };
+                Some(sizes.iter().map(|size| size * percent / 100).collect::<Vec<_>>())
+            };
+            builder.job(&[cost(0), cost(1), cost(2)]).unwrap();
+        }
+    }
+    builder.build()
+}
+
 /// The optimum in ticks, by trying every schedule. Exact for the makespan.
 pub fn optimum(instance: &Instance, objective: Objective) -> f64 {
     let idle = vec![0; instance.dimensions()];

@@ -1,0 +1,25 @@
+//! `cbc`: the assignment MIP, started from LPT and solved by CBC.
+
+mod assignment;
+mod makespan;
+mod norm;
+mod search;
+
+pub use search::cbc_settings;
+
+use super::lpt;
+use crate::model::objective::Objective;
+use crate::solver::run::{Halt, Run};
+
+pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
+    // Both refusals come before the start, which an `unsupported` row should not show.
+    assignment::check_size(run.instance)?;
+    norm::check_exponent(run.options.objective)?;
+    // CBC cannot be interrupted, so a run that is killed inside it keeps only this schedule.
+    run.offer(lpt::schedule(run, None)?, "lpt")?;
+    run.raise_bound(super::longest_job(run.instance) as f64, "longest-job")?;
+    match run.options.objective {
+        Objective::Makespan => makespan::solve(run),
+        Objective::Norm(p) => norm::solve(run, p),
+    }
+}

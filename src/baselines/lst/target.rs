@@ -1,0 +1,127 @@
+//! The search on T. Machines of a type are alike, so the LP needs one row for each type and
+//! dimension here; and it changes only where T passes a cost, so only those values are tried.
+
+use super::{ZERO, solve_lp};
+use crate::baselines::{longest, longest_job};
+use crate::bounds::certificate::{Certificate, MAX_RATE, TypePrices};
+use crate::lp::Lp;
+use crate::model::instance::Instance;
+use crate::solver::run::{Halt, Run};
+
+/// The jobs split over the types, using no cost above `cap`.
+pub(super) struct Split {
+    pub cap: u64,
+    /// The largest mean load of a type, which is as low as it can be.
+    pub load: f64,
+    /// For each type, its jobs and the share of each.
+    pub shares: Vec<Vec<(usize, f64)>>,
+    /// The LP's price of a tick, by type and dimension.
+    prices: Vec<f64>,
+}
+
+/// The split with the least T = max(cap, load). Reports T as a certified bound.
+pub(super) fn least(run: &Run) -> Result<Split, Halt> {
+    let caps = caps(run.instance);
+    // The load falls as the cap rises: find the first cap that is at least its load.
+    let (mut below, mut above) = (None, None);
+    let (mut low, mut high) = (0, caps.len());
+    while low < high {
+        // With many jobs to a machine even the last cap is below its load, so try that first.
+        let middle = if high == caps.len() { high - 1 } else { (low + high) / 2 };
+        let split = split(run, caps[middle])?;
+        if split.load <= split.cap as f64 {
+            (high, above) = (middle, Some(split));
+        } else {
+            (low, below) = (middle + 1, Some(split));
+        }
+    }
+    let certificate = certify(run.instance, below.as_ref(), caps.get(low).copied());
+    certificate.check(run.instance).map_err(|fault| Halt::Invalid(fault.to_string()))?;
+    run.raise_certified(certificate, "area")?;
+    let target = |split: &Split| split.load.max(split.cap as f64);
+    let best = above.into_iter().chain(below).min_by(|a, b| target(a).total_cmp(&target(b)));
+    Ok(best.expect("there is a cap"))
+}
+
+/// The distinct lengths at which every job has a type, in order.
+fn caps(instance: &Instance) -> Vec<u64> {
+    let least = longest_job(instance);
+    let options = (0..instance.jobs()).flat_map(|job| instance.options(job));
+    let mut caps: Vec<u64> =
+        options.map(|(_, cost)| longest(cost)).filter(|&c| c > least).collect();
+    caps.push(least);
+    caps.sort_unstable();
+    caps.dedup();
+    caps
+}
+
+fn fitting(instance: &Instance, job: usize, cap: u64) -> impl Iterator<Item = (usize, &[u64])> {
+    instance.options(job).filter(move |(_, cost)| longest(cost) <= cap)
+}
+
+fn split(run: &Run, cap: u64) -> Result<Split, Halt> {
+    let instance = run.instance;
+    let (types, dimensions, unit) = (instance.types(), instance.dimensions(), cap.max(1) as f64);
+    let mut lp = Lp::new();
+    let load_rows = types.len() * dimensions;
+    (0..load_rows).for_each(|_| _ = lp.add_row(f64::NEG_INFINITY, 0.0));
+    let mut columns = Vec::new();
+    for job in 0..instance.jobs() {
+        let placed = lp.add_row(1.0, 1.0);
+        for (kind, cost) in fitting(instance, job, cap) {
+            let loads = (kind * dimensions..).zip(cost.iter().map(|&ticks| ticks as f64 / unit));
+            lp.add_column(0.0, loads.chain([(placed, 1.0)]));
+            columns.push((job, kind));
+        }
+    }
+    let room = (0..load_rows).map(|row| (row, -(types[row / dimensions].machines as f64)));
+    // This weight brings the prices to about 1, well above Clp's tolerance.
+    let load = lp.add_column(instance.machines() as f64, room);
+    solve_lp(run, &mut lp)?;
+
+    let mut shares = vec![Vec::new(); types.len()];
+    for (&(job, kind), &share) in
+        columns.iter().zip(lp.values()).filter(|(_, share)| **share > ZERO)
+    {
+        shares[kind].push((job, share));
+    }
+    let prices = lp.duals()[..load_rows].iter().map(|dual| (-dual).max(0.0)).collect();
+    Ok(Split { cap, load: lp.values()[load] * unit, shares, prices })
+}
+
+/// Turns the prices of the last split that overflows its cap into an exact bound. They hold up to
+/// `next_cap`, where cheaper costs come in. Without such a split, some job fits nowhere below it.
+fn certify(instance: &Instance, below: Option<&Split>, next_cap: Option<u64>) -> Certificate {
+    let dimensions = instance.dimensions();
+    let mut rates = vec![0; instance.types().len() * dimensions];
+    let mut bound = next_cap.unwrap_or(u64::MAX);
+    if let Some(split) = below {
+        let dearest = split.prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        rates =
+            split.prices.iter().map(|price| (price / dearest * MAX_RATE as f64) as u64).collect();
+        bound = bound.min(least_affordable(instance, split.cap, &rates));
+    }
+    let prices = |rates: &[u64]| TypePrices {
+        earns: rates
+            .iter()
+            .map(|&rate| u128::from(rate) * u128::from(bound.saturating_sub(1)))
+            .sum(),
+        rates: rates.to_vec(),
+        ..TypePrices::default()
+    };
+    Certificate { bound, types: rates.chunks(dimensions).map(prices).collect() }
+}
+
+/// The least T at which the machines can earn what the jobs must pay.
+fn least_affordable(instance: &Instance, cap: u64, rates: &[u64]) -> u64 {
+    let rates = |kind| rates[kind * instance.dimensions()..].iter().take(instance.dimensions());
+    let price = |(kind, cost): (usize, &[u64])| -> u128 {
+        rates(kind).zip(cost).map(|(&rate, &ticks)| u128::from(rate) * u128::from(ticks)).sum()
+    };
+    let jobs = 0..instance.jobs();
+    let pay: u128 = jobs.filter_map(|job| fitting(instance, job, cap).map(price).min()).sum();
+    let types = instance.types().iter().enumerate();
+    let earning = |kind: usize| rates(kind).map(|&rate| u128::from(rate)).sum::<u128>();
+    let per_tick: u128 = types.map(|(kind, t)| t.machines as u128 * earning(kind)).sum();
+    if per_tick == 0 { 0 } else { pay.div_ceil(per_tick) as u64 }
+}

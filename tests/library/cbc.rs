@@ -1,0 +1,129 @@
+//! `cbc` against brute force and planted optima.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use fewtypes::{Algorithm, Instance, Objective, Observer, Options, Outcome, Status};
+
+use crate::support::{Shape, assert_within, near_ties, planted, run, tiny, with_costs};
+
+#[track_caller]
+fn assert_exact(instance: &Instance, objective: Objective, case: &str) {
+    let outcome = run(instance, "cbc", objective, None);
+    let ratio = if objective == Objective::Makespan { 1.0 } else { 1.0 + 1e-6 };
+    assert_within(instance, objective, &outcome, ratio, case);
+    assert_eq!(outcome.status, Status::Optimal, "{case}: {outcome:?}, {instance:?}");
+}
+
+#[test]
+fn the_makespan_is_exact() {
+    for seed in 0..200 {
+        assert_exact(&tiny(seed, Shape::VECTOR), Objective::Makespan, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn large_costs_are_exact_to_the_tick() {
+    for seed in 0..120 {
+        let unit = [30_000, 1_000_000, 1_000_000_000, 100_000_000_000_000][seed as usize % 4];
+        let instance = near_ties(seed, Shape::VECTOR, unit);
+        assert_exact(&instance, Objective::Makespan, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn costs_of_all_magnitudes_are_exact() {
+    for seed in 0..60 {
+        let instance =
+            with_costs(&tiny(seed, Shape::VECTOR), |cost| 5u64.pow(cost as u32 % 21) + cost);
+        assert_exact(&instance, Objective::Makespan, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn norms_are_exact() {
+    for seed in 0..120 {
+        let p = [1.01, 1.5, 2.0, 3.0, 50.0, 1000.0][seed as usize % 6];
+        assert_exact(
+            &tiny(seed, Shape::SCALAR),
+            Objective::Norm(p),
+            &format!("seed {seed}, p {p}"),
+        );
+    }
+}
+
+#[test]
+fn norms_are_exact_with_costs_near_a_billion() {
+    for seed in 0..60 {
+        let p = [2.0, 50.0, 50.0][seed as usize % 3];
+        let instance = match seed % 2 {
+            0 => near_ties(seed, Shape::SCALAR, 1_000_000_000),
+            _ => tiny(seed, Shape { max_costs: &[2_000_000_000], ..Shape::SCALAR }),
+        };
+        assert_exact(&instance, Objective::Norm(p), &format!("seed {seed}, p {p}"));
+    }
+}
+
+#[test]
+fn eps_is_a_proved_gap() {
+    let mut stopped_early = 0;
+    for seed in 0..120 {
+        let (shape, objective) = match seed % 3 {
+            0 => (Shape::SCALAR, Objective::Norm([2.0, 50.0][seed as usize % 2])),
+            _ => (Shape::VECTOR, Objective::Makespan),
+        };
+        let (instance, eps) = (tiny(seed, shape), [0.3, 0.1, 0.02, 1e-4][seed as usize % 4]);
+        let outcome = run(&instance, "cbc", objective, Some(eps));
+        assert_within(&instance, objective, &outcome, 1.0 + eps, &format!("seed {seed}"));
+        assert!(
+            matches!(outcome.status, Status::Optimal | Status::WithinEps),
+            "seed {seed}: {outcome:?}"
+        );
+        stopped_early += usize::from(outcome.status == Status::WithinEps);
+    }
+    assert!(stopped_early > 10);
+}
+
+#[test]
+fn a_time_limit_at_any_stage_leaves_a_true_bound() {
+    for seed in 0..8 {
+        let instance = planted(seed, 5, 6, 2, 100_000);
+        let mut options = Options::new(Algorithm::named("cbc").unwrap());
+        options.time_limit = Some(Duration::from_millis(2 << (seed % 8)));
+        let outcome = fewtypes::solve(&instance, &options).unwrap();
+        assert_eq!(outcome.status, Status::TimeLimit, "seed {seed}");
+        assert!(
+            outcome.lower_bound.is_none_or(|bound| bound.ticks() <= Some(100_000)),
+            "{outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn the_lpt_start_is_reported_first() {
+    struct First(Mutex<Option<Outcome>>);
+    impl Observer for First {
+        fn improved(&self, best: &Outcome) {
+            self.0.lock().unwrap().get_or_insert_with(|| best.clone());
+        }
+    }
+    let (instance, first) = (planted(1, 1, 3, 1, 100), First(Mutex::new(None)));
+    let options = Options::new(Algorithm::named("cbc").unwrap());
+    fewtypes::solve_observed(&instance, &options, &first).unwrap();
+    let first = first.0.into_inner().unwrap().unwrap();
+    assert_eq!(first.schedule, run(&instance, "lpt", Objective::Makespan, None).schedule);
+}
+
+#[test]
+fn a_model_too_large_is_unsupported() {
+    let outcome = run(&planted(0, 1000, 2, 1, 1000), "cbc", Objective::Makespan, None);
+    assert_eq!((outcome.status, outcome.schedule), (Status::Unsupported, None));
+    assert!(outcome.reason.unwrap().contains("18000000 binaries"));
+}
+
+#[test]
+fn the_settings_name_the_version() {
+    let settings = fewtypes::cbc_settings();
+    assert!(settings[0].0 == "version" && settings[0].1.starts_with("2.10"), "{settings:?}");
+    assert!(settings.contains(&("timeMode", "elapsed")));
+}
