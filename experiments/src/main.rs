@@ -1,2 +1,36 @@
-//! The command line.
-fn main() {}
+//! The `fewtypes` command.
+
+mod cli;
+mod console;
+mod suggest;
+mod sweep;
+mod watch;
+
+use std::io::{self, Write};
+
+use clap::Parser;
+
+use cli::{Cli, Exit};
+use console::say;
+
+fn main() {
+    let cli = Cli::parse();
+    let done = console::take_stdout().map_err(Into::into).and_then(|mut out| {
+        let exit = cli.run(&mut out)?;
+        // A reader that has left early changes nothing about how the command went.
+        out.flush().or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        anyhow::Ok(exit)
+    });
+    let exit = done.unwrap_or_else(|error| {
+        if error.downcast_ref().is_some_and(is_closed_pipe) {
+            return Exit::Done;
+        }
+        say!("error: {error:#}");
+        Exit::BadInput
+    });
+    watch::leave(exit as i32)
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}

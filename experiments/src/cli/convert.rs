@@ -1,0 +1,38 @@
+//! `fewtypes convert`.
+
+use anyhow::Result;
+use fewtypes::formats;
+
+use super::input::Input;
+use crate::console::Output;
+
+pub const EXAMPLES: &str = "\
+Examples:
+  fewtypes convert jobs.csv --machines cpu=8,gpu=2 > jobs.json
+  fewtypes convert jobs.json --format lp > jobs.lp";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// What to print
+    #[arg(long, visible_alias = "to", value_enum, default_value_t = Format::Json)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Instance JSON
+    Json,
+    /// The assignment model of the makespan, in the CPLEX LP format
+    Lp,
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
+    let instance = arguments.input.read()?;
+    match arguments.format {
+        Format::Json => formats::write_instance(&instance, out)?,
+        Format::Lp => formats::write_lp(&instance, out)?,
+    }
+    Ok(())
+}

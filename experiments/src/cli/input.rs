@@ -1,0 +1,46 @@
+//! The arguments that name an instance.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use fewtypes::Instance;
+use fewtypes::formats::{self, InputFormat, Machines, ReadOptions};
+
+use crate::console::say;
+
+#[derive(clap::Args)]
+pub struct Input {
+    /// The instance's file, or - for stdin
+    #[arg(value_name = "INSTANCE")]
+    path: PathBuf,
+    /// Machine counts, such as cpu=8,gpu=2 or 20, where the file has none or to replace its own
+    #[arg(long, value_name = "COUNTS")]
+    machines: Option<Machines>,
+    /// The file's format (see `fewtypes list formats`) [default: recognised by content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<InputFormat>,
+}
+
+impl Input {
+    /// Reads the instance, and tells the user what was rounded, guessed or ignored.
+    pub fn read(&self) -> Result<Instance> {
+        let mut options = ReadOptions::default();
+        (options.format, options.machines) = (self.input_format, self.machines.clone());
+        let (bytes, label) = read(&self.path)?;
+        let loaded = formats::parse_instance(&bytes, &label, &options)?;
+        loaded.warnings.iter().for_each(|warning| say!("warning: {warning}"));
+        Ok(loaded.instance)
+    }
+}
+
+/// The bytes of a file, or of stdin for `-`, and its name for messages.
+pub fn read(path: &Path) -> Result<(Vec<u8>, String)> {
+    if path != Path::new("-") {
+        return Ok((formats::read_file(path)?, path.display().to_string()));
+    }
+    // One byte too many is enough for the readers to refuse it.
+    let mut stdin = std::io::Read::take(std::io::stdin(), fewtypes::limits::MAX_FILE_BYTES + 1);
+    let mut bytes = Vec::new();
+    std::io::Read::read_to_end(&mut stdin, &mut bytes)?;
+    Ok((bytes, "stdin".to_owned()))
+}

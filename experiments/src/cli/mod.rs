@@ -1,0 +1,170 @@
+//! The command line: a file for each command that has more to do than to pass its arguments on.
+
+mod convert;
+mod generate;
+mod init;
+mod input;
+mod list;
+mod solve;
+mod summary;
+mod verify;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::console::Output;
+use crate::sweep::{self, Ending, Folder, Key};
+pub use init::STARTER_FILE;
+
+/// The exit codes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Done = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+    Interrupted = sweep::INTERRUPTED as isize,
+}
+
+impl Exit {
+    fn unless(has_failed: bool) -> Exit {
+        if has_failed { Exit::CheckFailed } else { Exit::Done }
+    }
+}
+
+/// Solve and benchmark scheduling on unrelated machines of few types
+#[derive(Parser)]
+#[command(
+    name = "fewtypes",
+    version,
+    after_help = "\
+Examples:
+  fewtypes generate cpu-gpu --jobs 200 --machines 20 > demo.json
+  fewtypes solve demo.json
+  fewtypes init && fewtypes sweep
+
+Exit codes: 0 done, even at a time limit; 1 a check or a run failed; 2 bad input or usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Schedule one instance, and prove how good the schedule is
+    #[command(after_help = solve::EXAMPLES)]
+    Solve(solve::Arguments),
+    /// Check a solution's schedule, objective and bound
+    #[command(after_help = verify::EXAMPLES)]
+    Verify(verify::Arguments),
+    /// Print a random instance as JSON
+    #[command(after_help = generate::EXAMPLES)]
+    Generate(generate::Arguments),
+    /// Print an instance as JSON, or as an LP file for other solvers
+    #[command(after_help = convert::EXAMPLES)]
+    Convert(convert::Arguments),
+    /// Write a commented config to start a sweep from
+    Init(init::Arguments),
+    /// Run algorithms on instances as a config says; a stopped sweep goes on where it was
+    #[command(after_help = "\
+Examples:
+  fewtypes sweep configs/k3d2.toml --dry-run
+  fewtypes sweep configs/k3d2.toml --workers 4 --out results/tonight
+  fewtypes sweep configs/k3d2.toml --slurm")]
+    Sweep(sweep::Request),
+    /// Write the tables, plots and report.html of a sweep, finished or not
+    #[command(after_help = "Example:\n  fewtypes report results/k3d2 --out paper/figures")]
+    Report {
+        /// The sweep's results folder
+        #[arg(value_name = "DIR")]
+        results: PathBuf,
+        /// Where to write [default: the results folder]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Check the rows of a sweep again, against their stored schedules and certificates
+    #[command(after_help = "\
+Examples:
+  fewtypes recheck results/k3d2
+  fewtypes recheck results/k3d2 --run k0123456789abcdef --export suspect")]
+    Recheck {
+        /// The sweep's results folder
+        #[arg(value_name = "DIR")]
+        results: PathBuf,
+        /// Only this run, by the `run` column of runs.csv
+        #[arg(long, value_name = "KEY")]
+        run: Option<Key>,
+        /// Write that run's instance.json and solution.json to this folder
+        #[arg(long, value_name = "DIR", requires = "run")]
+        export: Option<PathBuf>,
+    },
+    /// Show the algorithms, generators and input formats
+    List(list::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(fewtypes completions bash)")]
+    Completions { shell: clap_complete::Shell },
+    #[command(hide = true)]
+    Worker { results: PathBuf },
+    #[command(hide = true)]
+    SlurmTask { results: PathBuf, batch: String, index: usize },
+}
+
+impl Cli {
+    pub fn run(self, out: &mut Output) -> Result<Exit> {
+        match self.command {
+            Command::Solve(arguments) => return solve::run(&arguments, out),
+            Command::Verify(arguments) => return verify::run(&arguments, out),
+            Command::Generate(arguments) => generate::run(arguments, out)?,
+            Command::Convert(arguments) => convert::run(&arguments, out)?,
+            Command::Init(arguments) => init::run(&arguments)?,
+            Command::Sweep(request) => return run_sweep(&request, out),
+            Command::Report { results, out: target } => {
+                sweep::refresh(&Folder::at(&results))?;
+                report(&results, target.as_ref().unwrap_or(&results), out)?;
+            }
+            Command::Recheck { results, run, export } => {
+                let holds =
+                    sweep::recheck::recheck(&Folder::at(results), run, export.as_deref(), out)?;
+                return Ok(Exit::unless(!holds));
+            }
+            Command::List(arguments) => list::run(&arguments, out)?,
+            Command::Completions { shell } => completions(shell, out)?,
+            Command::Worker { results } => sweep::worker::serve(&Folder::at(results), out)?,
+            Command::SlurmTask { results, batch, index } => {
+                if !sweep::slurm::run_task(&Folder::at(results), &batch, index)? {
+                    return Ok(Exit::Interrupted);
+                }
+            }
+        }
+        Ok(Exit::Done)
+    }
+}
+
+fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {
+    Ok(match sweep::sweep(request, out)? {
+        Ending::Complete { folder, failures } => {
+            report(folder.path(), folder.path(), out)?;
+            Exit::unless(failures > 0)
+        }
+        Ending::Planned => Exit::Done,
+        Ending::Interrupted => Exit::Interrupted,
+    })
+}
+
+fn report(results: &std::path::Path, _target: &std::path::Path, out: &mut Output) -> Result<()> {
+    Ok(writeln!(out, "{}", results.join("runs.csv").display())?)
+}
+
+fn completions(shell: clap_complete::Shell, out: &mut Output) -> Result<()> {
+    let all = Cli::command();
+    let public = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+    let mut command =
+        clap::Command::new("fewtypes").version(env!("CARGO_PKG_VERSION")).subcommands(public);
+    // The generator panics on a failed write, so it gets memory to write to.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "fewtypes", &mut script);
+    Ok(out.write_all(&script)?)
+}

@@ -1,0 +1,145 @@
+//! `fewtypes solve`.
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, formats};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::input::Input;
+use super::{Exit, summary};
+use crate::console::{Output, say};
+use crate::watch::{self, Watch};
+
+pub const EXAMPLES: &str = "\
+Examples:
+  fewtypes solve jobs.json
+  fewtypes solve jobs.csv --machines cpu=8,gpu=2 --format csv > assignment.csv
+  fewtypes solve jobs.json --algorithm ptas --eps 0.05 --verbose
+  fewtypes solve jobs.json --norm 2 --time-limit 5 --format json
+
+Ctrl-C prints the best answer so far.";
+
+/// After so long, a person at a terminal is told how to stop.
+const HINT_AFTER: Duration = Duration::from_secs(3);
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// The algorithm
+    #[arg(long, short, value_name = "NAME", default_value = "auto", value_parser = algorithms())]
+    algorithm: Algorithm,
+    /// Stop once objective ≤ (1+E) × optimum is proved; 0 asks for the optimum
+    /// [default: 0.01 for auto, 0.1 for the schemes]
+    #[arg(long, value_name = "E")]
+    eps: Option<f64>,
+    /// Minimise the Lp norm of the loads, for P > 1 [default: the makespan]
+    #[arg(long, value_name = "P")]
+    norm: Option<f64>,
+    /// Wall time, reading included; inf for no limit
+    #[arg(long, value_name = "SECONDS", default_value_t = 30.0)]
+    time_limit: f64,
+    /// Threads for auto
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    threads: usize,
+    /// Seeds every random choice
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Fix the schemes' inner precision δ, to study it alone; eps may then stay unproved
+    #[arg(long, value_name = "D")]
+    delta: Option<f64>,
+    /// What to print
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// Follow the search on stderr
+    #[arg(long, short)]
+    verbose: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// A summary for people
+    Text,
+    /// The whole solution, which `fewtypes verify` checks
+    Json,
+    /// A row a job, with its type and machine
+    Csv,
+}
+
+fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
+    let value =
+        |algorithm: &Algorithm| PossibleValue::new(algorithm.name()).help(algorithm.about());
+    PossibleValuesParser::new(Algorithm::all().iter().map(value))
+        .map(|name| Algorithm::named(&name).expect("the name is from the list"))
+}
+
+impl Arguments {
+    fn options(&self) -> Result<Options> {
+        let mut options = Options::new(self.algorithm);
+        options.objective = self.norm.map_or(Objective::Makespan, Objective::Norm);
+        (options.eps, options.delta) = (self.eps, self.delta);
+        (options.threads, options.seed) = (self.threads, self.seed);
+        if self.time_limit != f64::INFINITY {
+            options.time_limit =
+                Some(watch::time_limit(self.time_limit).map_err(anyhow::Error::msg)?);
+        }
+        options.validate()?;
+        Ok(options)
+    }
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
+    let start = Instant::now();
+    let mut options = arguments.options()?;
+    let instance = Arc::new(arguments.input.read()?);
+    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+    let outcome = solve(&instance, &options, arguments.verbose)?;
+    let has_failed = matches!(outcome.status, Status::Crashed | Status::Invalid);
+    // CSV has no place for the status, and a failure must be seen whatever becomes of stdout.
+    if arguments.format == Format::Csv || has_failed {
+        say!("{}", summary::one_line(&outcome));
+    }
+    match (arguments.format, &outcome.schedule) {
+        (Format::Text, _) => summary::write(out, &instance, &options, &outcome)?,
+        (Format::Json, _) => {
+            let eps = options.effective_eps();
+            formats::write_solution(&instance, &outcome, options.objective, eps, out)?;
+        }
+        (Format::Csv, Some(schedule)) => formats::write_assignment(&instance, schedule, out)?,
+        (Format::Csv, None) => {}
+    }
+    Ok(Exit::unless(has_failed))
+}
+
+/// Returns by the cutoff or at Ctrl-C, whether the algorithm does or not.
+fn solve(instance: &Arc<Instance>, options: &Options, verbose: bool) -> Result<Outcome> {
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    let watch = Watch::new(verbose, None);
+    watch.solve(Arc::clone(instance), options.clone())?;
+    let interrupted = Arc::clone(&watch);
+    std::thread::spawn(move || {
+        let mut signals = signals.forever();
+        signals.next();
+        interrupted.stop(Status::TimeLimit, Some("interrupted".to_owned()));
+        signals.next();
+        watch::leave(Exit::Interrupted as i32);
+    });
+    let cutoff = options.time_limit.map_or(Duration::MAX, watch::cutoff);
+    if cutoff > 2 * HINT_AFTER
+        && watch.wait(HINT_AFTER).is_none()
+        && std::io::stderr().is_terminal()
+    {
+        say!("still searching; Ctrl-C prints the best answer so far");
+    }
+    loop {
+        match watch.wait(cutoff.saturating_sub(watch.elapsed())) {
+            Some(outcome) => return Ok(outcome),
+            None => watch.stop(Status::TimeLimit, None),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! An outcome as text for people.
+
+use std::io::{self, Write};
+
+use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value};
+
+use crate::console::{count, write_columns};
+
+/// Larger schedules are summed up by type.
+const MAX_LISTED_JOBS: usize = 100;
+
+/// The status, the objective and the bound.
+pub fn one_line(outcome: &Outcome) -> String {
+    let objective =
+        outcome.objective.map_or("no schedule".into(), |value| format!("objective {value}"));
+    let bound = outcome.lower_bound.map(|bound| format!(", lower bound {bound}"));
+    format!("{}: {objective}{}", status(outcome), bound.unwrap_or_default())
+}
+
+fn status(outcome: &Outcome) -> String {
+    let reason = outcome.reason.as_ref().map(|reason| format!(" ({reason})"));
+    format!("{}{}", outcome.status, reason.unwrap_or_default())
+}
+
+pub fn write(
+    out: &mut impl Write,
+    instance: &Instance,
+    options: &Options,
+    outcome: &Outcome,
+) -> io::Result<()> {
+    let objective = match options.objective {
+        Objective::Norm(p) => format!("L{p} norm"),
+        _ => "makespan".to_owned(),
+    };
+    let eps = options.effective_eps().map(|eps| format!(", eps {eps}")).unwrap_or_default();
+    let shown = |value: Option<Value>| value.map_or("none".to_owned(), |value| value.to_string());
+    let mut facts = vec![
+        ["status".to_owned(), status(outcome)],
+        [objective, shown(outcome.objective)],
+        ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap(outcome).unwrap_or_default()],
+        ["algorithm".to_owned(), format!("{}{eps}", options.algorithm)],
+    ];
+    facts.push(["seconds".to_owned(), format!("{:.3}", outcome.seconds)]);
+    write_columns(out, &facts)?;
+    let Some(schedule) = &outcome.schedule else { return Ok(()) };
+    let loads = schedule.loads(instance).map_err(io::Error::other)?;
+    writeln!(out)?;
+    if instance.jobs() <= MAX_LISTED_JOBS {
+        return write_columns(out, &by_machine(instance, schedule, &loads));
+    }
+    write_columns(out, &by_type(instance, schedule, &loads))?;
+    let jobs = count(instance.jobs(), "job");
+    writeln!(out, "\n--format csv or --format json gives the machine of each of the {jobs}.")
+}
+
+fn gap(outcome: &Outcome) -> Option<String> {
+    let ratio = outcome.objective?.to_f64() / outcome.lower_bound?.to_f64();
+    // Rounded up, so that the words stay true.
+    let percent = ((ratio - 1.0) * 1e4 - 1e-9).ceil() / 100.0;
+    (percent > 0.0 && percent.is_finite())
+        .then(|| format!(" (the schedule is at most {percent:.2}% above the optimum)"))
+}
+
+fn load_heading(instance: &Instance, heading: &str) -> String {
+    let names =
+        instance.dimension_names().map(|names| format!(" ({})", printable(&names.join(", "))));
+    format!("{heading}{}", names.unwrap_or_default())
+}
+
+fn load_text(instance: &Instance, load: impl Iterator<Item = u64>) -> String {
+    load.map(|ticks| Value::from_ticks(instance, ticks).to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// A name from a file must not steer the terminal.
+fn printable(name: &str) -> String {
+    name.replace(char::is_control, " ")
+}
+
+fn by_machine(
+    instance: &Instance,
+    schedule: &Schedule,
+    loads: &[Vec<Vec<u64>>],
+) -> Vec<[String; 3]> {
+    let mut jobs = std::collections::BTreeMap::<_, Vec<String>>::new();
+    for (job, machine) in schedule.assignment().iter().enumerate() {
+        jobs.entry(machine)
+            .or_default()
+            .push(instance.job_name(job).map_or(job.to_string(), printable));
+    }
+    let rows = jobs.into_iter().map(|(machine, jobs)| {
+        let name = format!("{} {}", printable(&instance.types()[machine.kind].name), machine.index);
+        let load = loads[machine.kind][machine.index].iter().copied();
+        [name, load_text(instance, load), jobs.join(", ")]
+    });
+    [["machine".into(), load_heading(instance, "load"), "jobs".into()]]
+        .into_iter()
+        .chain(rows)
+        .collect()
+}
+
+fn by_type(instance: &Instance, schedule: &Schedule, loads: &[Vec<Vec<u64>>]) -> Vec<[String; 4]> {
+    let mut jobs = vec![0usize; loads.len()];
+    schedule.assignment().iter().for_each(|machine| jobs[machine.kind] += 1);
+    let rows = instance.types().iter().zip(loads).zip(jobs).map(|((kind, loads), jobs)| {
+        let largest =
+            |dimension: usize| loads.iter().map(|load| load[dimension]).max().unwrap_or(0);
+        let largest = load_text(instance, (0..instance.dimensions()).map(largest));
+        [printable(&kind.name), kind.machines.to_string(), jobs.to_string(), largest]
+    });
+    let heading =
+        ["type".into(), "machines".into(), "jobs".into(), load_heading(instance, "largest load")];
+    [heading].into_iter().chain(rows).collect()
+}

@@ -1,0 +1,47 @@
+//! The standard streams: results on a stdout that nothing else can reach, messages on stderr.
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::os::fd::AsFd;
+
+/// Writes a line to stderr. Unlike `eprintln!`, it survives a closed terminal or a full disk.
+macro_rules! say {
+    ($($words:tt)*) => {{
+        use std::io::Write as _;
+        let line = format!($($words)*) + "\n";
+        let _ = std::io::stderr().write_all(line.as_bytes());
+    }};
+}
+pub(crate) use say;
+
+/// Where results go.
+pub type Output = BufWriter<File>;
+
+/// Takes stdout for the caller alone. Whatever else prints to it, CBC above all, lands on stderr.
+pub fn take_stdout() -> io::Result<Output> {
+    let private = io::stdout().as_fd().try_clone_to_owned()?;
+    rustix::stdio::dup2_stdout(io::stderr())?;
+    Ok(BufWriter::with_capacity(1 << 16, private.into()))
+}
+
+/// "1 run", "2 runs".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Writes rows as columns that are aligned on the left.
+pub fn write_columns<const N: usize>(
+    out: &mut impl io::Write,
+    rows: &[[String; N]],
+) -> io::Result<()> {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0));
+    for row in rows {
+        let pad = |(cell, width): (&String, usize)| {
+            cell.clone() + &" ".repeat(width - cell.chars().count())
+        };
+        let cells: Vec<String> = row.iter().zip(widths).map(pad).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! The `[[instances]]` tables.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use fewtypes::formats::InputFormat;
+use fewtypes_generators::{Family, SpecError};
+
+use super::fields::Fields;
+use super::{check_grid, or_default};
+use crate::suggest;
+use crate::sweep::source::{InstanceFile, Machines, Recipe, Source};
+
+/// Every distinct source. Each will have `runs_each` runs; files are relative to `directory`.
+pub fn read(root: &Fields, directory: &Path, runs_each: usize) -> Result<Vec<Source>> {
+    let mut sources = Vec::new();
+    for table in root.tables("instances")? {
+        let room =
+            |more: usize| check_grid(&table, [more.saturating_add(sources.len()), runs_each]);
+        let more = match (table.has("generator"), table.has("files")) {
+            (true, false) => recipes(&table, room)?,
+            (false, true) => files(&table, directory, room)?,
+            (both, _) => {
+                let keys = table.keys();
+                let slip =
+                    keys.iter().find(|k| suggest::closest(k, &["generator", "files"]).is_some());
+                let fault = "give either generator = \"...\" or files = [\"...\"] in each table";
+                return Err(table.fault(slip.filter(|_| !both).unwrap_or(&""), fault));
+            }
+        };
+        sources.extend(more);
+    }
+    if sources.is_empty() {
+        return Err(
+            root.fault("", "there is no instance; add [[instances]] with a generator or files")
+        );
+    }
+    let mut seen = HashSet::new();
+    sources.retain(|source| seen.insert(source.identity()));
+    Ok(sources)
+}
+
+fn machines(table: &Fields) -> Result<Vec<Machines>> {
+    table.list_with("machines", |value| {
+        let Some(counts) = table.nested(value) else {
+            return table.read("machines", value).map(Machines::Total);
+        };
+        let count = |name: &str| Ok((name.to_owned(), counts.one(name)?.unwrap_or(0)));
+        counts.keys().into_iter().map(count).collect::<Result<_>>().map(Machines::Named)
+    })
+}
+
+fn recipes(table: &Fields, room: impl Fn(usize) -> Result<()>) -> Result<Vec<Source>> {
+    let families = families(table)?;
+    let mut known = vec!["generator", "jobs", "machines", "types", "dimensions"];
+    let sizes = known.len();
+    // With several generators in a table, a parameter must suit each: `validate` sees to that.
+    known.extend(families.iter().flat_map(|family| family.parameters()).map(|known| known.name));
+    table.allow(&known)?;
+    if let Some(key) = ["jobs", "machines"].into_iter().find(|key| !table.has(key)) {
+        return Err(table.fault(key, format!("a generator needs {key}; add {key} = 20, say")));
+    }
+    let (jobs, machines) = (table.list::<usize>("jobs")?, machines(table)?);
+    let (types, dimensions) =
+        (or_default(table.list("types")?), or_default(table.list("dimensions")?));
+    let names = table.keys().into_iter().filter(|key| known[sizes..].contains(key));
+    let parameters: Vec<(&str, Vec<f64>)> =
+        names.map(|name| Ok((name, table.list(name)?))).collect::<Result<_>>()?;
+
+    let mut lengths =
+        vec![families.len(), jobs.len(), machines.len(), types.len(), dimensions.len()];
+    lengths.extend(parameters.iter().map(|(_, values)| values.len()));
+    let total = lengths.iter().fold(1, |total: usize, &length| total.saturating_mul(length));
+    room(total)?;
+    let recipe = |number| {
+        let pick = digits(number, &lengths);
+        let values = parameters.iter().zip(&pick[sizes..]);
+        let machines = machines[pick[2]].clone();
+        let recipe = Recipe {
+            generator: families[pick[0]].name().to_owned(),
+            jobs: jobs[pick[1]],
+            types: types[pick[3]].unwrap_or(machines.default_types()),
+            dimensions: dimensions[pick[4]].unwrap_or(1),
+            machines,
+            parameters: BTreeMap::from_iter(
+                values.map(|((name, all), &i)| (name.to_string(), all[i])),
+            ),
+        };
+        recipe.spec(0)?.validate().map_err(|why| table.fault(key_at_fault(&why), &why))?;
+        Ok(Source::Generated(recipe))
+    };
+    (0..total).map(recipe).collect()
+}
+
+fn families(table: &Fields) -> Result<Vec<Family>> {
+    let family = |name: String| {
+        let names = Family::all().iter().map(|family| family.name());
+        let unknown = || table.fault("generator", suggest::unknown("generator", &name, names));
+        Family::named(&name).ok_or_else(unknown)
+    };
+    table.list("generator")?.into_iter().map(family).collect()
+}
+
+/// The place of combination `number` in each list; the last list varies fastest.
+fn digits(mut number: usize, lengths: &[usize]) -> Vec<usize> {
+    let mut digits = vec![0; lengths.len()];
+    for (digit, length) in digits.iter_mut().zip(lengths).rev() {
+        (*digit, number) = (number % length, number / length);
+    }
+    digits
+}
+
+fn key_at_fault(error: &SpecError) -> &str {
+    match error {
+        SpecError::Zero(key) => key,
+        SpecError::UnknownParameter { name, .. } => name,
+        SpecError::OutOfRange { parameter, .. } => parameter.name,
+        SpecError::Instance(_) => "",
+        _ => "machines",
+    }
+}
+
+fn files(
+    table: &Fields,
+    directory: &Path,
+    room: impl Fn(usize) -> Result<()>,
+) -> Result<Vec<Source>> {
+    table.allow(&["files", "machines", "input_format"])?;
+    let format = table.one::<String>("input_format")?.map(|name| name.parse::<InputFormat>());
+    let format = format.transpose().map_err(|why| table.fault("input_format", why))?;
+    let mut paths = Vec::new();
+    for pattern in table.list::<String>("files")? {
+        paths.extend(matching(&pattern, directory).map_err(|why| table.fault("files", why))?);
+    }
+    let machines = or_default(machines(table)?);
+    room(paths.len().saturating_mul(machines.len()))?;
+    let file = |path: &PathBuf, machines: &Option<Machines>| {
+        let written = path.strip_prefix(directory).unwrap_or(path).to_owned();
+        let (path, machines) = (path.clone(), machines.clone());
+        Source::File(InstanceFile { path, written, machines, format })
+    };
+    Ok(paths.iter().flat_map(|path| machines.iter().map(|machines| file(path, machines))).collect())
+}
+
+fn matching(pattern: &str, directory: &Path) -> Result<Vec<PathBuf>> {
+    // A name such as "run[1].json" means itself if there is such a file.
+    if directory.join(pattern).is_file() {
+        return Ok(vec![directory.join(pattern)]);
+    }
+    let escaped = PathBuf::from(glob::Pattern::escape(&directory.to_string_lossy()));
+    let options =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let found = glob::glob_with(&escaped.join(pattern).to_string_lossy(), options)
+        .map_err(|error| anyhow::anyhow!("{pattern:?} is no valid pattern: {}", error.msg))?;
+    let mut paths = found.collect::<Result<Vec<_>, _>>()?;
+    paths.retain(|path| path.is_file());
+    let base = directory.display();
+    anyhow::ensure!(!paths.is_empty(), "no file matches {pattern:?}; paths start from {base}");
+    Ok(paths)
+}

@@ -1,0 +1,224 @@
+//! A sweep's TOML file, read and checked in full before anything runs.
+
+mod fields;
+mod instances;
+mod solvers;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+use bytesize::ByteSize;
+use fewtypes::{Algorithm, Objective, Options};
+use toml::de::DeTable;
+
+use super::folder::VERSION;
+use super::source::Source;
+use super::task::{Limits, Solver};
+use crate::console::say;
+use crate::watch;
+use fields::Fields;
+
+/// The most runs in a sweep. A release may raise the limit, but never lowers it.
+pub const MAX_RUNS: usize = 2_000_000;
+const MAX_CONFIG_BYTES: u64 = 16 << 20;
+const MIN_MEMORY: ByteSize = ByteSize::mib(16);
+const DEFAULT_TIME_LIMIT: f64 = 60.0;
+
+const KEYS: &[&str] = &[
+    "version",
+    "name",
+    "seed",
+    "repetitions",
+    "time_limit",
+    "memory_limit",
+    "norm",
+    "instances",
+    "algorithms",
+    "reference",
+    "slurm",
+    "report",
+];
+
+/// What a config asks for, with its lists multiplied out.
+pub struct Config {
+    /// The file, decoded.
+    pub text: String,
+    pub name: String,
+    pub seed: u64,
+    pub repetitions: u32,
+    pub limits: Limits,
+    /// `None` stands for the makespan.
+    pub norms: Vec<Option<f64>>,
+    pub sources: Vec<Source>,
+    pub solvers: Vec<Solver>,
+    /// The bounding run of each instance, unless it is switched off.
+    pub reference: Option<(Solver, Limits)>,
+    pub slurm: SlurmConfig,
+}
+
+/// The `[slurm]` table.
+#[derive(Debug, Clone, Default)]
+pub struct SlurmConfig {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    pub runs_per_task: Option<usize>,
+    /// Further arguments for `sbatch`.
+    pub options: Vec<String>,
+}
+
+impl Config {
+    /// Reads the config at `path`.
+    pub fn read(path: &Path) -> Result<Config> {
+        let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let table = DeTable::parse(&text).map_err(|mut error| {
+            error.set_input(Some(&text));
+            anyhow!("{}: {}", path.display(), error.to_string().trim_end())
+        })?;
+        let root = Fields::root(path, &text, table.get_ref());
+        if let Some(found) = root.one::<u32>("version")?.filter(|&found| found > VERSION) {
+            let newer = format!("version is {found}, and this release reads up to {VERSION}");
+            return Err(root.fault("version", format!("{newer}; upgrade fewtypes")));
+        }
+        root.allow(KEYS)?;
+        let directory = directory_of(path)?;
+        let repetitions = positive(&root, "repetitions")?.unwrap_or(1);
+        let limits = Limits {
+            seconds: time_limit(&root)?.unwrap_or(DEFAULT_TIME_LIMIT),
+            bytes: memory_limit(&root)?,
+            steps: None,
+        };
+        let norms = norms(&root)?;
+        let solvers = solvers::read(&root, &directory)?;
+        let runs_each = repetitions.saturating_mul(norms.len() * solvers.len());
+        Ok(Config {
+            name: name(&root, path)?,
+            seed: root.one::<u64>("seed")?.unwrap_or(0).min(i64::MAX as u64),
+            sources: instances::read(&root, &directory, runs_each)?,
+            repetitions: repetitions.try_into()?,
+            reference: reference(&root, limits)?,
+            slurm: slurm(&root)?,
+            text: text.clone(),
+            limits,
+            norms,
+            solvers,
+        })
+    }
+
+    /// Where the results go unless `--out` says otherwise.
+    pub fn default_folder(&self) -> PathBuf {
+        Path::new("results").join(self.name.replace(|c: char| c == '/' || c.is_control(), "_"))
+    }
+}
+
+fn read_text(path: &Path) -> Result<String> {
+    use std::io::Read;
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(MAX_CONFIG_BYTES + 1).read_to_end(&mut bytes)?;
+    let limit = ByteSize(MAX_CONFIG_BYTES);
+    anyhow::ensure!(bytes.len() as u64 <= limit.0, "it is larger than {limit}; is it a config?");
+    let decoded = fewtypes::formats::decode_text(&bytes);
+    if let Some(warning) = decoded.warning {
+        say!("warning: {}: {warning}", path.display());
+    }
+    Ok(decoded.text.into_owned())
+}
+
+fn directory_of(path: &Path) -> Result<PathBuf> {
+    Ok(std::path::absolute(path)?.parent().unwrap_or(Path::new("/")).to_owned())
+}
+
+fn name(root: &Fields, path: &Path) -> Result<String> {
+    let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let name = root.one("name")?.unwrap_or_else(stem);
+    if name.trim_matches(['.', ' ']).is_empty() {
+        return Err(root.fault("name", format!("{name:?} cannot name a folder; give another name")));
+    }
+    Ok(name)
+}
+
+fn positive(fields: &Fields, key: &str) -> Result<Option<usize>> {
+    match fields.one(key)? {
+        Some(0) => Err(fields.fault(key, format!("{key} is 0; give at least 1"))),
+        number => Ok(number),
+    }
+}
+
+fn time_limit(fields: &Fields) -> Result<Option<f64>> {
+    let seconds = fields.one("time_limit")?;
+    seconds.map(watch::time_limit).transpose().map_err(|why| fields.fault("time_limit", why))?;
+    Ok(seconds)
+}
+
+fn memory_limit(root: &Fields) -> Result<Option<u64>> {
+    let Some(given) = root.one::<toml::Value>("memory_limit")? else { return Ok(None) };
+    let size = given.as_str().and_then(|text| text.trim().parse::<ByteSize>().ok());
+    let mend = format!("give a size with its unit, such as \"4GiB\", of at least {MIN_MEMORY}");
+    let fault = || root.fault("memory_limit", format!("memory_limit is {given}; {mend}"));
+    size.filter(|&size| size >= MIN_MEMORY).map(|size| Some(size.0)).ok_or_else(fault)
+}
+
+fn norms(root: &Fields) -> Result<Vec<Option<f64>>> {
+    let mut norms = Vec::new();
+    for p in root.list::<f64>("norm")? {
+        // The makespan is the limit of the norms, which lets one sweep have both.
+        let norm = (p != f64::INFINITY).then_some(p);
+        let mut options = Options::new(Algorithm::all()[0]);
+        options.objective = norm.map_or(Objective::Makespan, Objective::Norm);
+        options.validate().map_err(|why| root.fault("norm", why))?;
+        if !norms.contains(&norm) {
+            norms.push(norm);
+        }
+    }
+    Ok(if norms.is_empty() { vec![None] } else { norms })
+}
+
+const REFERENCE_EPS: f64 = 0.005;
+const REFERENCE_STEPS: usize = 20_000;
+const REFERENCE_SECONDS: f64 = 10.0;
+
+fn reference(root: &Fields, limits: Limits) -> Result<Option<(Solver, Limits)>> {
+    let (mut eps, mut seconds, mut steps) = (None, None, None);
+    if let Some(table) = root.table("reference")? {
+        table.allow(&["enabled", "eps", "steps", "time_limit"])?;
+        (eps, seconds, steps) =
+            (table.one("eps")?, time_limit(&table)?, positive(&table, "steps")?);
+        solvers::check_eps(&table, eps)?;
+        if table.one("enabled")? == Some(false) {
+            return Ok(None);
+        }
+    }
+    if Algorithm::named("auto").is_none() {
+        return Ok(None);
+    }
+    let eps = eps.or(Some(REFERENCE_EPS));
+    let solver = Solver { name: "auto".into(), eps, delta: None, command: None };
+    // Whoever sets the time alone means to spend it.
+    let steps = steps.or(seconds.is_none().then_some(REFERENCE_STEPS)).map(|steps| steps as u64);
+    Ok(Some((solver, Limits { seconds: seconds.unwrap_or(REFERENCE_SECONDS), steps, ..limits })))
+}
+
+fn slurm(root: &Fields) -> Result<SlurmConfig> {
+    let Some(table) = root.table("slurm")? else { return Ok(SlurmConfig::default()) };
+    table.allow(&["partition", "account", "runs_per_task", "options"])?;
+    Ok(SlurmConfig {
+        partition: table.one("partition")?,
+        account: table.one("account")?,
+        runs_per_task: positive(&table, "runs_per_task")?,
+        options: table.one("options")?.unwrap_or_default(),
+    })
+}
+
+/// The values of a list, or one `None` for a key that was left out.
+fn or_default<T>(values: Vec<T>) -> Vec<Option<T>> {
+    if values.is_empty() { vec![None] } else { values.into_iter().map(Some).collect() }
+}
+
+/// Refuses a grid that is too large, before it is built.
+fn check_grid(table: &Fields, factors: impl IntoIterator<Item = usize>) -> Result<()> {
+    let runs: f64 = factors.into_iter().map(|factor| factor as f64).product();
+    if runs > MAX_RUNS as f64 {
+        let limit = format!("above the limit of {MAX_RUNS}; shorten the lists or split the config");
+        return Err(table.fault("", format!("with this table the sweep has {runs} runs, {limit}")));
+    }
+    Ok(())
+}

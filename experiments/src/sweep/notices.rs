@@ -1,0 +1,119 @@
+//! What a sweep tells its user.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+use std::time::Duration;
+
+use super::folder::Folder;
+use super::plan::{Plan, Run};
+use super::provenance::Environment;
+use super::store::{Store, is_failure};
+use super::table::Table;
+use crate::console::{count, say};
+
+const FAILURES_SHOWN: usize = 10;
+
+/// The answer to `--dry-run`. Without `workers`, Slurm decides how many runs go at a time.
+pub fn plan(
+    out: &mut impl Write,
+    plan: &Plan,
+    runs: &[Run],
+    due: &[Run],
+    workers: Option<usize>,
+) -> io::Result<()> {
+    let (instances, rows) = (count(plan.subjects.len(), "instance"), count(plan.rows(), "run"));
+    writeln!(out, "{}: {instances}, {rows}\n", plan.name)?;
+    let due_keys: HashSet<_> = due.iter().map(|run| run.key).collect();
+    let (mut lines, mut places) = (Vec::new(), HashMap::new());
+    for run in runs {
+        let place = *places.entry(std::ptr::from_ref(run.solver)).or_insert_with(|| {
+            let role = if run.is_row { "" } else { "bounding: " };
+            lines.push((format!("{role}{}", run.solver.label()), run.limits.seconds, 0, 0));
+            lines.len() - 1
+        });
+        lines[place].2 += 1;
+        lines[place].3 += usize::from(due_keys.contains(&run.key));
+    }
+    let width = lines.iter().map(|line| line.0.chars().count()).fold(9, usize::max);
+    writeln!(out, "{:width$}  {:>9}  {:>8}  {:>8}", "algorithm", "limit (s)", "planned", "to do")?;
+    for (label, limit, planned, to_do) in lines {
+        writeln!(out, "{label:width$}  {limit:>9}  {planned:>8}  {to_do:>8}")?;
+    }
+    let cutoffs = || due.iter().map(|run| run.limits.cutoff().as_secs_f64());
+    let (total, longest) = (cutoffs().sum::<f64>(), cutoffs().fold(0.0, f64::max));
+    write!(out, "\n{} to do; at worst {} of one core", count(due.len(), "run"), span(total))?;
+    if let Some(workers) = workers.filter(|&workers| workers > 1 && due.len() > 1) {
+        // Graham's bound for list scheduling.
+        let worst = longest + (total - longest) / workers as f64;
+        write!(out, ", or {} with {workers} workers", span(worst))?;
+    }
+    writeln!(out)
+}
+
+fn span(seconds: f64) -> String {
+    humantime::format_duration(Duration::from_secs(seconds.ceil() as u64)).to_string()
+}
+
+pub fn start(plan: &Plan, runs: &[Run], store: &Store, folder: &Folder, due: usize) {
+    let stored = runs.iter().filter(|run| run.is_row && store.get(run.key).is_some()).count();
+    let (rows, folder) = (count(plan.rows(), "run"), folder.path().display());
+    let bounding =
+        if due > 0 && runs.len() > plan.rows() { ", counting bounding runs" } else { "" };
+    say!("{}: {rows} planned, {stored} stored in {folder}; {due} to do{bounding}", plan.name);
+}
+
+pub fn crowding(workers: usize, cores: usize) {
+    if workers > cores {
+        say!(
+            "warning: {workers} workers share {}, so times will be too long",
+            count(cores, "core")
+        );
+    }
+}
+
+/// Announces results that are not all from one build and machine, or not from `here`.
+pub fn mixture(table: &Table, here: Option<&Environment>) {
+    let mut groups: Vec<(&Environment, usize)> = here.map(|here| (here, 0)).into_iter().collect();
+    let mut results = vec![0; table.environments.len()];
+    table.finished.iter().for_each(|done| results[done.environment] += 1);
+    for (environment, results) in table.environments.iter().zip(results) {
+        match groups.iter_mut().find(|(other, _)| other.is_like(environment)) {
+            Some((_, total)) => *total += results,
+            None => groups.push((environment, results)),
+        }
+    }
+    if groups.len() > 1 {
+        say!(
+            "warning: results from another build or machine are in use; --rerun-stale redoes them"
+        );
+        for (index, (environment, results)) in groups.iter().enumerate() {
+            let is_here = if index == 0 && here.is_some() { " (this one)" } else { "" };
+            say!("  {} from {}{is_here}", count(*results, "result"), environment.summary());
+        }
+    }
+    let mut edited = HashSet::new();
+    for done in &table.finished {
+        let solver = done.run.solver;
+        if done.stored.record().program != solver.checksum() && edited.insert(&solver.name) {
+            say!(
+                "warning: the files of {} have changed since it ran; --rerun-stale redoes it",
+                solver.name
+            );
+        }
+    }
+}
+
+/// Lists the runs that are `crashed` or `invalid`, and returns their number.
+pub fn failures(table: &Table, folder: &Folder) -> usize {
+    let failed: Vec<_> = table.finished.iter().filter(|done| is_failure(done.status)).collect();
+    for done in failed.iter().take(FAILURES_SHOWN) {
+        let log = folder.stderr(done.run.key);
+        let log = log.exists().then(|| format!("; see {}", log.display())).unwrap_or_default();
+        let reason = done.reason.as_deref().unwrap_or("no reason given");
+        say!("{}: {}: {reason}{log}", done.status, done.run.label());
+    }
+    if !failed.is_empty() {
+        say!("{} failed; --retry-failed does failed runs again", count(failed.len(), "run"));
+    }
+    failed.len()
+}

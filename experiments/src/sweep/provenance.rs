@@ -1,0 +1,103 @@
+//! Which build made a result, and on what machine.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::time::SystemTime;
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+use super::execute::own_executable;
+use super::folder::{Folder, VERSION};
+use super::plan::Plan;
+
+/// Results are comparable if they agree in these. Hosts of a cluster are alike, names aside.
+const DECISIVE: [&str; 2] = ["build", "cpu"];
+/// What a message says of an environment.
+const SUMMARY: [&str; 5] = ["version", "commit", "build", "host", "cpu"];
+
+/// Facts about one process that did runs.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Environment(BTreeMap<String, String>);
+
+impl Environment {
+    /// This process, which does `workers` runs at a time.
+    pub fn here(workers: usize, under_slurm: bool) -> Result<Environment> {
+        let system = rustix::system::uname();
+        let (name, release) =
+            (system.sysname().to_string_lossy(), system.release().to_string_lossy());
+        let facts = [
+            ("version", env!("CARGO_PKG_VERSION").to_owned()),
+            ("commit", env!("FEWTYPES_COMMIT").to_owned()),
+            ("build", build_checksum().context("cannot read this program's own file")?),
+            ("host", system.nodename().to_string_lossy().into_owned()),
+            ("system", format!("{name} {release}")),
+            ("cpu", proc_field("cpuinfo", "model name").unwrap_or(std::env::consts::ARCH.into())),
+            ("cores", super::cores().to_string()),
+            ("memory", memory().unwrap_or("unknown".into())),
+            ("workers", workers.to_string()),
+            ("launcher", if under_slurm { "slurm" } else { "local" }.to_owned()),
+            ("date", humantime::format_rfc3339_seconds(SystemTime::now()).to_string()),
+        ];
+        Ok(Environment(facts.into_iter().map(|(name, fact)| (name.to_owned(), fact)).collect()))
+    }
+
+    pub fn get(&self, name: &str) -> &str {
+        self.0.get(name).map_or("unknown", String::as_str)
+    }
+
+    /// Whether the times of the two may be compared without a word.
+    pub fn is_like(&self, other: &Environment) -> bool {
+        let same = |name: &str| self.get(name) == other.get(name);
+        let is_cluster = self.get("launcher") == "slurm" && other.get("launcher") == "slurm";
+        DECISIVE.into_iter().all(same) && (is_cluster || same("host"))
+    }
+
+    pub fn summary(&self) -> String {
+        SUMMARY.map(|name| format!("{name} {}", self.get(name))).join(", ")
+    }
+
+    /// All facts but the date, which tells the processes of one set-up apart.
+    pub fn undated(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.0.iter().filter(|(name, _)| *name != "date")
+    }
+}
+
+/// Tells builds apart even where the commit does not: edited sources, other flags, no checkout.
+fn build_checksum() -> std::io::Result<String> {
+    let mut program = std::fs::File::open(own_executable()?)?;
+    let (mut checksum, mut chunk) = (crc32fast::Hasher::new(), vec![0; 1 << 18]);
+    while let bytes @ 1.. = program.read(&mut chunk)? {
+        checksum.update(&chunk[..bytes]);
+    }
+    Ok(format!("{:08x}", checksum.finalize()))
+}
+
+fn proc_field(file: &str, field: &str) -> Option<String> {
+    let text = std::fs::read_to_string(format!("/proc/{file}")).ok()?;
+    let line = text.lines().find(|line| line.starts_with(field))?;
+    Some(line.split_once(':')?.1.trim().to_owned())
+}
+
+fn memory() -> Option<String> {
+    let kibibytes = proc_field("meminfo", "MemTotal")?.strip_suffix(" kB")?.parse().ok()?;
+    Some(bytesize::ByteSize::kib(kibibytes).to_string())
+}
+
+/// Writes `provenance.json`. The `environment` column of `runs.csv` counts into `environments`.
+pub fn write(folder: &Folder, plan: &Plan, environments: &[&Environment]) -> Result<()> {
+    #[derive(Serialize)]
+    struct Provenance<'a> {
+        version: u32,
+        name: &'a str,
+        planned_runs: usize,
+        environments: &'a [&'a Environment],
+    }
+    let provenance =
+        Provenance { version: VERSION, name: &plan.name, planned_runs: plan.rows(), environments };
+    folder.write(&folder.path().join("provenance.json"), |file| {
+        serde_json::to_writer_pretty(&mut *file, &provenance)?;
+        writeln!(file)
+    })
+}

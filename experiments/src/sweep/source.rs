@@ -1,0 +1,210 @@
+//! Where a sweep's instances come from, and how one is got again.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use fewtypes::Instance;
+use fewtypes::formats::{self, InputFormat, Loaded, ReadOptions};
+use fewtypes_generators::{self as generators, Family, Spec};
+use serde::{Deserialize, Serialize};
+
+use super::folder::Folder;
+use super::key::Key;
+
+/// One entry of a config, before repetitions.
+pub enum Source {
+    Generated(Recipe),
+    File(InstanceFile),
+}
+
+impl Source {
+    /// Equal for entries that say the same.
+    pub fn identity(&self) -> String {
+        match self {
+            Source::Generated(recipe) => recipe.name(0),
+            Source::File(file) => format!("{:?}", (&file.path, &file.machines, file.format)),
+        }
+    }
+}
+
+/// The `machines` of a config.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Machines {
+    Total(usize),
+    Named(Vec<(String, usize)>),
+}
+
+impl Machines {
+    /// The number of types where none is given.
+    pub fn default_types(&self) -> usize {
+        match self {
+            Machines::Total(total) => (*total).clamp(1, 2),
+            Machines::Named(counts) => counts.len(),
+        }
+    }
+
+    fn total(&self) -> usize {
+        match self {
+            Machines::Total(total) => *total,
+            Machines::Named(counts) => counts.iter().map(|(_, count)| count).sum(),
+        }
+    }
+
+    fn for_file(&self) -> formats::Machines {
+        match self.clone() {
+            Machines::Total(total) => formats::Machines::Total(total),
+            Machines::Named(counts) => formats::Machines::PerType(counts),
+        }
+    }
+}
+
+impl std::str::FromStr for Machines {
+    type Err = formats::ParseError;
+
+    fn from_str(text: &str) -> Result<Machines, Self::Err> {
+        Ok(match text.parse()? {
+            formats::Machines::PerType(counts) => Machines::Named(counts),
+            _ => Machines::Total(text.trim().parse().expect("the only other form is a total")),
+        })
+    }
+}
+
+impl fmt::Display for Machines {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.for_file().fmt(f)
+    }
+}
+
+/// A generated instance but for its seed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub generator: String,
+    pub jobs: usize,
+    pub machines: Machines,
+    pub types: usize,
+    pub dimensions: usize,
+    pub parameters: BTreeMap<String, f64>,
+}
+
+impl Recipe {
+    pub fn spec(&self, seed: u64) -> Result<Spec> {
+        let family = Family::named(&self.generator).context("this build lacks the generator")?;
+        let machines = match self.machines.clone() {
+            Machines::Total(total) => generators::Machines::Total(total),
+            Machines::Named(counts) => generators::Machines::Named(counts),
+        };
+        let mut spec = Spec::new(family, self.jobs, machines, self.types, self.dimensions);
+        (spec.seed, spec.parameters) = (seed, self.parameters.clone());
+        Ok(spec)
+    }
+
+    /// What the sizes do not say, such as `machines=cpu:16+gpu:4;spread=2`.
+    pub fn settings(&self) -> String {
+        let split = matches!(self.machines, Machines::Named(_)).then(|| {
+            format!("machines={}", self.machines.to_string().replace('=', ":").replace(',', "+"))
+        });
+        let parameters = self.parameters.iter().map(|(name, value)| format!("{name}={value}"));
+        split.into_iter().chain(parameters).collect::<Vec<_>>().join(";")
+    }
+
+    pub fn name(&self, seed: u64) -> String {
+        let Recipe { generator, jobs, types, dimensions, .. } = self;
+        let name = format!(
+            "{generator}-n{jobs}-m{}-k{types}-d{dimensions}-s{seed}",
+            self.machines.total()
+        );
+        let settings = self.settings();
+        if settings.is_empty() { name } else { format!("{name}[{settings}]") }
+    }
+
+    pub fn subject(&self, seed: u64) -> Result<Subject> {
+        let generated = self.spec(seed)?.generate().with_context(|| self.name(seed))?;
+        let subject = Subject::of(self.name(seed), &generated.instance);
+        Ok(Subject {
+            seed,
+            recipe: Some(self.clone()),
+            optimum: generated.optimal_makespan,
+            ..subject
+        })
+    }
+}
+
+/// An instance in a user's file.
+pub struct InstanceFile {
+    pub path: PathBuf,
+    /// The path from the config's folder.
+    pub written: PathBuf,
+    pub machines: Option<Machines>,
+    pub format: Option<InputFormat>,
+}
+
+impl InstanceFile {
+    pub fn read(&self) -> Result<Loaded> {
+        let mut options = ReadOptions::default();
+        (options.format, options.machines) =
+            (self.format, self.machines.as_ref().map(Machines::for_file));
+        Ok(formats::read_instance(&self.path, &options)?)
+    }
+
+    pub fn stem(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+/// An instance in one repetition of a sweep.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Subject {
+    pub name: String,
+    pub key: Key,
+    /// Without one, the instance is a copy in the results folder.
+    pub recipe: Option<Recipe>,
+    /// Seeds the generator and the algorithms.
+    pub seed: u64,
+    pub repetition: u32,
+    pub jobs: usize,
+    pub machines: usize,
+    pub types: usize,
+    pub dimensions: usize,
+    /// The optimal makespan, where the generator proves it.
+    pub optimum: Option<u64>,
+}
+
+impl Subject {
+    pub fn of(name: String, instance: &Instance) -> Subject {
+        Subject {
+            name,
+            key: Key::of_instance(instance),
+            recipe: None,
+            seed: 0,
+            repetition: 0,
+            jobs: instance.jobs(),
+            machines: instance.machines(),
+            types: instance.types().len(),
+            dimensions: instance.dimensions(),
+            optimum: None,
+        }
+    }
+
+    /// The instance itself.
+    pub fn load(&self, folder: &Folder) -> Result<Instance> {
+        self.confirm(match &self.recipe {
+            Some(recipe) => recipe.spec(self.seed)?.generate()?.instance,
+            None => {
+                formats::read_instance(folder.instance(self.key), &ReadOptions::default())?.instance
+            }
+        })
+    }
+
+    /// Refuses an instance that is not the one that was planned.
+    pub fn confirm(&self, instance: Instance) -> Result<Instance> {
+        let Subject { name, key, .. } = self;
+        ensure!(
+            Key::of_instance(&instance) == *key,
+            "{name} ({key}) has changed since it was planned"
+        );
+        Ok(instance)
+    }
+}

@@ -1,0 +1,156 @@
+//! The stored results of a plan, seen together, and `runs.csv`.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt::{Display, Write as _};
+use std::io::{self, Write};
+
+use anyhow::Result;
+use fewtypes::formats::escape_cell;
+use fewtypes::{Stat, Stats, Status};
+
+use super::folder::Folder;
+use super::plan::{Plan, Run};
+use super::provenance::{self, Environment};
+use super::reference::{Number, References};
+use super::store::{Record, Store, Stored};
+
+const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,norm,algorithm,eps,\
+    status,objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
+    delta,repetition,instance_key,parameters,reason,run,time_limit,solver_seconds,environment";
+
+/// A finished run.
+pub struct Finished<'a> {
+    pub run: &'a Run<'a>,
+    pub stored: &'a Stored,
+    /// The record's own, unless the other results contradict it.
+    pub status: Status,
+    pub reason: Option<Cow<'a, str>>,
+    /// An index into [`Table::environments`].
+    pub environment: usize,
+}
+
+/// The planned runs that are finished, in the plan's order.
+pub struct Table<'a> {
+    pub finished: Vec<Finished<'a>>,
+    /// One for each set-up; the date is that of the first.
+    pub environments: Vec<&'a Environment>,
+    references: References,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(runs: &'a [Run<'a>], store: &'a Store) -> Table<'a> {
+        let results = runs.iter().filter_map(|run| Some((run, store.get(run.key)?)));
+        let references =
+            References::new(results.clone().map(|(run, stored)| (run, stored.record())));
+        let mut environments: Vec<&Environment> = Vec::new();
+        let mut indices = HashMap::new();
+        let mut index_of = |found: &'a Environment| {
+            *indices.entry(std::ptr::from_ref(found)).or_insert_with(|| {
+                let twin =
+                    environments.iter().position(|other| other.undated().eq(found.undated()));
+                let index = twin.unwrap_or(environments.len());
+                match environments.get_mut(index) {
+                    Some(twin) => *twin = found.min(twin),
+                    None => environments.push(found),
+                }
+                index
+            })
+        };
+        let finish = |(run, stored): (&'a Run, &'a Stored)| {
+            let record = stored.record();
+            let (status, reason) = match references.contradiction(run, record) {
+                Some(reason) => (Status::Invalid, Some(reason.into())),
+                None => (record.status, record.reason.as_deref().map(Cow::from)),
+            };
+            Finished {
+                run,
+                stored,
+                status,
+                reason,
+                environment: index_of(store.environment(stored)),
+            }
+        };
+        Table { finished: results.map(finish).collect(), environments, references }
+    }
+
+    /// Replaces `runs.csv` and `provenance.json`.
+    pub fn write(&self, folder: &Folder, plan: &Plan) -> Result<()> {
+        provenance::write(folder, plan, &self.environments)?;
+        folder.write(&folder.path().join("runs.csv"), |file| self.write_csv(file))
+    }
+
+    fn write_csv(&self, file: &mut dyn Write) -> io::Result<()> {
+        let mut out = Cells { csv: csv::Writer::from_writer(file), cell: String::new() };
+        out.csv.write_record(COLUMNS.split(',').chain(Stats::NAMES.iter().copied()))?;
+        for finished in self.finished.iter().filter(|finished| finished.run.is_row) {
+            self.write_row(&mut out, finished)?;
+        }
+        out.csv.flush()
+    }
+
+    fn write_row(&self, out: &mut Cells, finished: &Finished) -> io::Result<()> {
+        let Run { key, subject, norm, solver, limits, .. } = finished.run;
+        let Record { objective, lower_bound, usage, solver_seconds, stats, .. } =
+            finished.stored.record();
+        let recipe = subject.recipe.as_ref();
+        let reference = self.references.of(finished.run);
+        let measured =
+            Number::parse(objective.as_ref()).filter(|_| finished.status != Status::Invalid);
+        let ratio = measured.zip(reference).and_then(|(value, (bound, _))| ratio(&value, bound));
+
+        out.text(Some(&subject.name))?.text(recipe.map(|recipe| &recipe.generator))?;
+        out.put(subject.seed)?.put(subject.jobs)?.put(subject.machines)?.put(subject.types)?;
+        out.put(subject.dimensions)?.maybe(*norm)?.text(Some(&solver.name))?.maybe(solver.eps)?;
+        out.put(finished.status)?.maybe(objective.as_ref())?.maybe(lower_bound.as_ref())?;
+        out.maybe(reference.map(|(bound, _)| &bound.text))?;
+        out.maybe(reference.map(|(_, is_reached)| if is_reached { "optimum" } else { "bound" }))?;
+        out.maybe(ratio)?.put(format_args!("{:.6}", usage.seconds))?;
+        out.put(format_args!("{:.6}", usage.cpu_seconds))?;
+        out.put(format_args!("{:.1}", usage.peak_bytes as f64 / f64::from(1 << 20)))?;
+        out.maybe(solver.delta)?.put(subject.repetition)?.put(subject.key)?;
+        out.text(recipe.map(|recipe| recipe.settings()))?.text(finished.reason.as_ref())?;
+        out.put(key)?.put(limits.seconds)?.maybe(*solver_seconds)?.put(finished.environment)?;
+        for name in Stats::NAMES {
+            match stats.get(name) {
+                Some(Stat::Text(text)) => out.text(Some(text))?,
+                Some(Stat::Real(seconds)) if name.starts_with("seconds_") => {
+                    out.put(format_args!("{seconds:.6}"))?
+                }
+                other => out.maybe(other)?,
+            };
+        }
+        Ok(out.csv.write_record(None::<&[u8]>)?)
+    }
+}
+
+fn ratio(objective: &Number, reference: &Number) -> Option<f64> {
+    let ratio =
+        if objective.value == reference.value { 1.0 } else { objective.value / reference.value };
+    ratio.is_finite().then_some(ratio)
+}
+
+struct Cells<'a> {
+    csv: csv::Writer<&'a mut dyn Write>,
+    cell: String,
+}
+
+impl Cells<'_> {
+    fn put(&mut self, value: impl Display) -> io::Result<&mut Self> {
+        self.maybe(Some(value))
+    }
+
+    fn maybe(&mut self, value: Option<impl Display>) -> io::Result<&mut Self> {
+        self.cell.clear();
+        if let Some(value) = value {
+            write!(self.cell, "{value}").map_err(io::Error::other)?;
+        }
+        self.csv.write_field(&self.cell)?;
+        Ok(self)
+    }
+
+    /// A cell that a user or an outside solver has worded.
+    fn text(&mut self, text: Option<impl AsRef<str>>) -> io::Result<&mut Self> {
+        self.maybe(text.as_ref().map(|text| escape_cell(text.as_ref())))
+    }
+}

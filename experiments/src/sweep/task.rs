@@ -1,0 +1,124 @@
+//! One run, described in full: all that a worker needs, and what its key is made of.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use fewtypes::{Algorithm, Objective, Options};
+use serde::{Deserialize, Serialize};
+
+use super::key::Key;
+use super::source::Subject;
+use crate::watch;
+
+/// What a command's arguments may hold in braces.
+pub const PLACEHOLDERS: &[&str] = &["instance", "time_limit", "eps", "norm", "seed"];
+
+/// An algorithm with its settings.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Solver {
+    pub name: String,
+    pub eps: Option<f64>,
+    pub delta: Option<f64>,
+    /// Present for an outside solver.
+    pub command: Option<Command>,
+}
+
+/// How an outside solver is started.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Command {
+    pub words: Vec<String>,
+    pub directory: PathBuf,
+    /// Of the files that the words name, to notice that the solver has been edited.
+    pub checksum: u32,
+}
+
+impl Command {
+    pub fn mentions(&self, placeholder: &str) -> bool {
+        self.words.iter().any(|word| word.contains(&format!("{{{placeholder}}}")))
+    }
+}
+
+impl Solver {
+    /// The name with the settings, for messages.
+    pub fn label(&self) -> String {
+        let setting = |name, value: Option<f64>| value.map(|value| format!(" {name}={value}"));
+        let settings = [setting("eps", self.eps), setting("delta", self.delta)];
+        settings.into_iter().flatten().fold(self.name.clone(), |label, setting| label + &setting)
+    }
+
+    /// The options of a built-in algorithm.
+    pub fn options(&self) -> Option<Options> {
+        let mut options = Options::new(Algorithm::named(&self.name)?);
+        (options.eps, options.delta) = (self.eps, self.delta);
+        Some(options)
+    }
+
+    pub fn checksum(&self) -> Option<u32> {
+        self.command.as_ref().map(|command| command.checksum)
+    }
+}
+
+/// What a run may use.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Limits {
+    pub seconds: f64,
+    pub bytes: Option<u64>,
+    /// A limit on work that, unlike one on time, ends a run at the same point everywhere.
+    pub steps: Option<u64>,
+}
+
+impl Limits {
+    pub fn time(&self) -> Duration {
+        Duration::from_secs_f64(self.seconds)
+    }
+
+    /// When the run is cut off.
+    pub fn cutoff(&self) -> Duration {
+        watch::cutoff(self.time())
+    }
+
+    pub fn allows_memory(&self, bytes: u64) -> bool {
+        self.bytes.is_none_or(|limit| bytes <= limit)
+    }
+}
+
+/// A run that is to be done.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Task {
+    pub run: Key,
+    pub attempt: u32,
+    pub subject: Subject,
+    pub norm: Option<f64>,
+    pub solver: Solver,
+    pub limits: Limits,
+    pub seed: u64,
+}
+
+impl Task {
+    pub fn objective(&self) -> Objective {
+        self.norm.map_or(Objective::Makespan, Objective::Norm)
+    }
+}
+
+/// The key of a run: everything that decides its result, and nothing else. A setting that a later
+/// release adds must leave the text as it is when the setting is absent.
+pub fn run_key(
+    instance: Key,
+    norm: Option<f64>,
+    solver: &Solver,
+    limits: Limits,
+    seed: u64,
+) -> Key {
+    let program = match &solver.command {
+        Some(command) => command.words.join("\0"),
+        None => solver.name.clone(),
+    };
+    let real = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+    let whole = |value: Option<u64>| value.map(|value| value.to_string()).unwrap_or_default();
+    let (norm, eps, delta) = (real(norm), real(solver.eps), real(solver.delta));
+    let (seconds, bytes, steps) = (limits.seconds, whole(limits.bytes), whole(limits.steps));
+    let kind = if solver.command.is_some() { "command" } else { "built-in" };
+    Key::of_text(&format!(
+        "{instance};{norm};{seed};{eps};{delta};{seconds};{bytes};{steps};{kind};{program}"
+    ))
+}
