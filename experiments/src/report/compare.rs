@@ -1,0 +1,133 @@
+//! Decides which runs each figure covers, so that figures side by side cover the same cases.
+
+use std::cmp::Reverse;
+
+use anyhow::Result;
+use fewtypes::Status;
+
+use super::factor::{Factor, Level};
+use super::run::Run;
+use super::study::{Case, Study};
+
+/// All series on one group of cases.
+pub struct Comparison<'a> {
+    pub cases: Vec<&'a Case>,
+    /// One for each series of the study.
+    pub cells: Vec<Cell<'a>>,
+}
+
+/// One series on one group of cases.
+pub struct Cell<'a> {
+    /// Every run, whatever its status.
+    pub runs: Vec<&'a Run>,
+    /// Cases that other series have run, and this one has not.
+    pub missing: usize,
+    pub ratios: Sample<'a>,
+    pub times: Sample<'a>,
+}
+
+/// The runs that a mean or a median is taken over.
+pub struct Sample<'a> {
+    /// Each run with its [`Case::instance`], ordered by that.
+    pub runs: Vec<(usize, &'a Run)>,
+    /// The series has too few values to be compared, and these are all of its own.
+    pub apart: bool,
+}
+
+impl<'a> Comparison<'a> {
+    /// A comparison for each group of cases that agree in the factors.
+    pub fn by(study: &'a Study, factors: &[Factor]) -> Result<Vec<Comparison<'a>>> {
+        Ok(study.groups(factors)?.into_iter().map(|cases| Self::on(study, cases)).collect())
+    }
+
+    pub fn overall(study: &'a Study) -> Comparison<'a> {
+        Self::on(study, study.cases.iter().collect())
+    }
+
+    fn on(study: &Study, cases: Vec<&'a Case>) -> Comparison<'a> {
+        let all: Vec<usize> = (0..study.series.len()).collect();
+        let ratios = common_samples(&cases, &all, |run| run.ratio.is_some());
+        let times = common_samples(&cases, &all, |run| run.seconds.is_some());
+        let cell = |(series, (ratios, times))| {
+            let runs: Vec<&Run> = cases.iter().filter_map(|case| case.run(series)).collect();
+            Cell { missing: cases.len() - runs.len(), runs, ratios, times }
+        };
+        let cells = ratios.into_iter().zip(times).enumerate().map(cell).collect();
+        Comparison { cases, cells }
+    }
+
+    /// The group's level of a factor by which it was formed.
+    pub fn level(&self, factor: Factor) -> &'a Level {
+        self.cases[0].level(factor)
+    }
+}
+
+impl Cell<'_> {
+    pub fn count(&self, wanted: impl Fn(&Run) -> bool) -> usize {
+        self.runs.iter().filter(|run| wanted(run)).count()
+    }
+}
+
+/// Each series' runs on the cases where all of them have a value.
+///
+/// One series that seldom has a value would leave nothing to compare the others on. So series join
+/// from the most complete down, and one that would shrink the common cases to under half of the
+/// first one's is set apart.
+pub fn common_samples<'a>(
+    cases: &[&'a Case],
+    series: &[usize],
+    has_value: fn(&Run) -> bool,
+) -> Vec<Sample<'a>> {
+    let covered = |cases: &[&'a Case], series: usize| -> Vec<&'a Case> {
+        cases.iter().copied().filter(|case| case.run(series).is_some_and(has_value)).collect()
+    };
+    let own: Vec<Vec<&Case>> = series.iter().map(|&series| covered(cases, series)).collect();
+    let mut order: Vec<usize> = (0..series.len()).collect();
+    order.sort_by_key(|&index| Reverse(own[index].len()));
+    let most = own.iter().map(Vec::len).max().unwrap_or(0);
+    let mut common = cases.to_vec();
+    let mut apart = vec![false; series.len()];
+    for index in order {
+        match covered(&common, series[index]) {
+            shrunk if 2 * shrunk.len() >= most => common = shrunk,
+            _ => apart[index] = true,
+        }
+    }
+    let sample = |index: usize| {
+        let cases = if apart[index] { &own[index] } else { &common };
+        let runs = cases.iter().filter_map(|case| Some((case.instance, case.run(series[index])?)));
+        Sample { runs: runs.collect(), apart: apart[index] }
+    };
+    (0..series.len()).map(sample).collect()
+}
+
+/// How one series' objective compares with another's, case by case.
+#[derive(Debug, Default, Clone, Copy, PartialEq)]
+pub struct Record {
+    pub wins: usize,
+    pub ties: usize,
+    pub losses: usize,
+}
+
+/// Norms are floats, whose last digits depend on the order of summation.
+pub const TIE: f64 = 1e-12;
+
+impl Record {
+    /// Counts the cases that both have run and support. No schedule loses to any schedule.
+    pub fn between(study: &Study, one: usize, other: usize) -> Record {
+        let ratio = |case: &Case, series| {
+            let run = case.run(series).filter(|run| run.status != Status::Unsupported)?;
+            Some(run.ratio.unwrap_or(f64::INFINITY))
+        };
+        let mut record = Record::default();
+        for case in &study.cases {
+            match (ratio(case, one), ratio(case, other)) {
+                (Some(own), Some(theirs)) if own * (1.0 + TIE) < theirs => record.wins += 1,
+                (Some(own), Some(theirs)) if theirs * (1.0 + TIE) < own => record.losses += 1,
+                (Some(_), Some(_)) => record.ties += 1,
+                _ => {}
+            }
+        }
+        record
+    }
+}

@@ -1,0 +1,119 @@
+//! What a sweep can vary, and the values that it takes.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use serde::Deserialize;
+
+/// A column of `runs.csv` by which runs can be grouped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Factor {
+    Generator,
+    Parameters,
+    Jobs,
+    Machines,
+    Types,
+    Dimensions,
+    Norm,
+    Instance,
+    Algorithm,
+    Eps,
+    Delta,
+}
+
+impl Factor {
+    /// The factors that describe a case, in the order of declaration. The rest describe a series.
+    pub const OF_CASE: [Factor; 8] = [
+        Factor::Generator,
+        Factor::Parameters,
+        Factor::Jobs,
+        Factor::Machines,
+        Factor::Types,
+        Factor::Dimensions,
+        Factor::Norm,
+        Factor::Instance,
+    ];
+
+    pub fn is_of_case(self) -> bool {
+        Self::OF_CASE.contains(&self)
+    }
+
+    /// Its column in `runs.csv`, and its name in file names.
+    pub fn column(self) -> &'static str {
+        self.names().0
+    }
+
+    /// Its name over a table column or under an axis.
+    pub fn heading(self) -> &'static str {
+        self.names().1
+    }
+
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Factor::Generator => ("generator", "family"),
+            Factor::Parameters => ("parameters", "parameters"),
+            Factor::Jobs => ("jobs", "jobs n"),
+            Factor::Machines => ("machines", "machines m"),
+            Factor::Types => ("types", "types K"),
+            Factor::Dimensions => ("dimensions", "dimensions D"),
+            Factor::Norm => ("norm", "norm P"),
+            Factor::Instance => ("instance", "instance"),
+            Factor::Algorithm => ("algorithm", "algorithm"),
+            Factor::Eps => ("eps", "ε"),
+            Factor::Delta => ("delta", "δ"),
+        }
+    }
+
+    pub fn is_numeric(self) -> bool {
+        use Factor::{Algorithm, Generator, Instance, Parameters};
+        !matches!(self, Generator | Parameters | Instance | Algorithm)
+    }
+
+    /// A level as it is shown to a reader.
+    pub fn show(self, level: &Level) -> String {
+        match (self, level) {
+            (Factor::Generator, Level::None) => "files".to_owned(),
+            (Factor::Parameters, Level::None) => "defaults".to_owned(),
+            (_, Level::None) => "none".to_owned(),
+            _ => level.to_string(),
+        }
+    }
+}
+
+/// A factor's value. It prints as it stands in a CSV cell.
+#[derive(Debug, Clone, PartialEq, PartialOrd)]
+pub enum Level {
+    /// Always finite.
+    Number(f64),
+    Text(String),
+    None,
+}
+
+impl Level {
+    pub fn number(&self) -> Option<f64> {
+        match self {
+            Level::Number(number) => Some(*number),
+            _ => None,
+        }
+    }
+}
+
+impl Eq for Level {}
+
+#[allow(clippy::derive_ord_xor_partial_ord, reason = "numbers are finite, so the order is total")]
+impl Ord for Level {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.partial_cmp(other).unwrap_or(Ordering::Equal)
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Level::Number(number) => number.fmt(f),
+            Level::Text(text) => text.fmt(f),
+            Level::None => Ok(()),
+        }
+    }
+}

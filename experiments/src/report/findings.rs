@@ -1,0 +1,129 @@
+//! The sentences at the top of the page. Each restates figures of the tables below it.
+
+use super::compare::{Comparison, Record};
+use super::digits::{counted, ratio_decimals, seconds};
+use super::folder::Folder;
+use super::measure::{Figure, Measure, ratio_interval};
+use super::run::Run;
+use super::study::Study;
+
+/// Past this many series, the overview table says it better.
+const MOST_PROOF_LINES: usize = 8;
+
+/// What a reader must know before trusting any figure.
+pub fn warnings(folder: &Folder) -> Vec<String> {
+    let mut warnings = Vec::from_iter(folder.progress());
+    if folder.runs == 0 {
+        warnings.push("There are no runs yet.".to_owned());
+    }
+    if let several @ 2.. = folder.provenance.environments.len() {
+        warnings.push(format!(
+            "The runs come from {several} builds or machines, so their times may not be comparable."
+        ));
+    }
+    for study in &folder.studies {
+        for (index, series) in study.series.iter().enumerate() {
+            let failed = study.runs(index).filter(|run| run.failed()).count();
+            if failed > 0 {
+                warnings.push(format!(
+                    "{}: {} crashed, ran out of memory or gave an invalid answer in {}.",
+                    study.title(),
+                    series.label(),
+                    counted(failed, "run")
+                ));
+            }
+        }
+    }
+    warnings
+}
+
+pub fn of(study: &Study) -> Vec<String> {
+    let overall = Comparison::overall(study);
+    let mut findings = quality(study, &overall);
+    findings.extend(proofs(study, &overall));
+    let rated = || overall.cells.iter().flat_map(|cell| &cell.runs).filter(|r| r.ratio.is_some());
+    if let bounded @ 1.. = rated().filter(|run| run.against_bound).count() {
+        findings.push(format!(
+            "{bounded} of {} ratios are against a lower bound rather than the optimum, and may \
+             overstate the true ratio.",
+            rated().count()
+        ));
+    }
+    findings
+}
+
+/// The series with the lowest mean ratio, and its record against each kind of rival.
+fn quality(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
+    let mean = |index: usize| Measure::MeanRatio.of(&overall.cells[index], study.time_shift);
+    let mut ranked: Vec<(usize, Figure)> =
+        (0..study.series.len()).filter_map(|index| Some((index, mean(index)?))).collect();
+    ranked.retain(|(_, figure)| !figure.apart);
+    ranked.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+    let Some(&(best, figure)) = ranked.first() else { return Vec::new() };
+    let decimals = ratio_decimals(ranked.iter().map(|(_, figure)| figure.value));
+    let label = |index: usize| study.series[index].label();
+    let interval = ratio_interval(&overall.cells[best]).map_or_else(String::new, |(low, high)| {
+        format!(" (95% interval {low:.decimals$} to {high:.decimals$})")
+    });
+    let tied = ranked.iter().take_while(|(_, other)| other.value == figure.value);
+    let leaders: Vec<String> = tied.map(|&(index, _)| label(index)).collect();
+    let mut findings = vec![format!(
+        "Lowest mean ratio: {}, with {:.decimals$}{interval} over {}.",
+        leaders.join(" and "),
+        figure.value,
+        counted(overall.cells[best].ratios.runs.len(), "case")
+    )];
+    let is_rival = |&index: &usize| study.series[index].algorithm != study.series[best].algorithm;
+    let closest = ranked.iter().find(|(index, _)| is_rival(index));
+    if let Some(&(rival, figure)) = closest {
+        let Record { wins, ties, losses } = Record::between(study, best, rival);
+        findings.push(format!(
+            "The closest other algorithm is {}, with {:.decimals$}. Case by case, {} is better on \
+             {wins}, equal on {ties} and worse on {losses}.",
+            label(rival),
+            figure.value,
+            label(best)
+        ));
+    }
+    let rivals = (0..study.series.len()).filter(is_rival);
+    let hardest = rivals.map(|rival| (Record::between(study, best, rival).losses, rival)).max();
+    let closest_losses =
+        closest.map_or(0, |&(rival, _)| Record::between(study, best, rival).losses);
+    if let Some((losses, rival)) = hardest.filter(|&(losses, _)| losses > closest_losses) {
+        let cases = counted(losses, "case");
+        findings.push(format!("{} loses most often to {}: on {cases}.", label(best), label(rival)));
+    }
+    findings
+}
+
+/// How often and how soon each series that seeks a proof found one.
+fn proofs(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
+    let line = |index: usize| {
+        let (series, cell) = (&study.series[index], &overall.cells[index]);
+        let goal = match series.eps.number().filter(|&eps| eps > 0.0) {
+            Some(eps) => format!("a ratio of at most 1 + {eps}"),
+            None => "the optimum".to_owned(),
+        };
+        let (proved, runs) = (cell.count(Run::proved), counted(cell.runs.len(), "run"));
+        let mut line = format!("{} proved {goal} in {proved} of {runs}", series.label());
+        if let stopped @ 1.. = cell.count(Run::timed_out) {
+            line += &format!(" and met the time limit in {stopped}");
+        }
+        if let Some(time) = Measure::MedianSeconds.of(cell, study.time_shift) {
+            let at_least = if time.at_least { "at least " } else { "" };
+            line += &format!("; its median time is {at_least}{} s", seconds(time.value));
+        }
+        line + "."
+    };
+    let provers: Vec<usize> = (0..study.series.len()).filter(|&s| study.seeks_proof(s)).collect();
+    if provers.len() > MOST_PROOF_LINES {
+        let count = |wanted: fn(&Run) -> bool| -> usize {
+            provers.iter().map(|&index| overall.cells[index].count(wanted)).sum()
+        };
+        let (all, proved, stopped) = (count(|_| true), count(Run::proved), count(Run::timed_out));
+        return vec![format!(
+            "Of the {all} runs that seek a proof, {proved} found one and {stopped} met the time limit."
+        )];
+    }
+    provers.into_iter().map(line).collect()
+}

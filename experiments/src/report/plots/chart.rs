@@ -1,0 +1,143 @@
+//! Curves over two axes, with a legend and notes.
+
+use super::axis::{Axis, Frame};
+use super::canvas::{Canvas, Point};
+use super::legend::{self, Key};
+use super::style::Style;
+use crate::report::measure::Figure;
+
+const HEIGHT: f64 = 130.0;
+/// A curve with more points gets markers only here and there.
+const MOST_MARKERS: usize = 16;
+
+pub struct Curve {
+    pub label: String,
+    pub style: Style,
+    pub shape: Shape,
+    /// Ordered by x.
+    pub points: Vec<Datum>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Joined,
+    /// One value that holds for every x.
+    Level,
+    /// Each value holds until the next x, and the last one to the end.
+    Steps,
+}
+
+#[derive(Clone, Copy)]
+pub struct Datum {
+    pub x: f64,
+    pub figure: Figure,
+    pub interval: Option<(f64, f64)>,
+}
+
+impl Datum {
+    pub fn plain(x: f64, value: f64) -> Datum {
+        Datum { x, figure: Figure { value, ..Figure::default() }, interval: None }
+    }
+}
+
+pub fn is_hollow(figure: Figure) -> bool {
+    figure.at_least || figure.apart
+}
+
+/// Every y that the curves show.
+pub fn heights(curves: &[Curve]) -> Vec<f64> {
+    let points = curves.iter().flat_map(|curve| &curve.points);
+    let ends = |datum: &Datum| {
+        let (low, high) = datum.interval.unwrap_or((datum.figure.value, datum.figure.value));
+        [low, datum.figure.value, high]
+    };
+    points.flat_map(ends).collect()
+}
+
+pub fn draw(x: &Axis, y: &Axis, curves: &[Curve]) -> Canvas {
+    let mut canvas = Canvas::default();
+    let frame = Frame::next(&mut canvas, y.left_edge(HEIGHT), HEIGHT);
+    frame.beside(&mut canvas, y);
+    frame.below(&mut canvas, x);
+    let place = |at: f64, value: f64| (frame.x(x.share(at).min(1.0)), frame.y(y.share(value)));
+    // The first curves are the subject, so they are drawn last.
+    for (index, curve) in curves.iter().enumerate().rev() {
+        let turn = (index as f64 + 0.5) / curves.len() as f64;
+        let points: Vec<Point> = curve.points.iter().map(|d| place(d.x, d.figure.value)).collect();
+        match curve.shape {
+            Shape::Joined => joined(&mut canvas, curve, place),
+            Shape::Level => {
+                let (right, y) = (frame.right, points[0].1);
+                curve.style.line(&mut canvas, &[(frame.left, y), (right, y)]);
+                let hollow = is_hollow(curve.points[0].figure);
+                curve.style.mark(&mut canvas, (right - 5.5 * (index % 3) as f64 + 2.0, y), hollow);
+            }
+            Shape::Steps => steps(&mut canvas, &frame, curve.style, &points, turn),
+        }
+    }
+    let keys: Vec<_> = curves.iter().map(|c| (Key::Line(c.style), c.label.clone())).collect();
+    legend::draw(&mut canvas, &keys);
+    let data = || curves.iter().flat_map(|curve| &curve.points);
+    if data().any(|datum| datum.interval.is_some()) {
+        canvas.note("Bars: 95% bootstrap intervals.");
+    }
+    explain(&mut canvas, data().map(|datum| datum.figure));
+    canvas
+}
+
+/// Appends the notes that the figures call for.
+pub fn explain(canvas: &mut Canvas, figures: impl Iterator<Item = Figure> + Clone) {
+    let any = |marked: fn(Figure) -> bool| figures.clone().any(marked);
+    if any(|figure| figure.against_bound) {
+        canvas.note("† Against a lower bound where the optimum is not known.");
+    }
+    match (any(|figure| figure.at_least), any(|figure| figure.apart)) {
+        (true, true) => {
+            canvas.note("Hollow: cut short by the time limit, or too few cases to compare.")
+        }
+        (true, false) => canvas.note("Hollow: cut short by the time limit."),
+        (false, true) => canvas.note("Hollow: too few cases to compare."),
+        (false, false) => {}
+    }
+}
+
+fn joined(canvas: &mut Canvas, curve: &Curve, place: impl Fn(f64, f64) -> Point) {
+    let points: Vec<Point> = curve.points.iter().map(|d| place(d.x, d.figure.value)).collect();
+    curve.style.line(canvas, &points);
+    let stride = points.len().div_ceil(MOST_MARKERS);
+    for (index, (datum, &at)) in curve.points.iter().zip(&points).enumerate() {
+        if let Some((low, high)) = datum.interval {
+            let (low, high) = (place(datum.x, low), place(datum.x, high));
+            canvas.line(&[low, high], curve.style.colour, 0.5);
+            for (x, y) in [low, high] {
+                canvas.line(&[(x - 1.5, y), (x + 1.5, y)], curve.style.colour, 0.5);
+            }
+        }
+        if index % stride == 0 || is_hollow(datum.figure) {
+            curve.style.mark(canvas, at, is_hollow(datum.figure));
+        }
+    }
+}
+
+/// `turn`, from 0 to 1, shifts the markers so that those of coinciding curves all show.
+fn steps(canvas: &mut Canvas, frame: &Frame, style: Style, points: &[Point], turn: f64) {
+    let mut path: Vec<Point> = vec![points[0]];
+    let mut height = points[0].1;
+    for &(x, y) in &points[1..] {
+        // Steps too fine to see are merged into the next one.
+        if x - path[path.len() - 1].0 > 0.3 {
+            path.push((path[path.len() - 1].0, height));
+            path.push((x, height));
+        }
+        height = y;
+    }
+    path.extend([(path[path.len() - 1].0, height), (frame.right, height)]);
+    path.dedup();
+    style.line(canvas, &path);
+    for third in 0..3 {
+        let x = frame.x(0.05 + 0.95 * (f64::from(third) + turn) / 3.0);
+        if let Some(&(_, y)) = points.iter().rfind(|point| point.0 <= x) {
+            style.mark(canvas, (x, y), false);
+        }
+    }
+}

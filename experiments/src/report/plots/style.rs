@@ -1,0 +1,138 @@
+//! Colours and markers. The palettes are Okabe and Ito's and Paul Tol's, made for colour-blind readers.
+
+use std::f64::consts::TAU;
+
+use plotters::style::{RGBColor, WHITE};
+
+use super::canvas::{Canvas, Point};
+use crate::report::study::Study;
+
+pub const INK: RGBColor = rgb(0x000000);
+pub const NOTE: RGBColor = rgb(0x555555);
+pub const GRID: RGBColor = rgb(0xe4e4e4);
+pub const REST: RGBColor = rgb(0xcccccc);
+
+/// For areas: phases and machine types.
+pub const FILLS: [RGBColor; 9] = [
+    rgb(0x332288),
+    rgb(0x88ccee),
+    rgb(0x117733),
+    rgb(0xddcc77),
+    rgb(0x882255),
+    rgb(0x44aa99),
+    rgb(0xcc6677),
+    rgb(0x999933),
+    rgb(0xaa4499),
+];
+
+/// Fixed by name, so that an algorithm looks the same in every plot of every sweep.
+const BUILT_IN: [(&str, RGBColor, Marker); 8] = [
+    ("ptas", rgb(0x0072b2), Marker::polygon(20, 0.0, 2.2)),
+    ("ptas-enum", rgb(0x56b4e9), Marker::polygon(5, 0.0, 2.6)),
+    ("cbc", rgb(0xd55e00), Marker::polygon(4, 0.125, 2.7)),
+    ("auto", rgb(0x009e73), Marker::polygon(4, 0.0, 2.8)),
+    ("lpt", rgb(0xe69f00), Marker::polygon(3, 0.0, 3.0)),
+    ("lpt-fastest", rgb(0xcc79a7), Marker::polygon(3, 0.5, 3.0)),
+    ("lpt-lp", rgb(0x444444), Marker::star(5, 0.0)),
+    ("lst", rgb(0x882255), Marker::star(4, 0.125)),
+];
+/// Other algorithms take these in turn. The lengths are coprime, so 20 of them all differ.
+const OTHER_COLOURS: [RGBColor; 5] =
+    [rgb(0x332288), rgb(0x999933), rgb(0x44aa99), rgb(0xaa4499), rgb(0x888888)];
+const OTHER_MARKERS: [Marker; 4] = [
+    Marker::polygon(3, 0.25, 3.0),
+    Marker::polygon(3, 0.75, 3.0),
+    Marker::star(4, 0.0),
+    Marker::star(3, 0.0),
+];
+/// Tell apart the settings of one algorithm, from the finest on.
+const DASHES: [&[f64]; 7] = [
+    &[],
+    &[4.0, 1.6],
+    &[1.0, 1.3],
+    &[4.5, 1.3, 1.0, 1.3],
+    &[2.2, 3.0],
+    &[4.0, 1.2, 1.0, 1.2, 1.0, 1.2],
+    &[1.0, 3.4],
+];
+
+pub const fn rgb(hex: u32) -> RGBColor {
+    RGBColor((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+#[derive(Clone, Copy)]
+struct Marker {
+    corners: u8,
+    /// The share of a full turn from pointing up.
+    turn: f64,
+    radius: f64,
+    /// The radius of every second corner.
+    inner: f64,
+}
+
+impl Marker {
+    const fn polygon(corners: u8, turn: f64, radius: f64) -> Marker {
+        Marker { corners, turn, radius, inner: radius }
+    }
+
+    const fn star(tips: u8, turn: f64) -> Marker {
+        Marker { corners: 2 * tips, turn, radius: 3.3, inner: 1.3 }
+    }
+
+    fn outline(self, (x, y): Point, scale: f64) -> Vec<Point> {
+        let corner = |index: u8| {
+            let angle = TAU * (self.turn + f64::from(index) / f64::from(self.corners));
+            let radius = scale * if index.is_multiple_of(2) { self.radius } else { self.inner };
+            (x + radius * angle.sin(), y - radius * angle.cos())
+        };
+        (0..self.corners).map(corner).collect()
+    }
+}
+
+/// How a series is drawn.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub colour: RGBColor,
+    marker: Option<Marker>,
+    dash: &'static [f64],
+}
+
+impl Style {
+    /// For a guarantee or a bound.
+    pub const GUIDE: Style = Style { colour: INK, marker: None, dash: &[3.0, 2.0] };
+
+    pub fn of(study: &Study, series: usize) -> Style {
+        let name = &study.series[series].algorithm;
+        let finer = study.series[series + 1..].iter().filter(|other| other.algorithm == *name);
+        let built_in = |name: &str| BUILT_IN.iter().find(|(known, ..)| *known == name);
+        let (colour, marker) = match built_in(name) {
+            Some(&(_, colour, marker)) => (colour, marker),
+            None => {
+                let algorithms = study.series.chunk_by(|a, b| a.algorithm == b.algorithm);
+                let earlier = algorithms.map(|all| &all[0].algorithm).take_while(|a| *a != name);
+                let index = earlier.filter(|other| built_in(other).is_none()).count();
+                let colour = OTHER_COLOURS[index % OTHER_COLOURS.len()];
+                (colour, OTHER_MARKERS[index % OTHER_MARKERS.len()])
+            }
+        };
+        Style { colour, marker: Some(marker), dash: &[] }.variant(finer.count())
+    }
+
+    /// The same algorithm with the dashes of another of its settings.
+    pub fn variant(self, index: usize) -> Style {
+        Style { dash: DASHES[index % DASHES.len()], ..self }
+    }
+
+    pub fn line(&self, canvas: &mut Canvas, points: &[Point]) {
+        let width = if self.marker.is_some() { 1.0 } else { 0.8 };
+        canvas.dashed(points, self.colour, width, self.dash);
+    }
+
+    pub fn mark(&self, canvas: &mut Canvas, at: Point, hollow: bool) {
+        let Some(marker) = self.marker else { return };
+        canvas.area(&marker.outline(at, if hollow { 1.15 } else { 1.0 }), self.colour);
+        if hollow {
+            canvas.area(&marker.outline(at, 0.72), WHITE);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Measures text without a font at hand, from Helvetica's widths and erring on the wide side.
+
+/// The size of tick labels, legends and notes, in points.
+pub const SMALL: f64 = 7.0;
+/// The size of axis labels.
+pub const NORMAL: f64 = 8.0;
+/// The distance between lines of small text.
+pub const LINE: f64 = 8.5;
+
+pub fn width(text: &str, size: f64) -> f64 {
+    let ems = |c: char| match c {
+        'i' | 'j' | 'l' | 'f' | 't' | 'I' | ' ' | '.' | ',' | ':' | ';' | '/' | '!' | '\'' => 0.29,
+        'r' | '-' | '(' | ')' | '[' | ']' => 0.34,
+        'm' | 'w' | 'M' | 'W' | '%' | '@' => 0.95,
+        'A'..='Z' | '&' => 0.76,
+        ' '..='~' | 'ε' | 'δ' => 0.58,
+        '\u{80}'..='\u{52f}' => 0.8,
+        _ => 1.1,
+    };
+    text.chars().map(ems).sum::<f64>() * size
+}
+
+pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> f64 {
+    texts.into_iter().map(|text| width(text, SMALL)).fold(0.0, f64::max)
+}
+
+/// Breaks small text into lines that fit the room, at spaces where it can.
+pub fn wrap(text: &str, room: f64) -> Vec<String> {
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for c in text.chars() {
+        line.push(c);
+        if width(line.trim_end(), SMALL) > room + 1e-6 && line.len() > c.len_utf8() {
+            let at = line.rfind(' ').filter(|&at| at > 0).unwrap_or(line.len() - c.len_utf8());
+            let rest = line.split_off(at).trim_start().to_owned();
+            lines.push(std::mem::replace(&mut line, rest));
+        }
+    }
+    lines.push(line);
+    lines
+}
+
+/// Wraps a name into at most three lines. The end is kept, as that is where settings stand.
+pub fn wrap_name(name: &str, room: f64) -> Vec<String> {
+    let mut lines = wrap(name, room);
+    if lines.len() > 3 {
+        let mut end = name;
+        while width(end, SMALL) + SMALL * 1.1 > room && !end.is_empty() {
+            end = &end[end.ceil_char_boundary(1)..];
+        }
+        lines.truncate(2);
+        lines.push(format!("…{end}"));
+    }
+    lines
+}

@@ -1,0 +1,79 @@
+//! The tables that count runs: statuses, and paired wins.
+
+use super::entry::Entry;
+use super::notes::shortfalls;
+use super::records::{Records, Subject};
+use super::table::{Heading, Line, Table};
+use crate::report::compare::{Cell, Comparison, Record};
+use crate::report::run::STATUSES;
+use crate::report::study::Study;
+
+/// How each series' runs ended. A status that never occurs has no column.
+pub fn statuses(study: &Study) -> Table {
+    let overall = Comparison::overall(study);
+    let counts = |cell: &Cell<'_>| -> Vec<usize> {
+        let by_status = STATUSES.map(|status| cell.count(|run| run.status == status));
+        by_status.into_iter().chain([cell.missing]).collect()
+    };
+    let counts: Vec<Vec<usize>> = overall.cells.iter().map(counts).collect();
+    let names: Vec<&str> = STATUSES.iter().map(|status| status.name()).chain(["missing"]).collect();
+    let shown: Vec<usize> =
+        (0..names.len()).filter(|&column| counts.iter().any(|row| row[column] > 0)).collect();
+    let subject = |series| Subject { study, comparison: &overall, series };
+    let records = Records::of(&Vec::from_iter((0..counts.len()).map(subject)), &[], &[]);
+    let mut lines = Vec::new();
+    for (series, row) in study.series.iter().zip(&counts) {
+        let entry = |&column: &usize| Entry::whole(row[column].to_string(), row[column] as f64);
+        lines.push(Line {
+            labels: vec![series.label()],
+            entries: shown.iter().map(entry).collect(),
+        });
+    }
+    let missing = overall.cells.iter().any(|cell| cell.missing > 0);
+    let note = "Missing: cases that another algorithm has run and this one has not.";
+    Table {
+        name: format!("{}-statuses", study.objective),
+        caption: format!("{}: how the runs ended.", study.title()),
+        headline: shortfalls(study).is_some(),
+        label_headings: vec!["algorithm".to_owned()],
+        headings: shown.iter().map(|&column| Heading::new("", names[column])).collect(),
+        lines,
+        notes: Vec::from_iter(missing.then(|| note.to_owned())),
+        records,
+    }
+}
+
+/// Every series against every other. Columns are numbered, as names would not fit.
+pub fn wins(study: &Study) -> Table {
+    let mut pairs = Vec::new();
+    let mut lines = Vec::new();
+    for (one, series) in study.series.iter().enumerate() {
+        let mut entries = vec![Entry::default(); study.series.len()];
+        for (other, rival) in study.series.iter().enumerate().filter(|&(other, _)| other != one) {
+            let record @ Record { wins, ties, losses } = Record::between(study, one, other);
+            let entry = Entry::whole(format!("{wins}/{ties}/{losses}"), wins as f64);
+            entries[other] = Entry { best: wins > losses, ..entry };
+            pairs.push((series, rival, record));
+        }
+        lines.push(Line { labels: vec![format!("({}) {}", one + 1, series.label())], entries });
+    }
+    let mut records = Records::default();
+    records.texts("algorithm", pairs.iter().map(|(series, ..)| series.label()));
+    records.texts("against", pairs.iter().map(|(_, rival, _)| rival.label()));
+    records.counts("wins", pairs.iter().map(|(.., record)| record.wins));
+    records.counts("ties", pairs.iter().map(|(.., record)| record.ties));
+    records.counts("losses", pairs.iter().map(|(.., record)| record.losses));
+    let heading = |number| Heading::new("against", &format!("({number})"));
+    let note = "Over the cases that both have run and support. A run without a schedule loses to \
+                any schedule. Bold: more wins than losses.";
+    Table {
+        name: format!("{}-wins", study.objective),
+        caption: format!("{}: wins/ties/losses in objective, case by case.", study.title()),
+        headline: false,
+        label_headings: vec!["algorithm".to_owned()],
+        headings: (1..=study.series.len()).map(heading).collect(),
+        lines,
+        notes: vec![note.to_owned()],
+        records,
+    }
+}

@@ -1,0 +1,218 @@
+//! Tables for LaTeX. They need `booktabs` and nothing else, and fit the `article` class's page:
+//! a wide table is cut into blocks of columns, and a long one into several floats.
+
+use std::ops::Range;
+
+use super::entry::Entry;
+use super::table::{Heading, Line, Table, groups, length};
+
+/// The text width of `article`, and the sizes at `\footnotesize`, in points.
+const PAGE_WIDTH: f64 = 345.0;
+const CHARACTER: f64 = 4.25;
+const COLUMN_GAP: f64 = 8.0;
+const LINES_ON_PAGE: usize = 42;
+/// Longer labels and headings, in characters, are wrapped.
+const LABELS_WIDTH: usize = 36;
+const HEADING_WIDTH: usize = 16;
+
+pub fn latex(table: &Table) -> String {
+    let layout = Layout::new(table);
+    let mut floats: Vec<(usize, Vec<String>)> = Vec::new();
+    for columns in layout.column_blocks() {
+        for lines in layout.line_blocks() {
+            let height = 4 + lines.iter().map(|line| layout.height(line)).sum::<usize>();
+            let tabular = layout.tabular(columns.clone(), lines);
+            match floats.last_mut().filter(|(used, _)| used + height <= LINES_ON_PAGE + 4) {
+                Some((used, tabulars)) => {
+                    *used += height;
+                    tabulars.push(tabular);
+                }
+                None => floats.push((height, vec![tabular])),
+            }
+        }
+    }
+    let floats = floats.iter().enumerate().map(|(index, (_, parts))| float(table, index, parts));
+    "% Needs \\usepackage{booktabs}.\n".to_owned() + &floats.collect::<String>()
+}
+
+fn float(table: &Table, index: usize, tabulars: &[String]) -> String {
+    let caption = escape(&table.caption);
+    let caption = match index {
+        0 => format!("\\caption{{{caption}}}\\label{{tab:{}}}", table.name),
+        _ => format!("\\caption{{{caption} (Continued.)}}"),
+    };
+    let (tabulars, notes) = (tabulars.join("\\par\\medskip\n"), escape(&table.notes.join(" ")));
+    format!(
+        "\\begin{{table}}[tbp]\n\\centering\n{caption}\n\
+         \\smallskip\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n{tabulars}\\par\\smallskip\n\
+         \\parbox{{\\linewidth}}{{\\scriptsize {notes}}}\n\\end{{table}}\n"
+    )
+}
+
+struct Layout<'a> {
+    table: &'a Table,
+    /// The most characters on a line of one label.
+    label_limit: usize,
+}
+
+impl<'a> Layout<'a> {
+    fn new(table: &'a Table) -> Layout<'a> {
+        let columns = 0..table.label_headings.len();
+        let widths: Vec<usize> = columns.map(|column| table.label_width(column)).collect();
+        let total = |limit: usize| widths.iter().map(|&width| width.min(limit)).sum::<usize>();
+        let limit = (12..=LABELS_WIDTH).rev().find(|&limit| total(limit) <= LABELS_WIDTH);
+        Layout { table, label_limit: limit.unwrap_or(12) }
+    }
+
+    fn height(&self, line: &Line) -> usize {
+        line.labels.iter().map(|label| length(label).div_ceil(self.label_limit)).fold(1, usize::max)
+    }
+
+    fn line_blocks(&self) -> Vec<&'a [Line]> {
+        let heights = self.table.lines.iter().map(|line| self.height(line) as f64);
+        let blocks = blocks(&heights.collect::<Vec<_>>(), LINES_ON_PAGE as f64);
+        blocks.into_iter().map(|block| &self.table.lines[block]).collect()
+    }
+
+    fn column_blocks(&self) -> Vec<Range<usize>> {
+        let table = self.table;
+        let points = |characters: usize| characters as f64 * CHARACTER + COLUMN_GAP;
+        let labels = (0..table.label_headings.len()).map(|column| table.label_width(column));
+        let labels: f64 = labels.map(|width| points(width.min(self.label_limit))).sum();
+        let width = |(column, heading): (usize, &Heading)| {
+            let shared = table.headings.iter().filter(|other| other.group == heading.group).count();
+            let group = length(&heading.group).min(HEADING_WIDTH * shared) / shared;
+            let name = length(&heading.name).min(HEADING_WIDTH);
+            points(table.figure_width(column).max(name).max(group))
+        };
+        let widths: Vec<f64> = table.headings.iter().enumerate().map(width).collect();
+        blocks(&widths, PAGE_WIDTH + COLUMN_GAP - labels)
+    }
+
+    fn tabular(&self, columns: Range<usize>, lines: &[Line]) -> String {
+        let table = self.table;
+        let (labels, headings) = (table.label_headings.len(), &table.headings[columns.clone()]);
+        let alignment = "l".repeat(labels) + &"r".repeat(headings.len());
+        let mut out = format!("\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n");
+        out += &group_row(labels, headings);
+        let names = headings.iter().map(|h| boxed(&h.name, HEADING_WIDTH, "b", "raggedleft"));
+        out += &row(table.label_headings.iter().map(|heading| escape(heading)).chain(names));
+        out += "\\midrule\n";
+        let tails: Vec<&str> = columns.clone().map(|column| table.longest_tail(column)).collect();
+        for (index, line) in lines.iter().enumerate() {
+            // An outer label stands once, at the start of its block of lines.
+            let above = index.checked_sub(1).map_or(&[][..], |above| &lines[above].labels);
+            let same = line.labels.iter().zip(above).take_while(|(a, b)| a == b).count();
+            if index > 0 && labels > 1 && same == 0 {
+                out += "\\addlinespace\n";
+            }
+            let label = |(column, label): (usize, &String)| match column < same {
+                true => String::new(),
+                false => boxed(label, self.label_limit, "t", "raggedright"),
+            };
+            let entries = line.entries[columns.clone()].iter().zip(&tails);
+            let figures = entries.map(|(entry, longest)| figure(entry, longest));
+            out += &row(line.labels.iter().enumerate().map(label).chain(figures));
+        }
+        out + "\\bottomrule\n\\end{tabular}\n"
+    }
+}
+
+/// Cuts a sequence into the fewest blocks that fit the room, as evenly as it can.
+fn blocks(sizes: &[f64], room: f64) -> Vec<Range<usize>> {
+    let cut = |room: f64| {
+        let (mut blocks, mut used) = (Vec::<Range<usize>>::new(), 0.0);
+        for (index, size) in sizes.iter().enumerate() {
+            used += size;
+            match blocks.last_mut().filter(|_| used <= room) {
+                Some(block) => block.end += 1,
+                None => {
+                    blocks.push(index..index + 1);
+                    used = *size;
+                }
+            }
+        }
+        blocks
+    };
+    let fewest = cut(room);
+    let mut tighter = (10..20).map(|twentieths| cut(room * f64::from(twentieths) / 20.0));
+    tighter.find(|blocks| blocks.len() == fewest.len()).unwrap_or(fewest)
+}
+
+fn row(cells: impl Iterator<Item = String>) -> String {
+    cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
+}
+
+fn group_row(labels: usize, headings: &[Heading]) -> String {
+    let (mut cells, mut rules, mut last) = (vec![String::new(); labels], String::new(), labels);
+    for (group, count) in groups(headings) {
+        let name = boxed(&group, HEADING_WIDTH * count, "b", "centering");
+        cells.push(format!("\\multicolumn{{{count}}}{{c}}{{{name}}}"));
+        last += count;
+        if !group.is_empty() {
+            rules += &format!("\\cmidrule(l){{{}-{last}}}", last - count + 1);
+        }
+    }
+    if rules.is_empty() { rules } else { row(cells.into_iter()) + &rules + "\n" }
+}
+
+fn figure(entry: &Entry, longest_tail: &str) -> String {
+    let set = |text: &str| match entry.best && !text.is_empty() {
+        true => format!("\\textbf{{{}}}", escape(text)),
+        false => escape(text),
+    };
+    if entry.head.is_empty() || longest_tail.is_empty() {
+        return set(&entry.head);
+    }
+    // The tail takes no room of its own, so the point is in the same place in every line.
+    let (head, tail, room) = (set(&entry.head), set(&entry.tail), escape(longest_tail));
+    format!("{head}\\rlap{{{tail}}}\\phantom{{{room}}}")
+}
+
+/// The text, in a box that may break anywhere if it has more than `limit` characters.
+fn boxed(text: &str, limit: usize, anchor: &str, alignment: &str) -> String {
+    if length(text) <= limit {
+        return escape(text);
+    }
+    let pieces: Vec<String> = text.chars().map(|c| escape(c.encode_utf8(&mut [0; 4]))).collect();
+    let words = pieces.split(|piece| piece == " ");
+    let glue =
+        |word: &[String]| word.join(if word.len() > limit / 2 { "\\hspace{0pt}" } else { "" });
+    let (text, width) = (words.map(glue).collect::<Vec<_>>().join(" "), limit as f64 * CHARACTER);
+    format!("\\parbox[{anchor}]{{{width}pt}}{{\\{alignment}\\strut {text}\\strut}}")
+}
+
+/// Makes any text print as itself under pdflatex with the default font encoding.
+fn escape(text: &str) -> String {
+    let mut out = String::new();
+    for c in text.chars() {
+        match c {
+            '&' | '%' | '$' | '#' | '_' | '{' | '}' => out.extend(['\\', c]),
+            // At the start of a row these would belong to the `\\` before it.
+            '[' | ']' | '*' | '(' if out.is_empty() => out.extend(['{', c, '}']),
+            '-' if out.ends_with('-') => out += "{}-",
+            '\'' => out += "\\textquotesingle{}",
+            '`' => out += "\\textasciigrave{}",
+            '"' => out += "\\texttt{\\char34}",
+            '\\' => out += "\\textbackslash{}",
+            '~' => out += "\\textasciitilde{}",
+            '^' => out += "\\textasciicircum{}",
+            '<' => out += "\\textless{}",
+            '>' => out += "\\textgreater{}",
+            '|' => out += "\\textbar{}",
+            '–' => out += "\\textendash{}",
+            '†' => out += "$^\\dagger$",
+            '≥' => out += "${\\geq}$",
+            'ε' => out += "$\\varepsilon$",
+            'δ' => out += "$\\delta$",
+            ' '..='~' => out.push(c),
+            'À'..='ÿ' if !"ÐðÞþ".contains(c) => out.push(c),
+            _ if "ĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž".contains(c) => {
+                out.push(c)
+            }
+            // pdflatex stops at a character for which it has no glyph.
+            _ => out += &format!("{{[U+{:04X}]}}", u32::from(c)),
+        }
+    }
+    out
+}

@@ -1,0 +1,78 @@
+//! Chooses the tables of a study, following what the sweep varied.
+
+mod counts;
+mod entry;
+mod latex;
+mod notes;
+mod pivot;
+mod plain;
+mod records;
+mod table;
+
+use anyhow::Result;
+
+pub use latex::latex;
+pub use plain::{markdown, text};
+pub use records::summary;
+pub use table::{Table, TableView};
+
+use super::config::ReportConfig;
+use super::factor::Factor;
+use super::measure::Measure;
+use super::study::Study;
+use pivot::Pivot;
+
+const AUTOMATIC_COLUMNS: [Factor; 9] = [
+    Factor::Eps,
+    Factor::Delta,
+    Factor::Generator,
+    Factor::Parameters,
+    Factor::Jobs,
+    Factor::Machines,
+    Factor::Types,
+    Factor::Dimensions,
+    Factor::Norm,
+];
+const USUAL_MEASURES: [Measure; 4] =
+    [Measure::MeanRatio, Measure::WorstRatio, Measure::MedianSeconds, Measure::Solved];
+/// Files of many different sizes would give a column each, which nobody reads.
+const MOST_AUTOMATIC_COLUMNS: usize = 40;
+/// The table of wins grows with the square of this.
+const MOST_PAIRED_SERIES: usize = 60;
+
+pub fn all(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
+    let overview = Pivot::new(study, &[], &[])?.table("overview", &Measure::ALL);
+    let mut tables = vec![Table { headline: true, ..overview }, counts::statuses(study)];
+    if config.chooses_layout() {
+        let chosen = chosen(study, config)?.into_iter();
+        tables.extend(chosen.map(|table| Table { headline: true, ..table }));
+    }
+    if (2..=MOST_PAIRED_SERIES).contains(&study.series.len()) {
+        tables.push(counts::wins(study));
+    }
+    for factor in AUTOMATIC_COLUMNS.into_iter().filter(|&factor| study.varies(factor)) {
+        // Each family has its own parameters, so they mean nothing without its name.
+        let by_family = factor == Factor::Parameters && study.varies(Factor::Generator);
+        let columns = if by_family { vec![Factor::Generator, factor] } else { vec![factor] };
+        if study.groups(&columns)?.len() <= MOST_AUTOMATIC_COLUMNS {
+            let pivot = Pivot::new(study, &[], &columns)?;
+            tables.extend(USUAL_MEASURES.map(|measure| {
+                pivot.table(&format!("{}-by-{}", measure.slug(), factor.column()), &[measure])
+            }));
+        }
+    }
+    Ok(tables)
+}
+
+/// With columns, a table for each measure; without, one table with the measures as its columns.
+fn chosen(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
+    let pivot = Pivot::new(study, &config.rows, &config.columns)?;
+    let mut measures = Measure::ALL.to_vec();
+    let wanted = if config.measures.is_empty() { &USUAL_MEASURES[..] } else { &config.measures };
+    measures.retain(|measure| wanted.contains(measure));
+    if config.columns.is_empty() {
+        return Ok(vec![pivot.table("custom", &measures)]);
+    }
+    let table = |measure: Measure| pivot.table(&format!("custom-{}", measure.slug()), &[measure]);
+    Ok(measures.into_iter().map(table).collect())
+}

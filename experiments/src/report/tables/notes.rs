@@ -1,0 +1,83 @@
+//! The notes under a table: what its figures cover, what they leave out, and what its marks mean.
+
+use fewtypes::Status;
+
+use super::table::Line;
+use crate::report::compare::Comparison;
+use crate::report::digits::counted;
+use crate::report::measure::Measure;
+use crate::report::run::Run;
+use crate::report::study::Study;
+
+pub fn of(
+    study: &Study,
+    comparisons: &[Comparison<'_>],
+    measures: &[Measure],
+    lines: &[Line],
+) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let Some(&measure) = measures.iter().find(|measure| measure.is_ratio()) {
+        notes.push(coverage(study, comparisons, measure, "Ratios", "a schedule"));
+    }
+    if let Some(&measure) = measures.iter().find(|measure| measure.is_time()) {
+        notes.push(coverage(study, comparisons, measure, "Times", "a time"));
+    }
+    notes.extend(measures.iter().filter_map(|measure| match measure {
+        Measure::MeanRatio => Some("Mean ratios are geometric.".to_owned()),
+        Measure::MeanSeconds => {
+            Some(format!("Mean times are geometric, shifted by {} s.", study.time_shift))
+        }
+        Measure::Solved => Some("Solved: proved, or finished if no ε was set.".to_owned()),
+        Measure::WorstRatio | Measure::MedianSeconds => None,
+    }));
+    let entries = || lines.iter().flat_map(|line| &line.entries);
+    for (mark, meaning) in [
+        ('†', "† Against a lower bound in some cases, so the true ratio may be lower."),
+        ('≥', "≥ Includes runs stopped at the time limit."),
+        ('(', "In parentheses: over too few cases to compare."),
+    ] {
+        if entries().any(|entry| entry.head.contains(mark) || entry.tail.contains(mark)) {
+            notes.push(meaning.to_owned());
+        }
+    }
+    notes.extend(shortfalls(study));
+    notes
+}
+
+fn coverage(
+    study: &Study,
+    comparisons: &[Comparison<'_>],
+    measure: Measure,
+    subject: &str,
+    value: &str,
+) -> String {
+    let common = |comparison: &Comparison<'_>| {
+        let mut samples = comparison.cells.iter().filter_map(|cell| measure.sample(cell));
+        samples.find(|sample| !sample.apart).map_or(0, |sample| sample.runs.len())
+    };
+    let (covered, all) = (comparisons.iter().map(common).sum::<usize>(), study.cases.len());
+    if covered == all {
+        return format!("{subject} cover {}.", counted(all, "case"));
+    }
+    format!(
+        "{subject} cover the {covered} of {all} cases where all that are compared have {value}."
+    )
+}
+
+/// Counts the runs that did not end well, if there are any.
+pub fn shortfalls(study: &Study) -> Option<String> {
+    let runs = || (0..study.series.len()).flat_map(|series| study.runs(series));
+    let count = |wanted: fn(&Run) -> bool| runs().filter(|run| wanted(run)).count();
+    let planned = study.cases.len() * study.series.len();
+    let parts: Vec<String> = [
+        (count(Run::timed_out), "timed out"),
+        (count(Run::failed), "failed"),
+        (count(|run| run.status == Status::Unsupported), "unsupported"),
+        (planned - runs().count(), "missing"),
+    ]
+    .iter()
+    .filter(|(count, _)| *count > 0)
+    .map(|(count, what)| format!("{count} {what}"))
+    .collect();
+    (!parts.is_empty()).then(|| format!("Of {}: {}.", counted(planned, "run"), parts.join(", ")))
+}

@@ -1,0 +1,152 @@
+//! Tables for programs: one record for each cell, with unrounded numbers and marks as columns.
+
+use anyhow::Result;
+use fewtypes::formats::escape_cell;
+use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
+
+use crate::report::compare::{Cell, Comparison};
+use crate::report::factor::{Factor, Level};
+use crate::report::measure::{Measure, ratio_interval};
+use crate::report::run::STATUSES;
+use crate::report::study::Study;
+
+/// Named columns of equal length, on their way to a data frame.
+#[derive(Default)]
+pub struct Records(Vec<(String, Values)>);
+
+enum Values {
+    Texts(Vec<Option<String>>),
+    Counts(Vec<u64>),
+    Reals(Vec<Option<f64>>),
+    Flags(Vec<Option<bool>>),
+}
+
+/// One series of one comparison.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub study: &'a Study,
+    pub comparison: &'a Comparison<'a>,
+    pub series: usize,
+}
+
+impl<'a> Subject<'a> {
+    fn cell(&self) -> &'a Cell<'a> {
+        &self.comparison.cells[self.series]
+    }
+}
+
+/// `summary.csv`: every measure of every series at every point of the sweep's grid.
+pub fn summary(studies: &[Study]) -> Result<Records> {
+    let mut factors = Factor::OF_CASE.to_vec();
+    factors.retain(|&factor| factor != Factor::Instance);
+    let comparisons = studies.iter().map(|study| Comparison::by(study, &factors));
+    let comparisons: Vec<Vec<Comparison<'_>>> = comparisons.collect::<Result<_>>()?;
+    let mut subjects = Vec::new();
+    for (study, comparisons) in studies.iter().zip(&comparisons) {
+        for comparison in comparisons {
+            let all = (0..study.series.len()).map(|series| Subject { study, comparison, series });
+            subjects.extend(all.filter(|subject| !subject.cell().runs.is_empty()));
+        }
+    }
+    Ok(Records::of(&subjects, &factors, &Measure::ALL))
+}
+
+impl Records {
+    /// A record for each subject: its levels and settings, the measures, and its runs by status.
+    pub fn of(subjects: &[Subject<'_>], factors: &[Factor], measures: &[Measure]) -> Records {
+        let mut records = Records::default();
+        let each = || subjects.iter();
+        for &factor in factors.iter().filter(|factor| factor.is_of_case()) {
+            records.levels(factor.column(), each().map(|s| s.comparison.level(factor)));
+        }
+        records.texts("algorithm", each().map(|s| s.study.series[s.series].algorithm.clone()));
+        for factor in [Factor::Eps, Factor::Delta] {
+            records
+                .levels(factor.column(), each().map(|s| s.study.series[s.series].setting(factor)));
+        }
+        for &measure in measures {
+            records.measure(subjects, measure);
+        }
+        records.counts("runs", each().map(|s| s.cell().runs.len()));
+        for status in STATUSES {
+            let counts = each().map(|s| s.cell().count(|run| run.status == status));
+            records.counts(&status.name().replace('-', "_"), counts);
+        }
+        records.counts("missing", each().map(|s| s.cell().missing));
+        records
+    }
+
+    fn measure(&mut self, subjects: &[Subject<'_>], measure: Measure) {
+        let name = measure.slug().replace('-', "_");
+        let cells = || subjects.iter().map(Subject::cell);
+        if measure == Measure::Solved {
+            return self.counts(&name, cells().map(|cell| cell.count(|run| run.solved)));
+        }
+        let figures: Vec<_> =
+            subjects.iter().map(|s| measure.of(s.cell(), s.study.time_shift)).collect();
+        self.reals(&name, figures.iter().map(|figure| figure.map(|f| f.value)));
+        if measure == Measure::MeanRatio {
+            let intervals: Vec<_> = cells().map(ratio_interval).collect();
+            self.reals("mean_ratio_low", intervals.iter().map(|both| both.map(|(low, _)| low)));
+            self.reals("mean_ratio_high", intervals.iter().map(|both| both.map(|(_, high)| high)));
+        }
+        let kind = if measure.is_ratio() { "ratio" } else { "seconds" };
+        if measure.is_ratio() {
+            let flags = figures.iter().map(|figure| figure.map(|f| f.against_bound));
+            self.flags("ratio_against_bound", flags);
+        } else {
+            let flags = figures.iter().map(|figure| figure.map(|f| f.at_least));
+            self.flags(&format!("{name}_at_least"), flags);
+        }
+        let sizes = cells().map(|cell| measure.sample(cell).map_or(0, |sample| sample.runs.len()));
+        self.counts(&format!("{kind}_cases"), sizes);
+        let flags = figures.iter().map(|figure| figure.map(|f| !f.apart));
+        self.flags(&format!("{kind}_comparable"), flags);
+    }
+
+    pub fn texts(&mut self, name: &str, texts: impl Iterator<Item = String>) {
+        let escaped = texts.map(|text| Some(escape_cell(&text).into_owned()));
+        self.set(name, Values::Texts(escaped.collect()));
+    }
+
+    pub fn counts(&mut self, name: &str, counts: impl Iterator<Item = usize>) {
+        self.set(name, Values::Counts(counts.map(|count| count as u64).collect()));
+    }
+
+    /// Levels are written as in `runs.csv`, so that the two files can be joined.
+    fn levels<'a>(&mut self, name: &str, levels: impl Iterator<Item = &'a Level>) {
+        let cell = |level: &Level| match level {
+            Level::Text(text) => Some(escape_cell(text).into_owned()),
+            Level::Number(number) => Some(number.to_string()),
+            Level::None => None,
+        };
+        self.set(name, Values::Texts(levels.map(cell).collect()));
+    }
+
+    fn reals(&mut self, name: &str, reals: impl Iterator<Item = Option<f64>>) {
+        self.set(name, Values::Reals(reals.collect()));
+    }
+
+    fn flags(&mut self, name: &str, flags: impl Iterator<Item = Option<bool>>) {
+        self.set(name, Values::Flags(flags.collect()));
+    }
+
+    /// A column that several measures share stands once, after the last of them.
+    fn set(&mut self, name: &str, values: Values) {
+        self.0.retain(|(earlier, _)| earlier != name);
+        self.0.push((name.to_owned(), values));
+    }
+
+    pub fn to_csv(&self) -> Result<String> {
+        let column = |(name, values): &(String, Values)| match values {
+            Values::Texts(texts) => Column::new(name.into(), texts),
+            Values::Counts(counts) => Column::new(name.into(), counts),
+            Values::Reals(reals) => Column::new(name.into(), reals),
+            Values::Flags(flags) => Column::new(name.into(), flags),
+        };
+        let mut frame = DataFrame::new_infer_height(self.0.iter().map(column).collect())?;
+        let mut bytes = Vec::new();
+        CsvWriter::new(&mut bytes).finish(&mut frame)?;
+        Ok(String::from_utf8(bytes)?)
+    }
+}
