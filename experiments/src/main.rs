@@ -2,6 +2,7 @@
 
 mod cli;
 mod console;
+mod report;
 mod suggest;
 mod sweep;
 mod watch;

@@ -10,7 +10,7 @@ mod summary;
 mod verify;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -154,8 +154,10 @@ fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {
     })
 }
 
-fn report(results: &std::path::Path, _target: &std::path::Path, out: &mut Output) -> Result<()> {
-    Ok(writeln!(out, "{}", results.join("runs.csv").display())?)
+fn report(results: &Path, target: &Path, out: &mut Output) -> Result<()> {
+    let tables = crate::report::write_report(results, target)?;
+    say!("wrote {}, with summary.csv, tables/ and plots/", target.join("report.html").display());
+    Ok(out.write_all(tables.as_bytes())?)
 }
 
 fn completions(shell: clap_complete::Shell, out: &mut Output) -> Result<()> {

@@ -1,6 +1,7 @@
 //! `fewtypes solve`.
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -56,6 +57,9 @@ pub struct Arguments {
     /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// Draw the machines' loads and the bound into this SVG file
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_file)]
+    plot: Option<PathBuf>,
     /// Follow the search on stderr
     #[arg(long, short)]
     verbose: bool,
@@ -76,6 +80,18 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
         |algorithm: &Algorithm| PossibleValue::new(algorithm.name()).help(algorithm.about());
     PossibleValuesParser::new(Algorithm::all().iter().map(value))
         .map(|name| Algorithm::named(&name).expect("the name is from the list"))
+}
+
+/// Checked before the search, so that a slip costs no time and overwrites no instance.
+fn svg_file(name: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(name);
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        return Err("plots are SVG; give a name that ends in .svg");
+    }
+    if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        return Err("its folder does not exist; make it first");
+    }
+    Ok(path)
 }
 
 impl Arguments {
@@ -112,6 +128,11 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
         }
         (Format::Csv, Some(schedule)) => formats::write_assignment(&instance, schedule, out)?,
         (Format::Csv, None) => {}
+    }
+    match (&arguments.plot, &outcome.schedule) {
+        (Some(path), Some(_)) => crate::report::plot_loads(&instance, &outcome, path)?,
+        (Some(path), None) => say!("there is no schedule, so {} is not written", path.display()),
+        (None, _) => {}
     }
     Ok(Exit::unless(has_failed))
 }

@@ -1,5 +1,6 @@
 //! The `[report]` table of a sweep's config.
 
+use anyhow::anyhow;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, IntoDeserializer, SeqAccess, Visitor, value};
 
@@ -21,6 +22,17 @@ pub struct ReportConfig {
 }
 
 impl ReportConfig {
+    /// Reads the `[report]` table from a whole config, whose other keys are ignored.
+    pub fn from_config(text: &str) -> anyhow::Result<ReportConfig> {
+        #[derive(Deserialize)]
+        struct Config {
+            #[serde(default)]
+            report: ReportConfig,
+        }
+        let config = toml::from_str::<Config>(text);
+        config.map(|config| config.report).map_err(|why| anyhow!("{}", why.to_string().trim_end()))
+    }
+
     /// Seconds added to each time before the geometric mean is taken.
     pub(super) fn time_shift(&self) -> f64 {
         self.time_shift.unwrap_or(0.01)

@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use fewtypes::formats::decode_text;
 use serde::Deserialize;
 
 use super::config::ReportConfig;
@@ -67,7 +68,7 @@ fn optional<T>(path: &Path, parse: fn(String) -> Result<T>) -> Result<Option<T>>
             Ok(None)
         }
         bytes => {
-            let text = bytes.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            let text = bytes.map(|bytes| decode_text(&bytes).text.into_owned());
             let parsed = text.map_err(Into::into).and_then(parse);
             parsed.map(Some).with_context(|| path.display().to_string())
         }
@@ -85,11 +86,5 @@ fn provenance(text: String) -> Result<Provenance> {
 }
 
 fn config(text: String) -> Result<(ReportConfig, String)> {
-    #[derive(Deserialize)]
-    struct Config {
-        #[serde(default)]
-        report: ReportConfig,
-    }
-    let Config { report } = toml::from_str(&text)?;
-    Ok((report, text))
+    Ok((ReportConfig::from_config(&text)?, text))
 }

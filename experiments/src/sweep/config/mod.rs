@@ -15,6 +15,7 @@ use super::folder::VERSION;
 use super::source::Source;
 use super::task::{Limits, Solver};
 use crate::console::say;
+use crate::report::ReportConfig;
 use crate::watch;
 use fields::Fields;
 
@@ -80,6 +81,7 @@ impl Config {
             return Err(root.fault("version", format!("{newer}; upgrade fewtypes")));
         }
         root.allow(KEYS)?;
+        ReportConfig::from_config(&text).with_context(|| path.display().to_string())?;
         let directory = directory_of(path)?;
         let repetitions = positive(&root, "repetitions")?.unwrap_or(1);
         let limits = Limits {
