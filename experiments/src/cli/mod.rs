@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::console::Output;
+use crate::console::{Output, say};
 use crate::sweep::{self, Ending, Folder, Key};
 pub use init::STARTER_FILE;
 
