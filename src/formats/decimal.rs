@@ -10,7 +10,7 @@ const MAX_MAGNITUDE: i64 = 100;
 const MIN_EXPONENT: i64 = -1000;
 
 /// `digits` × 10^`exponent`, with no trailing zero in `digits`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 pub(super) struct Decimal {
     pub digits: u64,
     pub exponent: i16,
@@ -79,6 +79,15 @@ impl Decimal {
             return Err(NumberError::TooLarge);
         }
         Ok(Decimal { digits, exponent: exponent.max(MIN_EXPONENT) as i16, truncated })
+    }
+
+    pub fn from_whole(number: u128) -> Decimal {
+        Decimal::parse(&number.to_string()).expect("a u128 is below 1e100")
+    }
+
+    /// For guesses about a file, never for a cost.
+    pub fn approximate(self) -> f64 {
+        self.digits as f64 * 10f64.powi(self.exponent.into())
     }
 
     /// The number in ticks of 10^−`decimals`, rounded down; `None` if that overflows.

@@ -59,6 +59,11 @@ impl Fault {
         Fault { line: Some(line), column: Some(column), ..self }
     }
 
+    /// Places the fault on the line that holds a byte of `text`.
+    pub fn on_line_at(self, text: &str, offset: usize) -> Fault {
+        Fault { column: None, ..self.at_offset(text, offset) }
+    }
+
     /// Places the fault where `part`, a slice of `text`, starts.
     pub fn at(self, text: &str, part: &str) -> Fault {
         self.at_offset(text, offset_in(text, part))

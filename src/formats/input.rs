@@ -7,9 +7,10 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::error::{Fault, ParseError, ReadError, quoted, suggestion};
-use super::json;
 use super::machines::Machines;
+use super::table::Table;
 use super::text::decode_text;
+use super::{csv, field, json};
 use crate::model::instance::Instance;
 use crate::model::limits::MAX_FILE_BYTES;
 
@@ -115,9 +116,57 @@ pub fn parse_instance(
 fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Fault> {
     check_size(bytes.len() as u64)?;
     let decoded = decode_text(bytes);
-    let mut table = json::instance::read(&decoded.text, options.machines.as_ref())?;
+    check_is_text(bytes, &decoded.text)?;
+    let format = options.format.map_or_else(|| recognise(&decoded.text), Ok)?;
+    let mut table =
+        read(format, &decoded.text, options.machines.as_ref()).map_err(|mut fault| {
+            if options.format.is_none() && !matches!(format, InputFormat::Json | InputFormat::Csv) {
+                fault.message +=
+                    &format!(" (read as {format}; --input-format chooses another format)");
+            }
+            fault
+        })?;
     table.warnings.extend(decoded.warning);
     table.finish()
+}
+
+fn read(format: InputFormat, text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
+    match format {
+        InputFormat::Json => json::instance::read(text, machines),
+        InputFormat::Csv => csv::read(text, machines),
+        InputFormat::PCmax => field::identical::read_p_cmax(text, machines),
+        InputFormat::List => field::identical::read_list(text, machines),
+        InputFormat::Vbp => field::vbp::read(text, machines),
+        InputFormat::Etc => field::etc::read(text, machines),
+        InputFormat::Chameleon => field::chameleon::read(text, machines),
+    }
+}
+
+fn recognise(text: &str) -> Result<InputFormat, Fault> {
+    // JSON below a comment or in a list is still JSON, and is best refused as that.
+    let is_preamble = |line: &&str| {
+        line.is_empty() || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark))
+    };
+    let first = text.lines().map(str::trim).find(|line| !is_preamble(line)).unwrap_or_default();
+    let opening = first.trim_start_matches(['[', ' ']);
+    if opening.starts_with('{') || opening.is_empty() && !first.is_empty() {
+        return Ok(InputFormat::Json);
+    }
+    Ok(field::recognise(text)?.unwrap_or(InputFormat::Csv))
+}
+
+fn check_is_text(bytes: &[u8], text: &str) -> Result<(), Fault> {
+    Err(Fault::new(match bytes {
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+            "this is a workbook or an archive; save the sheet as CSV, or unpack the file"
+        }
+        [0x1F, 0x8B, ..] | [0xFD, b'7', b'z', ..] | [0x28, 0xB5, 0x2F, 0xFD, ..] => {
+            "the file is compressed; unpack it"
+        }
+        _ if text.contains('\0') => "this is not a text file; save it as CSV or JSON",
+        _ if text.trim().is_empty() => "the file is empty; check how it was saved",
+        _ => return Ok(()),
+    }))
 }
 
 /// Reads a file or a pipe whole, refusing one beyond [`MAX_FILE_BYTES`].

@@ -10,8 +10,10 @@
 //! ```
 
 mod assignment;
+mod csv;
 mod decimal;
 mod error;
+mod field;
 mod input;
 mod json;
 mod lp_file;

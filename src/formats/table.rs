@@ -142,14 +142,13 @@ impl Table {
     /// that, the finest that fits. Rounding is downwards, so a lower bound holds for the file too.
     fn choose_decimals(&mut self) -> Result<i32, Fault> {
         let exact = self.decimals_needed(i32::MAX);
-        let finest = exact.clamp(0, MAX_DECIMALS);
+        let finest = if self.truncated { MAX_DECIMALS } else { exact.clamp(0, MAX_DECIMALS) };
         let decimals = (-MAX_DECIMALS..=finest).rev().find(|&decimals| self.fits(decimals));
         let decimals = decimals.unwrap_or(-MAX_DECIMALS);
         if decimals >= exact && !self.truncated {
             return Ok(decimals);
         }
-        let cheapest = (0..self.jobs()).filter_map(|job| self.lengths(job, decimals).min());
-        if decimals < 0 || cheapest.sum::<u64>() / MIN_ROUNDED_TICKS < self.jobs() as u64 {
+        if decimals < 0 || !self.keeps_precision(decimals) {
             return Err(self.too_wide(decimals));
         }
         self.warnings.push(format!(
@@ -157,6 +156,20 @@ impl Table {
              hold for the file as it is, and a true load is larger by under 1e-{decimals} a job"
         ));
         Ok(self.decimals_needed(decimals).max(0))
+    }
+
+    /// Rounding is harmless beside the costs that a good schedule pays: each job's cheapest but 0.
+    fn keeps_precision(&self, decimals: i32) -> bool {
+        let cheapest = |job: usize| {
+            let length = |kind: usize| {
+                let costs = self.cost(job, kind)?.filter(|cost| cost.digits > 0);
+                costs.filter_map(|cost| cost.floor_ticks(decimals)).max()
+            };
+            (0..self.machines.len()).filter_map(length).min()
+        };
+        let add = |(jobs, sum): (u64, u64), ticks: u64| (jobs + 1, sum + ticks);
+        let (jobs, sum) = (0..self.jobs()).filter_map(cheapest).fold((0, 0), add);
+        sum >= jobs * MIN_ROUNDED_TICKS
     }
 
     /// The fewest decimals that hold all costs exactly, once they are rounded down to `kept`.

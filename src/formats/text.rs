@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text of a file.
@@ -14,8 +15,8 @@ pub struct Decoded<'a> {
     pub warning: Option<String>,
 }
 
-/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Anything else is read as
-/// Windows-1252, with a warning: legacy code pages agree on digits and differ only in names.
+/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. For anything else a legacy
+/// code page is guessed, with a warning: they agree on digits, and differ only in names.
 pub fn decode_text(bytes: &[u8]) -> Decoded<'_> {
     let (text, warning) = match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [1..=0x7F, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
@@ -53,9 +54,36 @@ fn utf8_or_legacy(bytes: &[u8]) -> Guess<'_> {
     if let Some(text) = UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
         return (text, None);
     }
-    let warning = "the encoding is not UTF-8, so Windows-1252 was assumed; \
-                   if names look wrong, save the file as UTF-8";
-    (WINDOWS_1252.decode_without_bom_handling(bytes).0, Some(warning.to_owned()))
+    let accents = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
+    let valid: usize = bytes.utf8_chunks().map(|chunk| accents(chunk.valid())).sum();
+    let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let (text, assumed) = if valid >= invalid {
+        // UTF-8, with a few letters pasted in from elsewhere.
+        let mut text = String::with_capacity(bytes.len());
+        for chunk in bytes.utf8_chunks() {
+            text.extend([
+                chunk.valid(),
+                &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+            ]);
+        }
+        (text.into(), WINDOWS_1252)
+    } else {
+        let code_page = code_page(bytes);
+        (code_page.decode_without_bom_handling(bytes).0, code_page)
+    };
+    let mend = "if names look wrong, save the file as UTF-8";
+    (text, Some(format!("the encoding is not UTF-8, so {} was assumed; {mend}", assumed.name())))
+}
+
+/// Lone accents are too little to guess from, and mostly Western; other scripts come in runs.
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let Some(run) = bytes.windows(3).position(|run| run.iter().all(|byte| !byte.is_ascii())) else {
+        return WINDOWS_1252;
+    };
+    let start = bytes[..run].iter().rposition(|&byte| byte < b'0').unwrap_or(0);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[start..bytes.len().min(run + (1 << 16))], false);
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// In UTF-16, each digit, separator and line end has a zero byte on the same side.

@@ -17,3 +17,5 @@ pub const MAX_LOAD_ENTRIES: usize = 16_000_000;
 pub const MAX_TOTAL_COST: u64 = 1 << 53;
 /// Largest instance or solution file, in bytes.
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
+/// Longest line of a CSV file, in bytes.
+pub const MAX_CSV_LINE_BYTES: usize = 8 << 20;

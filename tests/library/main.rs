@@ -1,5 +1,6 @@
 //! The library's integration tests, in one binary so that they cost one link.
 
 mod cbc;
+mod formats;
 mod lst;
 mod support;

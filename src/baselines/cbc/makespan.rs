@@ -91,8 +91,7 @@ fn decide(run: &Run, target: u64) -> Result<bool, Halt> {
                 if let Some(&carry) = carries.get(place as usize) {
                     sum.add_mul(-f64::from(1 << DIGIT_BITS), carry);
                 }
-                // Half a unit of slack admits no further schedule, and keeps each off the boundary.
-                rows.push(sum.leq(digit(target, place) + 0.5));
+                rows.push(sum.leq(digit(target, place)));
             }
         }
     }

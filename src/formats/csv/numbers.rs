@@ -1,0 +1,106 @@
+//! Numbers in cells, with a decimal point or comma and perhaps grouped in thousands.
+
+use super::rows::{Body, Rows};
+use crate::formats::decimal::{Decimal, NumberError};
+use crate::formats::error::quoted;
+
+const MISSING: &[&str] = &["", "-", "–", "—", "na", "n/a"];
+const INFINITE: &[&str] = &["inf", "+inf", "infinity", "∞"];
+/// Marks that can only group thousands.
+const SPACERS: [char; 6] = [' ', '\u{A0}', '\u{2009}', '\u{202F}', '\'', '’'];
+
+pub(super) enum Cell {
+    Cost(Decimal),
+    Missing,
+    Infinite,
+}
+
+fn barred(cell: &str) -> Option<Cell> {
+    let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    is_among(MISSING).then_some(Cell::Missing).or(is_among(INFINITE).then_some(Cell::Infinite))
+}
+
+/// Whether a cell could stand in a column of costs.
+pub(super) fn is_value(cell: &str) -> bool {
+    barred(cell).is_some()
+        || ['.', ','].into_iter().any(|mark| parse(cell, mark) != Err(NumberError::NotANumber))
+}
+
+/// Reads the cells of one table. `1.234` and `1,234` have two readings; the other cells decide.
+pub(super) struct Numbers<'a> {
+    body: Body<'a>,
+    columns: &'a [usize],
+    /// Whether some cell can only have a decimal point, and some only a comma. Found on demand.
+    marks_seen: Option<(bool, bool)>,
+}
+
+impl<'a> Numbers<'a> {
+    pub fn new(body: Body<'a>, columns: &'a [usize]) -> Self {
+        Numbers { body, columns, marks_seen: None }
+    }
+
+    pub fn read(&mut self, cell: &str) -> Result<Cell, String> {
+        match (parse(cell, '.'), parse(cell, ',')) {
+            (Ok(point), Ok(comma)) if point != comma => match self.decimal_mark(cell) {
+                Some(mark) => Ok(Cell::Cost(if mark == '.' { point } else { comma })),
+                None => Err(format!(
+                    "{} may have three decimals or a thousands separator; save the numbers \
+                     without separators, or add a 0 to the decimals of one",
+                    quoted(cell)
+                )),
+            },
+            (Ok(cost), _) | (_, Ok(cost)) => Ok(Cell::Cost(cost)),
+            (Err(NumberError::NotANumber), Err(error)) | (Err(error), _) => {
+                barred(cell).ok_or_else(|| error.explain(cell, Some("leave the cell empty")))
+            }
+        }
+    }
+
+    fn decimal_mark(&mut self, cell: &str) -> Option<char> {
+        let (body, columns) = (self.body, self.columns);
+        match *self.marks_seen.get_or_insert_with(|| marks_seen(body, columns)) {
+            (true, false) => Some('.'),
+            (false, true) => Some(','),
+            (true, true) => None,
+            // Spreadsheets separate by semicolons exactly where the decimal mark is a comma.
+            (false, false) => Some(if body.separator == b';' { ',' } else { '.' })
+                .filter(|&mark| cell.contains(mark)),
+        }
+    }
+}
+
+fn marks_seen(body: Body, columns: &[usize]) -> (bool, bool) {
+    let (mut rows, mut point, mut comma) = (Rows::new(body), false, false);
+    while let Some(row) = rows.next_row() {
+        for cell in columns.iter().map(|&column| row.cell(column)) {
+            let readings = (parse(cell, '.').is_ok(), parse(cell, ',').is_ok());
+            point |= readings == (true, false);
+            comma |= readings == (false, true);
+        }
+    }
+    (point, comma)
+}
+
+/// Reads a cell whose decimal mark is `mark`.
+fn parse(cell: &str, mark: char) -> Result<Decimal, NumberError> {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'.' && mark == '.';
+    if cell.bytes().all(is_plain) {
+        return Decimal::parse(cell);
+    }
+    let (whole, fraction) = cell.split_once(mark).map_or((cell, None), |(w, f)| (w, Some(f)));
+    let is_grouping = |c: char| matches!(c, '.' | ',') || SPACERS.contains(&c);
+    let mut groups = whole.split(is_grouping);
+    let mut plain = groups.next().unwrap_or_default().replace('−', "-");
+    let leading = plain.trim_start_matches(['+', '-']);
+    let may_be_grouped = (1..=3).contains(&leading.len()) && !leading.starts_with('0');
+    for group in groups {
+        if !may_be_grouped || group.len() != 3 || !group.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(NumberError::NotANumber);
+        }
+        plain += group;
+    }
+    if let Some(fraction) = fraction {
+        plain.extend([".", fraction]);
+    }
+    Decimal::parse(&plain)
+}

@@ -1,0 +1,88 @@
+//! The rows of a table that are not empty, with their cells trimmed.
+
+/// The part of a file from `start` on, and its separator.
+#[derive(Clone, Copy)]
+pub(super) struct Body<'a> {
+    pub text: &'a str,
+    pub start: usize,
+    pub separator: u8,
+}
+
+pub(super) struct Rows<'a> {
+    body: Body<'a>,
+    reader: csv::Reader<&'a [u8]>,
+    record: csv::StringRecord,
+}
+
+pub(super) struct Row<'a> {
+    record: &'a csv::StringRecord,
+    /// Where the row starts in the file, and where the next may.
+    pub offset: usize,
+    pub end: usize,
+    /// An open quote swallows the rest of the file.
+    pub has_open_quote: bool,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(body: Body<'a>) -> Self {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(body.separator).has_headers(false).flexible(true);
+        let reader = builder.from_reader(&body.text.as_bytes()[body.start..]);
+        Rows { body, reader, record: csv::StringRecord::new() }
+    }
+
+    pub fn next_row(&mut self) -> Option<Row<'_>> {
+        let Body { text, start, .. } = self.body;
+        loop {
+            let from = start + self.reader.position().byte() as usize;
+            let read = self.reader.read_record(&mut self.record);
+            if !read.expect("text in memory, split at ASCII bytes, is valid") {
+                return None;
+            }
+            if self.record.iter().any(|cell| !trim(cell).is_empty()) {
+                let end = start + self.reader.position().byte() as usize;
+                let source = text[from..end].trim_start_matches(['\r', '\n']);
+                let has_open_quote = end == text.len()
+                    && self.record.as_slice().contains('\n')
+                    && source.matches('"').count() % 2 == 1;
+                let offset = end - source.len();
+                return Some(Row { record: &self.record, offset, end, has_open_quote });
+            }
+        }
+    }
+}
+
+impl Row<'_> {
+    pub fn len(&self) -> usize {
+        self.record.len()
+    }
+
+    /// A cell beyond the row's end is empty.
+    pub fn cell(&self, column: usize) -> &str {
+        self.record.get(column).map_or("", trim)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.record.iter().map(trim)
+    }
+
+    /// A job may be named `#1`, so a comment must also have no cell that starts like a number.
+    pub fn is_comment(&self) -> bool {
+        self.cell(0).starts_with('#') && self.cells().skip(1).all(str::is_empty)
+            || self.cell(0).starts_with("# ") && !self.cells().any(starts_like_number)
+    }
+}
+
+pub(super) fn starts_like_number(cell: &str) -> bool {
+    cell.trim_start_matches(['+', '-', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Drops spaces, invisible marks, and the quotes that the parser keeps when a space precedes them.
+fn trim(cell: &str) -> &str {
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}');
+    let trimmed = cell.trim_matches(is_blank);
+    let unquoted = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    unquoted
+        .filter(|_| !cell.starts_with('"'))
+        .map_or(trimmed, |inner| inner.trim_matches(is_blank))
+}

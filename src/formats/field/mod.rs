@@ -1,0 +1,57 @@
+//! The field's benchmark formats. All are numbers between spaces, so their counts tell them apart.
+
+pub(super) mod chameleon;
+pub(super) mod etc;
+pub(super) mod identical;
+mod tokens;
+pub(super) mod vbp;
+
+use super::decimal::{Decimal, NumberError, parse_count};
+use super::error::Fault;
+use super::input::InputFormat;
+use super::machines::{FileType, Machines};
+
+/// The format of `text`, if it is one of the field's. A damaged file gets the format that its first
+/// lines suggest, whose reader then says what is wrong.
+pub(super) fn recognise(text: &str) -> Result<Option<InputFormat>, Fault> {
+    let lines = tokens::lines(text).take(3).map(|line| line.split_whitespace().take(200).collect());
+    let lines: Vec<Vec<&str>> = lines.collect();
+    let is_number = |token: &&str| Decimal::parse(token) != Err(NumberError::NotANumber);
+    let starts_with_numbers = |line: &Vec<&str>| line.iter().take(3).all(is_number);
+    match lines.first().map(Vec::as_slice) {
+        Some(["p", kind, ..]) if kind.eq_ignore_ascii_case("p_cmax") => {
+            return Ok(Some(InputFormat::PCmax));
+        }
+        // A table may have a year for its title, so the second line counts too.
+        Some(_) if lines.iter().take(2).all(starts_with_numbers) => {}
+        _ => return Ok(None),
+    }
+    let total = tokens::all(text).count();
+    let counts: Vec<_> = tokens::all(text).take(200).map(parse_count).collect();
+    let widths: Vec<usize> = lines.iter().map(Vec::len).collect();
+    let fits = [
+        (InputFormat::List, identical::list_length(&counts)),
+        (InputFormat::Vbp, vbp::length(&counts, &widths)),
+        (InputFormat::Etc, etc::length(&counts, widths[0])),
+    ];
+    let mut fits = fits.into_iter().filter(|(_, length)| *length == Some(total)).map(|fit| fit.0);
+    Ok(Some(match (fits.next(), fits.next(), &widths[..]) {
+        (Some(one), Some(other), _) => {
+            let mend = format!("say which with --input-format {one} or --input-format {other}");
+            return Err(Fault::new(format!("the numbers fit two formats; {mend}")));
+        }
+        (Some(format), None, _) => format,
+        (_, _, [3, ..]) if lines[0][2] == "0" => InputFormat::Etc,
+        (_, _, [(3..), ..]) => InputFormat::Chameleon,
+        (_, _, [1, (2..), 1]) => InputFormat::Vbp,
+        _ => InputFormat::List,
+    }))
+}
+
+/// The one type of a format that has no names: it takes the user's name for it, if there is one.
+fn only_type(count: Option<usize>, given: Option<&Machines>) -> Vec<FileType> {
+    match given {
+        Some(Machines::PerType(counts)) if counts.len() == 1 => vec![(counts[0].0.clone(), count)],
+        _ => vec![("machine".to_owned(), count)],
+    }
+}

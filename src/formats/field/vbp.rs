@@ -1,0 +1,71 @@
+//! Vector bin packing: D, D capacities, a row count, then rows of D sizes and a multiplicity.
+
+use super::only_type;
+use super::tokens::Tokens;
+use crate::formats::decimal::Decimal;
+use crate::formats::error::Fault;
+use crate::formats::machines::Machines;
+use crate::formats::table::Table;
+
+/// Capacities with no common multiple up to this are scaled to it, rounding sizes down.
+const MAX_COMMON_CAPACITY: u128 = 1_000_000_000;
+
+/// The words in a file that starts with these counts, on lines of these widths.
+pub(super) fn length(counts: &[Option<usize>], widths: &[usize]) -> Option<usize> {
+    let dimensions = (*counts.first()?).filter(|&dimensions| widths == [1, dimensions, 1])?;
+    let rows = (*counts.get(1 + dimensions)?)?;
+    rows.checked_mul(dimensions + 1)?.checked_add(dimensions + 2)
+}
+
+pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<Table, Fault> {
+    let mut tokens = Tokens::new(text);
+    let dimensions = tokens.count("the number of dimensions")?;
+    let mut table = Table::new(only_type(None, given), dimensions, given)?;
+    let capacities =
+        (0..dimensions).map(|_| capacity(&mut tokens)).collect::<Result<Vec<_>, _>>()?;
+    let common = common_capacity(&capacities, &mut table);
+    let rows = tokens.count("the row count")?;
+    let what = format!("a size in one of the {rows} rows");
+    let mut sizes = Vec::new();
+    for _ in 0..rows {
+        sizes.clear();
+        for &capacity in &capacities {
+            sizes.push(Some(match capacity == common {
+                true => tokens.cost(&what)?,
+                false => Decimal::from_whole(tokens.count(&what)? as u128 * common / capacity),
+            }));
+        }
+        let copies = tokens.count("a row's multiplicity")?;
+        table.check_room(copies).map_err(|fault| tokens.place(fault))?;
+        (0..copies).try_for_each(|_| table.push(None, &sizes))?;
+    }
+    tokens.end(&format!("{rows} rows"), None).map(|()| table)
+}
+
+fn capacity(tokens: &mut Tokens) -> Result<u128, Fault> {
+    match tokens.count("a capacity")? {
+        0 => Err(tokens.place(Fault::new("a capacity is 0; give one above 0"))),
+        capacity => Ok(capacity as u128),
+    }
+}
+
+/// The makespan compares dimensions, so all must have one capacity.
+fn common_capacity(capacities: &[u128], table: &mut Table) -> u128 {
+    if capacities.iter().all(|&capacity| capacity == capacities[0]) {
+        return capacities[0];
+    }
+    let with = |multiple: u128, &capacity: &u128| {
+        Some(multiple / gcd(multiple, capacity) * capacity).filter(|&m| m <= MAX_COMMON_CAPACITY)
+    };
+    let exact = capacities.iter().try_fold(1, with);
+    let common = exact.unwrap_or(MAX_COMMON_CAPACITY);
+    let rounded = if exact.is_some() { "" } else { ", and rounded down" };
+    table.warnings.push(format!(
+        "the capacities differ, so sizes were scaled to a capacity of {common} in every dimension{rounded}"
+    ));
+    common
+}
+
+fn gcd(a: u128, b: u128) -> u128 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,76 @@
+//! The field's formats.
+
+use fewtypes::formats::{InputFormat, ReadOptions, parse_instance};
+
+use super::{assert_refused, costs, instance, read, types};
+
+/// A file, the machines given, and the types and costs that it holds.
+pub const SAMPLES: &[(&str, &str, &str, &str)] = &[
+    ("c tiny\np p_cmax 3 2\n7 5 4 0\n", "", "machine=2", "7; 5; 4"),
+    ("p p_cmax 3 2\n7 5 4", "5", "machine=5", "7; 5; 4"),
+    ("2\n3\n7\n5\n4.5\n", "", "machine=2", "7; 5; 4.5"),
+    ("2 3\r\n7 5 4\r\n", "", "machine=2", "7; 5; 4"),
+    ("1 3\n7 5 4\n", "", "machine=1", "7; 5; 4"),
+    ("2\n10 10\n2\n3 0 2\n5 6 1\n", "bins=2", "bins=2", "3 0; 3 0; 5 6"),
+    ("1\n10\n2\n3 1\n5 2\n", "2", "machine=2", "3; 5; 5"),
+    ("2\n4 6\n1\n1 3 1\n", "2", "machine=2", "3 6"),
+    ("2 4 0\n1.5\n2\n1.50\n2\n3\n4\n3\n5\n", "", "m0=2,m1=1,m3=1", "1.5|2|2; 3|4|5"),
+    ("2 2\n1 2\n3 4\n", "m1=3", "m0=1,m1=3", "1|2; 3|4"),
+    ("7 1.5 -1\n8 3.25 0.5 7\n9 2 1 7,8\n", "cpu=4,gpu=1", "cpu=4,gpu=1", "1.5|-; 3.25|0.5; 2|1"),
+    ("7 1.5 -1 -1\n8 3 1 2 7\n", "cpu=4,gpu1=1,gpu2=2", "cpu=4,gpu1=1,gpu2=2", "1.5|-|-; 3|1|2"),
+];
+
+#[test]
+fn formats_are_recognised_by_content() {
+    for &(file, machines, expected_types, expected_costs) in SAMPLES {
+        let read = instance(file, machines);
+        assert_eq!((types(&read), costs(&read)), (expected_types.into(), expected_costs.into()));
+    }
+}
+
+#[test]
+fn what_is_dropped_or_scaled_is_reported() {
+    let warnings =
+        |sample: usize| read(SAMPLES[sample].0, SAMPLES[sample].1).unwrap().warnings.concat();
+    assert!(warnings(7).contains("capacity of 12"));
+    assert!(warnings(10).contains("precedences between tasks are ignored"));
+    assert_eq!(warnings(5), "");
+}
+
+#[test]
+fn a_bare_matrix_needs_its_format_named() {
+    let mut options = ReadOptions::default();
+    options.format = Some("ETC".parse().unwrap());
+    let read = |text: &str, options: &ReadOptions| parse_instance(text.as_bytes(), "file", options);
+    assert_eq!(costs(&read("1 2 2\n3 4 4\n", &options).unwrap().instance), "1|2; 3|4");
+    assert!(read("1\n2\n3\n4\n", &options).unwrap_err().to_string().contains("--machines m"));
+    options.machines = Some("2".parse().unwrap());
+    assert_eq!(costs(&read("1\n2\n3\n4\n", &options).unwrap().instance), "1|2; 3|4");
+    assert!("chamelon".parse::<InputFormat>().unwrap_err().to_string().contains("\"chameleon\""));
+}
+
+#[test]
+fn damaged_files_are_refused() {
+    assert_refused("p p_cmax 4 2\n7 5 4 0\n", "", &["line 2", "after 3 times, not 4"]);
+    assert_refused("p p_cmax 2 2\n7 5 4 0\n", "", &["line 2, column 5", "mend the count"]);
+    assert_refused("2\n4\n7\n5\n4\n", "", &["line 5", "ends", "read as list"]);
+    assert_refused("2\n3\n7\n-5\n4\n", "", &["line 4", "negative"]);
+    assert_refused("2\n10 10\n2\n3 0 2\n", "2", &["ends", "read as vbp"]);
+    assert_refused("2\n10 10\n1\n3 0 2\n", "", &["--machines N"]);
+    assert_refused("2 2 0\n1\n2\n3\n", "", &["2 × 2 times", "read as etc"]);
+    assert_refused("7 1.5 2.5\n8 3.5 1.5 2.5\n", "cpu=1,gpu=1", &["line 2", "equally many times"]);
+    assert_refused("7 1.5 -1\n8 3.5\n", "cpu=1,gpu=1", &["line 2", "1 times"]);
+}
+
+#[test]
+fn counts_beyond_the_limits_are_refused_before_memory_is_taken() {
+    for file in [
+        "p p_cmax 99999999999 2\n1 0\n",
+        "p p_cmax 1 99999999999\n1 0\n",
+        "1\n10\n1\n3 99999999999\n",
+        "99999999999 99999999999 0\n1\n",
+        "99999999999 5 0\n1\n",
+    ] {
+        assert_refused(file, if file.starts_with("1\n") { "2" } else { "" }, &["limit"]);
+    }
+}

@@ -1,0 +1,62 @@
+//! Readers, writers and `verify`.
+
+mod csv;
+mod field;
+mod json;
+mod properties;
+mod solutions;
+mod writers;
+
+use fewtypes::formats::{Loaded, ReadError, ReadOptions, parse_instance, write_instance};
+use fewtypes::{Instance, Value};
+
+/// Stored by the first release. Every later one must read them as they are.
+const INSTANCE_V1: &str = include_str!("../../fixtures/v1/instance.json");
+const SOLUTION_V1: &str = include_str!("../../fixtures/v1/solution.json");
+
+/// `machines` is as for `--machines`, or empty.
+fn read(bytes: impl AsRef<[u8]>, machines: &str) -> Result<Loaded, ReadError> {
+    let mut options = ReadOptions::default();
+    options.machines = (!machines.is_empty()).then(|| machines.parse().unwrap());
+    parse_instance(bytes.as_ref(), "file", &options)
+}
+
+#[track_caller]
+fn instance(bytes: impl AsRef<[u8]>, machines: &str) -> Instance {
+    let shown = String::from_utf8_lossy(bytes.as_ref()).into_owned();
+    read(bytes, machines).map_err(|error| format!("{error} in {shown:?}")).unwrap().instance
+}
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, machines: &str, expected: &[&str]) {
+    let message = read(bytes, machines).expect_err(&expected.join(" ")).to_string();
+    assert!(message.starts_with("file"), "{message}");
+    for part in expected {
+        assert!(message.contains(part), "{part:?} is not in {message:?}");
+    }
+}
+
+/// The costs in the user's units: `;` between jobs, `|` between types, `-` where barred.
+fn costs(instance: &Instance) -> String {
+    let number = |&ticks: &u64| Value::from_ticks(instance, ticks).to_string();
+    let cost = |cost: &[u64]| cost.iter().map(number).collect::<Vec<_>>().join(" ");
+    let job = |job| {
+        let kinds = 0..instance.types().len();
+        kinds
+            .map(|kind| instance.cost(job, kind).map_or("-".into(), cost))
+            .collect::<Vec<_>>()
+            .join("|")
+    };
+    (0..instance.jobs()).map(job).collect::<Vec<_>>().join("; ")
+}
+
+fn types(instance: &Instance) -> String {
+    let types = instance.types().iter().map(|kind| format!("{}={}", kind.name, kind.machines));
+    types.collect::<Vec<_>>().join(",")
+}
+
+fn to_json(instance: &Instance) -> String {
+    let mut bytes = Vec::new();
+    write_instance(instance, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}

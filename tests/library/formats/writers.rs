@@ -1,0 +1,52 @@
+//! The assignment CSV and the LP file.
+
+use fewtypes::formats::{escape_cell, write_assignment, write_lp};
+use fewtypes::{Machine, Schedule};
+
+use super::{INSTANCE_V1, instance};
+
+#[test]
+fn the_assignment_has_the_users_names_as_text() {
+    let demo = instance(INSTANCE_V1.replace("fft", "a,\\\"b"), "");
+    let schedule = |pairs: &[(usize, usize)]| -> Schedule {
+        pairs.iter().map(|&(kind, index)| Machine { kind, index }).collect()
+    };
+    let mut bytes = Vec::new();
+    write_assignment(&demo, &schedule(&[(1, 0), (0, 0), (0, 1)]), &mut bytes).unwrap();
+    let expected = "job,type,machine,cost.time,cost.memory\n\
+                    \"a,\"\"b\",gpu,0,1.5,6\n1,cpu,0,4,1\n'=lu,cpu,1,7.25,0\n";
+    assert_eq!(String::from_utf8(bytes).unwrap(), expected);
+    assert!(write_assignment(&demo, &schedule(&[(9, 0); 3]), Vec::new()).is_err());
+}
+
+#[test]
+fn formulas_are_escaped() {
+    for text in ["=1+1", "+1", "-x", "@SUM(A1)", "\t=1", " =1", "'=1"] {
+        assert_eq!(escape_cell(text), format!("'{text}"));
+    }
+    for text in ["", "a=b", "'tis", "12"] {
+        assert_eq!(escape_cell(text), text);
+    }
+}
+
+#[test]
+fn the_lp_file_holds_the_assignment_model() {
+    let mut bytes = Vec::new();
+    write_lp(&instance("job,a,b\nx,1.5,2\ny,3,\n", "a=2,b=1"), &mut bytes).unwrap();
+    let expected = "\
+\\ x_J_K_I = 1 puts job J on machine I of type K; all are counted from 0.
+Minimize
+ objective: makespan
+Subject To
+ job_0: + x_0_0_0 + x_0_0_1 + x_0_1_0 = 1
+ job_1: + x_1_0_0 + x_1_0_1 = 1
+ load_0_0_0: + 1.5 x_0_0_0 + 3 x_1_0_0 - makespan <= 0
+ load_0_1_0: + 1.5 x_0_0_1 + 3 x_1_0_1 - makespan <= 0
+ load_1_0_0: + 2 x_0_1_0 - makespan <= 0
+Binaries
+ x_0_0_0 x_0_0_1 x_0_1_0 x_1_0_0
+   x_1_0_1
+End
+";
+    assert_eq!(String::from_utf8(bytes).unwrap(), expected);
+}
