@@ -39,6 +39,14 @@ pub(super) struct Column {
     pub start_load: u64,
 }
 
+impl Column {
+    /// How many of `jobs`, which are in order, the machine takes.
+    pub fn count(&self, jobs: &[usize]) -> Expression {
+        let among = self.jobs.iter().filter(|(job, _)| jobs.binary_search(job).is_ok());
+        among.map(|&(_, binary)| binary).sum()
+    }
+}
+
 pub(super) struct Assignment<'a> {
     instance: &'a Instance,
     pub machines: Vec<Column>,
