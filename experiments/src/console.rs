@@ -24,6 +24,16 @@ pub fn take_stdout() -> io::Result<Output> {
     Ok(BufWriter::with_capacity(1 << 16, private.into()))
 }
 
+/// Whether the reader of a pipe has left, as `head` does.
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
+
+/// Passes over a closed pipe, where the command has an exit code of its own to give.
+pub fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+}
+
 /// "1 run", "2 runs".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

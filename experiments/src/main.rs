@@ -7,7 +7,7 @@ mod suggest;
 mod sweep;
 mod watch;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use clap::Parser;
 
@@ -18,20 +18,15 @@ fn main() {
     let cli = Cli::parse();
     let done = console::take_stdout().map_err(Into::into).and_then(|mut out| {
         let exit = cli.run(&mut out)?;
-        // A reader that has left early changes nothing about how the command went.
-        out.flush().or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        console::unless_closed(out.flush())?;
         anyhow::Ok(exit)
     });
     let exit = done.unwrap_or_else(|error| {
-        if error.downcast_ref().is_some_and(is_closed_pipe) {
+        if error.downcast_ref().is_some_and(console::is_closed_pipe) {
             return Exit::Done;
         }
         say!("error: {error:#}");
         Exit::BadInput
     });
     watch::leave(exit as i32)
-}
-
-fn is_closed_pipe(error: &io::Error) -> bool {
-    error.kind() == io::ErrorKind::BrokenPipe
 }

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::console::{Output, say};
+use crate::console::{self, Output, say};
 use crate::sweep::{self, Ending, Folder, Key};
 pub use init::STARTER_FILE;
 
@@ -156,8 +156,9 @@ fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {
 
 fn report(results: &Path, target: &Path, out: &mut Output) -> Result<()> {
     let tables = crate::report::write_report(results, target)?;
-    say!("wrote {}, with summary.csv, tables/ and plots/", target.join("report.html").display());
-    Ok(out.write_all(tables.as_bytes())?)
+    say!("wrote {}, with summary.csv, tables and plots", target.join("report.html").display());
+    console::unless_closed(out.write_all(tables.as_bytes()).and_then(|()| out.flush()))?;
+    Ok(())
 }
 
 fn completions(shell: clap_complete::Shell, out: &mut Output) -> Result<()> {

@@ -1,6 +1,6 @@
 //! `fewtypes solve`.
 
-use std::io::IsTerminal;
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,7 +12,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::input::Input;
 use super::{Exit, summary};
-use crate::console::{Output, say};
+use crate::console::{self, Output, say};
 use crate::watch::{self, Watch};
 
 pub const EXAMPLES: &str = "\
@@ -57,8 +57,8 @@ pub struct Arguments {
     /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Draw the machines' loads and the bound into this SVG file
-    #[arg(long, value_name = "FILE.svg", value_parser = svg_file)]
+    /// Draw the machines' loads and the bound as SVG
+    #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Follow the search on stderr
     #[arg(long, short)]
@@ -80,18 +80,6 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
         |algorithm: &Algorithm| PossibleValue::new(algorithm.name()).help(algorithm.about());
     PossibleValuesParser::new(Algorithm::all().iter().map(value))
         .map(|name| Algorithm::named(&name).expect("the name is from the list"))
-}
-
-/// Checked before the search, so that a slip costs no time and overwrites no instance.
-fn svg_file(name: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(name);
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-        return Err("plots are SVG; give a name that ends in .svg");
-    }
-    if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        return Err("its folder does not exist; make it first");
-    }
-    Ok(path)
 }
 
 impl Arguments {
@@ -120,21 +108,32 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     if arguments.format == Format::Csv || has_failed {
         say!("{}", summary::one_line(&outcome));
     }
-    match (arguments.format, &outcome.schedule) {
-        (Format::Text, _) => summary::write(out, &instance, &options, &outcome)?,
-        (Format::Json, _) => {
-            let eps = options.effective_eps();
-            formats::write_solution(&instance, &outcome, options.objective, eps, out)?;
-        }
-        (Format::Csv, Some(schedule)) => formats::write_assignment(&instance, schedule, out)?,
-        (Format::Csv, None) => {}
-    }
+    console::unless_closed(print(out, arguments.format, &instance, &options, &outcome))?;
     match (&arguments.plot, &outcome.schedule) {
         (Some(path), Some(_)) => crate::report::plot_loads(&instance, &outcome, path)?,
-        (Some(path), None) => say!("there is no schedule, so {} is not written", path.display()),
+        (Some(path), None) => say!("{} is not written: there is no schedule", path.display()),
         (None, _) => {}
     }
     Ok(Exit::unless(has_failed))
+}
+
+fn print(
+    out: &mut Output,
+    format: Format,
+    instance: &Instance,
+    options: &Options,
+    outcome: &Outcome,
+) -> io::Result<()> {
+    match (format, &outcome.schedule) {
+        (Format::Text, _) => summary::write(out, instance, options, outcome)?,
+        (Format::Json, _) => {
+            let eps = options.effective_eps();
+            formats::write_solution(instance, outcome, options.objective, eps, &mut *out)?;
+        }
+        (Format::Csv, Some(schedule)) => formats::write_assignment(instance, schedule, &mut *out)?,
+        (Format::Csv, None) => {}
+    }
+    out.flush()
 }
 
 /// Returns by the cutoff or at Ctrl-C, whether the algorithm does or not.
@@ -151,10 +150,7 @@ fn solve(instance: &Arc<Instance>, options: &Options, verbose: bool) -> Result<O
         watch::leave(Exit::Interrupted as i32);
     });
     let cutoff = options.time_limit.map_or(Duration::MAX, watch::cutoff);
-    if cutoff > 2 * HINT_AFTER
-        && watch.wait(HINT_AFTER).is_none()
-        && std::io::stderr().is_terminal()
-    {
+    if cutoff > 2 * HINT_AFTER && watch.wait(HINT_AFTER).is_none() && io::stderr().is_terminal() {
         say!("still searching; Ctrl-C prints the best answer so far");
     }
     loop {

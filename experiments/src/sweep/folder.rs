@@ -53,6 +53,10 @@ impl Folder {
         self.0.join(format!("logs/{run}.txt"))
     }
 
+    fn lock(&self) -> PathBuf {
+        self.0.join("store/lock")
+    }
+
     fn drafts(&self) -> PathBuf {
         self.0.join("store/drafts")
     }
@@ -62,7 +66,7 @@ impl Folder {
     pub fn claim(&self) -> Result<File> {
         let open = || {
             fs::create_dir_all(self.drafts())?;
-            File::options().create(true).append(true).open(self.0.join("store/lock"))
+            File::options().create(true).append(true).open(self.lock())
         };
         let lock = open().with_context(|| format!("cannot write to {}", self.0.display()))?;
         // A sweep that was killed a moment ago may not be quite gone.
@@ -80,6 +84,12 @@ impl Folder {
             "another sweep is running in {}; wait for it, or give another --out",
             self.0.display()
         )
+    }
+
+    /// Whether a sweep is running in the folder.
+    pub fn is_claimed(&self) -> bool {
+        let lock = File::open(self.lock());
+        lock.is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
     }
 
     /// Clears up after killed processes. A young draft may belong to a Slurm task.

@@ -142,9 +142,10 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
     })
 }
 
-/// Brings `runs.csv` up to date with the store, in a folder that has one.
+/// Brings `runs.csv` up to date with the store, in a folder that has one. A sweep that is running
+/// does so itself, and its newer file must not be replaced by ours.
 pub fn refresh(folder: &Folder) -> Result<()> {
-    let Some(plan) = Plan::read(folder)? else { return Ok(()) };
+    let Some(plan) = Plan::read(folder)?.filter(|_| !folder.is_claimed()) else { return Ok(()) };
     let (runs, store) = (plan.runs(), Store::read(folder)?);
     let table = Table::new(&runs, &store);
     notices::mixture(&table, None);

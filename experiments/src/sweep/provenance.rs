@@ -40,7 +40,11 @@ impl Environment {
             ("launcher", if under_slurm { "slurm" } else { "local" }.to_owned()),
             ("date", humantime::format_rfc3339_seconds(SystemTime::now()).to_string()),
         ];
-        Ok(Environment(facts.into_iter().map(|(name, fact)| (name.to_owned(), fact)).collect()))
+        let cbc = fewtypes::cbc_settings().into_iter();
+        let cbc = cbc.map(|(name, value)| (format!("cbc_{name}"), value.to_owned()));
+        Ok(Environment(
+            facts.into_iter().map(|(name, fact)| (name.to_owned(), fact)).chain(cbc).collect(),
+        ))
     }
 
     pub fn get(&self, name: &str) -> &str {

@@ -81,7 +81,7 @@ impl Config {
             return Err(root.fault("version", format!("{newer}; upgrade fewtypes")));
         }
         root.allow(KEYS)?;
-        ReportConfig::from_config(&text).with_context(|| path.display().to_string())?;
+        root.one::<ReportConfig>("report")?;
         let directory = directory_of(path)?;
         let repetitions = positive(&root, "repetitions")?.unwrap_or(1);
         let limits = Limits {

@@ -1,0 +1,91 @@
+//! Reading configs, and refusing bad ones before anything is run or written.
+
+use crate::support::Desk;
+
+const GOOD: &str = r#"name = "größe"
+time_limit = 5
+[[instances]]
+generator = "uniform"
+jobs = 5
+machines = 2
+[[algorithms]]
+name = "ptas"
+eps = 0.5
+"#;
+
+#[test]
+fn each_fault_is_named_with_its_line() {
+    let numbers: Vec<_> = (2..2000).collect();
+    let grid = format!("jobs = {numbers:?}\nmax_cost = {numbers:?}");
+    for (old, new, message) in [
+        (
+            "time_limit",
+            "timelimit",
+            "line 2: unknown key \"timelimit\"; did you mean \"time_limit\"",
+        ),
+        ("time_limit = 5", "time_limit = -5", "line 2: the time limit is -5"),
+        ("time_limit = 5", "time_limit = \"5s\"", "expected a number"),
+        ("time_limit = 5", "time_limit = ", "line 2"),
+        ("time_limit = 5", "memory_limit = 4", "line 2: memory_limit is 4; give a size"),
+        ("time_limit = 5", "norm = [2, 1]", "line 2: the norm is 1"),
+        ("time_limit = 5", "repetitions = 0", "line 2: repetitions is 0"),
+        ("time_limit = 5", "repetitions = 9000000000", "above the limit"),
+        ("time_limit = 5", "version = 2\nnovelty = 1", "line 2: version is 2"),
+        ("größe", "..", "line 1: \"..\" cannot name a folder"),
+        ("uniform", "unifrom", "line 4: unknown generator \"unifrom\"; did you mean \"uniform\""),
+        ("generator", "generater", "line 4: give either generator"),
+        ("jobs = 5", "jobs = []", "line 5: jobs is an empty list"),
+        ("jobs = 5", "jobs = [5, -1]", "line 5: jobs: invalid value"),
+        ("jobs = 5", "jobs = 0", "line 5: jobs is 0"),
+        ("jobs = 5", "", "line 3: a generator needs jobs"),
+        ("jobs = 5", "jobs = 5\nbarred = 2", "line 6: barred is 2"),
+        (
+            "jobs = 5",
+            "jobs = 5\nbared = 0",
+            "line 6: unknown key \"bared\"; did you mean \"barred\"",
+        ),
+        ("jobs = 5", &grid, "line 3: with this table the sweep has 3992004 runs"),
+        ("generator = \"uniform\"\njobs = 5", "files = \"*.csv\"", "line 4: no file matches"),
+        ("generator = \"uniform\"\njobs = 5", "files = \"ragged.json\"", "ragged.json, line 2"),
+        ("ptas", "pats", "line 8: unknown algorithm \"pats\"; did you mean \"ptas\""),
+        ("eps = 0.5", "eps = [0.5, 0]", "line 9: eps is 0"),
+        ("eps = 0.5", "delta = 2", "line 9: delta is 2"),
+        ("ptas", "lpt", "line 9: lpt has no eps"),
+        ("eps = 0.5", "command = [\"sh\"]", "line 9: ptas is a built-in algorithm"),
+        ("\"ptas\"", "\"x\"\ncommand = [\"no such program\"]", "line 9: there is no executable"),
+        ("\"ptas\"", "\"x\"\ncommand = [\"sh\", \"{instnace}\"]", "did you mean {instance}"),
+        ("eps = 0.5", "[slurm]\npartiton = \"a\"", "line 10: unknown key \"partiton\""),
+        ("eps = 0.5", "[reference]\neps = -1", "line 10: eps is -1"),
+        ("eps = 0.5", "[report]\nrows = \"colour\"", "line 10: report: "),
+    ] {
+        let desk = Desk::with_config(&GOOD.replace(old, new));
+        let ragged = "{\"types\": [{\"name\": \"a\", \"machines\": 2}],\n\"jobs\": [{\"cost\": [[1]]}, {\"cost\": [[1, 2]]}]}";
+        desk.write("ragged.json", ragged);
+        desk.run("sweep sweep.toml").exits(2).says(message);
+        assert!(!desk.path("results").exists(), "{message}");
+    }
+}
+
+#[test]
+fn encodings_and_line_ends_change_nothing() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let desk = Desk::with_config(GOOD);
+    let plan = desk.run("sweep --dry-run").exits(0).prints("größe").stdout;
+    for saved in [
+        format!("\u{feff}{GOOD}").into_bytes(),
+        utf16(&format!("\u{feff}{}", GOOD.replace('\n', "\r\n"))),
+        GOOD.replace('\n', "\r").into_bytes(),
+        GOOD.chars().map(|latin1| latin1 as u8).collect(),
+    ] {
+        desk.write("sweep.toml", saved);
+        assert_eq!(desk.run("sweep --dry-run").exits(0).stdout, plan);
+    }
+}
+
+#[test]
+fn a_folder_with_other_peoples_results_is_left_alone() {
+    let desk = Desk::with_config(GOOD);
+    desk.write("published/runs.csv", "precious");
+    desk.run("sweep --out published").exits(2).says("give another --out");
+    assert_eq!(desk.read("published/runs.csv"), "precious");
+}

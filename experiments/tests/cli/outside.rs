@@ -1,0 +1,120 @@
+//! Outside solvers, well and badly behaved. Each costs one row at most.
+
+use crate::support::{Desk, Row, is_running};
+
+const BEST: &str = "[[0,0],[0,0],[0,1],[0,1],[0,1]]";
+const WORSE: &str = "[[0,0],[0,1],[0,0],[0,1],[0,0]]";
+
+/// Runs shell scripts on `graham.json`, and gives their rows.
+fn sweep(settings: &str, scripts: &[&str], code: i32) -> (Desk, Vec<Row>) {
+    let desk = Desk::new();
+    let mut config = format!("{settings}\n[[instances]]\nfiles = 'graham.json'\n");
+    for (index, script) in scripts.iter().enumerate() {
+        desk.write(&format!("{index}.sh"), script.replace("BEST", BEST).replace("WORSE", WORSE));
+        config += &format!("[[algorithms]]\nname = 's{index}'\ncommand = ['sh', '{index}.sh']\n");
+    }
+    desk.write("sweep.toml", config);
+    desk.run("sweep --out out").exits(code);
+    let rows = desk.rows("out");
+    (desk, rows)
+}
+
+fn log(desk: &Desk, row: &Row) -> String {
+    desk.read(&format!("out/logs/{}.txt", row["run"]))
+}
+
+#[test]
+fn every_claim_is_checked() {
+    let cases = [
+        (r#"echo '{"assignment": BEST}'"#, "feasible", ""),
+        (r#"echo hello; echo '{"assignment": BEST, "lower_bound": 6.0000000001}'"#, "optimal", ""),
+        (
+            r#"echo '{"assignment": null, "status": "unsupported", "reason": "=no"}'"#,
+            "unsupported",
+            "'=no",
+        ),
+        (r#"echo '{"assignment": WORSE, "objective": 6}'"#, "invalid", "the schedule has 7"),
+        (r#"echo '{"assignment": [[0,0]]}'"#, "invalid", "places 1 jobs"),
+        (r#"echo '{"assignment": BEST, "lower_bound": 7}'"#, "invalid", "above the objective"),
+        (r#"echo '{"assignment": WORSE, "status": "optimal"}'"#, "invalid", "6 can be reached"),
+        (
+            r#"echo '{"assignment": BEST, "status": "optimal", "lower_bound": 5}'"#,
+            "invalid",
+            "status",
+        ),
+        ("echo 6", "invalid", "no solution JSON"),
+        ("exec yes {", "invalid", "printed over"),
+        ("kill -SEGV $$", "crashed", "SIGSEGV"),
+        ("kill 0", "crashed", "SIGTERM"),
+        ("yes oops | head -n 1000000 >&2; echo last words >&2; exit 3", "crashed", "3"),
+    ];
+    let (desk, rows) = sweep("", &cases.map(|case| case.0), 1);
+    assert_eq!(rows.len(), cases.len());
+    for (row, (script, status, reason)) in rows.iter().zip(cases) {
+        assert_eq!(row["status"], status, "{script}: {}", row["reason"]);
+        assert!(row["reason"].contains(reason), "{script}: {}", row["reason"]);
+        assert_eq!(row["reference"], "6");
+        assert!(status != "invalid" || row["ratio"].is_empty());
+    }
+    let log = log(&desk, &rows[cases.len() - 1]);
+    assert!(log.starts_with("oops") && log.ends_with("last words\n") && log.len() < 70_000);
+}
+
+#[test]
+fn its_bound_is_recorded_but_is_no_reference() {
+    let script = r#"echo '{"assignment": BEST, "lower_bound": 5}'"#;
+    let (_desk, rows) = sweep("reference = { enabled = false }", &[script], 0);
+    assert_eq!((&*rows[0]["lower_bound"], &*rows[0]["reference"]), ("5", ""));
+}
+
+#[test]
+fn one_that_hangs_is_killed_with_its_whole_tree_and_keeps_its_last_answer() {
+    let script = r#"trap '' TERM; (setsid sleep 300 & echo $! > stray); echo stuck >&2
+        echo '{"assignment": WORSE}'; echo '{"assignment": BEST, "lower_bound": 4}'; sleep 300"#;
+    let (desk, rows) = sweep("time_limit = 1", &[script], 0);
+    let cells = ["status", "objective", "lower_bound"].map(|name| &*rows[0][name]);
+    assert_eq!(cells, ["time-limit", "6", "4"]);
+    assert_eq!(log(&desk, &rows[0]), "stuck\n");
+    assert!(!is_running(desk.pid_in("stray")));
+}
+
+#[test]
+fn the_memory_limit_covers_all_its_processes_together() {
+    // Each `dd` fills a buffer of 40 MB, and then waits for a reader that never reads.
+    let hog = "dd if=/dev/zero bs=40000000 count=1 | sleep 300 &\n";
+    let (_desk, rows) = sweep("memory_limit = '100MB'", &[&(hog.repeat(3) + "wait")], 0);
+    assert_eq!(rows[0]["status"], "memory-limit");
+    assert!(rows[0]["peak_rss_mb"].parse::<f64>().unwrap() > 95.0);
+}
+
+#[test]
+fn a_worker_that_is_killed_costs_one_row() {
+    let (desk, rows) = sweep("", &["echo $$ > solver; kill -KILL $PPID; exec sleep 300"], 1);
+    assert_eq!(
+        (&*rows[0]["status"], &*rows[0]["reason"]),
+        ("crashed", "the worker was killed by SIGKILL")
+    );
+    crate::support::wait_until("the solver to end", || !is_running(desk.pid_in("solver")));
+}
+
+#[test]
+fn arguments_are_filled_in_and_never_reach_a_shell() {
+    let desk = Desk::new();
+    desk.write(
+        "in/sweep.toml",
+        "seed = 4\ntime_limit = 30\nnorm = 2\n[[instances]]\nfiles = '../graham.json'\n\
+         [[algorithms]]\nname = 'echo'\neps = 0.5\n\
+         command = ['sh', 'echo.sh', '{instance}', '--limit={time_limit}', '{eps} {norm} {seed}', '$HOME;*']\n\
+         [[algorithms]]\nname = 'makespan only'\ncommand = ['sh', 'echo.sh']",
+    );
+    let answer = format!(r#"echo '{{"assignment": {BEST}, "objective": 8.48528137424}}'"#);
+    desk.write(
+        "in/echo.sh",
+        format!("cp \"$1\" got.json; shift; printf '%s|' \"$@\" >&2; {answer}"),
+    );
+    desk.run("sweep in/sweep.toml --out out").exits(0);
+    let rows = desk.rows("out");
+    assert_eq!(log(&desk, &rows[0]), "--limit=30|0.5 2 4|$HOME;*|");
+    assert_eq!(desk.read("in/got.json"), desk.run("convert graham.json").stdout);
+    assert_eq!([&*rows[0]["status"], &*rows[1]["status"]], ["feasible", "unsupported"]);
+}

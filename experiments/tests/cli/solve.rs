@@ -1,0 +1,86 @@
+//! `solve` and `verify`.
+
+use std::io::{BufRead, BufReader};
+
+use rustix::process::Signal;
+
+use crate::support::{Desk, Done, signal};
+
+/// CBC cannot finish this in any time that a test would wait.
+fn desk_with_hard_instance() -> Desk {
+    let desk = Desk::new();
+    let generate = "generate cpu-gpu --jobs 1000 --machines 100 --types 3 --dimensions 2";
+    desk.write("hard.json", desk.run(generate).exits(0).stdout);
+    desk
+}
+
+#[test]
+fn the_default_proves_the_optimum_and_verify_agrees() {
+    let desk = Desk::new();
+    let solved = desk.run("solve graham.json --format json --verbose").exits(0).says("lower bound");
+    assert_eq!(
+        (&solved.json()["status"], &solved.json()["objective"]),
+        (&"optimal".into(), &6.into())
+    );
+    desk.write("good.json", &solved.stdout);
+    desk.run("verify graham.json good.json").exits(0).prints("makespan 6");
+    desk.write("bad.json", solved.stdout.replace("\"objective\": 6", "\"objective\": 5"));
+    desk.run("verify graham.json bad.json").exits(1).says("the schedule has 6");
+    desk.run("verify graham.json missing.json").exits(2).says("missing.json");
+}
+
+#[test]
+fn text_csv_and_the_plot_show_the_schedule() {
+    let desk = Desk::new();
+    desk.run("solve graham.json --algorithm lpt --plot loads.svg")
+        .exits(0)
+        .prints("makespan     7");
+    assert!(desk.read("loads.svg").contains("<svg"));
+    desk.run("solve graham.json --norm 2 --eps 0").exits(0).prints("L2 norm      8.48528137");
+    let csv =
+        desk.run("solve graham.json --algorithm lpt --format csv").exits(0).says("objective 7");
+    assert_eq!(csv.prints("\na,cpu,").stdout.lines().count(), 6);
+}
+
+#[test]
+fn cbc_at_its_limit_prints_nothing_but_its_best_solution() {
+    let desk = desk_with_hard_instance();
+    let solved = desk.run("solve hard.json --algorithm cbc --time-limit 1 --format json").exits(0);
+    assert_eq!(solved.json()["status"], "time-limit");
+    desk.write("solution.json", solved.stdout);
+    desk.run("verify hard.json solution.json").exits(0).prints("valid, makespan");
+}
+
+#[test]
+fn ctrl_c_prints_the_best_answer_so_far() {
+    let desk = desk_with_hard_instance();
+    let mut child = desk.start("solve hard.json --algorithm cbc --time-limit 600 --format json -v");
+    // The bound is noted after the first schedule has been handed over.
+    let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
+    notes.find(|line| line.as_ref().unwrap().contains("lower bound")).unwrap().unwrap();
+    signal(child.id(), Signal::INT);
+    let solution = Done::from(child.wait_with_output().unwrap()).exits(0).json();
+    assert_eq!(
+        (&solution["status"], &solution["reason"]),
+        (&"time-limit".into(), &"interrupted".into())
+    );
+    assert_eq!(solution["assignment"].as_array().unwrap().len(), 1000);
+}
+
+#[test]
+fn bad_settings_are_refused() {
+    let desk = Desk::new();
+    for (flags, words) in [
+        ("--algorithm ptass", "'ptas'"),
+        ("--algorithm ptas --eps 0", "eps is 0"),
+        ("--eps -1", "eps is -1"),
+        ("--norm 1", "norm is 1"),
+        ("--time-limit 0", "time limit is 0"),
+        ("--time-limit nan", "time limit is NaN"),
+        ("--time-limit 1e300", "at most"),
+        ("--algorithm lpt --delta 0.1", "no delta"),
+        ("--machines cpu", "not a machine count"),
+    ] {
+        assert_eq!(desk.run(&format!("solve graham.json {flags}")).exits(2).says(words).stdout, "");
+    }
+}

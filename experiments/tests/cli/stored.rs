@@ -1,0 +1,58 @@
+//! A results folder of format version 1 must open in every later release. Never remake it.
+
+use std::path::Path;
+
+use crate::support::Desk;
+
+fn copy(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() {
+            copy(&from, &to);
+        } else {
+            std::fs::copy(from, to).unwrap();
+        }
+    }
+}
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/results-v1"), &desk.path("old"));
+    desk.write("sweep.toml", desk.read("old/config.toml"));
+    desk
+}
+
+#[test]
+fn it_is_rechecked_reported_and_resumed_with_a_word_about_its_build() {
+    let desk = desk();
+    let old = desk.rows("old");
+    desk.run("recheck old").exits(0).prints("checked 5 runs");
+    desk.run("report old").exits(0);
+    desk.run("sweep --out old").exits(0).says("; 0 to do").says("another build");
+    let new = desk.rows("old");
+    assert_eq!((old.len(), new.len()), (4, 4));
+    for (old, new) in old.iter().zip(&new) {
+        old.iter().for_each(|(name, cell)| assert_eq!(&new[name], cell, "{name}"));
+    }
+    let rerun = desk.run("sweep --out old --rerun-stale").exits(0).says("; 5 to do");
+    assert!(!rerun.stderr.contains("warning"));
+}
+
+#[test]
+fn it_is_reported_without_its_store() {
+    let desk = desk();
+    std::fs::remove_dir_all(desk.path("old/store")).unwrap();
+    desk.run("report old --out paper").exits(0).prints("lpt");
+    assert!(desk.path("paper/report.html").exists());
+}
+
+#[test]
+fn a_newer_one_is_refused() {
+    let desk = desk();
+    let plan = desk.read("old/store/plan.json");
+    desk.write("old/store/plan.json", plan.replace("\"version\":1", "\"version\":2"));
+    for command in ["report old", "recheck old", "sweep --out old"] {
+        desk.run(command).exits(2).says("upgrade fewtypes");
+    }
+}
