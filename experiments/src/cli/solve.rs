@@ -58,7 +58,7 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     /// Draw the machines' loads and the bound as SVG
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_file)]
     plot: Option<PathBuf>,
     /// Follow the search on stderr
     #[arg(long, short)]
@@ -80,6 +80,18 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
         |algorithm: &Algorithm| PossibleValue::new(algorithm.name()).help(algorithm.about());
     PossibleValuesParser::new(Algorithm::all().iter().map(value))
         .map(|name| Algorithm::named(&name).expect("the name is from the list"))
+}
+
+/// Checked before the search, so that a slip costs no time and overwrites no instance.
+fn svg_file(name: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(name);
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        return Err("plots are SVG; give a name that ends in .svg");
+    }
+    if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        return Err("its folder does not exist; make it first");
+    }
+    Ok(path)
 }
 
 impl Arguments {
