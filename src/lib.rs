@@ -3,11 +3,14 @@
 // Links CBC and Clp, which `coin_cbc` and `lp` call.
 use cbc_src as _;
 
+mod auto;
 mod baselines;
 mod bounds;
+mod classes;
 pub mod formats;
 mod lp;
 mod model;
+mod ptas;
 mod solver;
 
 pub use baselines::cbc::cbc_settings;

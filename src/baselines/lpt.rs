@@ -1,8 +1,9 @@
 //! Longest processing time first, in three variants that differ in how a job's type is chosen.
 
-use crate::model::instance::Instance;
+use crate::bounds::area::{Area, NormArea};
 use crate::model::objective::Objective;
 use crate::model::schedule::{Machine, Schedule};
+use crate::model::ticks;
 use crate::solver::run::{Halt, Run};
 
 /// `lpt`: any type.
@@ -10,45 +11,74 @@ pub(crate) fn greedy(run: &Run) -> Result<(), Halt> {
     run.offer(schedule(run, None)?, "lpt").map(drop)
 }
 
+/// `lpt-fastest`: the type on which the job is shortest.
+pub(crate) fn fastest(run: &Run) -> Result<(), Halt> {
+    let instance = run.instance;
+    let shortest = |job| instance.options(job).min_by_key(|(_, cost)| ticks::peak(cost));
+    let kinds: Vec<usize> =
+        (0..instance.jobs()).filter_map(shortest).map(|(kind, _)| kind).collect();
+    run.offer(schedule(run, Some(&kinds))?, "lpt-fastest").map(drop)
+}
+
+/// `lpt-lp`: the type that the area LP chooses.
+pub(crate) fn lp_guided(run: &Run) -> Result<(), Halt> {
+    const PRECISION: f64 = 1e-4;
+    let kinds = match run.options.objective {
+        Objective::Makespan => Area::solve(run, PRECISION)?.kinds,
+        Objective::Norm(p) => NormArea::solve(run, p, PRECISION)?.kinds,
+    };
+    run.offer(schedule(run, Some(&kinds))?, "lpt-lp").map(drop)
+}
+
 /// Places the jobs, longest first, each where it does least harm: on the machine whose largest
 /// load is then lowest, or where it adds least to the norm. `kinds` fixes each job's type.
 pub(crate) fn schedule(run: &Run, kinds: Option<&[usize]>) -> Result<Schedule, Halt> {
+    schedule_sampling(run, kinds, usize::MAX)
+}
+
+/// As [`schedule`], but each job looks at only `window` machines of a type.
+pub(crate) fn schedule_sampling(
+    run: &Run,
+    kinds: Option<&[usize]>,
+    window: usize,
+) -> Result<Schedule, Halt> {
     let instance = run.instance;
     let dimensions = instance.dimensions();
     let allowed = |job: usize| {
         instance.options(job).filter(move |(kind, _)| kinds.is_none_or(|kinds| kinds[job] == *kind))
     };
-    let length = |job: usize| allowed(job).map(|(_, cost)| longest(cost)).min();
+    let length = |job: usize| allowed(job).map(|(_, cost)| ticks::peak(cost)).min().unwrap_or(0);
     let mut order: Vec<usize> = (0..instance.jobs()).collect();
     order.sort_by_cached_key(|&job| std::cmp::Reverse(length(job)));
 
-    let mut loads = idle_loads(instance);
+    let counts = instance.machine_counts();
+    let mut loads: Vec<Vec<u64>> = counts.iter().map(|count| vec![0; count * dimensions]).collect();
     let mut assignment = vec![Machine { kind: 0, index: 0 }; instance.jobs()];
-    for job in order {
-        run.checkpoint()?;
+    for (placed, job) in order.into_iter().enumerate() {
+        if placed % 64 == 63 {
+            run.checkpoint()?;
+        }
         let candidates = allowed(job).map(|(kind, cost)| {
-            let after = loads[kind].chunks_exact(dimensions).map(|load| peak_with(load, cost));
-            let (index, peak) = after.enumerate().min_by_key(|&(_, peak)| peak).expect("a machine");
-            (harm(run.options.objective, peak, cost), Machine { kind, index }, cost)
+            // Windows wrap around, so that every machine is in equally many.
+            let first = if window < counts[kind] { scatter(placed) % counts[kind] } else { 0 };
+            let (before, from) = loads[kind].split_at(first * dimensions);
+            let seen = from.chunks_exact(dimensions).chain(before.chunks_exact(dimensions));
+            let after = seen.take(window).map(|load| ticks::peak_with(load, cost));
+            let (offset, peak) =
+                after.enumerate().min_by_key(|&(_, peak)| peak).expect("a machine");
+            let machine = Machine { kind, index: (first + offset) % counts[kind] };
+            (harm(run.options.objective, peak, cost), machine, cost)
         });
         let (_, machine, cost) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a type");
-        let load = &mut loads[machine.kind][machine.index * dimensions..];
-        load.iter_mut().zip(cost).for_each(|(load, cost)| *load += cost);
+        ticks::add(&mut loads[machine.kind][machine.index * dimensions..], cost);
         assignment[job] = machine;
     }
     Ok(assignment.into_iter().collect())
 }
 
-fn idle_loads(instance: &Instance) -> Vec<Vec<u64>> {
-    instance.types().iter().map(|kind| vec![0; kind.machines * instance.dimensions()]).collect()
-}
-
-fn longest(cost: &[u64]) -> u64 {
-    cost.iter().copied().max().unwrap_or(0)
-}
-
-fn peak_with(load: &[u64], cost: &[u64]) -> u64 {
-    load.iter().zip(cost).map(|(load, cost)| load + cost).max().unwrap_or(0)
+/// Fibonacci hashing: consecutive numbers land far apart.
+fn scatter(number: usize) -> usize {
+    ((number as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize
 }
 
 /// Orders the placements of one job that bring their machines to `peak`.

@@ -178,20 +178,25 @@ impl Item {
 struct Search<'a> {
     prices: &'a TypePrices,
     items: Vec<Item>,
-    /// `surplus[i][h]`: what items `i..` pay above f and hint `h`, counting only those that do.
-    surplus: Vec<Vec<u128>>,
+    /// `surplus[i][h]`: the most that one or more of the items `i..` pay above f and hint `h`.
+    surplus: Vec<Vec<i128>>,
 }
 
 impl<'a> Search<'a> {
     fn new(prices: &'a TypePrices, mut items: Vec<Item>) -> Self {
         // An item that pays no more than f(size) is covered by the value of the room it would take.
         items.retain(|item| item.count > 0 && item.price > prices.room_value(&item.size));
-        let mut surplus = vec![vec![0; prices.hints.len()]; items.len() + 1];
+        let mut surplus = vec![vec![i128::MIN; prices.hints.len()]; items.len() + 1];
         for (i, item) in items.iter().enumerate().rev() {
             let gain = item.price - prices.room_value(&item.size);
             for (h, hint) in prices.hints.iter().enumerate() {
-                let each = gain.saturating_sub(dot(hint, &item.size));
-                surplus[i][h] = surplus[i + 1][h] + each * item.count as u128;
+                let (each, later) =
+                    (gain as i128 - dot(hint, &item.size) as i128, surplus[i + 1][h]);
+                surplus[i][h] = if each > 0 {
+                    each * item.count as i128 + later.max(0)
+                } else {
+                    each.max(later)
+                };
             }
         }
         Search { prices, items, surplus }
@@ -216,10 +221,10 @@ impl<'a> Search<'a> {
                 copies[i] < item.count
                     && item.size.iter().zip(&room).all(|(size, room)| size <= room)
             };
-            // Under any hint, items `i..` add at most hint · room + their surplus.
+            // Under any hint, taking from the items `i..` adds at most hint · room + their surplus.
             let hopeless = |i: usize| {
                 let mut hints = self.prices.hints.iter().zip(&self.surplus[i]);
-                hints.any(|(hint, surplus)| dot(hint, &room) + surplus <= margin)
+                hints.any(|(hint, surplus)| dot(hint, &room) as i128 + surplus <= margin as i128)
             };
             if let Some(i) = (next..self.items.len()).find(fits).filter(|&i| !hopeless(i)) {
                 room.iter_mut().zip(&self.items[i].size).for_each(|(room, size)| *room -= size);

@@ -106,6 +106,7 @@ pub(crate) struct Lp {
     new_costs: Vec<f64>,
     /// Whether the last basis may have lost primal feasibility, which calls for the dual simplex.
     tightened: bool,
+    pivots: usize,
     objective: f64,
     values: Vec<f64>,
     reduced_costs: Vec<f64>,
@@ -134,6 +135,7 @@ impl Lp {
             new_columns: Pending::default(),
             new_costs: Vec::new(),
             tightened: false,
+            pivots: 0,
             objective: 0.0,
             values: Vec::new(),
             reduced_costs: Vec::new(),
@@ -225,6 +227,7 @@ impl Lp {
         assert!(self.rows() > 0 && self.columns() > 0, "Clp needs a row and a column");
         let start = std::time::Instant::now();
         self.flush();
+        self.pivots = 0;
         let model = self.model.as_ptr();
         let dual = std::mem::take(&mut self.tightened);
         // SAFETY: after the flush the model has as many rows and columns as the bound vectors,
@@ -243,6 +246,7 @@ impl Lp {
                 } else {
                     Clp_primal(model, 0)
                 };
+                self.pivots += Clp_numberIterations(model).unsigned_abs() as usize;
                 let paused = Clp_status(model) == 3 && Clp_numberIterations(model) > 0;
                 if !paused || time_left.is_some_and(|left| start.elapsed() >= left) {
                     break Clp_status(model);
@@ -262,6 +266,11 @@ impl Lp {
                 _ => LpStatus::Unsolved,
             }
         }
+    }
+
+    /// The pivots that the last solve took.
+    pub fn pivots(&self) -> usize {
+        self.pivots
     }
 
     /// The cost at the last solve.

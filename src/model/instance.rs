@@ -4,6 +4,8 @@ use super::limits::{
     MAX_COST_ENTRIES, MAX_DIMENSIONS, MAX_JOBS, MAX_LOAD_ENTRIES, MAX_MACHINES, MAX_TOTAL_COST,
     MAX_TYPES,
 };
+use super::schedule::Machine;
+use super::ticks;
 
 /// Stands for every cost of a job on a type where it cannot run.
 const BARRED: u64 = u64::MAX;
@@ -159,6 +161,33 @@ impl Instance {
             .chunks_exact(self.dimensions)
             .enumerate()
             .filter(|(kind, cost)| cost[0] != BARRED && self.types[*kind].machines > 0)
+    }
+
+    /// The [`options`](Self::options) in which no dimension exceeds `limit`.
+    #[inline]
+    pub(crate) fn options_within(
+        &self,
+        job: usize,
+        limit: u64,
+    ) -> impl Iterator<Item = (usize, &[u64])> {
+        self.options(job).filter(move |(_, cost)| ticks::peak(cost) <= limit)
+    }
+
+    /// A job's largest cost on its cheapest type.
+    #[inline]
+    pub(crate) fn length(&self, job: usize) -> u64 {
+        self.options(job).map(|(_, cost)| ticks::peak(cost)).min().unwrap_or(0)
+    }
+
+    /// The number of machines of each type.
+    pub(crate) fn machine_counts(&self) -> Vec<usize> {
+        self.types.iter().map(|kind| kind.machines).collect()
+    }
+
+    /// Every machine, type by type.
+    pub(crate) fn all_machines(&self) -> impl Iterator<Item = Machine> {
+        let types = self.types.iter().enumerate();
+        types.flat_map(|(kind, of)| (0..of.machines).map(move |index| Machine { kind, index }))
     }
 }
 

@@ -7,3 +7,4 @@ pub(crate) mod objective;
 pub(crate) mod outcome;
 pub(crate) mod schedule;
 pub(crate) mod stats;
+pub(crate) mod ticks;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::run::{Halt, Run};
-use crate::baselines;
+use crate::{auto, baselines, ptas};
 
 /// One of the built-in algorithms.
 #[derive(Clone, Copy)]
@@ -27,10 +27,40 @@ enum Accuracy {
 
 const ALL: &[Algorithm] = &[
     Algorithm {
+        name: "auto",
+        about: "bounds, local search, the scheme and exact search: the best proved answer soonest",
+        accuracy: Accuracy::Exact(Some(0.01)),
+        run: auto::solve,
+    },
+    Algorithm {
+        name: "ptas",
+        about: "the scheme of Bonifaci and Wiese, with a guided search for its guesses",
+        accuracy: Accuracy::Scheme,
+        run: ptas::guided,
+    },
+    Algorithm {
+        name: "ptas-enum",
+        about: "the scheme, enumerating its guesses; for tiny instances",
+        accuracy: Accuracy::Scheme,
+        run: ptas::enumerating,
+    },
+    Algorithm {
         name: "lpt",
         about: "longest job first (by its cheapest type), onto the machine where it does least harm",
         accuracy: Accuracy::Heuristic,
         run: baselines::lpt::greedy,
+    },
+    Algorithm {
+        name: "lpt-fastest",
+        about: "each job to its cheapest type, then LPT within the type",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lpt::fastest,
+    },
+    Algorithm {
+        name: "lpt-lp",
+        about: "types chosen by the area LP, then LPT within the type",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lpt::lp_guided,
     },
     Algorithm {
         name: "lst",
@@ -79,6 +109,10 @@ impl Algorithm {
             Accuracy::Exact(default) => default,
             Accuracy::Scheme => Some(0.1),
         }
+    }
+
+    pub(crate) fn uses_threads(self) -> bool {
+        self.name == "auto"
     }
 
     /// Whether it has the paper's inner precision δ.

@@ -3,6 +3,7 @@
 pub(crate) mod algorithm;
 pub(crate) mod options;
 pub(crate) mod run;
+pub(crate) mod search;
 
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;

@@ -4,15 +4,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use rand::SeedableRng;
+
 use super::Observer;
 use super::options::Options;
 use crate::bounds::certificate::Certificate;
+use crate::lp::{Lp, LpStatus};
 use crate::model::check::evaluate;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
-use crate::model::outcome::{Outcome, Status};
+use crate::model::outcome::{NORM_OPTIMALITY, Outcome, Status};
 use crate::model::schedule::Schedule;
 use crate::model::stats::Stat;
+
+/// The generator behind the algorithms' random choices.
+pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Why an algorithm returns early. It travels up by `?`.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,6 +54,16 @@ impl<'a> Run<'a> {
         self.options.effective_eps().unwrap_or(0.0)
     }
 
+    /// The threads that the algorithm may use.
+    pub fn threads(&self) -> usize {
+        if self.options.algorithm.uses_threads() { self.options.threads } else { 1 }
+    }
+
+    /// A seeded source of random choices; each `stream` gives other ones.
+    pub fn random(&self, stream: u64) -> Random {
+        Random::seed_from_u64(self.options.seed ^ stream.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
     /// The time left, if there is a limit.
     pub fn time_left(&self) -> Option<Duration> {
         self.options.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()))
@@ -77,6 +93,34 @@ impl<'a> Run<'a> {
     /// The best lower bound so far, in ticks. Exact for a makespan.
     pub fn lower(&self) -> f64 {
         self.best().lower_bound.map_or(0.0, Value::real_ticks)
+    }
+
+    /// The largest makespan that the bound so far proves within eps.
+    pub fn good_enough(&self) -> u64 {
+        let lower = self.lower();
+        (lower as u64).saturating_add((self.eps() * lower) as u64)
+    }
+
+    /// The smallest target whose refutation would prove the best makespan within eps.
+    pub fn decisive_target(&self) -> Option<u64> {
+        let (upper, eps) = (Some(self.upper()).filter(|upper| upper.is_finite())?, self.eps());
+        let mut bound = (upper / (1.0 + eps) - 2.0).floor().max(1.0);
+        while upper - bound > eps * bound {
+            bound += 1.0;
+        }
+        Some(bound as u64 - 1)
+    }
+
+    /// The norm to be excluded so that the best schedule is proved within eps.
+    pub fn decisive_norm(&self) -> f64 {
+        self.upper() / (1.0 + self.eps().max(NORM_OPTIMALITY) * (1.0 - 1e-4))
+    }
+
+    /// Solves `lp` within the time left, as part of `phase`.
+    pub fn solve_lp(&self, lp: &mut Lp, phase: &str) -> Result<LpStatus, Halt> {
+        self.count("lp_solves", 1);
+        let status = self.timed(phase, || lp.solve(self.time_left()));
+        self.checkpoint().map(|()| status)
     }
 
     /// Checks a schedule, keeps it if it is the best so far, and returns its objective in ticks.
@@ -129,6 +173,16 @@ impl<'a> Run<'a> {
     /// Sets one of the figures in [`Stats::NAMES`](crate::Stats::NAMES).
     pub fn record(&self, name: &str, stat: Stat) {
         self.best().stats.set(name, stat);
+    }
+
+    /// Raises one of the measures in [`Stats::NAMES`](crate::Stats::NAMES), and publishes it: a run
+    /// that is killed at its limit should still have it.
+    pub fn record_highest(&self, name: &str, value: f64) {
+        let mut best = self.best();
+        if !matches!(best.stats.get(name), Some(&Stat::Real(old)) if old >= value) {
+            best.stats.set(name, Stat::Real(value));
+            self.observer.improved(&best);
+        }
     }
 
     /// Adds to one of the counts in [`Stats::NAMES`](crate::Stats::NAMES).

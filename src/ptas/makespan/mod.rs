@@ -1,0 +1,98 @@
+//! The makespan scheme: a search on the target T around the decision "round a guess, or refute T".
+
+pub(crate) mod branch;
+mod enumerate;
+mod guided;
+mod slot_lp;
+
+pub(crate) use guided::dive_and_round;
+
+use super::Precision;
+use crate::bounds::area::Area;
+use crate::bounds::configuration::{Effort, Pool, raise_makespan_bound};
+use crate::classes::Classes;
+use crate::solver::run::{Halt, Run};
+use crate::solver::search::Searched;
+
+/// A guess that is feasible for T rounds to at most (1 + (3D + 2)·δ)·T; this δ makes that 1 + ε/2.
+fn worst_case_delta(run: &Run) -> f64 {
+    run.eps() / 2.0 / (3 * run.instance.dimensions() + 2) as f64
+}
+
+/// `ptas`: each round bounds by the configuration LP, dives, and searches exhaustively for a while.
+/// The rounds get finer and longer, so in the end the exhaustive search runs at the worst-case δ.
+pub(super) fn guided(run: &Run) -> Result<(), Halt> {
+    let eps = run.eps();
+    let area = Area::solve(run, eps / 50.0)?;
+    let mut precision = Precision::new(run, worst_case_delta(run));
+    let (mut pool, mut random) = (Pool::default(), run.random(0));
+    for effort in Effort::levels() {
+        let delta = precision.delta;
+        run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
+        let resolution = effort.scale(eps / 4.0, 0.6).max(eps / 16.0).min(0.25);
+        let (target, mut work) =
+            raise_makespan_bound(run, &area, delta, resolution, effort, &mut pool)?;
+        let classes =
+            run.timed("seconds_classify", || Classes::for_target(run.instance, target, delta));
+        for _ in 0..=effort.level() {
+            let dive = dive_and_round(run, &classes, &area, target, effort, &pool, &mut random)?;
+            work += dive.work;
+            let is_closed =
+                dive.schedule.is_some() && dive.capacity as f64 <= (1.0 + eps / 2.0) * run.lower();
+            if is_closed && run.options.delta.is_some() {
+                return precision.conclude(run);
+            }
+        }
+        let steps = effort.doubling(100_000).max(work / 16);
+        let decide = |classes: &Classes, target| {
+            guided::search_and_round(run, classes, &area, target, steps)
+        };
+        let closed = close_gap(run, delta, decide)?;
+        if !precision.refine() && closed {
+            break;
+        }
+    }
+    precision.conclude(run)
+}
+
+/// `ptas-enum`.
+pub(super) fn enumerating(run: &Run) -> Result<(), Halt> {
+    Area::solve(run, run.eps() / 50.0)?;
+    let mut precision = Precision::new(run, worst_case_delta(run));
+    loop {
+        close_gap(run, precision.delta, |classes, target| {
+            enumerate::enumerate_and_round(run, classes, target)
+        })?;
+        if !precision.refine() {
+            return precision.conclude(run);
+        }
+    }
+}
+
+/// Decides targets with an exhaustive guess: upwards from the bound until there is a schedule, and
+/// then the one whose refutation would prove eps. Returns `true` when a guess is feasible there
+/// but rounds to no better schedule, and `false` when a search has run out of steps.
+fn close_gap(
+    run: &Run,
+    delta: f64,
+    decide: impl Fn(&Classes, u64) -> Result<Searched, Halt>,
+) -> Result<bool, Halt> {
+    let mut stride = run.eps() / 2.0;
+    loop {
+        run.checkpoint()?;
+        let (lower, upper) = (run.lower(), run.upper());
+        let target = run.decisive_target().unwrap_or((lower * (1.0 + stride.min(1.0))) as u64);
+        let classes =
+            run.timed("seconds_classify", || Classes::for_target(run.instance, target, delta));
+        run.count("decision_calls", 1);
+        let verdict = decide(&classes, target)?;
+        run.note(format_args!("T = {target} ticks, δ = {delta:.4}, all guesses: {verdict:?}"));
+        match verdict {
+            Searched::Exhausted => run.raise_bound(target as f64 + 1.0, "exhaustive search")?,
+            Searched::Found if run.upper() < upper => {}
+            Searched::Found => return Ok(true),
+            Searched::OutOfSteps => return Ok(false),
+        }
+        stride *= 2.0;
+    }
+}
