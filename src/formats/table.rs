@@ -18,6 +18,8 @@ pub(super) struct Table {
     /// Takes the instance's and the dimensions' names; the jobs go in at the end.
     pub builder: InstanceBuilder,
     pub warnings: Vec<String>,
+    /// See [`Instance::bound_discount`].
+    pub bound_discount: Decimal,
     machines: Vec<usize>,
     dimensions: usize,
     /// Indexed by job, type and dimension. Apart, they take 10 bytes a cost and not 16.
@@ -39,6 +41,7 @@ impl Table {
             machines: types.iter().map(|(_, machines)| *machines).collect(),
             builder: Instance::builder(types, dimensions)?,
             warnings: Vec::new(),
+            bound_discount: Decimal::default(),
             dimensions,
             digits: Vec::new(),
             exponents: Vec::new(),
@@ -100,7 +103,10 @@ impl Table {
         let mut names = std::mem::take(&mut self.names).into_iter();
         let mut costs = vec![None::<Vec<u64>>; self.machines.len()];
         let mut spare = Vec::new();
-        self.builder.decimals(decimals);
+        let discount = self.bound_discount;
+        let rounded_up = || Some(discount.floor_ticks(decimals)?.saturating_add(1));
+        let discount = discount.exact_ticks(decimals).or_else(rounded_up).unwrap_or(u64::MAX);
+        self.builder.decimals(decimals).bound_discount(discount);
         for job in 0..self.jobs() {
             for (kind, slot) in costs.iter_mut().enumerate() {
                 spare.extend(slot.take());

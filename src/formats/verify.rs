@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::decimal::Decimal;
 use super::json::solution::Solution;
-use crate::bounds::certificate::CertificateError;
+use crate::bounds::certificate::{Certificate, CertificateError};
 use crate::model::check::{ScheduleError, evaluate};
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
@@ -91,17 +91,19 @@ fn checked_objective(
 /// A certificate bounds the makespan, and with it every norm.
 fn certified_bound(instance: &Instance, solution: &Solution) -> Result<Option<Value>, VerifyError> {
     if let Some((certificate, bound)) = solution.certificate.as_ref().zip(solution.lower_bound) {
-        let certified = Value::from_ticks(instance, certificate.bound());
+        let certified = proved_by(certificate, instance);
         if exceeds(bound, certified, solution.norm) {
             return Err(VerifyError::BoundAboveCertificate { bound, certified });
         }
     }
-    let mut best = None;
-    for certificate in solution.certificate.iter().chain(&solution.partial_certificate) {
-        certificate.check(instance).map_err(VerifyError::Certificate)?;
-        best = best.max(Some(certificate.bound()));
-    }
-    Ok(best.map(|ticks| Value::from_ticks(instance, ticks)))
+    let certificates = || solution.certificate.iter().chain(&solution.partial_certificate);
+    certificates().try_for_each(|c| c.check(instance)).map_err(VerifyError::Certificate)?;
+    Ok(certificates().max_by_key(|c| c.bound()).map(|best| proved_by(best, instance)))
+}
+
+/// The bound that a certificate gives for the instance's file, if it passes its check.
+pub(super) fn proved_by(certificate: &Certificate, instance: &Instance) -> Value {
+    Value::from_ticks(instance, certificate.bound().saturating_sub(instance.bound_discount()))
 }
 
 fn check_status(

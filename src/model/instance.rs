@@ -60,6 +60,7 @@ pub struct Instance {
     /// Indexed by job, then type, then dimension.
     costs: Vec<u64>,
     decimals: i32,
+    bound_discount: u64,
 }
 
 impl Instance {
@@ -97,6 +98,7 @@ impl Instance {
             job_names: Vec::new(),
             costs: Vec::new(),
             decimals: 0,
+            bound_discount: 0,
         };
         Ok(InstanceBuilder { instance, total_cost: 0 })
     }
@@ -139,6 +141,12 @@ impl Instance {
     /// A tick is 10<sup>−decimals</sup> of the user's unit.
     pub fn decimals(&self) -> i32 {
         self.decimals
+    }
+
+    /// The ticks taken off every reported lower bound, so that it holds for the file too. It is 0
+    /// unless the file had negative sizes, which were read as 0; then it is their sum.
+    pub fn bound_discount(&self) -> u64 {
+        self.bound_discount
     }
 
     /// A job's cost on a type, in ticks for each dimension; `None` where it is barred.
@@ -214,6 +222,12 @@ impl InstanceBuilder {
     /// Says that a tick is 10<sup>−decimals</sup> of the user's unit.
     pub(crate) fn decimals(&mut self, decimals: i32) -> &mut Self {
         self.instance.decimals = decimals;
+        self
+    }
+
+    /// Sets [`Instance::bound_discount`].
+    pub(crate) fn bound_discount(&mut self, ticks: u64) -> &mut Self {
+        self.instance.bound_discount = ticks.min(MAX_TOTAL_COST);
         self
     }
 

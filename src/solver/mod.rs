@@ -1,6 +1,7 @@
 //! The entry point: runs an algorithm and turns what it reports into a checked outcome.
 
 pub(crate) mod algorithm;
+mod discount;
 pub(crate) mod options;
 pub(crate) mod run;
 pub(crate) mod search;
@@ -8,6 +9,7 @@ pub(crate) mod search;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::outcome::Outcome;
+use discount::Discounted;
 use options::{Options, OptionsError};
 use run::{Halt, Run};
 
@@ -43,12 +45,13 @@ pub fn solve_observed(
     observer: &dyn Observer,
 ) -> Result<Outcome, OptionsError> {
     options.validate()?;
-    let run = Run::new(instance, options, observer);
+    let discounted = Discounted { instance, options, observer };
+    let run = Run::new(instance, options, &discounted);
     let end = match (options.objective, instance.dimensions()) {
         (Objective::Norm(_), dimensions @ 2..) => Err(Halt::Unsupported(format!(
             "a norm needs one-dimensional jobs, and these have {dimensions} dimensions"
         ))),
         _ => (options.algorithm.run)(&run),
     };
-    Ok(run.finish(end))
+    Ok(discounted.apply(run.finish(end)))
 }

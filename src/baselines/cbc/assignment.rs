@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use good_lp::solvers::coin_cbc::{CoinCbcProblem, coin_cbc};
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, variable};
 
-use crate::baselines::longest;
 use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
+use crate::model::ticks::peak;
 use crate::solver::run::Halt;
 
 /// The most coefficients in a model. CBC needs several hundred bytes for each.
@@ -64,8 +64,7 @@ impl<'a> Assignment<'a> {
         let start = start.map(compacted);
         let mut machines = Vec::new();
         for (kind, machine_type) in instance.types().iter().enumerate() {
-            let fitting =
-                |job| Some((job, instance.cost(job, kind).filter(|c| longest(c) <= cap)?));
+            let fitting = |job| Some((job, instance.cost(job, kind).filter(|c| peak(c) <= cap)?));
             let fitting: Vec<_> = (0..instance.jobs()).filter_map(fitting).collect();
             for index in 0..machine_type.machines.min(fitting.len()) {
                 let machine = Machine { kind, index };

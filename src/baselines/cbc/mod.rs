@@ -9,6 +9,7 @@ mod search;
 pub use search::cbc_settings;
 
 use super::lpt;
+use crate::bounds::area::longest_job;
 use crate::model::objective::Objective;
 use crate::solver::run::{Halt, Run};
 
@@ -18,7 +19,7 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
     norm::check_exponent(run.options.objective)?;
     // CBC cannot be interrupted, so a run that is killed inside it keeps only this schedule.
     run.offer(lpt::schedule(run, None)?, "lpt")?;
-    run.raise_bound(super::longest_job(run.instance) as f64, "longest-job")?;
+    run.raise_bound(longest_job(run.instance) as f64, "longest-job")?;
     match run.options.objective {
         Objective::Makespan => makespan::solve(run),
         Objective::Norm(p) => norm::solve(run, p),

@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::vertex::Support;
-use crate::baselines::longest;
 use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
+use crate::model::ticks::{add, peak, peak_with, subtract};
 use crate::solver::run::Halt;
 
 pub(super) fn round(instance: &Instance, support: &Support) -> Result<Schedule, Halt> {
@@ -30,7 +30,7 @@ pub(super) fn round(instance: &Instance, support: &Support) -> Result<Schedule, 
         }
     }
     // The method leaves the matching open. Longest first, where it does least harm, is fair to it.
-    let length = |job: usize| support[job].iter().map(|&m| longest(cost(instance, job, m))).min();
+    let length = |job: usize| support[job].iter().map(|&m| peak(cost(instance, job, m))).min();
     split.sort_by_cached_key(|&job| Reverse(length(job)));
     let is_matched = split.into_iter().all(|job| matching.augment(job));
     let schedule: Option<Schedule> = matching.machine_of.into_iter().collect();
@@ -58,20 +58,19 @@ impl Matching<'_> {
         let instance = self.instance;
         if let Some(last) = self.machine_of[job].replace(machine) {
             let load = self.loads.entry(last).or_default();
-            load.iter_mut().zip(cost(instance, job, last)).for_each(|(load, cost)| *load -= cost);
+            subtract(load, cost(instance, job, last));
             self.guests.entry(last).or_default().retain(|&guest| guest != job);
         }
         let load = self.loads.entry(machine).or_insert_with(|| vec![0; instance.dimensions()]);
-        load.iter_mut().zip(cost(instance, job, machine)).for_each(|(load, cost)| *load += cost);
+        add(load, cost(instance, job, machine));
         if self.support[job].len() > 1 {
             self.guests.entry(machine).or_default().push(job);
         }
     }
 
     fn peak_with(&self, job: usize, machine: Machine) -> u64 {
-        let load = |dimension| self.loads.get(&machine).map_or(0, |load| load[dimension]);
-        let cost = cost(self.instance, job, machine).iter().enumerate();
-        cost.map(|(dimension, cost)| load(dimension) + cost).max().unwrap_or(0)
+        let cost = cost(self.instance, job, machine);
+        self.loads.get(&machine).map_or(peak(cost), |load| peak_with(load, cost))
     }
 
     /// Finds the job a place along a shortest path of jobs that make way for each other.

@@ -36,11 +36,8 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
 
 /// Solves an LP that is feasible and bounded by construction.
 fn solve_lp(run: &Run, lp: &mut Lp) -> Result<(), Halt> {
-    run.checkpoint()?;
-    run.count("lp_solves", 1);
-    if lp.solve(run.time_left()) == LpStatus::Optimal {
-        return Ok(());
+    match run.solve_lp(lp, "seconds_master")? {
+        LpStatus::Optimal => Ok(()),
+        _ => Err(Halt::Invalid("Clp failed on an LP that has a solution".to_owned())),
     }
-    run.checkpoint()?;
-    Err(Halt::Invalid("Clp failed on an LP that has a solution".to_owned()))
 }

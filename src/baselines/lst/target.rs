@@ -2,10 +2,11 @@
 //! dimension here; and it changes only where T passes a cost, so only those values are tried.
 
 use super::{ZERO, solve_lp};
-use crate::baselines::{longest, longest_job};
+use crate::bounds::area::longest_job;
 use crate::bounds::certificate::{Certificate, MAX_RATE, TypePrices};
 use crate::lp::Lp;
 use crate::model::instance::Instance;
+use crate::model::ticks::peak;
 use crate::solver::run::{Halt, Run};
 
 /// The jobs split over the types, using no cost above `cap`.
@@ -47,16 +48,11 @@ pub(super) fn least(run: &Run) -> Result<Split, Halt> {
 fn caps(instance: &Instance) -> Vec<u64> {
     let least = longest_job(instance);
     let options = (0..instance.jobs()).flat_map(|job| instance.options(job));
-    let mut caps: Vec<u64> =
-        options.map(|(_, cost)| longest(cost)).filter(|&c| c > least).collect();
+    let mut caps: Vec<u64> = options.map(|(_, cost)| peak(cost)).filter(|&c| c > least).collect();
     caps.push(least);
     caps.sort_unstable();
     caps.dedup();
     caps
-}
-
-fn fitting(instance: &Instance, job: usize, cap: u64) -> impl Iterator<Item = (usize, &[u64])> {
-    instance.options(job).filter(move |(_, cost)| longest(cost) <= cap)
 }
 
 fn split(run: &Run, cap: u64) -> Result<Split, Halt> {
@@ -68,7 +64,7 @@ fn split(run: &Run, cap: u64) -> Result<Split, Halt> {
     let mut columns = Vec::new();
     for job in 0..instance.jobs() {
         let placed = lp.add_row(1.0, 1.0);
-        for (kind, cost) in fitting(instance, job, cap) {
+        for (kind, cost) in instance.options_within(job, cap) {
             let loads = (kind * dimensions..).zip(cost.iter().map(|&ticks| ticks as f64 / unit));
             lp.add_column(0.0, loads.chain([(placed, 1.0)]));
             columns.push((job, kind));
@@ -119,7 +115,7 @@ fn least_affordable(instance: &Instance, cap: u64, rates: &[u64]) -> u64 {
         rates(kind).zip(cost).map(|(&rate, &ticks)| u128::from(rate) * u128::from(ticks)).sum()
     };
     let jobs = 0..instance.jobs();
-    let pay: u128 = jobs.filter_map(|job| fitting(instance, job, cap).map(price).min()).sum();
+    let pay: u128 = jobs.filter_map(|job| instance.options_within(job, cap).map(price).min()).sum();
     let types = instance.types().iter().enumerate();
     let earning = |kind: usize| rates(kind).map(|&rate| u128::from(rate)).sum::<u128>();
     let per_tick: u128 = types.map(|(kind, t)| t.machines as u128 * earning(kind)).sum();

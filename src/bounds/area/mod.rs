@@ -15,7 +15,7 @@ use crate::model::instance::Instance;
 type Kinds = Vec<usize>;
 
 /// The length of the longest job on its cheapest type, which bounds every objective from below.
-fn longest_job(instance: &Instance) -> u64 {
+pub(crate) fn longest_job(instance: &Instance) -> u64 {
     (0..instance.jobs()).map(|job| instance.length(job)).max().unwrap_or(0)
 }
 

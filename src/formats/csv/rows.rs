@@ -66,9 +66,9 @@ impl Row<'_> {
         self.record.iter().map(trim)
     }
 
-    /// A job may be named `#1`, so a comment must also have no cell that starts like a number.
+    /// A comment or a code fence. A job may be named `#1`, so the other cells count too.
     pub fn is_comment(&self) -> bool {
-        self.cell(0).starts_with('#') && self.cells().skip(1).all(str::is_empty)
+        self.cell(0).starts_with(['#', '`']) && self.cells().skip(1).all(str::is_empty)
             || self.cell(0).starts_with("# ") && !self.cells().any(starts_like_number)
     }
 }

@@ -42,13 +42,23 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn count(&mut self, what: &str) -> Result<usize, Fault> {
-        let word = self.word(what)?;
+        self.word(what)?;
+        self.last_as_count(what)
+    }
+
+    pub fn last_as_count(&self, what: &str) -> Result<usize, Fault> {
+        let word = self.last;
         let refusal = || format!("{what} is {}; give a whole number, 0 or more", quoted(word));
         parse_count(word).ok_or_else(|| self.place(Fault::new(refusal())))
     }
 
     pub fn cost(&mut self, what: &str) -> Result<Decimal, Fault> {
-        cost(self.text, self.word(what)?, None)
+        self.word(what)?;
+        self.last_as_cost()
+    }
+
+    pub fn last_as_cost(&self) -> Result<Decimal, Fault> {
+        cost(self.text, self.last, None)
     }
 
     /// Refuses anything further but the `closing` word.

@@ -2,7 +2,7 @@
 
 use super::only_type;
 use super::tokens::Tokens;
-use crate::formats::decimal::Decimal;
+use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::Fault;
 use crate::formats::machines::Machines;
 use crate::formats::table::Table;
@@ -26,20 +26,44 @@ pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<T
     let common = common_capacity(&capacities, &mut table);
     let rows = tokens.count("the row count")?;
     let what = format!("a size in one of the {rows} rows");
-    let mut sizes = Vec::new();
+    let (mut sizes, mut negative) = (Vec::new(), 0u128);
     for _ in 0..rows {
         sizes.clear();
+        let mut negative_in_row = 0;
         for &capacity in &capacities {
-            sizes.push(Some(match capacity == common {
-                true => tokens.cost(&what)?,
-                false => Decimal::from_whole(tokens.count(&what)? as u128 * common / capacity),
-            }));
+            let (size, below_zero) = size(&mut tokens, &what, capacity, common)?;
+            sizes.push(Some(size));
+            negative_in_row += below_zero;
         }
         let copies = tokens.count("a row's multiplicity")?;
         table.check_room(copies).map_err(|fault| tokens.place(fault))?;
         (0..copies).try_for_each(|_| table.push(None, &sizes))?;
+        negative += negative_in_row * copies as u128;
+    }
+    if negative > 0 {
+        table.bound_discount = Decimal::from_whole(negative);
+        table.warnings.push(format!(
+            "negative sizes were read as 0; a true load is up to {negative} smaller, and lower \
+             bounds are lowered by {negative} so that they hold for the file as it is"
+        ));
     }
     tokens.end(&format!("{rows} rows"), None).map(|()| table)
+}
+
+/// A size on the `common` scale, and how far below 0 it is: published triplet instances have a few
+/// negative sizes, which the model cannot hold.
+fn size(
+    tokens: &mut Tokens,
+    what: &str,
+    capacity: u128,
+    common: u128,
+) -> Result<(Decimal, u128), Fault> {
+    let (times, over) = if capacity == common { (1, 1) } else { (common, capacity) };
+    Ok(match tokens.word(what)?.strip_prefix('-').and_then(parse_count) {
+        Some(size) => (Decimal::default(), (size as u128 * times).div_ceil(over)),
+        None if capacity == common => (tokens.last_as_cost()?, 0),
+        None => (Decimal::from_whole(tokens.last_as_count(what)? as u128 * times / over), 0),
+    })
 }
 
 fn capacity(tokens: &mut Tokens) -> Result<u128, Fault> {

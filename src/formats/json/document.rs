@@ -88,14 +88,33 @@ impl<'a> Node<'a> {
         let place = format!(" at line {line} column {column}");
         let cause = message.strip_suffix(&place).unwrap_or(&message);
         let cause = &cause[..cause.floor_char_boundary(400)];
-        let message = match error.classify() {
-            Category::Eof => "the JSON ends early; check that the file is whole".to_owned(),
-            Category::Syntax => format!("not valid JSON: {cause}; mend the syntax here"),
-            _ => cause.to_owned(),
-        };
         let lines = self.text.split_inclusive('\n').take(line.saturating_sub(1));
         let offset = lines.map(str::len).sum::<usize>() + column.saturating_sub(1);
+        let message = match error.classify() {
+            Category::Eof => "the JSON ends early; check that the file is whole".to_owned(),
+            Category::Syntax => {
+                format!(
+                    "not valid JSON: {cause}; {}",
+                    syntax_mend(self.text.get(offset..).unwrap_or(""))
+                )
+            }
+            _ => cause.to_owned(),
+        };
         Fault::new(message).at_offset(self.document, offset_in(self.document, self.text) + offset)
+    }
+}
+
+/// The mend for a syntax error at the start of `rest`.
+fn syntax_mend(rest: &str) -> &'static str {
+    let starts = |marks: &[&str]| marks.iter().any(|mark| rest.starts_with(mark));
+    if starts(&["NaN", "Inf", "inf", "None"]) {
+        "JSON has no NaN, Infinity or None, so write null where a job cannot run on a type"
+    } else if starts(&["//", "/*", "#", "```"]) {
+        "JSON has no comments or code fences, so delete this one"
+    } else if starts(&["'", "“"]) {
+        "use straight double quotes"
+    } else {
+        "mend the syntax here"
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::document::Node;
 use super::jobs;
+use crate::formats::decimal::{Decimal, NumberError};
 use crate::formats::error::Fault;
 use crate::formats::machines::{FileType, Machines};
 use crate::formats::table::Table;
@@ -10,7 +11,7 @@ use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
     let root = Node::root(text).object()?;
     root.check_version()?;
-    root.allow_only(&["version", "name", "dimensions", "types", "jobs"])?;
+    root.allow_only(&["version", "name", "dimensions", "types", "jobs", "bound_discount"])?;
     let types = root.required("types", r#"[{"name": "cpu", "machines": 8}]"#)?;
     let types = types.list("machine types", MAX_TYPES)?.into_iter().map(machine_type);
     let types = types.collect::<Result<Vec<_>, _>>()?;
@@ -27,6 +28,10 @@ pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Resul
     }
     if let Some(names) = dimension_names {
         table.builder.dimension_names(|dimension| names[dimension].clone());
+    }
+    if let Some(node) = root.get("bound_discount") {
+        let refusal = |error: NumberError| node.fault(error.explain(node.text, None));
+        table.bound_discount = Decimal::parse(node.text).map_err(refusal)?;
     }
     jobs::read(jobs, &type_names, &mut table)?;
     Ok(table)

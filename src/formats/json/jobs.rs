@@ -157,8 +157,11 @@ impl<'de> Visitor<'de> for Cost<'_, '_> {
         let Cost(reader, kind) = self;
         let (mut found, expected) = (0, reader.dimensions);
         while let Some(number) = numbers.next_element::<&RawValue>()? {
-            let cost = Decimal::parse(number.get()).map_err(|error| {
-                reader.fault(error.explain(number.get(), Some("null in place of the list")))
+            let cost = Decimal::parse(number.get()).map_err(|error| match number.get() {
+                text if text.starts_with('"') => {
+                    reader.fault("a cost in quotes is not a number; write one without")
+                }
+                text => reader.fault(error.explain(text, Some("null in place of the list"))),
             })?;
             found += 1;
             if found <= expected {

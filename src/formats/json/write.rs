@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use serde::Serialize;
 
 use super::VERSION;
+use crate::formats::verify::proved_by;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::model::outcome::Outcome;
@@ -17,6 +18,9 @@ pub fn write_instance(instance: &Instance, writer: impl Write) -> io::Result<()>
     write!(out, "{{\n \"version\": {VERSION}")?;
     if let Some(name) = instance.name() {
         field(out, "name", name)?;
+    }
+    if let discount @ 1.. = instance.bound_discount() {
+        write!(out, ",\n \"bound_discount\": {}", Value::from_ticks(instance, discount))?;
     }
     match instance.dimension_names() {
         Some(names) => field(out, "dimensions", names)?,
@@ -69,7 +73,7 @@ pub fn write_solution(
     let norm = if let Objective::Norm(p) = objective { Some(p) } else { None };
     let certificate = outcome.certificate.as_ref();
     let is_partial = certificate.zip(outcome.lower_bound).is_some_and(|(certificate, bound)| {
-        Value::from_ticks(instance, certificate.bound()).real_ticks() < bound.real_ticks()
+        proved_by(certificate, instance).real_ticks() < bound.real_ticks()
     });
     write!(out, "{{\n \"version\": {VERSION}")?;
     field(out, "status", &outcome.status)?;

@@ -2,7 +2,9 @@
 
 use fewtypes::formats::{InputFormat, ReadOptions, parse_instance};
 
-use super::{assert_refused, costs, instance, read, types};
+use super::{assert_refused, costs, instance, read, to_json, types};
+use crate::support::run;
+use fewtypes::{Objective, Status, Value};
 
 /// A file, the machines given, and the types and costs that it holds.
 pub const SAMPLES: &[(&str, &str, &str, &str)] = &[
@@ -35,6 +37,18 @@ fn what_is_dropped_or_scaled_is_reported() {
     assert!(warnings(7).contains("capacity of 12"));
     assert!(warnings(10).contains("precedences between tasks are ignored"));
     assert_eq!(warnings(5), "");
+}
+
+#[test]
+fn bounds_hold_for_a_file_with_a_negative_size() {
+    // With the third size read as 0, the optimum of 10 would become 12.
+    let loaded = read("1\n10\n4\n6 2\n-2 1\n4 1\n6 1\n", "2").unwrap();
+    assert!(loaded.warnings[0].contains("negative sizes were read as 0"));
+    assert_eq!(instance(to_json(&loaded.instance), ""), loaded.instance);
+    let outcome = run(&loaded.instance, "cbc", Objective::Makespan, None);
+    let ticks = |value: Option<Value>| value.unwrap().ticks().unwrap();
+    assert_eq!((ticks(outcome.objective), ticks(outcome.lower_bound)), (12, 10));
+    assert_eq!(outcome.status, Status::Feasible);
 }
 
 #[test]

@@ -38,6 +38,7 @@ fn faults_name_their_place_and_mend() {
         ("[4,1]", "[4,1,1]", &["line 10", "3 numbers, not 2"]),
         ("[4,1]", "[4,-1]", &["line 10", "negative"]),
         ("[4,1]", "[4,\"1\"]", &["line 10", "not a number"]),
+        ("[4,1]", "[4,Infinity]", &["line 10", "write null"]),
         ("[4,1]", "[4,null]", &["line 10", "null in place of the list"]),
         ("[4,1]", "[4,1e200]", &["line 10", "1e100 or more"]),
         ("[4,1]", "4", &["line 10", "job 1 on type \"cpu\" as a list"]),
