@@ -1,4 +1,4 @@
-//! Records the commit for the provenance of results, where there is one to be found.
+//! Records the commit for the provenance of results, and links for a quick start.
 
 use std::path::Path;
 use std::process::Command;
@@ -7,6 +7,11 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     let commit = packaged_commit().or_else(checkout_commit);
     println!("cargo::rustc-env=FEWTYPES_COMMIT={}", commit.as_deref().unwrap_or("unknown"));
+    // At a fixed address the loader has no 170,000 pointers to patch, most of them polars'. That
+    // halves the start-up, which every `solve` and every run of a sweep pays.
+    if std::env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu")) {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
 }
 
 /// `cargo package` leaves the commit in this file.
