@@ -189,9 +189,6 @@ fn reference(root: &Fields, limits: Limits) -> Result<Option<(Solver, Limits)>> 
             return Ok(None);
         }
     }
-    if Algorithm::named("auto").is_none() {
-        return Ok(None);
-    }
     let eps = eps.or(Some(REFERENCE_EPS));
     let solver = Solver { name: "auto".into(), eps, delta: None, command: None };
     // Whoever sets the time alone means to spend it.
