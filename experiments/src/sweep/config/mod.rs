@@ -175,7 +175,8 @@ fn norms(root: &Fields) -> Result<Vec<Option<f64>>> {
 }
 
 const REFERENCE_EPS: f64 = 0.005;
-const REFERENCE_STEPS: usize = 20_000;
+/// About a second.
+const REFERENCE_STEPS: usize = 2000;
 const REFERENCE_SECONDS: f64 = 10.0;
 
 fn reference(root: &Fields, limits: Limits) -> Result<Option<(Solver, Limits)>> {

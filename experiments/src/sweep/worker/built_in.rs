@@ -23,7 +23,9 @@ pub fn run(folder: &Folder, task: &Task, out: &mut Output) -> Result<()> {
 
     tree::reset_peak_memory();
     let cpu_before = tree::own().cpu_seconds;
-    let watch = Watch::new(false, task.limits.steps);
+    // Merely placing the jobs takes steps, which must not use up those meant for the search.
+    let steps = task.limits.steps.map(|steps| steps.saturating_add(instance.jobs() as u64 / 16));
+    let watch = Watch::new(false, steps);
     watch.solve(Arc::clone(&instance), options.clone())?;
     let mut report = |outcome: &Outcome, is_last: bool| {
         let tree::Consumed { cpu_seconds, peak_bytes } = tree::own();
