@@ -1,5 +1,6 @@
 //! Decides which runs each figure covers, so that figures side by side cover the same cases.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use anyhow::Result;
@@ -7,6 +8,7 @@ use fewtypes::Status;
 
 use super::factor::{Factor, Level};
 use super::run::Run;
+use super::statistics::bootstrap_interval;
 use super::study::{Case, Study};
 
 /// All series on one group of cases.
@@ -24,6 +26,7 @@ pub struct Cell<'a> {
     pub missing: usize,
     pub ratios: Sample<'a>,
     pub times: Sample<'a>,
+    interval: OnceCell<Option<(f64, f64)>>,
 }
 
 /// The runs that a mean or a median is taken over.
@@ -50,7 +53,13 @@ impl<'a> Comparison<'a> {
         let times = common_samples(&cases, &all, |run| run.seconds.is_some());
         let cell = |(series, (ratios, times))| {
             let runs: Vec<&Run> = cases.iter().filter_map(|case| case.run(series)).collect();
-            Cell { missing: cases.len() - runs.len(), runs, ratios, times }
+            Cell {
+                missing: cases.len() - runs.len(),
+                runs,
+                ratios,
+                times,
+                interval: OnceCell::new(),
+            }
         };
         let cells = ratios.into_iter().zip(times).enumerate().map(cell).collect();
         Comparison { cases, cells }
@@ -63,6 +72,12 @@ impl<'a> Comparison<'a> {
 }
 
 impl Cell<'_> {
+    /// The 95% interval of the mean ratio. It is costly, so it is computed only on demand.
+    pub fn ratio_interval(&self) -> Option<(f64, f64)> {
+        let ratios = self.ratios.runs.iter().filter_map(|&(key, run)| Some((key, run.ratio?)));
+        *self.interval.get_or_init(|| bootstrap_interval(&ratios.collect::<Vec<_>>()))
+    }
+
     pub fn count(&self, wanted: impl Fn(&Run) -> bool) -> usize {
         self.runs.iter().filter(|run| wanted(run)).count()
     }
@@ -71,8 +86,8 @@ impl Cell<'_> {
 /// Each series' runs on the cases where all of them have a value.
 ///
 /// One series that seldom has a value would leave nothing to compare the others on. So series join
-/// from the most complete down, and one that would shrink the common cases to under half of the
-/// first one's is set apart.
+/// from the most complete down, and one that would shrink the common cases to half of the first
+/// one's, or fewer, is set apart.
 pub fn common_samples<'a>(
     cases: &[&'a Case],
     series: &[usize],
@@ -89,7 +104,7 @@ pub fn common_samples<'a>(
     let mut apart = vec![false; series.len()];
     for index in order {
         match covered(&common, series[index]) {
-            shrunk if 2 * shrunk.len() >= most => common = shrunk,
+            shrunk if 2 * shrunk.len() > most => common = shrunk,
             _ => apart[index] = true,
         }
     }

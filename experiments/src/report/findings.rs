@@ -3,7 +3,7 @@
 use super::compare::{Comparison, Record};
 use super::digits::{counted, ratio_decimals, seconds};
 use super::folder::Folder;
-use super::measure::{Figure, Measure, ratio_interval};
+use super::measure::{Figure, Measure};
 use super::run::Run;
 use super::study::Study;
 
@@ -18,7 +18,7 @@ pub fn warnings(folder: &Folder) -> Vec<String> {
     }
     if let several @ 2.. = folder.provenance.environments.len() {
         warnings.push(format!(
-            "The runs come from {several} builds or machines, so their times may not be comparable."
+            "The runs come from {several} set-ups (see provenance), so their times may not be comparable."
         ));
     }
     for study in &folder.studies {
@@ -62,7 +62,7 @@ fn quality(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
     let Some(&(best, figure)) = ranked.first() else { return Vec::new() };
     let decimals = ratio_decimals(ranked.iter().map(|(_, figure)| figure.value));
     let label = |index: usize| study.series[index].label();
-    let interval = ratio_interval(&overall.cells[best]).map_or_else(String::new, |(low, high)| {
+    let interval = overall.cells[best].ratio_interval().map_or_else(String::new, |(low, high)| {
         format!(" (95% interval {low:.decimals$} to {high:.decimals$})")
     });
     let tied = ranked.iter().take_while(|(_, other)| other.value == figure.value);

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::compare::{Cell, Sample};
-use super::statistics::{bootstrap_interval, middle, shifted_geometric_mean};
+use super::statistics::{middle, shifted_geometric_mean};
 
 /// What a table or a plot shows of a cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -111,11 +111,4 @@ impl Measure {
         let against_bound = self.is_ratio() && runs().any(|run| run.against_bound);
         Some(Figure { value, against_bound, at_least, apart: sample.apart })
     }
-}
-
-/// The 95% interval of a cell's mean ratio. It is costly, so it is not part of a [`Figure`].
-pub fn ratio_interval(cell: &Cell<'_>) -> Option<(f64, f64)> {
-    let ratios =
-        cell.ratios.runs.iter().filter_map(|&(instance, run)| Some((instance, run.ratio?)));
-    bootstrap_interval(&ratios.collect::<Vec<_>>())
 }

@@ -24,15 +24,16 @@ pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> f64 {
     texts.into_iter().map(|text| width(text, SMALL)).fold(0.0, f64::max)
 }
 
-/// Breaks small text into lines that fit the room, at spaces where it can.
+/// Breaks small text into lines that fit the room, between words where it can.
 pub fn wrap(text: &str, room: f64) -> Vec<String> {
     let (mut lines, mut line) = (Vec::new(), String::new());
     for c in text.chars() {
         line.push(c);
         if width(line.trim_end(), SMALL) > room + 1e-6 && line.len() > c.len_utf8() {
-            let at = line.rfind(' ').filter(|&at| at > 0).unwrap_or(line.len() - c.len_utf8());
-            let rest = line.split_off(at).trim_start().to_owned();
-            lines.push(std::mem::replace(&mut line, rest));
+            let fitting = &line[..line.len() - c.len_utf8()];
+            let gap = fitting.rfind([' ', '-', '_']).filter(|&at| at > fitting.len() / 3);
+            let rest = line.split_off(gap.map_or(fitting.len(), |at| at + 1));
+            lines.push(std::mem::replace(&mut line, rest).trim_end().to_owned());
         }
     }
     lines.push(line);

@@ -8,7 +8,7 @@ use super::chart::{self, Curve, Datum, Shape};
 use super::style::Style;
 use crate::report::compare::{Cell, Comparison};
 use crate::report::factor::Factor;
-use crate::report::measure::{Measure, ratio_interval};
+use crate::report::measure::Measure;
 use crate::report::statistics::median;
 use crate::report::study::{Case, Study};
 
@@ -128,7 +128,7 @@ fn curves(study: &Study, points: impl Fn(usize) -> Vec<Datum>) -> Vec<Curve> {
 fn datum(study: &Study, cell: &Cell<'_>, measure: Measure, x: f64, bars: bool) -> Option<Datum> {
     let mut figure = measure.of(cell, study.time_shift)?;
     figure.value = figure.value.max(LEAST_SECONDS);
-    let interval = if bars && measure == Measure::MeanRatio { ratio_interval(cell) } else { None };
+    let interval = if bars && measure == Measure::MeanRatio { cell.ratio_interval() } else { None };
     Some(Datum { x, figure, interval })
 }
 

@@ -20,7 +20,7 @@ pub fn statuses(study: &Study) -> Table {
     let shown: Vec<usize> =
         (0..names.len()).filter(|&column| counts.iter().any(|row| row[column] > 0)).collect();
     let subject = |series| Subject { study, comparison: &overall, series };
-    let records = Records::of(&Vec::from_iter((0..counts.len()).map(subject)), &[], &[]);
+    let records = Records::of(&Vec::from_iter((0..counts.len()).map(subject)), &[], &[], false);
     let mut lines = Vec::new();
     for (series, row) in study.series.iter().zip(&counts) {
         let entry = |&column: &usize| Entry::whole(row[column].to_string(), row[column] as f64);

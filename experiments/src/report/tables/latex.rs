@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::entry::Entry;
-use super::table::{Heading, Line, Table, groups, length};
+use super::table::{Line, Table, groups, length};
 
 /// The text width of `article`, and the sizes at `\footnotesize`, in points.
 const PAGE_WIDTH: f64 = 345.0;
@@ -74,19 +74,38 @@ impl<'a> Layout<'a> {
         blocks.into_iter().map(|block| &self.table.lines[block]).collect()
     }
 
+    /// The width in points of a column of figures, with the gap before it.
+    fn width(&self, column: usize) -> f64 {
+        let table = self.table;
+        let has_wide_sign = table.lines.iter().any(|line| line.entries[column].head.contains('≥'));
+        let figures = table.figure_width(column) + usize::from(has_wide_sign);
+        points(figures.max(length(&table.headings[column].name).min(HEADING_WIDTH)))
+    }
+
     fn column_blocks(&self) -> Vec<Range<usize>> {
         let table = self.table;
-        let points = |characters: usize| characters as f64 * CHARACTER + COLUMN_GAP;
         let labels = (0..table.label_headings.len()).map(|column| table.label_width(column));
         let labels: f64 = labels.map(|width| points(width.min(self.label_limit))).sum();
-        let width = |(column, heading): (usize, &Heading)| {
-            let shared = table.headings.iter().filter(|other| other.group == heading.group).count();
-            let group = length(&heading.group).min(HEADING_WIDTH * shared) / shared;
-            let name = length(&heading.name).min(HEADING_WIDTH);
-            points(table.figure_width(column).max(name).max(group))
-        };
-        let widths: Vec<f64> = table.headings.iter().enumerate().map(width).collect();
-        blocks(&widths, PAGE_WIDTH + COLUMN_GAP - labels)
+        let widths: Vec<f64> = (0..table.headings.len()).map(|column| self.width(column)).collect();
+        blocks(&widths, PAGE_WIDTH - labels)
+    }
+
+    /// The upper line of the headings. A long name is wrapped to the columns under it.
+    fn group_row(&self, columns: Range<usize>) -> String {
+        let labels = self.table.label_headings.len();
+        let (mut cells, mut rules, mut done) = (vec![String::new(); labels], String::new(), 0);
+        for (group, count) in groups(&self.table.headings[columns.clone()]) {
+            let under = columns.clone().skip(done).take(count);
+            let room = under.map(|column| self.width(column)).sum::<f64>() - COLUMN_GAP;
+            let name = boxed(&group, ((room / CHARACTER) as usize).max(8), "b", "centering");
+            cells.push(format!("\\multicolumn{{{count}}}{{c}}{{{name}}}"));
+            if !group.is_empty() {
+                let (first, last) = (labels + done + 1, labels + done + count);
+                rules += &format!("\\cmidrule(l){{{first}-{last}}}");
+            }
+            done += count;
+        }
+        if rules.is_empty() { rules } else { row(cells.into_iter()) + &rules + "\n" }
     }
 
     fn tabular(&self, columns: Range<usize>, lines: &[Line]) -> String {
@@ -94,7 +113,7 @@ impl<'a> Layout<'a> {
         let (labels, headings) = (table.label_headings.len(), &table.headings[columns.clone()]);
         let alignment = "l".repeat(labels) + &"r".repeat(headings.len());
         let mut out = format!("\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n");
-        out += &group_row(labels, headings);
+        out += &self.group_row(columns.clone());
         let names = headings.iter().map(|h| boxed(&h.name, HEADING_WIDTH, "b", "raggedleft"));
         out += &row(table.label_headings.iter().map(|heading| escape(heading)).chain(names));
         out += "\\midrule\n";
@@ -143,17 +162,8 @@ fn row(cells: impl Iterator<Item = String>) -> String {
     cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
 }
 
-fn group_row(labels: usize, headings: &[Heading]) -> String {
-    let (mut cells, mut rules, mut last) = (vec![String::new(); labels], String::new(), labels);
-    for (group, count) in groups(headings) {
-        let name = boxed(&group, HEADING_WIDTH * count, "b", "centering");
-        cells.push(format!("\\multicolumn{{{count}}}{{c}}{{{name}}}"));
-        last += count;
-        if !group.is_empty() {
-            rules += &format!("\\cmidrule(l){{{}-{last}}}", last - count + 1);
-        }
-    }
-    if rules.is_empty() { rules } else { row(cells.into_iter()) + &rules + "\n" }
+fn points(characters: usize) -> f64 {
+    characters as f64 * CHARACTER + COLUMN_GAP
 }
 
 fn figure(entry: &Entry, longest_tail: &str) -> String {

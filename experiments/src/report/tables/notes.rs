@@ -17,10 +17,10 @@ pub fn of(
 ) -> Vec<String> {
     let mut notes = Vec::new();
     if let Some(&measure) = measures.iter().find(|measure| measure.is_ratio()) {
-        notes.push(coverage(study, comparisons, measure, "Ratios", "a schedule"));
+        notes.push(coverage(study, comparisons, measure, "Ratios", "gave a schedule"));
     }
     if let Some(&measure) = measures.iter().find(|measure| measure.is_time()) {
-        notes.push(coverage(study, comparisons, measure, "Times", "a time"));
+        notes.push(coverage(study, comparisons, measure, "Times", "finished or timed out"));
     }
     notes.extend(measures.iter().filter_map(|measure| match measure {
         Measure::MeanRatio => Some("Mean ratios are geometric.".to_owned()),
@@ -59,9 +59,7 @@ fn coverage(
     if covered == all {
         return format!("{subject} cover {}.", counted(all, "case"));
     }
-    format!(
-        "{subject} cover the {covered} of {all} cases where all that are compared have {value}."
-    )
+    format!("{subject} cover the {covered} of {all} cases where all compared algorithms {value}.")
 }
 
 /// Counts the runs that did not end well, if there are any.

@@ -11,7 +11,7 @@ use super::table::{Heading, Line, Table};
 use crate::report::compare::{Cell, Comparison};
 use crate::report::digits::{ratio_decimals, seconds};
 use crate::report::factor::{Factor, Level};
-use crate::report::measure::{Figure, Measure, ratio_interval};
+use crate::report::measure::{Figure, Measure};
 use crate::report::study::Study;
 
 pub struct Pivot<'a> {
@@ -113,7 +113,7 @@ impl<'a> Pivot<'a> {
             notes: notes::of(self.study, &self.comparisons, measures, &lines),
             headings,
             lines,
-            records: Records::of(&subjects, &factors, measures),
+            records: Records::of(&subjects, &factors, measures, with_interval),
         }
     }
 
@@ -192,7 +192,7 @@ impl<'a> Pivot<'a> {
 
     fn intervals(&self, decimals: usize) -> Vec<Entry> {
         let entry = |(low, high)| Entry::whole(format!("{low:.decimals$}–{high:.decimals$}"), low);
-        let intervals = self.places.iter().map(|place| ratio_interval(self.cell(place)));
+        let intervals = self.places.iter().map(|place| self.cell(place).ratio_interval());
         intervals.map(|interval| interval.map_or_else(Entry::no_value, entry)).collect()
     }
 }

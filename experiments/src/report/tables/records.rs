@@ -6,7 +6,7 @@ use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 
 use crate::report::compare::{Cell, Comparison};
 use crate::report::factor::{Factor, Level};
-use crate::report::measure::{Measure, ratio_interval};
+use crate::report::measure::Measure;
 use crate::report::run::STATUSES;
 use crate::report::study::Study;
 
@@ -48,12 +48,17 @@ pub fn summary(studies: &[Study]) -> Result<Records> {
             subjects.extend(all.filter(|subject| !subject.cell().runs.is_empty()));
         }
     }
-    Ok(Records::of(&subjects, &factors, &Measure::ALL))
+    Ok(Records::of(&subjects, &factors, &Measure::ALL, true))
 }
 
 impl Records {
     /// A record for each subject: its levels and settings, the measures, and its runs by status.
-    pub fn of(subjects: &[Subject<'_>], factors: &[Factor], measures: &[Measure]) -> Records {
+    pub fn of(
+        subjects: &[Subject<'_>],
+        factors: &[Factor],
+        measures: &[Measure],
+        with_interval: bool,
+    ) -> Records {
         let mut records = Records::default();
         let each = || subjects.iter();
         for &factor in factors.iter().filter(|factor| factor.is_of_case()) {
@@ -66,6 +71,11 @@ impl Records {
         }
         for &measure in measures {
             records.measure(subjects, measure);
+            if with_interval && measure == Measure::MeanRatio {
+                let intervals = || each().map(|s| s.cell().ratio_interval());
+                records.reals("mean_ratio_low", intervals().map(|ends| Some(ends?.0)));
+                records.reals("mean_ratio_high", intervals().map(|ends| Some(ends?.1)));
+            }
         }
         records.counts("runs", each().map(|s| s.cell().runs.len()));
         for status in STATUSES {
@@ -85,11 +95,6 @@ impl Records {
         let figures: Vec<_> =
             subjects.iter().map(|s| measure.of(s.cell(), s.study.time_shift)).collect();
         self.reals(&name, figures.iter().map(|figure| figure.map(|f| f.value)));
-        if measure == Measure::MeanRatio {
-            let intervals: Vec<_> = cells().map(ratio_interval).collect();
-            self.reals("mean_ratio_low", intervals.iter().map(|both| both.map(|(low, _)| low)));
-            self.reals("mean_ratio_high", intervals.iter().map(|both| both.map(|(_, high)| high)));
-        }
         let kind = if measure.is_ratio() { "ratio" } else { "seconds" };
         if measure.is_ratio() {
             let flags = figures.iter().map(|figure| figure.map(|f| f.against_bound));

@@ -1,0 +1,71 @@
+//! The layout of tables.
+
+use super::{RUNS, Report, grid};
+
+/// The cells of the Markdown line that starts with the given labels.
+fn line(markdown: &str, labels: &[&str]) -> Vec<String> {
+    let cells = |line: &str| -> Vec<String> {
+        line.trim_matches('|').split('|').map(|cell| cell.trim().to_owned()).collect()
+    };
+    let starts = |cells: &Vec<String>| cells.iter().zip(labels).all(|(cell, label)| cell == label);
+    markdown.lines().map(cells).find(starts).unwrap().split_off(labels.len())
+}
+
+#[test]
+fn the_best_is_bold_and_every_caveat_is_marked() {
+    let markdown = Report::of(&[("runs.csv", RUNS)]).read("tables/makespan-overview.md");
+    let figures = |label| {
+        let mut cells = line(&markdown, &[label]);
+        cells.remove(1);
+        cells
+    };
+    assert_eq!(figures("ptas ε=0.1"), ["1.050†", "**1.080†**", "0.390", "0.390", "**4/5**"]);
+    assert_eq!(figures("cbc"), ["**1.049†**", "1.100†", "3.99", "≥3.41", "2/5"]);
+    assert_eq!(figures("mine"), ["(1.000)", "(1.000)", "(0.500)", "(0.500)", "1/1"]);
+    assert!(markdown.contains("the 3 of 5 cases"));
+    assert!(markdown.contains("Of 20 runs: 3 timed out, 1 failed, 5 missing."));
+}
+
+#[test]
+fn decimal_points_align_in_the_terminal() {
+    let report = Report::of(&[("runs.csv", RUNS)]);
+    let median_point = |label: &str, median: &str| {
+        let line = report.terminal.lines().find(|line| line.starts_with(label)).unwrap();
+        line[..line.find(median).unwrap()].chars().count()
+    };
+    assert_eq!(median_point("cbc", ".99"), median_point("lpt", ".0020"));
+}
+
+#[test]
+fn tables_follow_what_the_sweep_varied() {
+    let report = Report::of(&[("runs.csv", RUNS)]);
+    let mut found = report.list("tables");
+    found.retain(|file| file.contains("solved"));
+    let expected = ["generator", "jobs"].map(|factor| {
+        ["csv", "md", "tex"].map(|kind| format!("tables/makespan-solved-by-{factor}.{kind}"))
+    });
+    assert_eq!(found, expected.concat());
+}
+
+#[test]
+fn the_config_chooses_rows_and_columns() {
+    let config = "[report]\nrows = \"jobs\"\ncolumns = [\"eps\"]\nmeasures = \"median_seconds\"";
+    let runs = grid(&["one", "two"], ["a", "b"]);
+    let report = Report::of(&[("runs.csv", &runs), ("config.toml", config)]);
+    let markdown = report.read("tables/makespan-custom-median-seconds.md");
+    assert_eq!(line(&markdown, &["jobs n", "algorithm"]), ["ε: 0.5", "0.1"]);
+    assert_eq!(line(&markdown, &["100", "one"]), ["**0.200**", "**1.00**"]);
+    assert_eq!(line(&markdown, &["10", "two"]), ["0.040", "0.200"]);
+    assert!(report.terminal.contains("median time (s) by jobs n, algorithm and ε"));
+}
+
+#[test]
+fn a_table_too_wide_for_a_page_is_cut_into_blocks() {
+    let names: Vec<String> = (0..8).map(|index| format!("solver{index}")).collect();
+    let runs = grid(&names.iter().map(String::as_str).collect::<Vec<_>>(), ["a", "b"]);
+    let latex = Report::of(&[("runs.csv", &runs)]).read("tables/makespan-wins.tex");
+    assert!(latex.matches("\\begin{tabular}").count() > 1);
+    // Each of the 16 series meets the 15 others, once, and a cell has two slashes.
+    let body = latex.lines().filter(|line| line.contains("solver"));
+    assert_eq!(body.map(|line| line.matches('/').count()).sum::<usize>(), 16 * 15 * 2);
+}
