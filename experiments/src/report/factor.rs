@@ -49,6 +49,11 @@ impl Factor {
         self.names().1
     }
 
+    /// The last word of its heading, such as `n`.
+    pub fn symbol(self) -> &'static str {
+        self.heading().rsplit(' ').next().unwrap_or_default()
+    }
+
     fn names(self) -> (&'static str, &'static str) {
         match self {
             Factor::Generator => ("generator", "family"),

@@ -78,8 +78,9 @@ fn heading(canvas: &mut Canvas, instance: &Instance, dimension: usize) {
     canvas.bottom += height - 1.0;
 }
 
+/// The light colours come first, as the bound's line must show on them.
 fn colour(kind: usize) -> RGBColor {
-    FILLS[kind % FILLS.len()]
+    FILLS[[1, 3, 6, 5, 7, 8, 2, 4, 0][kind % FILLS.len()]]
 }
 
 /// `top` gives the upper edge of a machine's bar.

@@ -1,4 +1,4 @@
-//! Where the time goes: each phase's share of the total, for the series that time their phases.
+//! Where the time goes: each phase's share of the total, for the series that time several.
 
 use anyhow::Result;
 
@@ -50,7 +50,8 @@ fn bars(study: &Study, groups: &[Vec<&Case>]) -> Vec<Bar> {
             label += &format!(", n={}", cases[0].level(Factor::Jobs));
         }
         let shares = sums.iter().map(|sum| sum / total).collect();
-        (total > 0.0).then(|| Bar { label, shares, mean_seconds: wall / timed.len() as f64 })
+        let is_divided = sums.iter().filter(|&&sum| sum > 0.0).count() > 1;
+        is_divided.then(|| Bar { label, shares, mean_seconds: wall / timed.len() as f64 })
     };
     let of_series = |series| groups.iter().filter_map(move |cases| bar(series, cases));
     (0..study.series.len()).flat_map(of_series).collect()

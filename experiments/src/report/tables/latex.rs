@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::entry::Entry;
-use super::table::{Line, Table, groups, length};
+use super::table::{Line, Table, groups};
 
 /// The text width of `article`, and the sizes at `\footnotesize`, in points.
 const PAGE_WIDTH: f64 = 345.0;
@@ -58,7 +58,7 @@ struct Layout<'a> {
 impl<'a> Layout<'a> {
     fn new(table: &'a Table) -> Layout<'a> {
         let columns = 0..table.label_headings.len();
-        let widths: Vec<usize> = columns.map(|column| table.label_width(column)).collect();
+        let widths: Vec<usize> = columns.map(|column| label_width(table, column)).collect();
         let total = |limit: usize| widths.iter().map(|&width| width.min(limit)).sum::<usize>();
         let limit = (12..=LABELS_WIDTH).rev().find(|&limit| total(limit) <= LABELS_WIDTH);
         Layout { table, label_limit: limit.unwrap_or(12) }
@@ -78,13 +78,15 @@ impl<'a> Layout<'a> {
     fn width(&self, column: usize) -> f64 {
         let table = self.table;
         let has_wide_sign = table.lines.iter().any(|line| line.entries[column].head.contains('≥'));
-        let figures = table.figure_width(column) + usize::from(has_wide_sign);
+        let figures = table.figure_width(column);
+        let has_bold = table.lines.iter().any(|line| line.entries[column].best);
+        let figures = figures + usize::from(has_wide_sign) + usize::from(has_bold) * figures / 7;
         points(figures.max(length(&table.headings[column].name).min(HEADING_WIDTH)))
     }
 
     fn column_blocks(&self) -> Vec<Range<usize>> {
         let table = self.table;
-        let labels = (0..table.label_headings.len()).map(|column| table.label_width(column));
+        let labels = (0..table.label_headings.len()).map(|column| label_width(table, column));
         let labels: f64 = labels.map(|width| points(width.min(self.label_limit))).sum();
         let widths: Vec<f64> = (0..table.headings.len()).map(|column| self.width(column)).collect();
         blocks(&widths, PAGE_WIDTH - labels)
@@ -162,6 +164,21 @@ fn row(cells: impl Iterator<Item = String>) -> String {
     cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
 }
 
+/// About how many digits wide a text is printed.
+fn length(text: &str) -> usize {
+    let halves = |c: char| match c {
+        'A'..='Z' | '<' | '>' | '%' | '&' | '@' => 3,
+        _ if !c.is_ascii() && escape(c.encode_utf8(&mut [0; 4])).contains("U+") => 18,
+        _ => 2,
+    };
+    text.chars().map(halves).sum::<usize>().div_ceil(2)
+}
+
+fn label_width(table: &Table, column: usize) -> usize {
+    let labels = table.lines.iter().map(|line| length(&line.labels[column]));
+    labels.fold(length(&table.label_headings[column]), usize::max)
+}
+
 fn points(characters: usize) -> f64 {
     characters as f64 * CHARACTER + COLUMN_GAP
 }
@@ -184,11 +201,16 @@ fn boxed(text: &str, limit: usize, anchor: &str, alignment: &str) -> String {
     if length(text) <= limit {
         return escape(text);
     }
-    let pieces: Vec<String> = text.chars().map(|c| escape(c.encode_utf8(&mut [0; 4]))).collect();
-    let words = pieces.split(|piece| piece == " ");
-    let glue =
-        |word: &[String]| word.join(if word.len() > limit / 2 { "\\hspace{0pt}" } else { "" });
-    let (text, width) = (words.map(glue).collect::<Vec<_>>().join(" "), limit as f64 * CHARACTER);
+    let word = |word: &str| {
+        if length(word) <= limit / 2 {
+            return escape(word);
+        }
+        let pieces: Vec<String> =
+            word.chars().map(|c| escape(c.encode_utf8(&mut [0; 4]))).collect();
+        pieces.join("\\hspace{0pt}")
+    };
+    let text = text.split(' ').map(word).collect::<Vec<_>>().join(" ");
+    let width = limit as f64 * CHARACTER;
     format!("\\parbox[{anchor}]{{{width}pt}}{{\\{alignment}\\strut {text}\\strut}}")
 }
 
@@ -210,6 +232,7 @@ fn escape(text: &str) -> String {
             '<' => out += "\\textless{}",
             '>' => out += "\\textgreater{}",
             '|' => out += "\\textbar{}",
+            '\u{a0}' => out.push('~'),
             '–' => out += "\\textendash{}",
             '†' => out += "$^\\dagger$",
             '≥' => out += "${\\geq}$",

@@ -32,8 +32,8 @@ pub fn of(
     }));
     let entries = || lines.iter().flat_map(|line| &line.entries);
     for (mark, meaning) in [
-        ('†', "† Against a lower bound in some cases, so the true ratio may be lower."),
-        ('≥', "≥ Includes runs stopped at the time limit."),
+        ('†', "†\u{a0}Against a lower bound in some cases, so the true ratio may be lower."),
+        ('≥', "≥\u{a0}Includes runs stopped at the time limit."),
         ('(', "In parentheses: over too few cases to compare."),
     ] {
         if entries().any(|entry| entry.head.contains(mark) || entry.tail.contains(mark)) {

@@ -130,11 +130,12 @@ impl<'a> Pivot<'a> {
             ([factor], Some((name, _))) => Heading::new(factor.heading(), name),
             (factors, Some((name, outer))) => {
                 let named = |(factor, label): (&Factor, &String)| match factor.is_numeric() {
-                    true => format!("{} = {label}", factor.heading()),
+                    true => format!("{}={label}", factor.symbol()),
                     false => label.clone(),
                 };
                 let group: Vec<String> = factors.iter().zip(outer).map(named).collect();
-                Heading::new(&group.join(", "), name)
+                let name = factors.last().map_or_else(String::new, |last| named((last, name)));
+                Heading::new(&group.join(", "), &name)
             }
             (_, None) => Heading::new(measure.heading().0, measure.heading().1),
         };

@@ -99,7 +99,7 @@ fn padded(row: &[String], widths: &[usize], labels: usize) -> Vec<String> {
 
 fn wrap(text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
+    for word in text.split_ascii_whitespace() {
         match lines.last_mut() {
             Some(line) if length(line) + length(word) < NOTE_WIDTH => *line += &format!(" {word}"),
             _ => lines.push(word.to_owned()),

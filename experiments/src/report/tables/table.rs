@@ -58,12 +58,6 @@ impl Table {
         tails.max_by_key(|tail| length(tail)).unwrap_or("")
     }
 
-    /// The length of the longest label in a column of labels, or of its heading.
-    pub fn label_width(&self, column: usize) -> usize {
-        let labels = self.lines.iter().map(|line| length(&line.labels[column]));
-        labels.fold(length(&self.label_headings[column]), usize::max)
-    }
-
     /// The length of the aligned figures in a column.
     pub fn figure_width(&self, column: usize) -> usize {
         let heads = self.lines.iter().map(|line| length(&line.entries[column].head));

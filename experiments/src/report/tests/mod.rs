@@ -85,7 +85,7 @@ impl Report {
 /// A full grid over eps, n, K, D and two families, for the makespan and one norm.
 fn grid(algorithms: &[&str], families: [&str; 2]) -> String {
     let header = "instance,generator,jobs,types,dimensions,norm,algorithm,eps,status,ratio,seconds,\
-                  seconds_pricing,log10_guess_space";
+                  seconds_master,seconds_pricing,log10_guess_space";
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(header.split(',')).unwrap();
     let escape = |name| fewtypes::formats::escape_cell(name).into_owned();
@@ -106,6 +106,7 @@ fn grid(algorithms: &[&str], families: [&str; 2]) -> String {
                 "within-eps".to_owned(),
                 (1.0 + eps / (2 + index + 8 * bit(5)) as f64).to_string(),
                 seconds.to_string(),
+                (seconds / 2.0).to_string(),
                 (seconds / 4.0).to_string(),
                 jobs.to_string(),
             ];
