@@ -9,7 +9,8 @@ fn main() {
     println!("cargo::rustc-env=FEWTYPES_COMMIT={}", commit.as_deref().unwrap_or("unknown"));
     // At a fixed address the loader has no 170,000 pointers to patch, most of them polars'. That
     // halves the start-up, which every `solve` and every run of a sweep pays.
-    if std::env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu")) {
+    let has = |name, part| std::env::var(name).is_ok_and(|value| value.contains(part));
+    if has("TARGET", "-linux-gnu") && !has("CARGO_CFG_TARGET_FEATURE", "crt-static") {
         println!("cargo::rustc-link-arg-bins=-no-pie");
     }
 }

@@ -91,6 +91,9 @@ fn listen(
         task.limits.cutoff() + ANSWER_PATIENCE + PATIENCE_PER_JOB * task.subject.jobs as u32;
     let (spawned, mut chunk) = (Instant::now(), vec![0; 1 << 16]);
     loop {
+        // Taken before the look at the pipes, in case this process is suspended in between.
+        let deadline = heard.started.map_or(spawned + SETUP_PATIENCE, |start| start + allowed);
+        let is_overdue = Instant::now() > deadline;
         let mut pipes = [PollFd::new(&stdout, PollFlags::IN), PollFd::new(&stderr, PollFlags::IN)];
         match poll(&mut pipes, Some(&Timespec { tv_sec: 0, tv_nsec: 50_000_000 })) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
@@ -109,8 +112,7 @@ fn listen(
                 0 => return Ok(Silence::Closed),
                 bytes => heard.push(&chunk[..bytes])?,
             }
-        } else if Instant::now() > heard.started.map_or(spawned + SETUP_PATIENCE, |at| at + allowed)
-        {
+        } else if is_overdue {
             return Ok(Silence::Frozen);
         }
     }

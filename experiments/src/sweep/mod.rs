@@ -38,6 +38,9 @@ use store::{Store, is_failure};
 use table::{Finished, Table};
 use task::Task;
 
+/// Each holds an instance in memory, perhaps on a cluster's login host.
+const MAX_SURVEY_THREADS: usize = 8;
+
 /// What the user has asked of a sweep.
 #[derive(clap::Args)]
 pub struct Request {
@@ -89,7 +92,7 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
     let workers = request.workers.map_or_else(cores, usize::from);
     let here = Environment::here(workers, false)?;
     let earlier = Plan::read(&folder)?.filter(|plan| plan.build == here.get("build"));
-    let subjects = survey::survey(&config, earlier.as_ref(), cores())?;
+    let subjects = survey::survey(&config, earlier.as_ref(), workers.min(MAX_SURVEY_THREADS))?;
     let plan = Plan::new(&config, subjects, here.get("build"));
     let runs = plan.runs();
 

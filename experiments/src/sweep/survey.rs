@@ -20,7 +20,7 @@ pub fn survey(config: &Config, earlier: Option<&Plan>, threads: usize) -> Result
         .map(|subject| ((subject.name.as_str(), subject.seed), subject))
         .collect();
     let names = FileNames::new(&config.sources);
-    let seed = |repetition: u32| config.seed + u64::from(repetition);
+    let seed = |repetition: u32| config.seed.wrapping_add(repetition.into());
     // A file is the same in every repetition, so it is read in the first.
     let work: Vec<(&Source, u32)> = (config.sources.iter())
         .flat_map(|source| {

@@ -26,6 +26,8 @@ fn each_fault_is_named_with_its_line() {
         ("time_limit = 5", "time_limit = -5", "line 2: the time limit is -5"),
         ("time_limit = 5", "time_limit = \"5s\"", "expected a number"),
         ("time_limit = 5", "time_limit = ", "line 2"),
+        ("time_limit = 5", "time_limit\u{a0}= 5", "special space U+00A0"),
+        ("\"uniform\"", "“uniform”", "curly quotes"),
         ("time_limit = 5", "memory_limit = 4", "line 2: memory_limit is 4; give a size"),
         ("time_limit = 5", "norm = [2, 1]", "line 2: the norm is 1"),
         ("time_limit = 5", "repetitions = 0", "line 2: repetitions is 0"),

@@ -1,6 +1,6 @@
 //! Outside solvers, well and badly behaved. Each costs one row at most.
 
-use crate::support::{Desk, Row, is_running};
+use crate::support::{Desk, Row, is_running, wait_until};
 
 const BEST: &str = "[[0,0],[0,0],[0,1],[0,1],[0,1]]";
 const WORSE: &str = "[[0,0],[0,1],[0,0],[0,1],[0,0]]";
@@ -94,7 +94,15 @@ fn a_worker_that_is_killed_costs_one_row() {
         (&*rows[0]["status"], &*rows[0]["reason"]),
         ("crashed", "the worker was killed by SIGKILL")
     );
-    crate::support::wait_until("the solver to end", || !is_running(desk.pid_in("solver")));
+    wait_until("the solver to end", || !is_running(desk.pid_in("solver")));
+}
+
+#[test]
+fn a_worker_that_is_frozen_is_killed_by_the_sweep() {
+    let script = "echo $$ > solver; sleep 0.2; kill -STOP $PPID; exec sleep 300";
+    let (desk, rows) = sweep("time_limit = 0.5", &[script], 0);
+    assert_eq!(rows[0]["status"], "time-limit");
+    wait_until("the solver to end", || !is_running(desk.pid_in("solver")));
 }
 
 #[test]

@@ -4,11 +4,14 @@ mod fields;
 mod instances;
 mod solvers;
 
+use std::collections::HashSet;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use bytesize::ByteSize;
 use fewtypes::{Algorithm, Objective, Options};
+use toml::Spanned;
 use toml::de::DeTable;
 
 use super::folder::VERSION;
@@ -71,10 +74,7 @@ impl Config {
     /// Reads the config at `path`.
     pub fn read(path: &Path) -> Result<Config> {
         let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let table = DeTable::parse(&text).map_err(|mut error| {
-            error.set_input(Some(&text));
-            anyhow!("{}: {}", path.display(), error.to_string().trim_end())
-        })?;
+        let table = parse(&text).with_context(|| path.display().to_string())?;
         let root = Fields::root(path, &text, table.get_ref());
         if let Some(found) = root.one::<u32>("version")?.filter(|&found| found > VERSION) {
             let newer = format!("version is {found}, and this release reads up to {VERSION}");
@@ -94,7 +94,7 @@ impl Config {
         let runs_each = repetitions.saturating_mul(norms.len() * solvers.len());
         Ok(Config {
             name: name(&root, path)?,
-            seed: root.one::<u64>("seed")?.unwrap_or(0).min(i64::MAX as u64),
+            seed: root.one("seed")?.unwrap_or(0),
             sources: instances::read(&root, &directory, runs_each)?,
             repetitions: repetitions.try_into()?,
             reference: reference(&root, limits)?,
@@ -113,7 +113,6 @@ impl Config {
 }
 
 fn read_text(path: &Path) -> Result<String> {
-    use std::io::Read;
     let mut bytes = Vec::new();
     std::fs::File::open(path)?.take(MAX_CONFIG_BYTES + 1).read_to_end(&mut bytes)?;
     let limit = ByteSize(MAX_CONFIG_BYTES);
@@ -123,6 +122,27 @@ fn read_text(path: &Path) -> Result<String> {
         say!("warning: {}: {warning}", path.display());
     }
     Ok(decoded.text.into_owned())
+}
+
+fn parse(text: &str) -> Result<Spanned<DeTable<'_>>> {
+    DeTable::parse(text).map_err(|mut error| {
+        error.set_input(Some(text));
+        let before = text.as_bytes().iter().take(error.span().map_or(0, |span| span.start));
+        let line = text.lines().nth(before.filter(|&&byte| byte == b'\n').count()).unwrap_or("");
+        anyhow!("{}{}", error.to_string().trim_end(), hint(line).unwrap_or_default())
+    })
+}
+
+/// Names the slips that a line may hold without showing it.
+fn hint(line: &str) -> Option<String> {
+    let is_invisible = |c: char| !c.is_ascii() && c.is_whitespace() || c == '\u{200b}';
+    if let Some(space) = line.chars().find(|&c| is_invisible(c)) {
+        Some(format!("; the line holds the special space U+{:04X}, so type it anew", space as u32))
+    } else if line.contains(['“', '”', '„', '‘', '’']) {
+        Some("; the line holds curly quotes, so type straight ones".to_owned())
+    } else {
+        None
+    }
 }
 
 fn directory_of(path: &Path) -> Result<PathBuf> {
@@ -160,14 +180,14 @@ fn memory_limit(root: &Fields) -> Result<Option<u64>> {
 }
 
 fn norms(root: &Fields) -> Result<Vec<Option<f64>>> {
-    let mut norms = Vec::new();
+    let (mut norms, mut seen) = (Vec::new(), HashSet::new());
     for p in root.list::<f64>("norm")? {
         // The makespan is the limit of the norms, which lets one sweep have both.
         let norm = (p != f64::INFINITY).then_some(p);
         let mut options = Options::new(Algorithm::all()[0]);
         options.objective = norm.map_or(Objective::Makespan, Objective::Norm);
         options.validate().map_err(|why| root.fault("norm", why))?;
-        if !norms.contains(&norm) {
+        if seen.insert(p.to_bits()) {
             norms.push(norm);
         }
     }
