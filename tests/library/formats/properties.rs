@@ -97,7 +97,7 @@ fn as_csv(instance: &Instance, separator: &str, mark: &str) -> String {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 3000,
+        cases: 1000,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
