@@ -47,7 +47,8 @@ impl<'a> Comparison<'a> {
         Self::on(study, study.cases.iter().collect())
     }
 
-    fn on(study: &Study, cases: Vec<&'a Case>) -> Comparison<'a> {
+    /// The cases must be ordered by [`Case::instance`].
+    pub fn on(study: &Study, cases: Vec<&'a Case>) -> Comparison<'a> {
         let all: Vec<usize> = (0..study.series.len()).collect();
         let ratios = common_samples(&cases, &all, |run| run.ratio.is_some());
         let times = common_samples(&cases, &all, |run| run.seconds.is_some());

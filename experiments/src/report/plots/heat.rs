@@ -137,7 +137,7 @@ fn colour_bar(canvas: &mut Canvas, left: f64, scale: &Axis) {
     for step in 0..STEPS {
         // Each strip runs to the end, under the next ones, so that no seams show.
         let share = f64::from(step) / f64::from(STEPS);
-        canvas.rectangle((bar.x(share), bar.top), (bar.right, bar.bottom), shade(share));
+        canvas.rectangle((bar.x(share), bar.top), (bar.right, bar.bottom - 0.25), shade(share));
     }
 }
 

@@ -76,8 +76,9 @@ fn draw(phases: &[String], bars: &[Bar]) -> Canvas {
         canvas.lines(&[time], (WIDTH - MARGIN, y), Align::Right);
         let mut done = 0.0;
         for &phase in &shown {
-            canvas.rectangle((frame.x(done), y - 4.2), (frame.right, y + 4.2), FILLS[phase]);
+            let left = frame.x(done);
             done = (done + bar.shares[phase]).min(1.0);
+            canvas.rectangle((left, y - 4.2), (frame.x(done), y + 4.2), FILLS[phase]);
         }
         canvas.rectangle((frame.x(done), y - 4.2), (frame.right, y + 4.2), REST);
     }

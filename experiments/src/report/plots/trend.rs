@@ -14,6 +14,9 @@ use crate::report::study::{Case, Study};
 
 const SIZES: [Factor; 5] =
     [Factor::Jobs, Factor::Machines, Factor::Types, Factor::Dimensions, Factor::Norm];
+const MOST_LEVELS: usize = 24;
+const RANGES: f64 = 12.0;
+const POOLED: &str = "Each point pools instances of similar size.";
 /// A log axis has no zero, and no clock here is finer.
 pub const LEAST_SECONDS: f64 = 1e-6;
 
@@ -28,7 +31,7 @@ pub fn against_settings(study: &Study) -> Result<Vec<Plot>> {
             if factor == Factor::Eps && measure.is_ratio() && !levels.is_empty() {
                 curves.push(guarantee(extent(levels.iter().copied())));
             }
-            plots.extend(plot(study, factor, measure, &levels, &curves)?);
+            plots.extend(plot(study, factor, measure, &levels, &curves, false)?);
         }
     }
     Ok(plots)
@@ -75,16 +78,17 @@ fn guarantee((low, high): (f64, f64)) -> Curve {
 pub fn against_sizes(study: &Study) -> Result<Vec<Plot>> {
     let mut plots = Vec::new();
     for factor in SIZES.into_iter().filter(|&factor| study.varies(factor)) {
-        let comparisons = Comparison::by(study, &[factor])?;
+        let (groups, pooled) = along(study, factor)?;
+        let comparisons: Vec<(f64, Comparison<'_>)> =
+            groups.into_iter().map(|(x, cases)| (x, Comparison::on(study, cases))).collect();
         for measure in [Measure::MeanRatio, Measure::MedianSeconds] {
             let curves = curves(study, |series| {
-                let point = |comparison: &Comparison<'_>| {
-                    let x = comparison.level(factor).number().filter(|&x| x > 0.0)?;
-                    datum(study, &comparison.cells[series], measure, x, false)
+                let point = |(x, comparison): &(f64, Comparison<'_>)| {
+                    datum(study, &comparison.cells[series], measure, *x, false)
                 };
                 comparisons.iter().filter_map(point).collect()
             });
-            plots.extend(plot(study, factor, measure, &levels(&curves), &curves)?);
+            plots.extend(plot(study, factor, measure, &levels(&curves), &curves, pooled)?);
         }
     }
     Ok(plots)
@@ -92,26 +96,54 @@ pub fn against_sizes(study: &Study) -> Result<Vec<Plot>> {
 
 /// The size of the space of guesses against n, for the series that report one.
 pub fn guess_space(study: &Study) -> Result<Vec<Plot>> {
-    let groups = study.groups(&[Factor::Jobs])?;
+    let (groups, pooled) = along(study, Factor::Jobs)?;
     let curves = curves(study, |series| {
-        let point = |cases: &Vec<&Case>| {
+        let point = |(jobs, cases): &Group<'_>| {
             let sizes = cases.iter().filter_map(|case| case.run(series)?.log10_guess_space);
-            let jobs = cases[0].level(Factor::Jobs).number().filter(|&jobs| jobs > 0.0)?;
-            Some(Datum::plain(jobs, median(&sizes.collect::<Vec<_>>())?))
+            Some(Datum::plain(*jobs, median(&sizes.collect::<Vec<_>>())?))
         };
         groups.iter().filter_map(point).collect()
     });
     if curves.is_empty() {
         return Ok(Vec::new());
     }
-    let x = Axis::levels(Factor::Jobs.heading(), &levels(&curves)).padded(0.05, 0.05);
+    let x = x_axis(Factor::Jobs, &levels(&curves), pooled).padded(0.05, 0.05);
     let (label, (low, high)) = ("log10 of the number of guesses", extent(chart::heights(&curves)));
     let y = match low > 0.0 && high > 100.0 * low {
         true => Axis::log(label, (low, high)).padded(0.05, 0.05),
         false => Axis::linear(label, high).padded(0.03, 0.05),
     };
     let caption = "The median size of the space of guesses that enumeration faced, against jobs n.";
-    Ok(vec![Plot::new(study, "guess-space", caption, chart::draw(&x, &y, &curves))?])
+    let mut canvas = chart::draw(&x, &y, &curves);
+    if pooled {
+        canvas.note(POOLED);
+    }
+    Ok(vec![Plot::new(study, "guess-space", caption, canvas)?])
+}
+
+/// Cases with their place on the x axis.
+type Group<'a> = (f64, Vec<&'a Case>);
+
+/// A group for each positive level. Too many levels, as in a set of files, are pooled into ranges
+/// of equal width on the log axis; the flag says so.
+fn along(study: &Study, factor: Factor) -> Result<(Vec<Group<'_>>, bool)> {
+    let groups = study
+        .groups(&[factor])?
+        .into_iter()
+        .filter_map(|cases| Some((cases[0].level(factor).number().filter(|&x| x > 0.0)?, cases)));
+    let groups: Vec<Group<'_>> = groups.collect();
+    if groups.len() <= MOST_LEVELS {
+        return Ok((groups, false));
+    }
+    let (low, high) = extent(groups.iter().map(|(x, _)| *x));
+    let range =
+        |x: f64| (((x / low).ln() / (high / low).ln() * RANGES) as usize).min(RANGES as usize - 1);
+    let pooled = groups.chunk_by(|a, b| range(a.0) == range(b.0)).map(|range| {
+        let mut cases: Vec<&Case> = range.iter().flat_map(|(_, cases)| cases).copied().collect();
+        cases.sort_by_key(|case| case.instance);
+        (range[range.len() / 2].0, cases)
+    });
+    Ok((pooled.collect(), true))
 }
 
 /// A curve for each series that has points.
@@ -132,6 +164,14 @@ fn datum(study: &Study, cell: &Cell<'_>, measure: Measure, x: f64, bars: bool) -
     Some(Datum { x, figure, interval })
 }
 
+/// Pooled points lie at odd values, which make poor ticks.
+fn x_axis(factor: Factor, levels: &[f64], pooled: bool) -> Axis {
+    match pooled {
+        true => Axis::log(factor.heading(), extent(levels.iter().copied())),
+        false => Axis::levels(factor.heading(), levels),
+    }
+}
+
 /// The distinct x of the joined curves, in order.
 fn levels(curves: &[Curve]) -> Vec<f64> {
     let joined = curves.iter().filter(|curve| curve.shape == Shape::Joined);
@@ -147,13 +187,13 @@ fn plot(
     measure: Measure,
     levels: &[f64],
     curves: &[Curve],
+    pooled: bool,
 ) -> Result<Option<Plot>> {
     if levels.is_empty() {
         return Ok(None);
     }
     let has_levels = curves.iter().any(|curve| curve.shape == Shape::Level);
-    let x =
-        Axis::levels(factor.heading(), levels).padded(0.05, if has_levels { 0.12 } else { 0.05 });
+    let x = x_axis(factor, levels, pooled).padded(0.05, if has_levels { 0.12 } else { 0.05 });
     let heights = chart::heights(curves);
     let mut figures = curves.iter().flat_map(|curve| &curve.points).map(|datum| datum.figure);
     let mark = if figures.any(|figure| figure.against_bound) { " †" } else { "" };
@@ -163,6 +203,9 @@ fn plot(
         false => Axis::log(&label, extent(heights)),
     };
     let mut canvas = chart::draw(&x, &y.padded(0.05, 0.05), curves);
+    if pooled {
+        canvas.note(POOLED);
+    }
     let shown = |series: usize| study.runs(series).any(|run| run.ratio.is_some());
     let unseen = (0..study.series.len()).filter(|&series| measure.is_ratio() && !shown(series));
     let unseen: Vec<String> = unseen.map(|series| study.series[series].label()).collect();

@@ -50,6 +50,17 @@ fn a_full_grid_gets_every_kind_of_plot() {
     assert_eq!(report.read("report.html").matches("<svg").count(), files.len());
 }
 
+/// Files of many sizes once gave a point each, and plots of many megabytes.
+#[test]
+fn many_sizes_are_pooled() {
+    let row = |jobs: usize| format!("i{jobs},{jobs},x,time-limit,1.5,{}\n", 1 + jobs % 7);
+    let rows: String = (1..2000).map(row).collect();
+    let runs = format!("instance,jobs,algorithm,status,ratio,seconds\n{rows}");
+    let svg = Report::of(&[("runs.csv", &runs)]).read("plots/makespan-median-seconds-by-jobs.svg");
+    assert!(svg.contains("pools instances") && svg.len() < 20_000);
+    assert_on_the_page(&svg, "pooled");
+}
+
 #[test]
 fn loads_are_drawn_with_the_bound_at_any_size() {
     let dir = tempfile::tempdir().unwrap();
