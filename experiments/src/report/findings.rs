@@ -112,6 +112,9 @@ fn proofs(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
         if let Some(time) = Measure::MedianSeconds.of(cell, study.time_shift) {
             let at_least = if time.at_least { "at least " } else { "" };
             line += &format!("; its median time is {at_least}{} s", seconds(time.value));
+            if cell.times.runs.len() < cell.runs.len() {
+                line += &format!(" over the {} compared", counted(cell.times.runs.len(), "case"));
+            }
         }
         line + "."
     };

@@ -27,6 +27,15 @@ fn the_best_is_bold_and_every_caveat_is_marked() {
 }
 
 #[test]
+fn findings_say_which_cases_a_median_covers() {
+    let page = Report::of(&[("runs.csv", RUNS)]).read("report.html");
+    assert!(page.contains("Lowest mean ratio: cbc, with 1.049"));
+    assert!(page.contains(
+        "in 4 of 5 runs and met the time limit in 1; its median time is 0.390 s over the 3 cases"
+    ));
+}
+
+#[test]
 fn decimal_points_align_in_the_terminal() {
     let report = Report::of(&[("runs.csv", RUNS)]);
     let median_point = |label: &str, median: &str| {
