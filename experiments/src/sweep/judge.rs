@@ -55,7 +55,7 @@ pub fn judge(task: &Task, instance: &Instance, reply: &Reply) -> (Record, Vec<u8
         usage: reply.usage,
         solver_seconds,
         program: task.solver.checksum(),
-        stats: outcome.stats,
+        stats: serde_json::value::to_raw_value(&outcome.stats).expect("stats are JSON"),
     };
     (record, kept)
 }

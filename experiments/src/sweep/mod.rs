@@ -20,6 +20,7 @@ mod task;
 pub mod worker;
 
 use std::collections::HashSet;
+use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 

@@ -64,9 +64,12 @@ impl Plan {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
             json => json.with_context(unreadable)?,
         };
-        check_version(&json, &path)?;
+        let plan = serde_json::from_slice::<Plan>(&json);
+        if !plan.as_ref().is_ok_and(|plan| plan.version <= VERSION) {
+            check_version(&json, &path)?;
+        }
         let mend = || format!("{} is damaged; delete it and run the sweep again", path.display());
-        serde_json::from_slice(&json).map(Some).with_context(mend)
+        plan.map(Some).with_context(mend)
     }
 
     pub fn write(&self, folder: &Folder) -> Result<()> {

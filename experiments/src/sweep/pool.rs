@@ -1,5 +1,6 @@
 //! Does runs on several workers at once, and stores each result as it comes.
 
+use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 use std::sync::{Arc, Mutex, PoisonError};

@@ -1,7 +1,7 @@
 //! Which build made a result, and on what machine.
 
 use std::collections::BTreeMap;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};

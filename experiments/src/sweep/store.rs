@@ -12,8 +12,9 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, ensure};
-use fewtypes::{Stats, Status};
+use fewtypes::Status;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
 use super::folder::{Folder, VERSION, check_version};
 use super::key::Key;
@@ -21,7 +22,7 @@ use super::provenance::Environment;
 use super::worker::Usage;
 
 /// The checked result of one run, without its schedule.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Record {
     pub run: Key,
     /// A rerun has a higher number, and takes the place of the earlier result.
@@ -36,7 +37,8 @@ pub struct Record {
     pub solver_seconds: Option<f64>,
     /// The checksum of an outside solver's files.
     pub program: Option<u32>,
-    pub stats: Stats,
+    /// As JSON: parsed, the figures would be most of a large store's memory and reading time.
+    pub stats: Box<RawValue>,
 }
 
 /// Whether a status makes a sweep exit with 1.
@@ -230,7 +232,7 @@ mod tests {
             usage: Usage::default(),
             solver_seconds: None,
             program: None,
-            stats: Stats::default(),
+            stats: RawValue::from_string("{}".into()).unwrap(),
         }
     }
 

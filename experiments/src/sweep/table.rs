@@ -111,6 +111,7 @@ impl<'a> Table<'a> {
         out.maybe(solver.delta)?.put(subject.repetition)?.put(subject.key)?;
         out.text(recipe.map(|recipe| recipe.settings()))?.text(finished.reason.as_ref())?;
         out.put(key)?.put(limits.seconds)?.maybe(*solver_seconds)?.put(finished.environment)?;
+        let stats: Stats = serde_json::from_str(stats.get()).unwrap_or_default();
         for name in Stats::NAMES {
             match stats.get(name) {
                 Some(Stat::Text(text)) => out.text(Some(text))?,
