@@ -108,7 +108,7 @@ pub fn failures(table: &Table, folder: &Folder) -> usize {
     let failed: Vec<_> = table.finished.iter().filter(|done| is_failure(done.status)).collect();
     for done in failed.iter().take(FAILURES_SHOWN) {
         let log = folder.stderr(done.run.key);
-        let log = log.exists().then(|| format!("; see {}", log.display())).unwrap_or_default();
+        let log = if log.exists() { format!("; see {}", log.display()) } else { String::new() };
         let reason = done.reason.as_deref().unwrap_or("no reason given");
         say!("{}: {}: {reason}{log}", done.status, done.run.label());
     }
