@@ -40,6 +40,7 @@ unsafe extern "C" {
     fn Clp_chgRowLower(model: Model, lower: *const f64);
     fn Clp_chgRowUpper(model: Model, upper: *const f64);
     fn Clp_chgColumnUpper(model: Model, upper: *const f64);
+    fn Clp_copyinStatus(model: Model, status: *const u8);
     fn Clp_primal(model: Model, values_pass: c_int) -> c_int;
     fn Clp_dual(model: Model, values_pass: c_int) -> c_int;
     fn Clp_status(model: Model) -> c_int;
@@ -220,6 +221,22 @@ impl Lp {
         }
         self.values.clear();
         self.reduced_costs.clear();
+    }
+
+    /// Starts the next solve from the basis in which each of these columns covers its row, which
+    /// is at its lower bound. The other rows keep their slacks.
+    pub fn start_from(&mut self, covers: &[(usize, usize)]) {
+        const BASIC: u8 = 1;
+        const AT_LOWER: u8 = 3;
+        self.flush();
+        let (mut status, mut rows) = (vec![AT_LOWER; self.columns()], vec![BASIC; self.rows()]);
+        for &(column, row) in covers {
+            (status[column], rows[row]) = (BASIC, AT_LOWER);
+        }
+        status.extend(rows);
+        // SAFETY: after the flush, `status` has an entry for each column and row. Clp copies it.
+        unsafe { Clp_copyinStatus(self.model.as_ptr(), status.as_ptr()) };
+        self.tightened = false;
     }
 
     /// Solves from the last basis, giving up soon after `time_left`.

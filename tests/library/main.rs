@@ -3,4 +3,5 @@
 mod cbc;
 mod formats;
 mod lst;
+mod schemes;
 mod support;

@@ -87,6 +87,7 @@ impl<'a> Generation<'a> {
             let value = generation.master.room_value(kind, &generation.centre);
             generation.offer(kind, slots, &value, false);
         }
+        generation.master.start_from_favourites(goal);
         generation.solve()?;
         Ok(generation)
     }

@@ -15,7 +15,8 @@ pub(super) struct Group<'a> {
 
 /// Groups `jobs`, given the machines whose pattern is still open.
 ///
-/// Should there be too many groups, the jobs with the clearest favourite are pinned to the type
+/// Of many types a job keeps only its cheapest few. Should there be too many groups,
+/// the jobs with the clearest favourite are pinned to the type
 /// that the area LP gave them. That only restricts the guide; no proof relies on it.
 pub(super) fn group<'a>(
     classes: &'a Classes,
@@ -24,9 +25,19 @@ pub(super) fn group<'a>(
     open: &[usize],
     effort: Effort,
 ) -> Vec<Group<'a>> {
-    let usable =
-        |job: usize| classes.fits(job).filter(|fit| fit.class.is_none() || open[fit.kind] > 0);
-    let mut groups = merge(jobs.iter().map(|&job| (job, usable(job).collect())));
+    let usable = |job: usize| {
+        let mut fits: Vec<Fit> =
+            classes.fits(job).filter(|fit| fit.class.is_none() || open[fit.kind] > 0).collect();
+        if fits.len() > effort.doubling(5) {
+            fits.sort_by_cached_key(|fit| {
+                (fit.kind != goal.favourite(job), goal.area_price(fit.kind, fit.size).to_bits())
+            });
+            fits.truncate(effort.doubling(5));
+            fits.sort_by_key(|fit| fit.kind);
+        }
+        fits
+    };
+    let mut groups = merge(jobs.iter().map(|&job| (job, usable(job))));
     let flexible = effort.doubling(1200);
     if groups.iter().filter(|group| group.fits.len() > 1).count() <= flexible {
         return groups;

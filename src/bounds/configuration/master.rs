@@ -192,6 +192,22 @@ impl<'a> Master<'a> {
         self.first_pattern = self.lp.columns();
     }
 
+    /// Lets the first solve start with each group on its favourite type, which saves it a pivot a row.
+    pub(super) fn start_from_favourites(&mut self, goal: &dyn Goal) {
+        let cover = |(g, group): (usize, &Group)| {
+            let choice =
+                group.fits.iter().position(|fit| fit.kind == goal.favourite(group.jobs[0]))?;
+            Some((
+                self.shares[g][choice]
+                    .0
+                    .filter(|_| self.slots_of(&group.fits[choice]).is_none())?,
+                g,
+            ))
+        };
+        let covers: Vec<_> = self.groups.iter().enumerate().filter_map(cover).collect();
+        self.lp.start_from(&covers);
+    }
+
     fn slots_of(&self, fit: &Fit) -> Option<&Slotted> {
         self.slotted[fit.class?].as_ref()
     }

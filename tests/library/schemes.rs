@@ -1,0 +1,278 @@
+//! The two schemes and `auto` against brute force and planted optima.
+
+use std::time::Duration;
+
+use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Stat, Status};
+
+use crate::support::{Shape, assert_within, near_ties, optimum, planted, run, tiny, with_costs};
+
+/// `FEWTYPES_SEEDS=20` makes these tests twenty times as thorough.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("FEWTYPES_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+#[track_caller]
+fn assert_proves(
+    instance: &Instance,
+    algorithm: &str,
+    objective: Objective,
+    eps: f64,
+    seed: u64,
+) -> Outcome {
+    let outcome = run(instance, algorithm, objective, Some(eps));
+    let case = format!("{algorithm}, {objective:?}, eps {eps}, seed {seed}");
+    let ratio = 1.0 + if objective == Objective::Makespan { eps } else { eps.max(1e-6) };
+    assert_within(instance, objective, &outcome, ratio, &case);
+    assert!(matches!(outcome.status, Status::Optimal | Status::WithinEps), "{case}: {outcome:?}");
+    if algorithm.starts_with("ptas") {
+        assert_eq!(text(&outcome, "schedule_from"), "rounding", "{case}");
+    }
+    outcome
+}
+
+fn text(outcome: &Outcome, name: &str) -> String {
+    outcome.stats.get(name).map(Stat::to_string).unwrap_or_default()
+}
+
+fn identical(machines: usize, lengths: &[u64]) -> Instance {
+    let mut builder = Instance::builder([("cpu", machines)], 1).unwrap();
+    lengths.iter().for_each(|&length| _ = builder.job(&[Some([length])]).unwrap());
+    builder.build()
+}
+
+const SEVEN_VECTORS: Shape = Shape { max_jobs: 7, ..Shape::VECTOR };
+const SEVEN_SCALARS: Shape = Shape { max_jobs: 7, ..Shape::SCALAR };
+
+#[test]
+fn ptas_is_within_eps_of_the_optimal_makespan() {
+    for seed in seeds(300) {
+        for eps in [2.0, 0.3, 0.1, 0.01] {
+            assert_proves(&tiny(seed, Shape::VECTOR), "ptas", Objective::Makespan, eps, seed);
+        }
+    }
+}
+
+#[test]
+fn ptas_enum_is_within_eps_of_the_optimal_makespan() {
+    for seed in seeds(300) {
+        for eps in [0.5, 0.25, 0.02] {
+            assert_proves(&tiny(seed, SEVEN_VECTORS), "ptas-enum", Objective::Makespan, eps, seed);
+        }
+    }
+}
+
+#[test]
+fn ptas_is_within_eps_of_the_optimal_norm() {
+    for seed in seeds(200) {
+        for (p, eps) in [(1.01, 0.01), (1.5, 0.3), (2.0, 0.01), (3.0, 0.002), (10.0, 0.05)] {
+            assert_proves(&tiny(seed, Shape::SCALAR), "ptas", Objective::Norm(p), eps, seed);
+        }
+    }
+}
+
+#[test]
+fn ptas_enum_is_within_eps_of_the_optimal_norm() {
+    for seed in seeds(200) {
+        for (p, eps) in [(1.5, 0.5), (2.0, 0.25), (3.0, 0.02)] {
+            assert_proves(&tiny(seed, SEVEN_SCALARS), "ptas-enum", Objective::Norm(p), eps, seed);
+        }
+    }
+}
+
+#[test]
+fn auto_finds_the_optimum() {
+    for seed in seeds(200) {
+        assert_proves(&tiny(seed, Shape::VECTOR), "auto", Objective::Makespan, 0.0, seed);
+        for p in [1.5, 2.0, 8.0] {
+            assert_proves(&tiny(seed, Shape::SCALAR), "auto", Objective::Norm(p), 0.0, seed);
+        }
+    }
+}
+
+#[test]
+fn a_few_ticks_in_a_trillion_are_told_apart() {
+    for seed in seeds(60) {
+        let instance = near_ties(seed, SEVEN_VECTORS, 1_000_000_000_000);
+        assert_proves(&instance, "auto", Objective::Makespan, 0.0, seed);
+        assert_proves(&instance, "ptas", Objective::Makespan, 1e-13, seed);
+    }
+}
+
+#[test]
+fn large_powers_of_large_costs_keep_the_guarantee() {
+    for seed in seeds(60) {
+        let instance = with_costs(&tiny(seed, SEVEN_SCALARS), |cost| cost * 1_000_003);
+        for algorithm in ["ptas", "ptas-enum", "auto"] {
+            for p in [50.0, 1000.0] {
+                assert_proves(&instance, algorithm, Objective::Norm(p), 0.02, seed);
+            }
+        }
+    }
+}
+
+/// Jobs are the edges of the Petersen graph, and each dimension is a vertex. Half of each of its
+/// six perfect matchings covers every edge on three machines, but no three matchings do.
+#[test]
+fn the_search_closes_a_gap_of_the_configuration_lp() {
+    let mut builder = Instance::builder([("colour", 3)], 10).unwrap();
+    for i in 0..5 {
+        for (a, b) in [(i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5)] {
+            let cost: Vec<u64> = (0..10).map(|d| if d == a || d == b { 100 } else { 0 }).collect();
+            builder.job(&[Some(cost)]).unwrap();
+        }
+    }
+    let instance = builder.build();
+    for algorithm in ["ptas", "auto"] {
+        let outcome = assert_proves(&instance, algorithm, Objective::Makespan, 0.01, 0);
+        assert_eq!(outcome.objective.unwrap().ticks(), Some(200));
+        assert_eq!(outcome.certificate.as_ref().unwrap().bound(), 100);
+        assert_eq!(text(&outcome, "bound_from"), "exhaustive search");
+    }
+}
+
+#[test]
+fn the_configuration_lp_proves_more_than_the_area() {
+    // Three jobs share a machine, but the area is only 1.5 jobs more than a machine's two.
+    let instance = identical(20, &[1000; 41]);
+    let outcome = run(&instance, "ptas", Objective::Makespan, Some(0.01));
+    assert_eq!(text(&outcome, "bound_from"), "configuration LP");
+    let certificate = outcome.certificate.unwrap();
+    assert!(certificate.bound() > 2970);
+    assert_eq!(certificate.check(&instance), Ok(()));
+}
+
+#[test]
+fn planted_optima_are_approached_and_never_exceeded_by_a_bound() {
+    for (seed, (per_machine, dimensions)) in
+        [(3, 1), (4, 2), (12, 3), (80, 2)].into_iter().enumerate()
+    {
+        let instance = planted(seed as u64, 4, per_machine, dimensions, 100_000);
+        for algorithm in ["ptas", "auto"] {
+            let outcome = run(&instance, algorithm, Objective::Makespan, Some(0.06));
+            assert!(outcome.objective.unwrap().to_f64() <= 106_000.0, "{outcome:?}");
+            assert!(outcome.lower_bound.unwrap().to_f64() <= 100_000.0, "{outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn a_fixed_delta_is_kept_and_its_worst_case_factor_holds() {
+    for seed in seeds(100) {
+        for (objective, shape) in
+            [(Objective::Makespan, SEVEN_VECTORS), (Objective::Norm(2.0), SEVEN_SCALARS)]
+        {
+            let instance = tiny(seed, shape);
+            let (delta, eps) = (if seed % 2 == 0 { 1.0 } else { 0.2 }, 0.01);
+            let mut options = Options::new(Algorithm::named("ptas-enum").unwrap());
+            (options.objective, options.eps, options.delta) = (objective, Some(eps), Some(delta));
+            let outcome = fewtypes::solve(&instance, &options).unwrap();
+            let factor = 1.0 + (3 * instance.dimensions() + 2) as f64 * delta;
+            assert_within(
+                &instance,
+                objective,
+                &outcome,
+                factor * (1.0 + eps),
+                &format!("seed {seed}"),
+            );
+            assert_eq!(outcome.stats.get("final_delta"), Some(&Stat::Real(delta)));
+        }
+    }
+}
+
+/// As printed, Slot-CP asks α·c_max of the small jobs alone, and would charge 3^p here.
+#[test]
+fn two_unit_jobs_on_one_machine_cost_two() {
+    let outcome = assert_proves(&identical(1, &[1, 1]), "ptas-enum", Objective::Norm(3.0), 0.01, 0);
+    assert!((outcome.objective.unwrap().to_f64() - 2.0).abs() < 1e-12);
+}
+
+#[test]
+fn out_of_time_is_a_status_and_brings_no_schedule_from_elsewhere() {
+    let instance = planted(1, 5, 6, 1, 100_000);
+    for algorithm in ["ptas", "ptas-enum"] {
+        for objective in [Objective::Makespan, Objective::Norm(2.0)] {
+            let mut options = Options::new(Algorithm::named(algorithm).unwrap());
+            (options.objective, options.time_limit) = (objective, Some(Duration::ZERO));
+            let outcome = fewtypes::solve(&instance, &options).unwrap();
+            assert_eq!((outcome.status, outcome.schedule), (Status::TimeLimit, None));
+        }
+    }
+}
+
+#[test]
+fn a_norm_of_vectors_is_unsupported() {
+    let instance = planted(1, 1, 2, 2, 100);
+    for algorithm in Algorithm::all() {
+        let outcome = run(&instance, algorithm.name(), Objective::Norm(2.0), None);
+        assert_eq!(outcome.status, Status::Unsupported);
+        assert!(outcome.reason.unwrap().contains("2 dimensions"));
+    }
+}
+
+#[test]
+fn one_seed_gives_one_answer_and_threads_keep_the_guarantee() {
+    let instance = planted(3, 5, 5, 2, 100_000);
+    let mut options = Options::new(Algorithm::named("auto").unwrap());
+    options.eps = Some(0.04);
+    let [first, second] = [(); 2].map(|()| fewtypes::solve(&instance, &options).unwrap());
+    assert_eq!((first.schedule, first.certificate), (second.schedule, second.certificate));
+
+    (options.threads, options.eps) = (3, Some(0.0));
+    for seed in seeds(30) {
+        for (objective, shape) in
+            [(Objective::Makespan, Shape::VECTOR), (Objective::Norm(2.0), Shape::SCALAR)]
+        {
+            let instance = tiny(seed, shape);
+            options.objective = objective;
+            let outcome = fewtypes::solve(&instance, &options).unwrap();
+            assert_within(&instance, objective, &outcome, 1.0 + 1e-6, &format!("seed {seed}"));
+        }
+    }
+}
+
+#[test]
+fn every_figure_has_its_column() {
+    for (objective, shape) in
+        [(Objective::Makespan, SEVEN_VECTORS), (Objective::Norm(2.0), SEVEN_SCALARS)]
+    {
+        for (seed, algorithm) in (0..40).zip(Algorithm::all().iter().cycle()) {
+            let outcome = run(&tiny(seed, shape), algorithm.name(), objective, Some(0.01));
+            for (name, _) in outcome.stats.iter() {
+                assert!(fewtypes::Stats::NAMES.contains(&name), "{algorithm} reports {name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn lpt_variants_give_schedules_and_valid_bounds() {
+    for seed in seeds(200) {
+        for (objective, shape) in
+            [(Objective::Makespan, Shape::VECTOR), (Objective::Norm(2.5), Shape::SCALAR)]
+        {
+            let instance = tiny(seed, shape);
+            for algorithm in ["lpt", "lpt-fastest", "lpt-lp"] {
+                let outcome = run(&instance, algorithm, objective, None);
+                assert_within(
+                    &instance,
+                    objective,
+                    &outcome,
+                    f64::MAX,
+                    &format!("{algorithm}, seed {seed}"),
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn lpt_meets_grahams_ratio_exactly_on_his_example() {
+    let instance = identical(3, &[5, 5, 4, 4, 3, 3, 3]);
+    assert_eq!(optimum(&instance, Objective::Makespan), 9.0);
+    for algorithm in ["lpt", "lpt-fastest", "lpt-lp"] {
+        assert_eq!(
+            run(&instance, algorithm, Objective::Makespan, None).objective.unwrap().ticks(),
+            Some(11)
+        );
+    }
+}
