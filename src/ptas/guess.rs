@@ -41,6 +41,13 @@ pub(super) enum Home {
     Fixed(Machine),
 }
 
+impl Home {
+    /// In a slot if the job is large on the type, and small otherwise.
+    pub fn on_type(classes: &Classes, job: usize, kind: usize) -> Home {
+        classes.fit(job, kind).and_then(|fit| fit.class).map_or(Home::Small(kind), Home::Slot)
+    }
+}
+
 impl Guess<'_> {
     /// The number of slots of each class.
     pub fn slot_counts(&self) -> Vec<usize> {

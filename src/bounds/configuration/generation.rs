@@ -6,6 +6,7 @@ use super::room::RoomValue;
 use super::{Effort, Found, Item};
 use crate::classes::Classes;
 use crate::lp::LpStatus;
+use crate::model::ticks;
 use crate::solver::run::{Halt, Run};
 
 /// What differs between the makespan and a norm.
@@ -14,8 +15,11 @@ pub(crate) trait Goal {
     fn unit(&self) -> f64;
     /// The load that a machine of the type is expected to have, in ticks.
     fn level(&self, kind: usize) -> f64;
-    /// Whether the LP minimises a factor on the number of machines, instead of the patterns' cost.
-    fn scales_machines(&self) -> bool;
+    /// Whether loads have a hard limit. The LP then minimises a factor on the number of machines,
+    /// and otherwise the patterns' cost.
+    fn has_capacity(&self) -> bool;
+    /// The cost of a machine with this load.
+    fn cost(&self, load: &[u64]) -> f64;
     /// The cost of leaving a job out, which keeps the LP feasible.
     fn shortfall_cost(&self) -> f64;
     /// The type that the area LP gave a job.
@@ -24,8 +28,8 @@ pub(crate) trait Goal {
     fn area_price(&self, kind: usize, size: &[u64]) -> f64;
     /// The area LP's price for a tick of fluid in each dimension.
     fn area_rates(&self, kind: usize) -> Vec<f64>;
-    /// The room and the cost of a machine whose slots add up to `load`; `None` if they do not fit.
-    fn complete(&self, load: &[u64], value: &RoomValue) -> Option<(Vec<u64>, f64)>;
+    /// The room of a machine whose slots add up to `load`; `None` if they do not fit.
+    fn room(&self, load: &[u64], value: &RoomValue) -> Option<Vec<u64>>;
     /// The pattern that earns most, as far as `nodes` steps can tell.
     fn best_pattern(&self, items: &[Item], value: &RoomValue, nodes: usize) -> Found;
     /// Generates columns until the LP can guide a dive; `false` if it stays infeasible.
@@ -104,7 +108,7 @@ impl<'a> Generation<'a> {
         self.offer(kind, Vec::new(), &value, false);
         for item in &mut items {
             self.offer(kind, vec![item.class], &value, false);
-            let share = crate::model::ticks::peak(item.size) as f64 / self.goal.level(kind);
+            let share = ticks::peak(item.size) as f64 / self.goal.level(kind);
             item.price *= 1.03 + 0.1 * share.min(1.0);
         }
         let machines = self.master.open[kind];
@@ -149,10 +153,10 @@ impl<'a> Generation<'a> {
         if_improving: bool,
     ) -> bool {
         slots.sort_unstable();
-        let Some((room, cost)) = self.goal.complete(&self.master.classes.load(&slots), value)
-        else {
-            return false;
-        };
+        let mut load = self.master.classes.load(&slots);
+        let Some(room) = self.goal.room(&load, value) else { return false };
+        ticks::add(&mut load, &room);
+        let cost = self.goal.cost(&load);
         // A pricing search that was cut short underrates what machines earn; each pattern corrects it.
         let paid: f64 =
             slots.iter().map(|&class| self.master.class_price(class, &self.centre)).sum();
@@ -176,6 +180,7 @@ impl<'a> Generation<'a> {
         self.master.forbid_improper_patterns();
         self.nodes = FIRST_NODES;
         // The patterns that earned most may be gone.
+        self.earns.fill(0.0);
         for kind in self.open_types() {
             let (items, value) =
                 (self.master.items(kind, &self.centre), self.master.room_value(kind, &self.centre));
@@ -246,7 +251,7 @@ impl<'a> Generation<'a> {
             machines.iter().zip(earns).map(|(&m, earns)| m as f64 * earns).sum()
         };
         let excess = self.master.pay(prices) - total(&self.master.open);
-        if self.goal.scales_machines() {
+        if self.goal.has_capacity() {
             1.0 + excess / total(&self.master.machines).max(1e-12)
         } else {
             excess

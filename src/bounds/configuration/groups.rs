@@ -38,12 +38,15 @@ pub(super) fn group<'a>(
         fits
     };
     let mut groups = merge(jobs.iter().map(|&job| (job, usable(job))));
-    let flexible = effort.doubling(1200);
-    if groups.iter().filter(|group| group.fits.len() > 1).count() <= flexible {
-        return groups;
-    }
+    // The area prices are least reliable for long jobs, so those have an allowance of their own.
+    let is_long =
+        |group: &Group| group.fits.iter().all(|fit| share(goal, fit.kind, fit.size) >= 0.15);
+    let mut allowance = [effort.doubling(1000); 2];
     groups.sort_by_cached_key(|group| preference(goal, &group.fits).to_bits());
-    let rest = groups.split_off(flexible);
+    let (mut groups, rest): (Vec<Group>, Vec<Group>) = groups.into_iter().partition(|group| {
+        let left = &mut allowance[usize::from(is_long(group))];
+        group.fits.len() > 1 && left.checked_sub(1).map(|less| *left = less).is_some()
+    });
     let pinned = rest.iter().flat_map(|group| {
         group.jobs.iter().map(|&job| {
             let favourite = group.fits.iter().find(|fit| fit.kind == goal.favourite(job));
@@ -52,6 +55,11 @@ pub(super) fn group<'a>(
     });
     groups.extend(merge(pinned));
     groups
+}
+
+/// The part of a machine that a size takes.
+fn share(goal: &dyn Goal, kind: usize, size: &[u64]) -> f64 {
+    ticks::peak(size) as f64 / goal.level(kind)
 }
 
 fn merge<'a>(jobs: impl Iterator<Item = (usize, Vec<Fit<'a>>)>) -> Vec<Group<'a>> {
@@ -87,10 +95,7 @@ pub(super) fn slotted_classes(
     groups: &[Group],
     effort: Effort,
 ) -> Vec<bool> {
-    let share = |class: usize| {
-        let class = &classes.list[class];
-        ticks::peak(&class.size) as f64 / goal.level(class.kind)
-    };
+    let share = |class: usize| share(goal, classes.list[class].kind, &classes.list[class].size);
     let favoured = |group: &Group| {
         let price = |fit: &&Fit| goal.area_price(fit.kind, fit.size);
         group.fits.iter().min_by(|a, b| price(a).total_cmp(&price(b)))?.class

@@ -33,7 +33,7 @@ impl Goal for Capacity<'_> {
         self.unit()
     }
 
-    fn scales_machines(&self) -> bool {
+    fn has_capacity(&self) -> bool {
         true
     }
 
@@ -54,10 +54,12 @@ impl Goal for Capacity<'_> {
         prices.iter().map(|price| price / self.unit()).collect()
     }
 
-    fn complete(&self, load: &[u64], _: &RoomValue) -> Option<(Vec<u64>, f64)> {
-        let room: Option<Vec<u64>> =
-            load.iter().map(|&load| self.capacity.checked_sub(load)).collect();
-        Some((room?, 0.0))
+    fn cost(&self, _: &[u64]) -> f64 {
+        0.0
+    }
+
+    fn room(&self, load: &[u64], _: &RoomValue) -> Option<Vec<u64>> {
+        load.iter().map(|&load| self.capacity.checked_sub(load)).collect()
     }
 
     fn best_pattern(&self, items: &[Item], value: &RoomValue, nodes: usize) -> Found {

@@ -16,7 +16,7 @@ mod room;
 
 pub(crate) use generation::{Generation, Goal};
 pub(crate) use makespan::{Capacity, raise_makespan_bound};
-pub(crate) use master::{Candidate, Filled};
+pub(crate) use master::{Candidate, Filled, Master, Pattern};
 pub(crate) use norm::{PowerSum, raise_norm_bound};
 pub(crate) use pool::Pool;
 

@@ -13,6 +13,7 @@ use crate::classes::{Classes, Fit};
 use crate::solver::run::{Halt, Run};
 
 /// Minimises Σ (load / unit)^p. With the lower bound as the unit, the sum is near 1.
+#[derive(Clone)]
 pub(crate) struct PowerSum<'a> {
     p: f64,
     unit: f64,
@@ -21,6 +22,8 @@ pub(crate) struct PowerSum<'a> {
     /// The relative gap in the sum that is not worth closing.
     gap: f64,
     machines: f64,
+    /// A dive counts as infeasible once the sum is above this.
+    pub allowed: f64,
 }
 
 /// The work that one LP may take at the lowest effort.
@@ -30,7 +33,15 @@ impl<'a> PowerSum<'a> {
     /// `gap` is the relative error in the norm that the LP may leave.
     pub fn new(run: &Run, area: &'a NormArea, p: f64, gap: f64) -> Self {
         let (unit, machines) = (run.lower().max(1.0), run.instance.machines() as f64);
-        PowerSum { p, unit, area, prices: area.prices(unit), gap: (gap * p).min(0.1), machines }
+        PowerSum {
+            p,
+            unit,
+            area,
+            prices: area.prices(unit),
+            gap: (gap * p).min(0.1),
+            machines,
+            allowed: f64::INFINITY,
+        }
     }
 
     fn knapsack(&self, items: &[Item], value: &RoomValue) -> LoadKnapsack {
@@ -42,7 +53,7 @@ impl<'a> PowerSum<'a> {
     }
 
     fn is_settled(&self, generation: &Generation) -> bool {
-        generation.primal - generation.dual() <= self.gap * generation.dual()
+        generation.primal - generation.dual() <= self.gap * generation.dual().max(0.2)
     }
 }
 
@@ -55,7 +66,7 @@ impl Goal for PowerSum<'_> {
         self.area.levels[kind].max(1.0)
     }
 
-    fn scales_machines(&self) -> bool {
+    fn has_capacity(&self) -> bool {
         false
     }
 
@@ -75,11 +86,13 @@ impl Goal for PowerSum<'_> {
         vec![self.prices[kind].rate / self.unit]
     }
 
-    fn complete(&self, load: &[u64], value: &RoomValue) -> Option<(Vec<u64>, f64)> {
+    fn cost(&self, load: &[u64]) -> f64 {
+        (load[0] as f64 / self.unit).powf(self.p).min(100.0 * self.shortfall_cost())
+    }
+
+    fn room(&self, load: &[u64], value: &RoomValue) -> Option<Vec<u64>> {
         let level = level_at(value.rates[0] * self.unit, self.p);
-        let room = ((level * self.unit).round() as u64).saturating_sub(load[0]);
-        let cost = ((load[0] + room) as f64 / self.unit).powf(self.p);
-        Some((vec![room], cost.min(100.0 * self.shortfall_cost())))
+        Some(vec![((level * self.unit).round() as u64).saturating_sub(load[0])])
     }
 
     fn best_pattern(&self, items: &[Item], value: &RoomValue, nodes: usize) -> Found {
@@ -88,19 +101,24 @@ impl Goal for PowerSum<'_> {
 
     fn settle(&self, generation: &mut Generation) -> Result<bool, Halt> {
         let limit = generation.work + generation.effort.doubling(WORK);
-        while !self.is_settled(generation) && generation.work < limit && generation.step()? {}
-        Ok(true)
+        let is_hopeless = |g: &Generation| g.master.sunk + g.dual().min(g.primal) > self.allowed;
+        while !self.is_settled(generation)
+            && !is_hopeless(generation)
+            && generation.work < limit
+            && generation.step()?
+        {}
+        Ok(generation.master.sunk + generation.primal <= self.allowed)
     }
 }
 
-/// Solves the LP and raises the run's bound by its prices. Returns the work done.
+/// Solves the LP and raises the run's bound by its prices. Returns the LP's value, and the work.
 pub(crate) fn raise_norm_bound(
     run: &Run,
     classes: &Classes,
     goal: &PowerSum,
     effort: Effort,
     pool: &mut Pool,
-) -> Result<usize, Halt> {
+) -> Result<(f64, usize), Halt> {
     run.count("decision_calls", 1);
     let mut generation = Generation::new(run, classes, goal, &[], pool, effort)?;
     let limit = effort.doubling(WORK);
@@ -113,7 +131,7 @@ pub(crate) fn raise_norm_bound(
         // The proof's full search may have found patterns that the pricing had missed.
         if generation.dual() >= believed - 0.1 * goal.gap || generation.work > limit {
             generation.keep_in(pool);
-            return Ok(generation.work);
+            return Ok((generation.primal, generation.work));
         }
         generation.solve()?;
     }

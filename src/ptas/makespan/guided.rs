@@ -3,10 +3,11 @@
 use super::branch::{Placement, branch};
 use super::slot_lp::{IfInfeasible, solve_and_round};
 use crate::bounds::area::Area;
-use crate::bounds::configuration::{Capacity, Effort, Filled, Pool};
+use crate::bounds::configuration::{Capacity, Effort, Filled, Goal, Pool};
 use crate::classes::Classes;
+use crate::model::limits::MAX_TOTAL_COST;
 use crate::model::schedule::{Machine, Schedule};
-use crate::ptas::dive::{Dive, Rest};
+use crate::ptas::dive::{Dive, Slack};
 use crate::ptas::guess::{Guess, Home, Pattern};
 use crate::solver::run::{Halt, Random, Run};
 use crate::solver::search::Searched;
@@ -19,10 +20,33 @@ pub(crate) struct Dived {
     pub work: usize,
 }
 
+/// The capacity of a dive, which grows from the target.
+struct Growing<'a> {
+    run: &'a Run<'a>,
+    goal: Capacity<'a>,
+    step: u64,
+    /// Up to here a guess should round to a schedule that proves eps.
+    comfortable: u64,
+}
+
+impl Slack for Growing<'_> {
+    fn goal(&self) -> &dyn Goal {
+        &self.goal
+    }
+
+    fn is_comfortable(&self) -> bool {
+        self.goal.capacity + self.step <= self.comfortable
+    }
+
+    fn grow(&mut self, steps: u64, filled: &mut [Filled]) -> bool {
+        let growth = self.step.saturating_mul(steps).min(self.goal.capacity.max(1));
+        self.goal.capacity += growth;
+        filled.iter_mut().flat_map(|machine| &mut machine.room).for_each(|room| *room += growth);
+        (self.goal.capacity as f64) < self.run.upper().min(4.0 * MAX_TOTAL_COST as f64)
+    }
+}
+
 /// Dives from `target`, rounds the guess and offers its schedule.
-///
-/// The last machines get the jobs that fit nowhere. So whenever the rest is infeasible some
-/// machines are opened again, and every so often the capacity grows by ε/8.
 pub(crate) fn dive_and_round(
     run: &Run,
     classes: &Classes,
@@ -32,62 +56,28 @@ pub(crate) fn dive_and_round(
     pool: &Pool,
     random: &mut Random,
 ) -> Result<Dived, Halt> {
-    let mut step = (run.eps().max(0.004) / 8.0 * target as f64).max(1.0) as u64;
-    // Up to here a guess should round to a schedule that proves eps.
-    let comfortable = (run.good_enough() as f64 / (1.0 + 0.7 * classes.delta)) as u64;
-    let mut goal = Capacity {
-        capacity: target.max(target / 2 + comfortable / 2),
-        area,
-        dimensions: run.instance.dimensions(),
-    };
+    let step = (run.eps().clamp(0.004, 1.0) / 8.0 * target as f64).max(1.0) as u64;
+    let comfortable =
+        (run.good_enough().min(2 * target) as f64 / (1.0 + 0.7 * classes.delta)) as u64;
+    let capacity = target.max(target / 2 + comfortable / 2);
+    let goal = Capacity { capacity, area, dimensions: run.instance.dimensions() };
+    let mut growing = Growing { run, goal, step, comfortable };
     let mut dive = Dive::new(run, classes, effort, pool, random);
-    let (mut failures, mut growths) = (0, 0);
-    loop {
-        let found = dive.descend(&goal)?.and_then(|rest| homes(classes, &dive.filled, &rest));
-        if let Some(homes) = found {
-            run.note(format_args!("the dive finds a guess within {} ticks", goal.capacity));
-            let patterns = patterns(
-                classes,
-                dive.filled.iter().map(|machine| (machine.kind, &machine.jobs[..])),
-            );
-            let guess = Guess { classes, patterns: &patterns, huge: &[], found_by: "dive" };
-            let schedule =
-                solve_and_round(run, &guess, &homes, goal.capacity, IfInfeasible::RoundAnyway)?;
-            return Ok(Dived { schedule, capacity: goal.capacity, work: dive.work });
-        }
-        failures += 1;
-        let is_comfortable = goal.capacity + step <= comfortable;
-        if is_comfortable || dive.filled.is_empty() || failures >= effort.doubling(2).min(24) {
-            (failures, growths) = (0, growths + 1);
-            goal.capacity += step;
-            dive.filled
-                .iter_mut()
-                .flat_map(|machine| &mut machine.room)
-                .for_each(|room| *room += step);
-            step += if growths > 6 { step } else { 0 };
-            if goal.capacity as f64 >= run.upper().min(2.0 * crate::limits::MAX_TOTAL_COST as f64) {
-                return Ok(Dived { schedule: None, capacity: goal.capacity, work: dive.work });
-            }
-        }
-        dive.reopen(2 + failures / 2 + growths);
-    }
-}
+    let rest = dive.search(&mut growing)?;
+    let capacity = growing.goal.capacity;
+    let Some(rest) = rest else { return Ok(Dived { schedule: None, capacity, work: dive.work }) };
+    run.note(format_args!("the dive finds a guess within {capacity} ticks"));
 
-/// `None` if a job is left that needs a slot.
-fn homes(classes: &Classes, filled: &[Filled], rest: &Rest) -> Option<Vec<Home>> {
-    let mut homes = vec![None; classes.instance.jobs()];
-    for machine in filled {
-        for &job in &machine.jobs {
-            homes[job] = classes.fit(job, machine.kind)?.class.map(Home::Slot);
-        }
+    let mut homes = vec![Home::Small(0); run.instance.jobs()];
+    rest.into_iter().for_each(|(job, kind)| homes[job] = Home::Small(kind));
+    for Filled { kind, jobs, .. } in &dive.filled {
+        jobs.iter().for_each(|&job| homes[job] = Home::on_type(classes, job, *kind));
     }
-    for &(job, kind) in rest {
-        homes[job] = classes
-            .fit(job, kind?)
-            .filter(|fit| fit.class.is_none())
-            .map(|fit| Home::Small(fit.kind));
-    }
-    homes.into_iter().collect()
+    let patterns =
+        patterns(classes, dive.filled.iter().map(|machine| (machine.kind, &machine.jobs[..])));
+    let guess = Guess { classes, patterns: &patterns, huge: &[], found_by: "dive" };
+    let schedule = solve_and_round(run, &guess, &homes, capacity, IfInfeasible::RoundAnyway)?;
+    Ok(Dived { schedule, capacity, work: dive.work })
 }
 
 /// Forgets the jobs and keeps their classes. Machines that are not listed get no slots.
@@ -115,10 +105,7 @@ pub(super) fn search_and_round(
     steps: usize,
 ) -> Result<Searched, Halt> {
     branch(run, classes, area, target, steps, &|placement: &Placement| {
-        let home = |(job, &(kind, index)): (usize, &(usize, Option<usize>))| {
-            let class = classes.fit(job, kind).and_then(|fit| fit.class);
-            index.and(class).map_or(Home::Small(kind), Home::Slot)
-        };
+        let home = |(job, &(kind, _)): (usize, &(usize, _))| Home::on_type(classes, job, kind);
         let homes: Vec<Home> = placement.iter().enumerate().map(home).collect();
         let mut slotted: Vec<_> =
             placement.iter().zip(0..).filter(|((_, index), _)| index.is_some()).collect();

@@ -1,4 +1,4 @@
-//! Slot-LP for the makespan, with the highest load as its objective.
+//! Slot-LP for the makespan.
 
 use crate::bounds::powers::margin;
 use crate::lp::LpStatus;
@@ -26,30 +26,44 @@ pub(super) fn solve_and_round(
     run.count("guesses_tried", 1);
     let unit = target.max(1) as f64;
     let mut program = run.timed("seconds_slot_lp", || SlotLp::new(guess, homes, unit, 1.0));
-    let load_rows = guess.patterns.len() * run.instance.dimensions();
-    program.lp.add_column(1.0, (0..load_rows).map(|row| (row, -1.0)));
+    let rows = guess.patterns.len() * run.instance.dimensions();
+    let capacity = target as f64 / unit;
+    // Minimising the sum of the overflows relieves all machines at once, where minimising the
+    // highest load would take them one by one. So raising the common level costs more.
+    let level = program.lp.add_bounded_column(
+        rows as f64 + 1.0,
+        capacity,
+        f64::INFINITY,
+        (0..rows).map(|row| (row, -1.0)),
+    );
+    let overflows: Vec<usize> =
+        (0..rows).map(|row| program.lp.add_column(1.0, [(row, -1.0)])).collect();
+    let mut is_levelling = false;
     loop {
         if run.solve_lp(&mut program.lp, "seconds_slot_lp")? != LpStatus::Optimal {
             return Err(Halt::Invalid("Clp fails on a feasible Slot-LP".to_owned()));
         }
-        let highest = program.lp.objective();
-        if highest * unit > target as f64 {
-            let priced = run.timed("seconds_slot_lp", || program.price());
-            // Within the target, the loads are worth at most this.
-            let worth = priced.load_prices.iter().sum::<f64>() * target as f64 / unit;
-            let terms = homes.len() + program.lp.rows();
-            if rule == IfInfeasible::Refute
-                && priced.pay - worth > margin(priced.magnitude + worth, terms, 1.0)
-            {
-                return Ok(None);
-            }
-            // A guess that is rounded anyway needs its highest load only to a fraction of δ.
-            let is_close = rule == IfInfeasible::RoundAnyway
-                && highest - priced.pay < 0.05 * guess.classes.delta;
-            if priced.added > 0 && !is_close {
-                continue;
-            }
+        let values = program.lp.values();
+        let highest =
+            values[level] + overflows.iter().map(|&column| values[column]).fold(0.0, f64::max);
+        if highest <= capacity {
+            return program.round(run, |_| capacity).map(Some);
         }
-        return program.round(run, |_| highest).map(Some);
+        let priced = run.timed("seconds_slot_lp", || program.price());
+        let total: f64 = priced.load_prices.iter().sum();
+        // Within the target, the loads are worth at most this.
+        let worth = total * capacity;
+        let is_refuted = priced.pay - worth
+            > margin(priced.magnitude + worth, homes.len() + program.lp.rows(), 1.0);
+        // A guess that is rounded anyway needs its highest load only to a fraction of δ.
+        let is_close = is_levelling && highest - priced.pay / total < 0.1 * guess.classes.delta;
+        if is_refuted && rule == IfInfeasible::Refute {
+            return Ok(None);
+        } else if is_refuted && !is_levelling {
+            overflows.iter().for_each(|&column| program.lp.set_column_upper(column, 0.0));
+            is_levelling = true;
+        } else if priced.added == 0 || is_close {
+            return program.round(run, |_| highest).map(Some);
+        }
     }
 }

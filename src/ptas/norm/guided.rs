@@ -3,11 +3,11 @@
 use super::slot_cp::NormGuess;
 use super::{free_jobs, very_huge_count};
 use crate::bounds::area::NormArea;
-use crate::bounds::configuration::{Effort, Pool, PowerSum, raise_norm_bound};
+use crate::bounds::configuration::{Effort, Filled, Goal, Pool, PowerSum, raise_norm_bound};
 use crate::classes::Classes;
 use crate::model::instance::Instance;
 use crate::model::schedule::Machine;
-use crate::ptas::dive::{Dive, Rest};
+use crate::ptas::dive::{Dive, Rest, Slack};
 use crate::ptas::guess::{Guess, Home, HugeMachines, Pattern, least_loaded};
 use crate::solver::run::{Halt, Random, Run};
 
@@ -39,27 +39,56 @@ pub(crate) fn bound_and_dive(
     let gap = effort.scale(delta / 4.0, 0.8);
     let mut work = 0;
     // The LP's unit is the bound, so for a large p it is solved again after the bound has jumped.
-    let goal = loop {
+    let (goal, value) = loop {
         let (lower, goal) = (run.lower(), PowerSum::new(run, area, p, gap));
-        work += raise_norm_bound(run, &classes, &goal, effort, pool)?;
+        let (value, more) = raise_norm_bound(run, &classes, &goal, effort, pool)?;
+        work += more;
         if (run.lower() / lower.max(1.0)).powf(p) < 10.0 {
-            break goal;
+            break (goal, value.max(1.0));
         }
     };
     for _ in 0..=effort.level() {
+        let step = p * (run.eps().clamp(0.001, 1.0) / 8.0).ln_1p();
+        let mut allowance = Allowance { goal: goal.clone(), step, comfortable: (6.0 * step).exp() };
+        allowance.goal.allowed = (value * (3.0 * step).exp()).min(goal.shortfall_cost());
         let mut dive = Dive::new(run, &classes, effort, pool, random);
-        let rest = dive.descend(&goal)?.unwrap_or_default();
+        let rest = dive.search(&mut allowance)?;
         work += dive.work;
-        let slotted = dive.filled.iter().map(|machine| (machine.kind, &machine.jobs[..]));
-        round_contents(run, &contents(run.instance, area, slotted, &rest), p, delta)?;
+        if let Some(rest) = rest {
+            let slotted = dive.filled.iter().map(|machine| (machine.kind, &machine.jobs[..]));
+            round_contents(run, &contents(run.instance, slotted, &rest), p, delta)?;
+        }
     }
     Ok(work)
+}
+
+/// The sum of powers that a dive may reach, which grows from the LP's value.
+struct Allowance<'a> {
+    goal: PowerSum<'a>,
+    /// The logarithm of one step.
+    step: f64,
+    comfortable: f64,
+}
+
+impl Slack for Allowance<'_> {
+    fn goal(&self) -> &dyn Goal {
+        &self.goal
+    }
+
+    fn is_comfortable(&self) -> bool {
+        self.goal.allowed * self.step.exp() <= self.comfortable
+    }
+
+    fn grow(&mut self, steps: u64, _: &mut [Filled]) -> bool {
+        self.goal.allowed *= (self.step * steps as f64).exp();
+        // From here on the LP would rather leave a job out.
+        self.goal.allowed < self.goal.shortfall_cost()
+    }
 }
 
 /// The dive's machines, with the fluid jobs spread over the types that the LP gives them.
 fn contents<'a>(
     instance: &Instance,
-    area: &NormArea,
     slotted: impl Iterator<Item = (usize, &'a [usize])>,
     rest: &Rest,
 ) -> Contents {
@@ -72,7 +101,6 @@ fn contents<'a>(
     }
     let mut fluid = vec![Vec::new(); contents.len()];
     for &(job, kind) in rest {
-        let kind = kind.unwrap_or(area.kinds[job]);
         fluid[kind].extend(sized(job, kind));
     }
     for ((machines, mut fluid), count) in
@@ -131,9 +159,8 @@ pub(super) fn round_contents(
         for (index, jobs) in (alone.len()..).zip(shared) {
             let mut slots = Vec::new();
             for &(_, job) in jobs {
-                let class = classes.fit(job, kind).and_then(|fit| fit.class);
-                homes[job] = Some(class.map_or(Home::Small(kind), Home::Slot));
-                slots.extend(class);
+                homes[job] = Some(Home::on_type(&classes, job, kind));
+                slots.extend(classes.fit(job, kind).and_then(|fit| fit.class));
             }
             slots.sort_unstable();
             patterns.push((Machine { kind, index }, slots));

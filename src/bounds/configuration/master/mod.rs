@@ -1,5 +1,9 @@
 //! The master LP over the patterns found so far, for the jobs and machines that are still open.
 
+mod diving;
+
+pub(crate) use diving::Candidate;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::generation::Goal;
@@ -27,17 +31,6 @@ pub(crate) struct Filled {
     pub jobs: Vec<usize>,
     /// What is left for small jobs.
     pub room: Vec<u64>,
-}
-
-/// A medium job that could take a slot on a machine that is being filled.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Candidate<'a> {
-    pub job: usize,
-    pub size: &'a [u64],
-    /// What the job would pay here above its price in the LP.
-    pub regret: f64,
-    /// Whether the LP puts the job on this type.
-    pub assigned: bool,
 }
 
 /// A dual point: a price for each group, and for each fluid row of each type.
@@ -75,6 +68,8 @@ pub(crate) struct Master<'a> {
     /// For each type: the machines that were open at the start, and those that are now.
     pub(super) machines: Vec<usize>,
     pub open: Vec<usize>,
+    /// What the filled machines cost.
+    pub(super) sunk: f64,
     first_pattern: usize,
     pub(super) patterns: Vec<Pattern>,
     known: FxHashSet<(usize, Vec<usize>, Vec<u64>)>,
@@ -122,15 +117,14 @@ impl<'a> Master<'a> {
             first_machine_row: 0,
             machines: open.clone(),
             open,
+            sunk: 0.0,
             first_pattern: 0,
             patterns: Vec::new(),
             known: FxHashSet::default(),
         };
         master.add_rows(&has_slots, goal);
         master.add_choices(goal);
-        filled
-            .iter()
-            .for_each(|machine| master.add_demand(machine.kind, &machine.room, false, -1.0));
+        filled.iter().for_each(|machine| master.credit(machine, goal));
         master
     }
 
@@ -159,13 +153,13 @@ impl<'a> Master<'a> {
         for &machines in &self.machines {
             self.lp.add_row(
                 f64::NEG_INFINITY,
-                if goal.scales_machines() { 0.0 } else { machines as f64 },
+                if goal.has_capacity() { 0.0 } else { machines as f64 },
             );
         }
     }
 
     fn add_choices(&mut self, goal: &dyn Goal) {
-        if goal.scales_machines() {
+        if goal.has_capacity() {
             let rows = (self.first_machine_row..).zip(&self.machines);
             self.lp.add_column(1.0, rows.map(|(row, &machines)| (row, -(machines as f64))));
         }
@@ -268,10 +262,20 @@ impl<'a> Master<'a> {
     /// Takes in a fresh solution, and forgets the least promising patterns if there are too many.
     /// Returns how many machines follow each pattern.
     pub(super) fn read_solution(&mut self) -> Vec<f64> {
-        for (column, share) in self.shares.iter_mut().flatten() {
-            *share = column.map_or(*share, |column| self.lp.values()[column]);
-        }
         let mut usage = self.lp.values()[self.first_pattern..].to_vec();
+        let mut slots = vec![0.0; self.slotted.len()];
+        for (pattern, usage) in self.patterns.iter().zip(&usage).filter(|(_, usage)| **usage > 0.0)
+        {
+            pattern.slots.iter().for_each(|&class| slots[class] += usage);
+        }
+        for (group, shares) in self.groups[..self.priced].iter().zip(&mut self.shares) {
+            for (fit, (column, share)) in group.fits.iter().zip(shares) {
+                *share = column
+                    .map(|column| self.lp.values()[column])
+                    .or(fit.class.map(|class| slots[class]))
+                    .unwrap_or(0.0);
+            }
+        }
         let enough = 2 * self.lp.rows().min(2 * self.slotted.iter().flatten().count()) + 200;
         if self.patterns.len() > 2 * enough {
             let mut costs = self.lp.reduced_costs()[self.first_pattern..].to_vec();
@@ -348,115 +352,5 @@ impl<'a> Master<'a> {
             count: self.available(class),
         };
         classes.of_type(kind).filter(|&class| self.available(class) > 0).map(item).collect()
-    }
-}
-
-/// What a dive does to the master.
-impl<'a> Master<'a> {
-    /// The open job of a class that the LP most wants on the class's type.
-    pub fn job_for(&self, class: usize) -> Option<usize> {
-        let kind = self.classes.list[class].kind;
-        let groups = self.slotted[class].iter().flat_map(|slotted| &slotted.groups);
-        let open = groups.filter(|&&g| !self.groups[g].jobs.is_empty());
-        let best = open.max_by(|&&a, &&b| self.share(a, kind).total_cmp(&self.share(b, kind)))?;
-        self.groups[*best].jobs.last().copied()
-    }
-
-    fn share(&self, group: usize, kind: usize) -> f64 {
-        let choice = self.groups[group].fits.iter().position(|fit| fit.kind == kind);
-        choice.map_or(0.0, |choice| self.shares[group][choice].1)
-    }
-
-    /// Takes a job out of the LP, for a slot on type `kind`.
-    pub fn remove(&mut self, job: usize, kind: usize) {
-        let g = self.group_of.remove(&job).expect("the job is open");
-        let jobs = &mut self.groups[g].jobs;
-        jobs.swap_remove(jobs.iter().rposition(|&member| member == job).expect("a member"));
-        for choice in 0..self.groups[g].fits.len() {
-            let fit = self.groups[g].fits[choice];
-            if fit.kind == kind {
-                self.shares[g][choice].1 -= 1.0;
-            }
-            if g >= self.priced {
-                self.add_demand(fit.kind, fit.size, fit.class.is_some(), -1.0);
-            } else if let Some(slotted) = fit.class.and_then(|class| self.slotted[class].as_mut()) {
-                slotted.available -= 1;
-            }
-        }
-        if g < self.priced {
-            self.lp.set_row_bounds(g, self.groups[g].jobs.len() as f64, f64::INFINITY);
-        }
-    }
-
-    /// Takes a machine out of the LP, whose jobs have been [removed](Self::remove).
-    pub fn close(&mut self, machine: &Filled, goal: &dyn Goal) {
-        let kind = machine.kind;
-        self.open[kind] -= 1;
-        let base = if goal.scales_machines() { self.machines[kind] } else { 0 };
-        let bound = self.open[kind] as f64 - base as f64;
-        self.lp.set_row_bounds(self.first_machine_row + kind, f64::NEG_INFINITY, bound);
-        self.add_demand(kind, &machine.room, false, -1.0);
-    }
-
-    /// Forbids the patterns that have more slots of a class than it has open jobs, which would let
-    /// a fraction of a machine cover them. Slots of a class without jobs are only wasted.
-    pub(super) fn forbid_improper_patterns(&mut self) {
-        for (index, pattern) in self.patterns.iter().enumerate() {
-            let mut copies = pattern.slots.chunk_by(|a, b| a == b);
-            if copies.any(|same| (1..same.len()).contains(&self.available(same[0]))) {
-                self.lp.set_column_upper(self.first_pattern + index, 0.0);
-            }
-        }
-    }
-
-    /// The open jobs that are medium on a type.
-    pub fn candidates(&self, kind: usize) -> Vec<Candidate<'a>> {
-        let duals = self.duals();
-        let value = self.room_value(kind, &duals);
-        let mut candidates = Vec::new();
-        for (g, group) in self.groups.iter().enumerate() {
-            let is_medium = |fit: &&Fit| {
-                fit.kind == kind && fit.class.is_some() && self.slots_of(fit).is_none()
-            };
-            let Some(&Fit { size, .. }) = group.fits.iter().find(is_medium) else { continue };
-            let regret = duals.groups.get(g).map_or(0.0, |price| (value.of(size) - price).max(0.0));
-            let share = self.share(g, kind);
-            let candidate = |(rank, &job)| Candidate {
-                job,
-                size,
-                regret,
-                assigned: (rank as f64) + 0.01 < share,
-            };
-            candidates.extend(group.jobs.iter().enumerate().map(candidate));
-        }
-        candidates
-    }
-
-    /// Whether a job is still open.
-    pub fn is_open(&self, job: usize) -> bool {
-        self.group_of.contains_key(&job)
-    }
-
-    /// What a tick of each dimension is worth on a type.
-    pub fn rates(&self, kind: usize) -> Vec<f64> {
-        self.room_value(kind, &self.duals()).linearised()
-    }
-
-    /// Each open job with the choice that rounding the LP's shares gives it, if it has any.
-    pub fn rounded_choices(&self) -> impl Iterator<Item = (usize, Option<Fit<'a>>)> {
-        self.groups.iter().zip(&self.shares).flat_map(|(group, shares)| {
-            let columns: f64 =
-                shares.iter().filter_map(|(column, share)| column.map(|_| share)).sum();
-            // Choices without a column are served by patterns, and share what the others leave.
-            let share = |&(column, share): &(Option<usize>, f64)| {
-                if column.is_some() { share } else { group.jobs.len() as f64 - columns }
-            };
-            let mut left: Vec<f64> = shares.iter().map(share).collect();
-            group.jobs.iter().map(move |&job| {
-                let choice = (0..left.len()).max_by(|&a, &b| left[a].total_cmp(&left[b]));
-                choice.inspect(|&choice| left[choice] -= 1.0);
-                (job, choice.map(|choice| group.fits[choice]))
-            })
-        })
     }
 }
