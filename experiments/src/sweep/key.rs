@@ -32,6 +32,9 @@ impl Key {
                 cost.iter().for_each(|ticks| hash.update(ticks.to_le_bytes()));
             }
         }
+        if instance.bound_discount() > 0 {
+            hash.update(format!("discount {}", instance.bound_discount()));
+        }
         Key::finish(hash)
     }
 
@@ -67,5 +70,28 @@ impl TryFrom<String> for Key {
 
     fn try_from(text: String) -> Result<Key, String> {
         text.parse()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fewtypes::formats::{InputFormat, Machines, ReadOptions, parse_instance};
+
+    use super::Key;
+
+    fn key(format: InputFormat, text: &str) -> Key {
+        let mut options = ReadOptions::default();
+        (options.format, options.machines) = (Some(format), Some(Machines::Total(2)));
+        Key::of_instance(&parse_instance(text.as_bytes(), "test", &options).unwrap().instance)
+    }
+
+    #[test]
+    fn all_that_can_change_a_result_changes_the_key_and_names_do_not() {
+        let csv = |text| key(InputFormat::Csv, text);
+        assert_eq!(csv("job,cpu\na,15\n"), csv("job,core\nb,15\n"));
+        assert_ne!(csv("job,cpu\na,15\n"), csv("job,cpu\na,1.5\n"));
+        // A negative size is read as 0, but lowers every bound.
+        let vbp = |size| key(InputFormat::Vbp, &format!("2\n9 9\n1\n5 {size} 1\n"));
+        assert_ne!(vbp(0), vbp(-1));
     }
 }
