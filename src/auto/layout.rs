@@ -111,7 +111,9 @@ impl<'a> Layout<'a> {
     }
 
     pub fn makespan(&self) -> u64 {
-        ticks::peak(&self.loads)
+        let overloaded =
+            self.overloaded.iter().map(|&machine| ticks::peak(&self.loads[self.cells(machine)]));
+        overloaded.max().unwrap_or_else(|| ticks::peak(&self.loads))
     }
 
     pub fn schedule(&self) -> Schedule {

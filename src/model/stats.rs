@@ -72,6 +72,15 @@ impl Stats {
         self.0.iter().map(|(name, stat)| (name.as_str(), stat))
     }
 
+    /// The time of all phases together.
+    pub(crate) fn phase_seconds(&self) -> f64 {
+        let seconds = |(name, stat): (&str, &Stat)| match stat {
+            Stat::Real(seconds) if name.starts_with("seconds_") => *seconds,
+            _ => 0.0,
+        };
+        self.iter().map(seconds).sum()
+    }
+
     pub(crate) fn set(&mut self, name: &str, stat: Stat) {
         self.0.insert(name.to_owned(), stat);
     }

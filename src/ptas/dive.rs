@@ -46,16 +46,20 @@ impl<'a> Dive<'a> {
     }
 
     /// Dives until all open jobs can go as small ones, and returns those jobs with their types.
-    /// `None` if `slack` gives up.
+    /// `None` if `slack` gives up, or if there is a schedule already and the effort is spent.
     ///
     /// The last machines get the jobs that fit nowhere. So whenever the rest is infeasible some
     /// machines are opened again, and every so often the slack grows.
     pub fn search(&mut self, slack: &mut impl Slack) -> Result<Option<Rest>, Halt> {
         let patience = self.effort.doubling(2).min(24);
+        let most_work = self.effort.doubling(10_000_000 + 50_000 * self.run.instance.jobs());
         let (mut failures, mut growths) = (0, 0_usize);
         loop {
             if let Some(rest) = self.descend(slack.goal())? {
                 return Ok(Some(rest));
+            }
+            if self.work > most_work && self.run.upper().is_finite() {
+                return Ok(None);
             }
             failures += 1;
             if slack.is_comfortable() || self.filled.is_empty() || failures >= patience {

@@ -198,6 +198,16 @@ impl<'a> Run<'a> {
         result
     }
 
+    /// As [`timed`](Self::timed), for work with other phases inside; their time is left out.
+    pub fn timed_around<T>(&self, phase: &str, work: impl FnOnce() -> T) -> T {
+        let untimed = || self.start.elapsed().as_secs_f64() - self.best().stats.phase_seconds();
+        let before = untimed();
+        let result = work();
+        let seconds = (untimed() - before).max(0.0);
+        self.best().stats.add(phase, Stat::Real(seconds));
+        result
+    }
+
     /// The outcome of a run whose algorithm has returned `end`.
     pub fn finish(self, end: Result<(), Halt>) -> Outcome {
         let mut outcome = self.best.into_inner().unwrap_or_else(PoisonError::into_inner);

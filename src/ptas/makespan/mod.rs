@@ -85,7 +85,7 @@ fn close_gap(
         let classes =
             run.timed("seconds_classify", || Classes::for_target(run.instance, target, delta));
         run.count("decision_calls", 1);
-        let verdict = decide(&classes, target)?;
+        let verdict = run.timed_around("seconds_search", || decide(&classes, target))?;
         run.note(format_args!("T = {target} ticks, δ = {delta:.4}, all guesses: {verdict:?}"));
         match verdict {
             Searched::Exhausted => run.raise_bound(target as f64 + 1.0, "exhaustive search")?,

@@ -84,7 +84,8 @@ fn close_gap(run: &Run, area: &NormArea, p: f64, delta: f64, steps: usize) -> Re
             run.lower().max(1.0) * (1.0 + stride.min(1.0))
         };
         run.count("decision_calls", 1);
-        let (verdict, least) = enumerate::enumerate_and_round(run, area, p, delta, cutoff, steps)?;
+        let enumerate = || enumerate::enumerate_and_round(run, area, p, delta, cutoff, steps);
+        let (verdict, least) = run.timed_around("seconds_search", enumerate)?;
         run.note(format_args!("norm {cutoff:.6e} ticks, δ = {delta:.4}, all guesses: {verdict:?}"));
         match verdict {
             Searched::Found => {}
