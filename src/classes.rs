@@ -131,3 +131,41 @@ impl<'a> Classes<'a> {
         load
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::solver::run::Random;
+
+    /// Proposition 1 and the geometric rounding, as the factor's proof uses them.
+    #[test]
+    fn rounding_loses_a_factor_and_a_negligible_term_at_most() {
+        let random = &mut Random::seed_from_u64(1);
+        let mut builder = Instance::builder([("a", 1), ("b", 1)], 2).unwrap();
+        for _ in 0..3000 {
+            let mut cost =
+                || Some([(); 2].map(|()| 10_f64.powf(random.random_range(0.0..6.2)) as u64));
+            builder.job(&[cost(), cost()]).unwrap();
+        }
+        let (instance, target) = (builder.build(), 1e6);
+        for delta in [1.0, 0.3, 0.02, 0.0] {
+            let classes = Classes::for_target(&instance, target as u64, delta);
+            assert_eq!(classes.list.len() < 2000, delta > 0.1);
+            for (job, kind) in (0..3000).flat_map(|job| [(job, 0), (job, 1)]) {
+                let cost = instance.cost(job, kind).unwrap();
+                let fit = classes.fit(job, kind);
+                assert_eq!(fit.is_some(), ticks::peak(cost) as f64 <= target);
+                let Some(Fit { class, size, .. }) = fit else { continue };
+                assert_eq!(class.is_some(), ticks::peak(size) as f64 >= delta * target);
+                for (&cost, &size) in cost.iter().zip(size) {
+                    assert!(size <= cost);
+                    assert!(
+                        cost as f64 <= (1.0 + delta) * size as f64 + delta * delta * target / 2.0
+                    );
+                }
+            }
+        }
+    }
+}

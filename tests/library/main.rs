@@ -1,6 +1,7 @@
 //! The library's integration tests, in one binary so that they cost one link.
 
 mod cbc;
+mod certificates;
 mod formats;
 mod lst;
 mod schemes;

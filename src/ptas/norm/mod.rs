@@ -100,3 +100,52 @@ fn close_gap(run: &Run, area: &NormArea, p: f64, delta: f64, steps: usize) -> Re
         stride *= 2.0;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Algorithm, Objective, Options, Stat};
+
+    /// Proposition 2 at its worst, where all very huge jobs have length 1.
+    fn covers_the_improper_machine(jobs: usize, p: f64, delta: f64) -> bool {
+        jobs as f64 + 2_f64.powf(p) <= (1.0 + delta).powf(p) * jobs as f64 * (1.0 + 1e-12)
+    }
+
+    #[test]
+    fn the_very_huge_jobs_cover_the_improper_machine_and_are_no_more_than_needed() {
+        for p in [1.01, 1.5, 2.0, 3.0, 10.0] {
+            for delta in [1.0, 0.5, 0.1, 0.01] {
+                let count = very_huge_count(p, delta);
+                assert!(covers_the_improper_machine(count, p, delta));
+                assert!(!covers_the_improper_machine(count - 1, p, delta));
+            }
+        }
+        assert_eq!(very_huge_count(2000.0, 0.01), usize::MAX);
+    }
+
+    #[test]
+    fn the_printed_f_is_too_small() {
+        let printed = (1.0 + 2_f64.powi(2)) / 1.1_f64.powi(2);
+        assert!(!covers_the_improper_machine(printed.ceil() as usize, 2.0, 0.1));
+    }
+
+    /// With δ = 1 only two huge jobs are very huge, so the others go through the Slot-CP.
+    #[test]
+    fn huge_machines_beyond_the_very_huge_get_a_job_each() {
+        let mut builder = Instance::builder([("cpu", 6)], 1).unwrap();
+        let lengths = [100, 90, 80, 70, 60, 5, 4, 3];
+        lengths.iter().for_each(|&length| _ = builder.job(&[Some([length])]).unwrap());
+        let instance = builder.build();
+        let mut options = Options::new(Algorithm::named("ptas").unwrap());
+        options.objective = Objective::Norm(2.0);
+        let run = Run::new(&instance, &options, &());
+        let mut machines: Vec<Vec<(u64, usize)>> =
+            lengths.into_iter().zip(0..).map(|job| vec![job]).collect();
+        let shared = machines.split_off(5).concat();
+        machines.push(shared);
+        guided::round_contents(&run, &vec![machines], 2.0, 1.0).unwrap();
+        let outcome = run.finish(Ok(()));
+        assert!((outcome.objective.unwrap().to_f64().powi(2) - 33144.0).abs() < 1e-6);
+        assert_eq!(outcome.stats.get("improper_machines"), Some(&Stat::Count(0)));
+    }
+}

@@ -8,12 +8,10 @@ use crate::solver::run::Halt;
 /// What floating point may add to a row, where a small job and a slot have size 1.
 pub(super) const TOLERANCE: f64 = 1e-4;
 
-pub(super) fn breach(what: &str) -> Halt {
-    Halt::Invalid(format!("the rounding has broken a lemma: {what}"))
-}
-
 pub(super) fn require(holds: bool, what: &str) -> Result<(), Halt> {
-    if holds { Ok(()) } else { Err(breach(what)) }
+    holds
+        .then_some(())
+        .ok_or_else(|| Halt::Invalid(format!("the rounding has broken a lemma: {what}")))
 }
 
 impl Share {

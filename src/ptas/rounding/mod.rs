@@ -217,8 +217,8 @@ impl Rounding {
         incidence
     }
 
-    /// Takes the step that the sparsity lemma promises. Of several, those that cost nothing come
-    /// first, and then the machines that end up least loaded.
+    /// Takes the step that the sparsity lemma promises. Of several, those that overload no machine
+    /// come first, and then the machines that end up least loaded.
     fn reduce(&mut self, incidence: &Incidence) -> Result<(), Halt> {
         let (mut lone_slots, mut machines, mut pair, mut huge) =
             (Vec::new(), Vec::new(), None, None);
@@ -241,15 +241,15 @@ impl Rounding {
             lone_slots.into_iter().for_each(|slot| _ = self.close(slot, &incidence[&slot]));
         } else if let Some((first, second, slot)) = pair.filter(|_| !fits) {
             self.merge(first, second, slot);
-        } else if !machines.is_empty() {
+        } else if let Some(huge) = huge.filter(|_| !fits) {
+            self.close(huge, &incidence[&huge]);
+        } else {
+            lemmas::require(!machines.is_empty(), "no step applies at a vertex")?;
             // Closing a machine keeps the solution feasible, so one vertex serves for several.
             for &(_, machine) in &machines[..machines.len().div_ceil(16)] {
                 self.result.machines_closed +=
                     usize::from(self.close(machine, &incidence[&machine]));
             }
-        } else {
-            let huge = huge.ok_or_else(|| lemmas::breach("no step applies at a vertex"))?;
-            self.close(huge, &incidence[&huge]);
         }
         Ok(())
     }
