@@ -58,11 +58,12 @@ impl<'a> Dive<'a> {
             if let Some(rest) = self.descend(slack.goal())? {
                 return Ok(Some(rest));
             }
-            if self.work > most_work && self.run.upper().is_finite() {
+            if self.work > 2 * most_work && self.run.upper().is_finite() {
                 return Ok(None);
             }
             failures += 1;
-            if slack.is_comfortable() || self.filled.is_empty() || failures >= patience {
+            let is_tired = failures >= patience || self.work > most_work;
+            if slack.is_comfortable() || self.filled.is_empty() || is_tired {
                 (failures, growths) = (0, growths + 1);
                 if !slack.grow(1 << growths.saturating_sub(6).min(60), &mut self.filled) {
                     return Ok(None);

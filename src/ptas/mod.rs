@@ -5,7 +5,7 @@
 //!                      ptas:      dive in the configuration LP; if that fails, search
 //!                      ptas-enum: enumerate
 //! ```
-//! Every schedule comes out of [`slot_lp::SlotLp::round`]. `docs/makespan-proof.md` and
+//! Every schedule comes out of `SlotLp::round`. `docs/makespan-proof.md` and
 //! `docs/norm-proof.md` derive the factors.
 
 mod back_half;
@@ -38,32 +38,36 @@ pub(crate) fn enumerating(run: &Run) -> Result<(), Halt> {
     }
 }
 
-/// The inner precision δ of each round: ε/2 at first, then halved down to a floor.
+/// The inner precision δ of each round: ε/2 at first, then halved down to the worst-case value.
 #[derive(Debug, Clone, Copy)]
 struct Precision {
     delta: f64,
-    /// The δ at which the worst-case analysis gives 1 + ε/2, unless the user has fixed δ.
-    floor: f64,
+    /// The δ at which the analysis gives 1 + ε/2 on every input.
+    worst_case: f64,
+    is_fixed: bool,
 }
 
 impl Precision {
     fn new(run: &Run, worst_case: f64) -> Precision {
-        let first = run.options.delta.unwrap_or((run.eps() / 2.0).min(0.5));
-        Precision { delta: first, floor: run.options.delta.unwrap_or(worst_case.min(first)) }
+        let delta = run.options.delta.unwrap_or((run.eps() / 2.0).min(0.5));
+        Precision { delta, worst_case, is_fixed: run.options.delta.is_some() }
     }
 
-    /// Halves δ; `false` if it is at its floor already.
-    fn refine(&mut self) -> bool {
-        let old = self.delta;
-        self.delta = (old / 2.0).max(self.floor);
-        self.delta < old
-    }
-
-    /// Ends a run whose search has closed at the floor. Only a fixed δ may leave eps unproved.
-    fn conclude(self, run: &Run) -> Result<(), Halt> {
-        run.checkpoint()?;
-        let fault =
-            format!("the search closed at the worst-case δ = {} without a proof", self.delta);
-        if run.options.delta.is_some() { Ok(()) } else { Err(Halt::Invalid(fault)) }
+    /// Moves on to the next round; `false` if there is none. `closed` says that an exhaustive
+    /// search has ended without a proof of eps.
+    ///
+    /// At the worst-case δ that can happen only where eps is below the LPs' tolerance. Then δ falls
+    /// further, until nothing is small or rounded.
+    fn refine(&mut self, closed: bool) -> Result<bool, Halt> {
+        if self.is_fixed {
+            return Ok(!closed);
+        } else if self.delta > self.worst_case {
+            self.delta = (self.delta / 2.0).max(self.worst_case);
+        } else if closed && self.delta < 1e-18 {
+            return Err(Halt::Invalid("the search has closed without a proof".to_owned()));
+        } else if closed {
+            self.delta /= 16.0;
+        }
+        Ok(true)
     }
 }

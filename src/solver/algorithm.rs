@@ -112,12 +112,19 @@ impl Algorithm {
     }
 
     pub(crate) fn uses_threads(self) -> bool {
-        self.name == "auto"
+        self == Algorithm::default()
     }
 
     /// Whether it has the paper's inner precision δ.
     pub fn has_delta(self) -> bool {
         self.accuracy == Accuracy::Scheme
+    }
+}
+
+impl Default for Algorithm {
+    /// `auto`.
+    fn default() -> Self {
+        ALL[0]
     }
 }
 

@@ -44,6 +44,13 @@ pub enum OptionsError {
 
 const MAX_THREADS: usize = 1024;
 
+impl Default for Options {
+    /// `auto` on the makespan, to within 1%.
+    fn default() -> Self {
+        Options::new(Algorithm::default())
+    }
+}
+
 impl Options {
     /// Minimise the makespan with the algorithm's default eps, one thread and no time limit.
     pub fn new(algorithm: Algorithm) -> Options {

@@ -191,9 +191,9 @@ fn attempt_proof(generation: &mut Generation, target: u64, limit: usize) -> Resu
         let items = generation.master.items(kind, &generation.centre);
         let knapsack = Knapsack::new(&items, value, target);
         let generous = generation.earns[kind] * (1.0 + 0.7 * margin);
-        let found = knapsack.best(generous, (limit / 2).min(1 << 26));
+        let found = knapsack.best(generous, (limit / 10).min(1 << 26));
         run.checkpoint()?;
-        (generation.work, nodes) = (generation.work + found.nodes, nodes + found.nodes);
+        (generation.work, nodes) = (generation.work + 3 * found.nodes, nodes + found.nodes);
         if found.value > generous * (1.0 + 1e-9) && generation.master.open[kind] > 0 {
             generation.offer(kind, found.slots, value, false);
             return Ok(Attempt::Corrected);

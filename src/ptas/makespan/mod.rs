@@ -26,21 +26,30 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
     let area = Area::solve(run, eps / 50.0)?;
     let mut precision = Precision::new(run, worst_case_delta(run));
     let (mut pool, mut random) = (Pool::default(), run.random(0));
+    let mut last_round = None;
     for effort in Effort::levels() {
         let delta = precision.delta;
         run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
+        let mut dive = |target: u64, effort: Effort, pool: &Pool| {
+            let classes =
+                run.timed("seconds_classify", || Classes::for_target(run.instance, target, delta));
+            dive_and_round(run, &classes, &area, target, effort, pool, &mut random)
+        };
+        // A finer δ alone often does it, and costs less than a finer bound.
+        if let Some((target, effort)) = last_round {
+            dive(u64::max(target, run.lower() as u64), effort, &pool)?;
+        }
         let resolution = effort.scale(eps / 4.0, 0.6).max(eps / 16.0).min(0.25);
         let (target, mut work) =
             raise_makespan_bound(run, &area, delta, resolution, effort, &mut pool)?;
-        let classes =
-            run.timed("seconds_classify", || Classes::for_target(run.instance, target, delta));
-        for _ in 0..=effort.level() {
-            let dive = dive_and_round(run, &classes, &area, target, effort, &pool, &mut random)?;
+        last_round = Some((target, effort));
+        for _ in 0..effort.level().max(1) {
+            let dive = dive(target, effort, &pool)?;
             work += dive.work;
             let is_closed =
                 dive.schedule.is_some() && dive.capacity as f64 <= (1.0 + eps / 2.0) * run.lower();
-            if is_closed && run.options.delta.is_some() {
-                return precision.conclude(run);
+            if is_closed && precision.is_fixed {
+                return Ok(());
             }
         }
         let steps = effort.doubling(100_000).max(work / 16);
@@ -48,11 +57,11 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
             guided::search_and_round(run, classes, &area, target, steps)
         };
         let closed = close_gap(run, delta, decide)?;
-        if !precision.refine() && closed {
+        if !precision.refine(closed)? {
             break;
         }
     }
-    precision.conclude(run)
+    Ok(())
 }
 
 /// `ptas-enum`.
@@ -63,8 +72,8 @@ pub(super) fn enumerating(run: &Run) -> Result<(), Halt> {
         close_gap(run, precision.delta, |classes, target| {
             enumerate::enumerate_and_round(run, classes, target)
         })?;
-        if !precision.refine() {
-            return precision.conclude(run);
+        if !precision.refine(true)? {
+            return Ok(());
         }
     }
 }
@@ -90,7 +99,7 @@ fn close_gap(
         match verdict {
             Searched::Exhausted => run.raise_bound(target as f64 + 1.0, "exhaustive search")?,
             Searched::Found if run.upper() < upper => {}
-            Searched::Found => return Ok(true),
+            Searched::Found => return run.checkpoint().map(|()| true),
             Searched::OutOfSteps => return Ok(false),
         }
         stride *= 2.0;

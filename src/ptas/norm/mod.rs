@@ -46,12 +46,12 @@ pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
         let closed =
             close_gap(run, &area, p, precision.delta, effort.doubling(100_000).max(work / 16))?;
         // With a fixed δ only more effort can help, and after a few rounds it no longer does.
-        let is_studied = run.options.delta.is_some() && effort.level() >= 2;
-        if !precision.refine() && (closed || is_studied) {
+        let is_studied = precision.is_fixed && effort.level() >= 2;
+        if !precision.refine(closed || is_studied)? {
             break;
         }
     }
-    precision.conclude(run)
+    Ok(())
 }
 
 /// `ptas-enum`.
@@ -64,8 +64,8 @@ pub(super) fn enumerating(run: &Run, p: f64) -> Result<(), Halt> {
             enumerate::log10_space(run, &area, p, precision.delta)?,
         );
         close_gap(run, &area, p, precision.delta, usize::MAX)?;
-        if !precision.refine() {
-            return precision.conclude(run);
+        if !precision.refine(true)? {
+            return Ok(());
         }
     }
 }
@@ -93,7 +93,7 @@ fn close_gap(run: &Run, area: &NormArea, p: f64, delta: f64, steps: usize) -> Re
             Searched::Exhausted => {
                 run.raise_bound(powers::safe_root(least, cutoff, p), "exhaustive search")?;
                 if has_schedule {
-                    return Ok(true);
+                    return run.checkpoint().map(|()| true);
                 }
             }
         }

@@ -79,7 +79,7 @@ fn rounded(lp: &Fractional) -> Rounded {
 fn chains(seed: u64) -> Fractional {
     let random = &mut Random::seed_from_u64(seed);
     let (dimensions, machines) = (random.random_range(1..=3), random.random_range(1..=6));
-    let huge_share = if seed % 2 == 0 { 0.0 } else { 0.3 };
+    let huge_share = if seed.is_multiple_of(2) { 0.0 } else { 0.3 };
     let (mut jobs, mut slots) = (Vec::new(), 0);
     for _ in 0..random.random_range(1..=12) {
         let mut from_last = 0.0;

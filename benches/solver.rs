@@ -1,0 +1,78 @@
+//! `cargo bench -p fewtypes`. A phase is measured by its own timer inside a whole solve, so it sees
+//! the inputs and warm starts that it really gets.
+
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode};
+use fewtypes::{Algorithm, Instance, Objective, Options, Stat, solve};
+use fewtypes_generators::{Family, Machines, Spec};
+
+fn instance(family: &str, jobs: usize, machines: usize, dimensions: usize) -> Instance {
+    let family = Family::named(family).expect("a known family");
+    let spec = Spec::new(family, jobs, Machines::Total(machines), 3, dimensions);
+    spec.generate().expect("a valid size").instance
+}
+
+fn options(algorithm: &str, eps: f64, objective: Objective) -> Options {
+    let mut options = Options::new(Algorithm::named(algorithm).expect("a known algorithm"));
+    (options.eps, options.objective) = (Some(eps), objective);
+    options
+}
+
+fn phases(criterion: &mut Criterion) {
+    let (few_a_machine, many_a_machine) =
+        (instance("planted", 60, 20, 2), instance("cpu-gpu", 10_000, 100, 2));
+    let (ptas, auto) =
+        (options("ptas", 0.03, Objective::Makespan), options("auto", 0.002, Objective::Makespan));
+    let coarse = options("ptas", 0.1, Objective::Makespan);
+    let cases = [
+        ("pricing", &few_a_machine, &ptas),
+        ("master", &few_a_machine, &ptas),
+        ("slot_lp", &many_a_machine, &coarse),
+        ("rounding", &many_a_machine, &coarse),
+        ("area", &many_a_machine, &auto),
+        ("local_search", &many_a_machine, &auto),
+    ];
+    let mut group = criterion.benchmark_group("phase");
+    group.sampling_mode(SamplingMode::Flat);
+    for (phase, instance, options) in cases {
+        let seconds = |_| match solve(instance, options)
+            .expect("valid")
+            .stats
+            .get(&format!("seconds_{phase}"))
+        {
+            Some(Stat::Real(seconds)) => Duration::from_secs_f64(*seconds),
+            _ => panic!("the run has no phase {phase}"),
+        };
+        group.bench_function(phase, |bencher| {
+            bencher.iter_custom(|runs| (0..runs).map(seconds).sum())
+        });
+    }
+    group.finish();
+}
+
+fn solves(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("solve");
+    group.sampling_mode(SamplingMode::Flat);
+    for family in ["cpu-gpu", "large-small", "planted"] {
+        for (name, objective, dimensions) in
+            [("makespan", Objective::Makespan, 2), ("L2", Objective::Norm(2.0), 1)]
+        {
+            let instance = instance(family, 200, 20, dimensions);
+            for algorithm in ["ptas", "auto"] {
+                let options = options(algorithm, 0.05, objective);
+                let id = format!("{algorithm}/{name}/{family}");
+                group.bench_function(id, |bencher| bencher.iter(|| solve(&instance, &options)));
+            }
+        }
+    }
+    group.finish();
+}
+
+fn main() {
+    let quick = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300));
+    let mut criterion = quick.measurement_time(Duration::from_secs(2)).configure_from_args();
+    phases(&mut criterion);
+    solves(&mut criterion);
+    criterion.final_summary();
+}
