@@ -83,7 +83,7 @@ def resume(bench: Bench) -> None:
     bench.seconds("sweep many.toml")
     finding = bench.seconds("sweep many.toml --dry-run")
     whole = bench.seconds("sweep many.toml")
-    print(f"resuming {bench.runs} runs: {finding:.2f} s to find them, {whole:.2f} s with report")
+    print(f"resuming {bench.runs} runs: {finding:.2f} s to find them, {whole:.2f} s in all")
 
 
 def limits(bench: Bench) -> None:

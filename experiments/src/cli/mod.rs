@@ -16,6 +16,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::console::{self, Output, say};
+use crate::report;
 use crate::sweep::{self, Ending, Folder, Key};
 pub use init::STARTER_FILE;
 
@@ -123,7 +124,8 @@ impl Cli {
             Command::Sweep(request) => return run_sweep(&request, out),
             Command::Report { results, out: target } => {
                 sweep::refresh(&Folder::at(&results))?;
-                report(&results, target.as_ref().unwrap_or(&results), out)?;
+                let target = target.as_ref().unwrap_or(&results);
+                show_report("wrote", target, &report::write_report(&results, target)?, out)?;
             }
             Command::Recheck { results, run, export } => {
                 let holds =
@@ -145,8 +147,9 @@ impl Cli {
 
 fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {
     Ok(match sweep::sweep(request, out)? {
-        Ending::Complete { folder, failures } => {
-            report(folder.path(), folder.path(), out)?;
+        Ending::Complete { folder, failures, build } => {
+            let (tables, is_new) = report::update_report(folder.path(), &build)?;
+            show_report(if is_new { "wrote" } else { "kept" }, folder.path(), &tables, out)?;
             Exit::unless(failures > 0)
         }
         Ending::Planned => Exit::Done,
@@ -154,9 +157,8 @@ fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {
     })
 }
 
-fn report(results: &Path, target: &Path, out: &mut Output) -> Result<()> {
-    let tables = crate::report::write_report(results, target)?;
-    say!("wrote {}, with summary.csv, tables and plots", target.join("report.html").display());
+fn show_report(verb: &str, dir: &Path, tables: &str, out: &mut Output) -> Result<()> {
+    say!("{verb} {}, with summary.csv, tables and plots", dir.join("report.html").display());
     console::unless_closed(out.write_all(tables.as_bytes()).and_then(|()| out.flush()))?;
     Ok(())
 }

@@ -13,6 +13,8 @@ use super::read_runs;
 use super::study::Study;
 
 const PROVENANCE_VERSION: u64 = 1;
+/// All that a report is made from.
+pub const INPUTS: [&str; 3] = ["provenance.json", "config.toml", "runs.csv"];
 
 pub struct Folder {
     pub name: String,
@@ -35,10 +37,10 @@ pub struct Provenance {
 
 impl Folder {
     pub fn load(dir: &Path) -> Result<Folder> {
-        let provenance = optional(&dir.join("provenance.json"), provenance)?.unwrap_or_default();
-        let (config, config_text) = optional(&dir.join("config.toml"), config)?.unzip();
+        let [provenance_path, config_path, path] = INPUTS.map(|name| dir.join(name));
+        let provenance = optional(&provenance_path, provenance)?.unwrap_or_default();
+        let (config, config_text) = optional(&config_path, config)?.unzip();
         let config = config.unwrap_or_default();
-        let path = dir.join("runs.csv");
         let bytes = std::fs::read(&path).with_context(|| {
             format!("cannot read {}; give the output folder of a sweep", path.display())
         })?;

@@ -15,6 +15,7 @@ mod output;
 mod plots;
 mod profile;
 mod read_runs;
+mod receipt;
 mod run;
 mod statistics;
 mod study;
@@ -30,9 +31,17 @@ use anyhow::Result;
 pub use config::ReportConfig;
 use folder::Folder;
 pub use plots::plot_loads;
+pub use receipt::update_report;
 
 /// Writes the report on `results_dir` into `out_dir`, and returns its main tables for a terminal.
 pub fn write_report(results_dir: &Path, out_dir: &Path) -> Result<String> {
+    let (files, terminal) = render(results_dir)?;
+    output::replace_all(out_dir, &files)?;
+    Ok(terminal)
+}
+
+/// The report's files by their paths, and its main tables for a terminal.
+fn render(results_dir: &Path) -> Result<(BTreeMap<String, String>, String)> {
     let folder = Folder::load(results_dir)?;
     let mut files = BTreeMap::new();
     let mut terminal = Vec::new();
@@ -51,7 +60,6 @@ pub fn write_report(results_dir: &Path, out_dir: &Path) -> Result<String> {
     }
     files.insert("summary.csv".to_owned(), tables::summary(&folder.studies)?.to_csv()?);
     files.insert("report.html".to_owned(), html::page(&folder, &sections)?);
-    output::replace_all(out_dir, &files)?;
     terminal.extend(findings::warnings(&folder).into_iter().map(|warning| warning + "\n"));
-    Ok(terminal.join("\n"))
+    Ok((files, terminal.join("\n")))
 }

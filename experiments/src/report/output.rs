@@ -28,7 +28,7 @@ fn is_ours(name: &str) -> bool {
 }
 
 /// Replaces the file in one step, so that a reader never sees half of it.
-fn write(path: &Path, contents: &str) -> Result<()> {
+pub fn write(path: &Path, contents: &str) -> Result<()> {
     let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
     let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
     let written = parent.and_then(|()| fs::write(&draft, contents));

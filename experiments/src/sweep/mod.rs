@@ -74,6 +74,8 @@ pub enum Ending {
     Complete {
         folder: Folder,
         failures: usize,
+        /// Tells this binary from others.
+        build: String,
     },
     /// A dry run, or runs are waiting in Slurm's queue.
     Planned,
@@ -137,7 +139,7 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
     notices::mixture(&table, (due.is_empty() && !request.slurm).then_some(&here));
     let failures = notices::failures(&table, &folder);
     Ok(match (is_complete, request.slurm) {
-        (true, _) => Ending::Complete { folder, failures },
+        (true, _) => Ending::Complete { folder, failures, build: plan.build.clone() },
         (false, true) => Ending::Planned,
         (false, false) => {
             say!("interrupted; finished runs are kept, and the same command goes on from them");

@@ -78,3 +78,25 @@ fn cbc_keeps_its_best_schedule_at_either_limit() {
         assert!(row["ratio"].parse::<f64>().unwrap() >= 1.0);
     }
 }
+
+#[test]
+fn a_finished_sweep_keeps_its_report_until_anything_changes() {
+    let config = "[[instances]]\nfiles = 'graham.json'\n[[algorithms]]\nname = 'lpt'\n";
+    let desk = Desk::with_config(config);
+    let sweep =
+        |verb: &str| desk.run("sweep --out out").exits(0).says(&format!("{verb} out/report"));
+    assert_eq!(sweep("wrote").stdout, sweep("kept").stdout);
+
+    std::fs::remove_file(desk.path("out/tables/makespan-overview.tex")).unwrap();
+    sweep("wrote");
+    desk.write("out/summary.csv", "edited");
+    sweep("wrote");
+    let receipt = desk.read("out/store/report.json");
+    for other in [receipt.replace("\"build\":\"", "\"build\":\"other"), "torn".into()] {
+        desk.write("out/store/report.json", other);
+        sweep("wrote");
+    }
+    desk.write("sweep.toml", format!("{config}[report]\nrows = 'jobs'"));
+    sweep("wrote");
+    sweep("kept");
+}
