@@ -20,4 +20,5 @@ mod sink;
 mod spec;
 
 pub use family::{Family, Parameter};
-pub use spec::{Generated, Machines, Spec, SpecError};
+pub use fewtypes::formats::Machines;
+pub use spec::{Generated, Spec, SpecError};

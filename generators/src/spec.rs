@@ -2,22 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use fewtypes::formats::Machines;
 use fewtypes::limits::{MAX_COST_ENTRIES, MAX_JOBS, MAX_MACHINES, MAX_TYPES};
 use fewtypes::{Instance, InstanceBuilder, InstanceError};
 
 use crate::draw::Draw;
 use crate::family::{Family, Parameter, name_or_number};
 use crate::sink::Sink;
-
-/// The machines of an instance.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Machines {
-    /// A total, which the family splits over the types.
-    Total(usize),
-    /// Each type's name and count.
-    Named(Vec<(String, usize)>),
-}
 
 /// Everything that determines a generated instance. Start from [`Spec::new`] and set the fields.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,7 +20,7 @@ pub struct Spec {
     pub jobs: usize,
     /// The machines; each type gets at least one.
     pub machines: Machines,
-    /// The number of types, K. Named machines must have as many entries.
+    /// The number of types, K. Counts by type must have as many entries.
     pub types: usize,
     /// The number of dimensions, D.
     pub dimensions: usize,
@@ -107,7 +98,7 @@ impl Spec {
     }
 
     /// The given value of a parameter, or its default.
-    pub fn value(&self, parameter: &Parameter) -> f64 {
+    pub(crate) fn value(&self, parameter: &Parameter) -> f64 {
         self.parameters.get(parameter.name).copied().unwrap_or(parameter.default)
     }
 
@@ -137,10 +128,10 @@ impl Spec {
                 within("machines", machines, MAX_MACHINES)?;
                 Ok(self.family.layout.split(machines, types))
             }
-            Machines::Named(named) if named.len() != types => {
+            Machines::PerType(named) if named.len() != types => {
                 Err(SpecError::TypeCount { types, named: named.len() })
             }
-            Machines::Named(named) => match named.iter().find(|(_, count)| *count == 0) {
+            Machines::PerType(named) => match named.iter().find(|(_, count)| *count == 0) {
                 Some((name, _)) => Err(SpecError::EmptyType(name.clone())),
                 None => Ok(named.clone()),
             },

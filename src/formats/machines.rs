@@ -3,15 +3,19 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use super::error::{Fault, ParseError, quoted, suggestion};
 
-/// Machine counts for a file that has none, or in place of its own. Parsed from `cpu=8,gpu=2` or `20`.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-#[non_exhaustive]
+/// Machine counts for a file that has none, in place of its own, or for a generator.
+/// Parsed from `cpu=8,gpu=2` or `20`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(untagged)]
 pub enum Machines {
-    /// The count of an instance with one type.
+    /// The count of a file with one type, or a total that a generator splits over the types.
     Total(usize),
-    /// Counts by type name, in any order and letter case. A type left out keeps the file's count.
+    /// Counts by type name. A file's types match in any order and letter case, and one that is
+    /// left out keeps its count.
     PerType(Vec<(String, usize)>),
 }
 

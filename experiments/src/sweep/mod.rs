@@ -34,7 +34,7 @@ pub use key::Key;
 use plan::{Plan, Run};
 pub use pool::INTERRUPTED;
 use provenance::Environment;
-pub use source::{Machines, Recipe};
+pub use source::{Recipe, default_types};
 use store::{Store, is_failure};
 use table::{Finished, Table};
 use task::Task;

@@ -1,13 +1,12 @@
 //! Where a sweep's instances come from, and how one is got again.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use fewtypes::Instance;
-use fewtypes::formats::{self, InputFormat, Loaded, ReadOptions};
-use fewtypes_generators::{self as generators, Family, Spec};
+use fewtypes::formats::{self, InputFormat, Loaded, Machines, ReadOptions};
+use fewtypes_generators::{Family, Spec};
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
@@ -29,52 +28,18 @@ impl Source {
     }
 }
 
-/// The `machines` of a config.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum Machines {
-    Total(usize),
-    Named(Vec<(String, usize)>),
-}
-
-impl Machines {
-    /// The number of types where none is given.
-    pub fn default_types(&self) -> usize {
-        match self {
-            Machines::Total(total) => (*total).clamp(1, 2),
-            Machines::Named(counts) => counts.len(),
-        }
-    }
-
-    fn total(&self) -> usize {
-        match self {
-            Machines::Total(total) => *total,
-            Machines::Named(counts) => counts.iter().map(|(_, count)| count).sum(),
-        }
-    }
-
-    fn for_file(&self) -> formats::Machines {
-        match self.clone() {
-            Machines::Total(total) => formats::Machines::Total(total),
-            Machines::Named(counts) => formats::Machines::PerType(counts),
-        }
+/// The number of types to generate where none is given.
+pub fn default_types(machines: &Machines) -> usize {
+    match machines {
+        Machines::Total(total) => (*total).clamp(1, 2),
+        Machines::PerType(counts) => counts.len(),
     }
 }
 
-impl std::str::FromStr for Machines {
-    type Err = formats::ParseError;
-
-    fn from_str(text: &str) -> Result<Machines, Self::Err> {
-        Ok(match text.parse()? {
-            formats::Machines::PerType(counts) => Machines::Named(counts),
-            _ => Machines::Total(text.trim().parse().expect("the only other form is a total")),
-        })
-    }
-}
-
-impl fmt::Display for Machines {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.for_file().fmt(f)
+fn total(machines: &Machines) -> usize {
+    match machines {
+        Machines::Total(total) => *total,
+        Machines::PerType(counts) => counts.iter().map(|(_, count)| count).sum(),
     }
 }
 
@@ -92,18 +57,15 @@ pub struct Recipe {
 impl Recipe {
     pub fn spec(&self, seed: u64) -> Result<Spec> {
         let family = Family::named(&self.generator).context("this build lacks the generator")?;
-        let machines = match self.machines.clone() {
-            Machines::Total(total) => generators::Machines::Total(total),
-            Machines::Named(counts) => generators::Machines::Named(counts),
-        };
-        let mut spec = Spec::new(family, self.jobs, machines, self.types, self.dimensions);
+        let mut spec =
+            Spec::new(family, self.jobs, self.machines.clone(), self.types, self.dimensions);
         (spec.seed, spec.parameters) = (seed, self.parameters.clone());
         Ok(spec)
     }
 
     /// What the sizes do not say, such as `machines=cpu:16+gpu:4;spread=2`.
     pub fn settings(&self) -> String {
-        let split = matches!(self.machines, Machines::Named(_)).then(|| {
+        let split = matches!(self.machines, Machines::PerType(_)).then(|| {
             format!("machines={}", self.machines.to_string().replace('=', ":").replace(',', "+"))
         });
         let parameters = self.parameters.iter().map(|(name, value)| format!("{name}={value}"));
@@ -114,7 +76,7 @@ impl Recipe {
         let Recipe { generator, jobs, types, dimensions, .. } = self;
         let name = format!(
             "{generator}-n{jobs}-m{}-k{types}-d{dimensions}-s{seed}",
-            self.machines.total()
+            total(&self.machines)
         );
         let settings = self.settings();
         if settings.is_empty() { name } else { format!("{name}[{settings}]") }
@@ -144,8 +106,7 @@ pub struct InstanceFile {
 impl InstanceFile {
     pub fn read(&self) -> Result<Loaded> {
         let mut options = ReadOptions::default();
-        (options.format, options.machines) =
-            (self.format, self.machines.as_ref().map(Machines::for_file));
+        (options.format, options.machines) = (self.format, self.machines.clone());
         Ok(formats::read_instance(&self.path, &options)?)
     }
 

@@ -33,7 +33,7 @@ fn every_family_gives_the_sizes_asked_for_at_the_ends_of_every_range() {
 #[test]
 fn cpu_only_jobs_stay_on_the_type_named_cpu() {
     let mut spec = spec("cpu-gpu", [600, 0, 2, 2], 1);
-    spec.machines = Machines::Named(vec![("a100".into(), 2), ("cpu".into(), 8)]);
+    spec.machines = Machines::PerType(vec![("a100".into(), 2), ("cpu".into(), 8)]);
     let made = instance(&spec);
     assert_eq!(made.dimension_names().unwrap(), ["time", "memory"]);
     assert!((0..600).all(|job| made.cost(job, 1).is_some()));

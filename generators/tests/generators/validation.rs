@@ -10,7 +10,7 @@ fn bad_specs_are_refused_with_the_cause() {
     let good = || sized([10, 4, 2, 1]);
     let named = |counts: &[(&str, usize)]| -> Spec {
         let mut spec = good();
-        spec.machines = Machines::Named(counts.iter().map(|&(n, c)| (n.into(), c)).collect());
+        spec.machines = Machines::PerType(counts.iter().map(|&(n, c)| (n.into(), c)).collect());
         spec
     };
     let cases = [

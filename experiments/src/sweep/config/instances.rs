@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use fewtypes::formats::InputFormat;
+use fewtypes::formats::{InputFormat, Machines};
 use fewtypes_generators::{Family, SpecError};
 
 use super::fields::Fields;
 use super::{check_grid, or_default};
 use crate::suggest;
-use crate::sweep::source::{InstanceFile, Machines, Recipe, Source};
+use crate::sweep::source::{InstanceFile, Recipe, Source, default_types};
 
 /// Every distinct source. Each will have `runs_each` runs; files are relative to `directory`.
 pub fn read(root: &Fields, directory: &Path, runs_each: usize) -> Result<Vec<Source>> {
@@ -47,7 +47,7 @@ fn machines(table: &Fields) -> Result<Vec<Machines>> {
             return table.read("machines", value).map(Machines::Total);
         };
         let count = |name: &str| Ok((name.to_owned(), counts.one(name)?.unwrap_or(0)));
-        counts.keys().into_iter().map(count).collect::<Result<_>>().map(Machines::Named)
+        counts.keys().into_iter().map(count).collect::<Result<_>>().map(Machines::PerType)
     })
 }
 
@@ -80,7 +80,7 @@ fn recipes(table: &Fields, room: impl Fn(usize) -> Result<()>) -> Result<Vec<Sou
         let recipe = Recipe {
             generator: families[pick[0]].name().to_owned(),
             jobs: jobs[pick[1]],
-            types: types[pick[3]].unwrap_or(machines.default_types()),
+            types: types[pick[3]].unwrap_or(default_types(&machines)),
             dimensions: dimensions[pick[4]].unwrap_or(1),
             machines,
             parameters: BTreeMap::from_iter(
