@@ -114,15 +114,25 @@ impl<'a> Table<'a> {
         let stats: Stats = serde_json::from_str(stats.get()).unwrap_or_default();
         for name in Stats::NAMES {
             match stats.get(name) {
-                Some(Stat::Text(text)) => out.text(Some(text))?,
-                Some(Stat::Real(seconds)) if name.starts_with("seconds_") => {
-                    out.put(format_args!("{seconds:.6}"))?
+                stat if name.starts_with("seconds_") => {
+                    out.maybe(stat.and_then(as_seconds).map(|seconds| format!("{seconds:.6}")))?
                 }
+                Some(Stat::Text(text)) => out.text(Some(text))?,
                 other => out.maybe(other)?,
             };
         }
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
+}
+
+/// An outside solver may give anything as a phase's time, and reports compute with these cells.
+fn as_seconds(stat: &Stat) -> Option<f64> {
+    let seconds = match *stat {
+        Stat::Real(seconds) => seconds,
+        Stat::Count(seconds) => seconds as f64,
+        _ => return None,
+    };
+    (0.0..1e9).contains(&seconds).then_some(seconds)
 }
 
 fn ratio(objective: &Number, reference: &Number) -> Option<f64> {

@@ -126,3 +126,36 @@ fn arguments_are_filled_in_and_never_reach_a_shell() {
     assert_eq!(desk.read("in/got.json"), desk.run("convert graham.json").stdout);
     assert_eq!([&*rows[0]["status"], &*rows[1]["status"]], ["feasible", "unsupported"]);
 }
+
+fn echoing(printed: &str) -> Desk {
+    let desk = Desk::with_config(
+        "[[instances]]\nfiles = 'graham.json'\n[[algorithms]]\nname = 'mine'\ncommand = ['cat', 'printed']",
+    );
+    desk.write("printed", printed);
+    desk
+}
+
+#[test]
+fn odd_figures_of_a_solver_do_not_cost_the_report() {
+    let desk = echoing(
+        r#"{"assignment": [[0,0],[0,0],[0,1],[0,1],[0,1]], "stats": {"seconds_area": -1,
+        "seconds_search": "long", "seconds_master": 1e308, "seconds_pricing": 2, "log10_guess_space": "?"}}"#,
+    );
+    desk.run("sweep --out out").exits(0);
+    let row = &desk.rows("out")[0];
+    let cells =
+        ["area", "search", "master", "pricing"].map(|phase| &row[&format!("seconds_{phase}")]);
+    assert_eq!(cells, ["", "", "", "2.000000"]);
+}
+
+#[test]
+fn output_that_is_no_solution_is_explained() {
+    for (printed, cause) in [
+        ("", "stdout is empty"),
+        ("result: {}", "no line starts with {; stdout ends with: result: {}"),
+        ("log\n{\"schedule\": []}", "has no \"assignment\""),
+        ("{\"assignment\": [], \"lower_bound\": -Infinity}", "JSON has no NaN, Infinity"),
+    ] {
+        echoing(printed).run("sweep").exits(1).says(cause);
+    }
+}

@@ -104,6 +104,7 @@ fn value(node: Node, instance: &Instance, is_makespan: bool) -> Result<Value, Fa
 
 fn schedule(node: Node) -> Result<Schedule, Fault> {
     let pairs: Vec<(usize, usize)> = node.parse().map_err(|mut fault| {
+        fault.message = fault.message.replace(", expected usize", "");
         fault.message += "; an assignment has a pair [type, machine] of whole numbers for each job";
         fault
     })?;

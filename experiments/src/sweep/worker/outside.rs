@@ -70,7 +70,12 @@ pub fn run(folder: &Folder, task: &Task, command: &Command, out: &mut Output) ->
     if !task.limits.allows_memory(usage.peak_bytes) {
         end = End::Stopped(Status::MemoryLimit, None);
     }
-    answer(out, last_solution(&printed.finish()), usage, Some(end))
+    let printed = printed.finish();
+    let solution = last_solution(&printed);
+    if solution.is_empty() && matches!(end, End::Returned) {
+        end = End::Stopped(Status::Invalid, Some(why_no_solution(&printed)));
+    }
+    answer(out, solution, usage, Some(end))
 }
 
 fn listen_for_cancellation(sender: &Sender<Event>) -> Result<()> {
@@ -202,6 +207,28 @@ fn last_solution(printed: &[u8]) -> &[u8] {
     // Each try may read to the end, so a flood of braces gets only so many.
     let mut tries = (0..printed.len()).rev().filter(starts_line).take(100);
     tries.find_map(solution_at).unwrap_or_default().as_bytes()
+}
+
+/// Stdout is not kept, so the reason must show the solver's author what went wrong.
+fn why_no_solution(printed: &[u8]) -> String {
+    let text = String::from_utf8_lossy(printed);
+    let text = text.trim_end();
+    if text.is_empty() {
+        return "no solution JSON was printed: stdout is empty".to_owned();
+    }
+    let start = text.rfind("\n{").map(|at| at + 1).or(text.starts_with('{').then_some(0));
+    let parse = |at: usize| {
+        serde_json::Deserializer::from_str(&text[at..]).into_iter::<IgnoredAny>().next()
+    };
+    let cause = match start.and_then(parse) {
+        None => "no line starts with {".to_owned(),
+        Some(Ok(_)) => "the last object has no \"assignment\"".to_owned(),
+        Some(Err(why)) => {
+            format!("{why} of the last object (JSON has no NaN, Infinity or 'quotes')")
+        }
+    };
+    let end = text.char_indices().rev().nth(79).map_or(text, |(at, _)| &text[at..]);
+    format!("no solution JSON was printed: {cause}; stdout ends with: {end}")
 }
 
 #[cfg(test)]
