@@ -137,6 +137,7 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
     let table = Table::new(&runs, &store);
     table.write(&folder, &plan)?;
     notices::mixture(&table, (due.is_empty() && !request.slurm).then_some(&here));
+    notices::unsupported(&table);
     let failures = notices::failures(&table, &folder);
     Ok(match (is_complete, request.slurm) {
         (true, _) => Ending::Complete { folder, failures, build: plan.build.clone() },

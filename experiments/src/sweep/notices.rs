@@ -1,8 +1,10 @@
 //! What a sweep tells its user.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::{self, Write};
 use std::time::Duration;
+
+use fewtypes::Status;
 
 use super::folder::Folder;
 use super::plan::{Plan, Run};
@@ -100,6 +102,19 @@ pub fn mixture(table: &Table, here: Option<&Environment>) {
                 solver.name
             );
         }
+    }
+}
+
+/// Says why each algorithm has declined runs, which is often a slip in the config.
+pub fn unsupported(table: &Table) {
+    let mut declined = BTreeMap::new();
+    let rows = table.finished.iter().filter(|done| done.run.is_row);
+    for done in rows.filter(|done| done.status == Status::Unsupported) {
+        declined.entry(&done.run.solver.name).or_insert((0, &done.reason)).0 += 1;
+    }
+    for (name, (runs, reason)) in declined {
+        let (runs, reason) = (count(runs, "run"), reason.as_deref().unwrap_or("no reason given"));
+        say!("unsupported: {runs} of {name}; the first: {reason}");
     }
 }
 

@@ -31,7 +31,9 @@ fn lists_multiply_and_the_number_of_workers_changes_no_row() {
          [[algorithms]]\nname = 'ptas'\neps = 0.5\ndelta = [0.5, 0.25]\n\
          [[algorithms]]\nname = 'lst'\n[[algorithms]]\nname = 'lst'",
     );
-    desk.run("sweep --out one --workers 1").exits(0);
+    desk.run("sweep --out one --workers 1")
+        .exits(0)
+        .says("unsupported: 4 runs of lst; the first: ");
     desk.run("sweep --out two --workers 2").exits(0);
     let rows = desk.untimed_rows("one");
     assert_eq!(rows, desk.untimed_rows("two"));
