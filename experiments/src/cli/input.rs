@@ -22,6 +22,10 @@ pub struct Input {
 }
 
 impl Input {
+    pub fn is_stdin(&self) -> bool {
+        self.path == Path::new("-")
+    }
+
     /// Reads the instance, and tells the user what was rounded, guessed or ignored.
     pub fn read(&self) -> Result<Instance> {
         let mut options = ReadOptions::default();
@@ -43,4 +47,9 @@ pub fn read(path: &Path) -> Result<(Vec<u8>, String)> {
     let mut bytes = Vec::new();
     std::io::Read::read_to_end(&mut stdin, &mut bytes)?;
     Ok((bytes, "stdin".to_owned()))
+}
+
+/// Parses a flag's number, with a message that says what to type.
+pub fn number(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "give a plain number such as 0.05 or 2, without a unit or % sign")
 }

@@ -10,7 +10,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, formats};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::input::Input;
+use super::input::{self, Input};
 use super::{Exit, summary};
 use crate::console::{self, Output, say};
 use crate::watch::{self, Watch};
@@ -37,13 +37,13 @@ pub struct Arguments {
     algorithm: Algorithm,
     /// Stop once objective ≤ (1+E) × optimum is proved; 0 asks for the optimum
     /// [default: 0.01 for auto, 0.1 for the schemes]
-    #[arg(long, value_name = "E")]
+    #[arg(long, value_name = "E", value_parser = input::number)]
     eps: Option<f64>,
     /// Minimise the Lp norm of the loads, for P > 1 [default: the makespan]
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "P", value_parser = input::number)]
     norm: Option<f64>,
     /// Wall time, reading included; inf for no limit
-    #[arg(long, value_name = "SECONDS", default_value_t = 30.0)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 30.0, value_parser = input::number)]
     time_limit: f64,
     /// Threads for auto
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -52,7 +52,7 @@ pub struct Arguments {
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     /// Fix the schemes' inner precision δ, to study it alone; eps may then stay unproved
-    #[arg(long, value_name = "D")]
+    #[arg(long, value_name = "D", value_parser = input::number)]
     delta: Option<f64>,
     /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]

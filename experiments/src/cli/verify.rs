@@ -24,10 +24,10 @@ pub struct Arguments {
     /// The solution's JSON file, or - for stdin
     solution: PathBuf,
     /// The norm that was minimised, for a solution that does not say
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "P", value_parser = input::number)]
     norm: Option<f64>,
     /// The eps that the status `within-eps` must meet [default: the solution's own]
-    #[arg(long, value_name = "E")]
+    #[arg(long, value_name = "E", value_parser = input::number)]
     eps: Option<f64>,
 }
 
@@ -39,6 +39,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     anyhow::ensure!(
         eps.is_none_or(|eps| eps >= 0.0 && eps.is_finite()),
         "give an --eps of 0 or more"
+    );
+    anyhow::ensure!(
+        !(arguments.input.is_stdin() && arguments.solution.as_os_str() == "-"),
+        "only one of the instance and the solution can come from stdin"
     );
     let instance = arguments.input.read()?;
     let (bytes, label) = input::read(&arguments.solution)?;

@@ -24,6 +24,12 @@ impl Folder {
         Folder(path.into())
     }
 
+    /// Refuses the path of a file, such as the `runs.csv` within the folder that was meant.
+    pub fn check_is_no_file(&self) -> Result<()> {
+        ensure!(!self.0.is_file(), "{} is a file; give a results folder", self.0.display());
+        Ok(())
+    }
+
     pub fn path(&self) -> &Path {
         &self.0
     }

@@ -58,6 +58,7 @@ impl Plan {
 
     /// The plan that is stored in a folder, if there is one.
     pub fn read(folder: &Folder) -> Result<Option<Plan>> {
+        folder.check_is_no_file()?;
         let path = folder.plan();
         let unreadable = || format!("cannot read {}", path.display());
         let json = match std::fs::read(&path) {

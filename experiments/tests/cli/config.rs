@@ -91,3 +91,32 @@ fn a_folder_with_other_peoples_results_is_left_alone() {
     desk.run("sweep --out published").exits(2).says("give another --out");
     assert_eq!(desk.read("published/runs.csv"), "precious");
 }
+
+#[test]
+fn common_slips_are_told_their_mend() {
+    let instances = "[[instances]]\nfiles = 'graham.json'\n";
+    let whole = format!("{instances}[[algorithms]]\nname = 'lpt'\n");
+    for (config, mend) in [
+        (
+            format!("{whole}time_limit = 5"),
+            "line 5: time_limit does not belong here; move it to the top",
+        ),
+        (format!("eps = 0.1\n{whole}"), "move it into an [[algorithms]] table"),
+        (format!("seed = [1, 2]\n{whole}"), "seed: found a list, expected a whole number"),
+        (whole.replace("files", "machines = 'cpu=2'\nfiles"), "such as { cpu = 8, gpu = 2 }"),
+    ] {
+        Desk::with_config(&config).run("sweep").exits(2).says(mend);
+    }
+    let desk = Desk::with_config(&whole);
+    for (command, mend) in [
+        ("sweep other.toml", "fewtypes init"),
+        ("sweep --out graham.json", "is a file; give a results folder"),
+        ("report graham.json", "is a file; give a results folder"),
+        ("recheck graham.json", "is a file; give a results folder"),
+        ("solve graham.json --eps 5%", "give a plain number"),
+        ("solve graham.json --time-limit 5s", "give a plain number"),
+        ("verify - -", "only one of"),
+    ] {
+        desk.run(command).exits(2).says(mend);
+    }
+}

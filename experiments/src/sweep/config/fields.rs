@@ -41,10 +41,13 @@ impl<'a> Fields<'a> {
 
     /// Refuses every other key.
     pub fn allow(&self, known: &[&str]) -> Result<()> {
-        match self.keys().into_iter().find(|key| !known.contains(key)) {
-            Some(key) => Err(self.fault(key, suggest::unknown("key", key, known.iter().copied()))),
-            None => Ok(()),
-        }
+        let Some(key) = self.keys().into_iter().find(|key| !known.contains(key)) else {
+            return Ok(());
+        };
+        Err(match super::home_of(key) {
+            Some(home) => self.fault(key, format!("{key} does not belong here; move it {home}")),
+            None => self.fault(key, suggest::unknown("key", key, known.iter().copied())),
+        })
     }
 
     /// The value of a key, if it is there.
@@ -110,6 +113,17 @@ impl<'a> Fields<'a> {
 /// Serde names Rust's types, which mean nothing to the writer of a config.
 fn in_plain_words(message: &str) -> String {
     let whole = "a whole number, 0 or more";
+    let message = [
+        ("invalid type: sequence", "found a list"),
+        ("invalid type: map", "found a table"),
+        ("invalid type: floating point", "found the decimal"),
+        ("invalid type:", "found the"),
+        ("invalid value:", "found the"),
+        ("unknown variant", "unknown name"),
+        ("unknown field", "unknown key"),
+    ]
+    .iter()
+    .fold(message.trim().to_owned(), |text, (serde, plain)| text.replacen(serde, plain, 1));
     [
         ("usize", whole),
         ("u64", whole),
@@ -118,7 +132,7 @@ fn in_plain_words(message: &str) -> String {
         ("a sequence", "a list"),
     ]
     .iter()
-    .fold(message.trim().to_owned(), |text, (rust, plain)| {
+    .fold(message, |text, (rust, plain)| {
         text.replace(&format!("expected {rust}"), &format!("expected {plain}"))
     })
 }

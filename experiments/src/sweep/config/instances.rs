@@ -44,7 +44,10 @@ pub fn read(root: &Fields, directory: &Path, runs_each: usize) -> Result<Vec<Sou
 fn machines(table: &Fields) -> Result<Vec<Machines>> {
     table.list_with("machines", |value| {
         let Some(counts) = table.nested(value) else {
-            return table.read("machines", value).map(Machines::Total);
+            let mend =
+                "machines must be a total such as 20, or counts such as { cpu = 8, gpu = 2 }";
+            let total = table.read("machines", value).map_err(|_| table.fault("machines", mend));
+            return total.map(Machines::Total);
         };
         let count = |name: &str| Ok((name.to_owned(), counts.one(name)?.unwrap_or(0)));
         counts.keys().into_iter().map(count).collect::<Result<_>>().map(Machines::PerType)

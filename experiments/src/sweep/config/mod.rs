@@ -43,6 +43,17 @@ const KEYS: &[&str] = &[
     "report",
 ];
 
+/// Where a key goes that has turned up in another table. In TOML, a line that is added at the end
+/// of the file falls into the last table.
+fn home_of(key: &str) -> Option<&'static str> {
+    match key {
+        "eps" | "delta" | "command" => Some("into an [[algorithms]] table"),
+        "jobs" | "types" | "dimensions" => Some("into an [[instances]] table with a generator"),
+        "partition" | "account" | "runs_per_task" => Some("into the [slurm] table"),
+        _ => KEYS.contains(&key).then_some("to the top of the file, above the first table"),
+    }
+}
+
 /// What a config asks for, with its lists multiplied out.
 pub struct Config {
     /// The file, decoded.
@@ -73,6 +84,11 @@ pub struct SlurmConfig {
 impl Config {
     /// Reads the config at `path`.
     pub fn read(path: &Path) -> Result<Config> {
+        let label = path.display();
+        anyhow::ensure!(
+            !matches!(path.try_exists(), Ok(false)),
+            "there is no {label}; give a config, or write one with `fewtypes init`"
+        );
         let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
         let table = parse(&text).with_context(|| path.display().to_string())?;
         let root = Fields::root(path, &text, table.get_ref());
