@@ -37,7 +37,7 @@ fn each_fault_is_named_with_its_line() {
         ("uniform", "unifrom", "line 4: unknown generator \"unifrom\"; did you mean \"uniform\""),
         ("generator", "generater", "line 4: give either generator"),
         ("jobs = 5", "jobs = []", "line 5: jobs is an empty list"),
-        ("jobs = 5", "jobs = [5, -1]", "line 5: jobs: invalid value"),
+        ("jobs = 5", "jobs = [5, -1]", "line 5: jobs: found the integer `-1`"),
         ("jobs = 5", "jobs = 0", "line 5: jobs is 0"),
         ("jobs = 5", "", "line 3: a generator needs jobs"),
         ("jobs = 5", "jobs = 5\nbarred = 2", "line 6: barred is 2"),
