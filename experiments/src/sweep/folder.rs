@@ -34,6 +34,11 @@ impl Folder {
         &self.0
     }
 
+    /// `runs.csv`.
+    pub fn rows(&self) -> PathBuf {
+        self.0.join("runs.csv")
+    }
+
     /// The plan of the latest sweep.
     pub fn plan(&self) -> PathBuf {
         self.0.join("store/plan.json")

@@ -27,7 +27,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::console::{Output, say};
+use crate::console::{Output, count, say};
 use config::Config;
 pub use folder::Folder;
 pub use key::Key;
@@ -111,6 +111,7 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
         notices::mixture(&Table::new(&runs, &store), (!request.slurm).then_some(&here));
         return Ok(Ending::Planned);
     }
+    save_rows_without_store(&folder, &runs, &store)?;
     survey::copy_files(&config, &plan, &folder)?;
     plan.write(&folder)?;
     folder
@@ -154,6 +155,13 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
 pub fn refresh(folder: &Folder) -> Result<()> {
     let Some(plan) = Plan::read(folder)?.filter(|_| !folder.is_claimed()) else { return Ok(()) };
     let (runs, store) = (plan.runs(), Store::read(folder)?);
+    if let lost @ 1.. = table::rows_only_in_csv(folder, &runs, &store) {
+        say!(
+            "warning: the store lacks {} of runs.csv; using runs.csv as it is",
+            count(lost, "row")
+        );
+        return Ok(());
+    }
     let table = Table::new(&runs, &store);
     notices::mixture(&table, None);
     if let Err(why) = table.write(folder, &plan) {
@@ -162,11 +170,24 @@ pub fn refresh(folder: &Folder) -> Result<()> {
     Ok(())
 }
 
+/// Copies `runs.csv` aside if it has rows that the store cannot give again.
+fn save_rows_without_store(folder: &Folder, runs: &[Run], store: &Store) -> Result<()> {
+    if let lost @ 1.. = table::rows_only_in_csv(folder, runs, store) {
+        let copy = folder.path().join(format!("runs-{}.csv", store::unique_name()));
+        let (rows, name) = (count(lost, "row"), copy.display());
+        std::fs::copy(folder.rows(), &copy).with_context(|| format!("cannot write {name}"))?;
+        say!(
+            "warning: the store lacks {rows} of runs.csv, to be done again; the old file is {name}"
+        );
+    }
+    Ok(())
+}
+
 /// Files of the names that a sweep writes may be somebody's only copy.
 fn refuse_to_overwrite(folder: &Folder, config: &Config) -> Result<()> {
     let other_config = std::fs::read(folder.path().join("config.toml"))
         .is_ok_and(|text| text != config.text.as_bytes());
-    let has_results = folder.path().join("runs.csv").exists();
+    let has_results = folder.rows().exists();
     if (other_config || has_results) && !folder.plan().exists() && !folder.segments().exists() {
         let (folder, file) =
             (folder.path().display(), if has_results { "runs.csv" } else { "config.toml" });

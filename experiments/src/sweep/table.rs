@@ -1,7 +1,7 @@
 //! The stored results of a plan, seen together, and `runs.csv`.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
@@ -10,6 +10,7 @@ use fewtypes::formats::escape_cell;
 use fewtypes::{Stat, Stats, Status};
 
 use super::folder::Folder;
+use super::key::Key;
 use super::plan::{Plan, Run};
 use super::provenance::{self, Environment};
 use super::reference::{Number, References};
@@ -77,7 +78,7 @@ impl<'a> Table<'a> {
     /// Replaces `runs.csv` and `provenance.json`.
     pub fn write(&self, folder: &Folder, plan: &Plan) -> Result<()> {
         provenance::write(folder, plan, &self.environments)?;
-        folder.write(&folder.path().join("runs.csv"), |file| self.write_csv(file))
+        folder.write(&folder.rows(), |file| self.write_csv(file))
     }
 
     fn write_csv(&self, file: &mut dyn Write) -> io::Result<()> {
@@ -123,6 +124,19 @@ impl<'a> Table<'a> {
         }
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
+}
+
+/// The number of planned runs that `runs.csv` has and the store lacks, as after a partial copy.
+pub fn rows_only_in_csv(folder: &Folder, runs: &[Run], store: &Store) -> usize {
+    let missing: HashSet<Key> =
+        runs.iter().map(|run| run.key).filter(|&key| store.get(key).is_none()).collect();
+    let count = || {
+        let mut rows = csv::Reader::from_path(folder.rows()).ok()?;
+        let column = rows.headers().ok()?.iter().position(|name| name == "run")?;
+        let keys = rows.records().flatten().filter_map(|row| row.get(column)?.parse().ok());
+        Some(keys.filter(|key| missing.contains(key)).count())
+    };
+    if missing.is_empty() { 0 } else { count().unwrap_or(0) }
 }
 
 /// An outside solver may give anything as a phase's time, and reports compute with these cells.

@@ -116,3 +116,19 @@ fn failures_are_redone_only_on_request_and_an_edited_solver_is_announced() {
     assert!(!rerun.stderr.contains("warning"));
     assert_eq!(column(&desk.rows("out"), "objective"), ["7", "8"]);
 }
+
+#[test]
+fn rows_that_the_store_has_lost_are_not_overwritten() {
+    let desk =
+        Desk::with_config("[[instances]]\nfiles = 'graham.json'\n[[algorithms]]\nname = 'lpt'");
+    desk.run("sweep --out out").exits(0);
+    let rows = desk.read("out/runs.csv");
+    std::fs::remove_dir_all(desk.path("out/store/runs")).unwrap();
+    desk.run("report out").exits(0).says("the store lacks 1 row").prints("lpt");
+    assert_eq!(desk.read("out/runs.csv"), rows);
+
+    let done = desk.run("sweep --out out").exits(0);
+    let copy = done.stderr.lines().find_map(|line| line.split_once("the old file is ")).unwrap().1;
+    assert_eq!(desk.read(copy), rows);
+    assert_eq!(desk.rows("out").len(), 1);
+}
