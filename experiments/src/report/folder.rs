@@ -44,8 +44,8 @@ impl Folder {
         let bytes = std::fs::read(&path).with_context(|| {
             format!("cannot read {}; give the output folder of a sweep", path.display())
         })?;
-        let (rows, phases) =
-            read_runs::parse(&bytes).with_context(|| path.display().to_string())?;
+        let (rows, phases) = read_runs::parse(decode_text(&bytes).text.as_bytes())
+            .with_context(|| path.display().to_string())?;
         let folder_name = || Some(dir.canonicalize().ok()?.file_name()?.to_string_lossy().into());
         Ok(Folder {
             name: provenance.name.clone().or_else(folder_name).unwrap_or_default(),

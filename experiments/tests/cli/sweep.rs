@@ -102,3 +102,11 @@ fn a_finished_sweep_keeps_its_report_until_anything_changes() {
     sweep("wrote");
     sweep("kept");
 }
+
+#[test]
+fn a_report_reads_runs_that_were_saved_again_in_utf16() {
+    let desk = Desk::new();
+    let rows = "\u{feff}instance,algorithm,status,ratio,seconds\r\na,größte,feasible,1.25,1\r\n";
+    desk.write("out/runs.csv", rows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    desk.run("report out").exits(0).prints("größte").prints("1.250");
+}
