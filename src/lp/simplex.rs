@@ -285,6 +285,24 @@ impl Lp {
         }
     }
 
+    /// Solves an LP that has an optimum by construction. Where entries differ by many orders of
+    /// magnitude Clp can miss it, and then starts afresh with looser tolerances.
+    pub fn solve_feasible(&mut self, time_left: Option<Duration>) -> LpStatus {
+        let start = std::time::Instant::now();
+        let mut status = self.solve(time_left);
+        for tolerance in [1e-8, 1e-7, 1e-6] {
+            let time_left = time_left.map(|left| left.saturating_sub(start.elapsed()));
+            if status == LpStatus::Optimal || time_left == Some(Duration::ZERO) {
+                break;
+            }
+            // SAFETY: the model is live.
+            unsafe { Clp_setPrimalTolerance(self.model.as_ptr(), tolerance) };
+            self.start_from(&[]);
+            status = self.solve(time_left);
+        }
+        status
+    }
+
     /// The pivots that the last solve took.
     pub fn pivots(&self) -> usize {
         self.pivots
@@ -373,4 +391,23 @@ fn finite(bound: f64) -> f64 {
 
 fn to_int(count: usize) -> c_int {
     c_int::try_from(count).expect("an LP has fewer than 2^31 entries")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One job of a rounding, nine parts in ten of which fit a room that is next to nothing.
+    #[test]
+    fn a_feasible_lp_with_entries_near_the_tolerance_is_solved() {
+        let mut lp = Lp::new();
+        for room in [1.7066615155334062, 2.0, 1.9388757676514443e-8, 1.6529884526032028] {
+            lp.add_row(f64::NEG_INFINITY, room);
+        }
+        lp.add_row(1.0, 1.0);
+        lp.add_column(2.1388814e-8, [(2, 2.1388757762206084e-8), (3, 5.6535e-14), (4, 1.0)]);
+        lp.add_column(0.54565, [(0, 1.4699e-12), (1, 0.54565), (4, 1.0)]);
+        assert_eq!(lp.solve_feasible(None), LpStatus::Optimal);
+        assert!((lp.values().iter().sum::<f64>() - 1.0).abs() < 1e-6);
+    }
 }

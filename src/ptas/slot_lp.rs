@@ -7,8 +7,9 @@
 use rustc_hash::FxHashSet;
 
 use super::guess::{Guess, Home, least_loaded};
-use crate::lp::Lp;
+use crate::lp::{Lp, LpStatus};
 use crate::model::ticks;
+use crate::solver::run::{Halt, Run};
 
 /// Where part of a job can be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -101,6 +102,17 @@ impl<'a> SlotLp<'a> {
             job_rows: vec![None; homes.len()],
             moves: Vec::new(),
             known: FxHashSet::default(),
+        }
+    }
+
+    /// Solves over the variables built so far. The homes are feasible, so there is an optimum.
+    pub fn solve(&mut self, run: &Run) -> Result<(), Halt> {
+        run.count("lp_solves", 1);
+        let status = run.timed("seconds_slot_lp", || self.lp.solve_feasible(run.time_left()));
+        run.checkpoint()?;
+        match status {
+            LpStatus::Optimal => Ok(()),
+            _ => Err(Halt::Invalid("Clp fails on a feasible Slot-LP".to_owned())),
         }
     }
 

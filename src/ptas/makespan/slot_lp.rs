@@ -1,7 +1,6 @@
 //! Slot-LP for the makespan.
 
 use crate::bounds::powers::margin;
-use crate::lp::LpStatus;
 use crate::model::schedule::Schedule;
 use crate::ptas::guess::{Guess, Home};
 use crate::ptas::slot_lp::SlotLp;
@@ -40,9 +39,7 @@ pub(super) fn solve_and_round(
         (0..rows).map(|row| program.lp.add_column(1.0, [(row, -1.0)])).collect();
     let mut is_levelling = false;
     loop {
-        if run.solve_lp(&mut program.lp, "seconds_slot_lp")? != LpStatus::Optimal {
-            return Err(Halt::Invalid("Clp fails on a feasible Slot-LP".to_owned()));
-        }
+        program.solve(run)?;
         let values = program.lp.values();
         let highest =
             values[level] + overflows.iter().map(|&column| values[column]).fold(0.0, f64::max);

@@ -1,7 +1,6 @@
 //! Slot-CP, solved by tangent cuts on the warm simplex, and then the Slot-LP with its loads fixed.
 
 use crate::bounds::powers::{self, level_at};
-use crate::lp::LpStatus;
 use crate::ptas::guess::{Guess, Home};
 use crate::ptas::slot_lp::{Priced, SlotLp, Spot};
 use crate::solver::run::{Halt, Run};
@@ -37,9 +36,7 @@ impl NormGuess<'_> {
         let gap = (0.1 * self.guess.classes.delta * self.p).min(0.05);
         let mut bound = 0.0_f64;
         loop {
-            if run.solve_lp(&mut cp.program.lp, "seconds_slot_lp")? != LpStatus::Optimal {
-                return Err(Halt::Invalid("Clp fails on a feasible Slot-CP".to_owned()));
-            }
+            cp.program.solve(run)?;
             let (priced, cuts) =
                 run.timed("seconds_slot_lp", || (cp.program.price(), cp.add_cuts(gap)));
             bound = bound.max(cp.proved_bound(&priced));

@@ -52,7 +52,7 @@ impl Rounding {
 /// Solves an LP that is feasible by construction. Its time is part of the rounding's.
 pub(super) fn solve(run: &Run, lp: &mut Lp) -> Result<(), Halt> {
     run.count("lp_solves", 1);
-    let status = lp.solve(run.time_left());
+    let status = lp.solve_feasible(run.time_left());
     run.checkpoint()?;
     lemmas::require(status == LpStatus::Optimal, "Clp finds no vertex of a feasible LP")
 }
