@@ -39,11 +39,14 @@ pub(crate) fn bound_and_dive(
     let gap = effort.scale(delta / 4.0, 0.8);
     let mut work = 0;
     // The LP's unit is the bound, so for a large p it is solved again after the bound has jumped.
+    // One jump is at most a factor 1000^(1/p), so for a huge p the searches must get their turn too.
+    let mut jumps_left = effort.doubling(64);
     let (goal, value) = loop {
         let (lower, goal) = (run.lower(), PowerSum::new(run, area, p, gap));
         let (value, more) = raise_norm_bound(run, &classes, &goal, effort, pool)?;
         work += more;
-        if (run.lower() / lower.max(1.0)).powf(p) < 10.0 {
+        jumps_left -= 1;
+        if jumps_left == 0 || (run.lower() / lower.max(1.0)).powf(p) < 10.0 {
             break (goal, value.max(1.0));
         }
     };

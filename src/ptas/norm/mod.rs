@@ -46,7 +46,7 @@ pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
         let closed =
             close_gap(run, &area, p, precision.delta, effort.doubling(100_000).max(work / 16))?;
         // With a fixed δ only more effort can help, and after a few rounds it no longer does.
-        let is_studied = precision.is_fixed && effort.level() >= 2;
+        let is_studied = precision.is_fixed && effort.level() >= 2 && run.upper().is_finite();
         if !precision.refine(closed || is_studied)? {
             break;
         }
