@@ -51,7 +51,9 @@ impl<'a> Run<'a> {
 
     /// The eps to prove; 0 asks for the optimum.
     pub fn eps(&self) -> f64 {
-        self.options.effective_eps().unwrap_or(0.0)
+        // This is under a tick of any makespan, and steps that are a part of it cannot underflow.
+        const LEAST: f64 = 1e-17;
+        self.options.effective_eps().filter(|&eps| eps > 0.0).map_or(0.0, |eps| eps.max(LEAST))
     }
 
     /// The threads that the algorithm may use.

@@ -110,6 +110,54 @@ fn large_powers_of_large_costs_keep_the_guarantee() {
     }
 }
 
+#[test]
+fn the_least_and_the_greatest_eps_are_proved() {
+    for seed in seeds(15) {
+        let instance = near_ties(seed, Shape { max_jobs: 5, ..Shape::SCALAR }, 1_000_000_000);
+        for algorithm in ["ptas", "ptas-enum", "auto"] {
+            for eps in [5e-324, 100.0, 1e200] {
+                assert_proves(&instance, algorithm, Objective::Makespan, eps, seed);
+                assert_proves(&instance, algorithm, Objective::Norm(2.0), eps, seed);
+            }
+        }
+    }
+}
+
+/// One configuration LP can raise the bound by only 1000^(1/p), which here is no way to get on.
+#[test]
+fn a_huge_power_leaves_the_bound_to_the_search() {
+    let instance = identical(2, &[1000; 3]);
+    for algorithm in ["ptas", "auto"] {
+        let outcome = assert_proves(&instance, algorithm, Objective::Norm(1e6), 0.01, 0);
+        let calls = outcome.stats.get("decision_calls");
+        assert!(matches!(calls, Some(&Stat::Count(..1000))), "{algorithm}: {calls:?}");
+    }
+}
+
+/// Here the dives and the enumeration of the first three rounds all fail.
+#[test]
+fn a_fixed_delta_does_not_end_a_norm_without_a_schedule() {
+    let mut builder =
+        Instance::builder(["a", "b", "c", "d", "e"].map(|name| (name, 1)), 1).unwrap();
+    for lengths in [
+        [285716, 857142, 285714, 714287, 142857],
+        [428572, 571429, 285716, 142859, 428572],
+        [571429, 428572, 285716, 857142, 428573],
+        [571430, 428573, 571428, 428572, 571429],
+        [285716, 571430, 142858, 428572, 428573],
+        [142858, 714285, 285714, 142859, 571430],
+        [142858, 714287, 857144, 428573, 571428],
+        [142857, 571428, 285716, 428573, 714286],
+        [714286, 571429, 142859, 714285, 428572],
+    ] {
+        builder.job(&lengths.map(|length| Some([length]))).unwrap();
+    }
+    let mut options = Options::new(Algorithm::named("ptas").unwrap());
+    (options.objective, options.delta, options.seed) = (Objective::Norm(2.0), Some(1.0), 11457);
+    let outcome = fewtypes::solve(&builder.build(), &options).unwrap();
+    assert!(matches!(outcome.status, Status::Feasible | Status::WithinEps), "{outcome:?}");
+}
+
 /// Jobs are the edges of the Petersen graph, and each dimension is a vertex. Half of each of its
 /// six perfect matchings covers every edge on three machines, but no three matchings do.
 #[test]

@@ -1,7 +1,7 @@
 //! The area bound on the makespan: for each type and dimension the work is at most m·T.
 
 use super::price_pass::CostTable;
-use super::{Kinds, longest_job, round_mix};
+use super::{Kinds, attainable, longest_job, round_mix};
 use crate::bounds::certificate::{Certificate, MAX_RATE, TypePrices};
 use crate::lp::{Lp, LpStatus};
 use crate::model::instance::Instance;
@@ -25,7 +25,7 @@ const LARGEST_ENTRY: f64 = 1e7;
 impl Area {
     /// Solves the area LP to the relative `precision` and raises the run's bound, with a certificate.
     pub fn solve(run: &Run, precision: f64) -> Result<Area, Halt> {
-        run.timed("seconds_area", || Self::search(run, precision))
+        run.timed("seconds_area", || Self::search(run, attainable(precision)))
     }
 
     /// A job may use only the types on which it fits in T, so the LP itself depends on T.

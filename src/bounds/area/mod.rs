@@ -14,6 +14,12 @@ use crate::model::instance::Instance;
 /// The type of each job.
 type Kinds = Vec<usize>;
 
+/// Keeps a relative precision within what the area bounds can work to. Below this range the price
+/// pass's single precision would only spin; above it a norm's ascent would not take a step.
+fn attainable(precision: f64) -> f64 {
+    precision.clamp(1e-6, 0.5)
+}
+
 /// The length of the longest job on its cheapest type, which bounds every objective from below.
 pub(crate) fn longest_job(instance: &Instance) -> u64 {
     (0..instance.jobs()).map(|job| instance.length(job)).max().unwrap_or(0)

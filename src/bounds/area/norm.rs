@@ -1,6 +1,6 @@
 //! The area bound on a norm, in which a job above its type's level gets a machine of its own.
 
-use super::{Kinds, longest_job, round_mix};
+use super::{Kinds, attainable, longest_job, round_mix};
 use crate::bounds::powers;
 use crate::model::instance::Instance;
 use crate::solver::run::{Halt, Run};
@@ -66,7 +66,7 @@ impl NormArea {
             // Small instances can afford to shrink the step slowly, which crosses ridges better.
             let decay = 1.0 - (instance.jobs() as f64 / 1e6).clamp(0.025, 0.1);
             let mut step = 1.0;
-            while step > precision {
+            while step > attainable(precision) {
                 if let Err(halt @ Halt::TimeLimit) = run.checkpoint() {
                     return Err(halt);
                 }
