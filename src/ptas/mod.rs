@@ -18,6 +18,8 @@ pub(crate) mod makespan;
 pub(crate) mod norm;
 mod rounding;
 mod slot_lp;
+#[cfg(test)]
+mod tests;
 
 use crate::model::objective::Objective;
 use crate::solver::run::{Halt, Run};

@@ -105,3 +105,35 @@ fn close_gap(
         stride *= 2.0;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Objective;
+    use crate::ptas::tests::{mixed, reached, seeds};
+
+    #[test]
+    fn the_optimum_is_never_refuted_and_rounds_within_the_factor() {
+        for seed in seeds(100) {
+            let dimensions = 1 + seed as usize % 3;
+            let instance = mixed(seed, dimensions);
+            let (options, optimum) = reached(&instance, Objective::Makespan);
+            let run = || Run::new(&instance, &options, &());
+            let (area, target) = (Area::solve(&run(), 1e-3).unwrap(), optimum as u64);
+            for delta in [1.0, 0.3, 0.05, 0.0] {
+                let (classes, runs) =
+                    (Classes::for_target(&instance, target, delta), [run(), run()]);
+                let ends = [
+                    guided::search_and_round(&runs[0], &classes, &area, target, usize::MAX),
+                    enumerate::enumerate_and_round(&runs[1], &classes, target),
+                ];
+                assert_eq!(ends, [Ok(Searched::Found), Ok(Searched::Found)], "{seed}, δ {delta}");
+                let factor = 1.0 + (3 * dimensions + 2) as f64 * delta;
+                assert!(
+                    runs.iter().all(|run| run.upper() <= factor * optimum),
+                    "{seed}, δ {delta}"
+                );
+            }
+        }
+    }
+}

@@ -104,7 +104,25 @@ fn close_gap(run: &Run, area: &NormArea, p: f64, delta: f64, steps: usize) -> Re
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ptas::tests::{mixed, reached, seeds};
     use crate::{Algorithm, Objective, Options, Stat};
+
+    #[test]
+    fn the_optimum_is_never_refuted_and_rounds_within_the_factor() {
+        for (seed, p) in seeds(100).zip([1.01, 2.0, 3.0, 50.0].into_iter().cycle()) {
+            let instance = mixed(seed, 1);
+            let (options, optimum) = reached(&instance, Objective::Norm(p));
+            let run = || Run::new(&instance, &options, &());
+            let (area, cutoff) =
+                (NormArea::solve(&run(), p, 1e-3).unwrap(), optimum * (1.0 + 1e-9));
+            for delta in [1.0, 0.3, 0.02] {
+                let run = run();
+                let end = enumerate::enumerate_and_round(&run, &area, p, delta, cutoff, usize::MAX);
+                assert_eq!(end.unwrap().0, Searched::Found, "{seed}, δ {delta}");
+                assert!(run.upper() <= (1.0 + 5.0 * delta) * cutoff, "{seed}, δ {delta}");
+            }
+        }
+    }
 
     /// Proposition 2 at its worst, where all very huge jobs have length 1.
     fn covers_the_improper_machine(jobs: usize, p: f64, delta: f64) -> bool {
