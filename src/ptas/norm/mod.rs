@@ -103,8 +103,11 @@ fn close_gap(run: &Run, area: &NormArea, p: f64, delta: f64, steps: usize) -> Re
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+
     use super::*;
     use crate::ptas::tests::{mixed, reached, seeds};
+    use crate::solver::run::Random;
     use crate::{Algorithm, Objective, Options, Stat};
 
     #[test]
@@ -145,6 +148,46 @@ mod tests {
     fn the_printed_f_is_too_small() {
         let printed = (1.0 + 2_f64.powi(2)) / 1.1_f64.powi(2);
         assert!(!covers_the_improper_machine(printed.ceil() as usize, 2.0, 0.1));
+    }
+
+    /// Any schedule solves the Slot-CP of the guess that is read off it, so it bounds the rounding.
+    /// Here jobs that are huge on one type are small on the other, which splits them in the LP.
+    #[test]
+    fn the_factor_holds_where_a_schedule_has_an_improper_machine() {
+        let (p, delta, mut improper) = (2.0, 1.0, 0);
+        for seed in 0..300 {
+            let random = &mut Random::seed_from_u64(seed);
+            let mut builder = Instance::builder([("alone", 6), ("shared", 3)], 1).unwrap();
+            let mut contents = vec![Vec::new(), vec![Vec::new(); 3]];
+            for job in 0..18 {
+                let lengths = [
+                    if job < 2 { 100 } else { random.random_range(20..100) },
+                    random.random_range(5..20),
+                ];
+                builder.job(&lengths.map(|length| Some([length]))).unwrap();
+                match job {
+                    0..6 => contents[0].push(vec![(lengths[0], job)]),
+                    _ => contents[1][job % 3].push((lengths[1], job)),
+                }
+            }
+            let (instance, mut options) = (builder.build(), Options::default());
+            options.objective = Objective::Norm(p);
+            let run = Run::new(&instance, &options, &());
+            guided::round_contents(&run, &contents, p, delta).unwrap();
+            let load = |jobs: &Vec<(u64, usize)>| jobs.iter().map(|job| job.0 as f64).sum::<f64>();
+            let norm = contents.iter().flatten().map(|jobs| load(jobs).powf(p)).sum::<f64>().sqrt();
+            assert!(run.upper() <= (1.0 + 5.0 * delta) * norm);
+
+            let outcome = run.finish(Ok(()));
+            let mut jobs = [0; 6];
+            let schedule = outcome.schedule.unwrap();
+            schedule.assignment().iter().filter(|m| m.kind == 0).for_each(|m| jobs[m.index] += 1);
+            let doubled = jobs.iter().filter(|&&jobs| jobs > 1).count() as u64;
+            assert_eq!(outcome.stats.get("improper_machines"), Some(&Stat::Count(doubled)));
+            assert!(jobs[..2] == [1, 1] && jobs.iter().sum::<usize>() <= 7);
+            improper += doubled;
+        }
+        assert!(improper > 0);
     }
 
     /// With δ = 1 only two huge jobs are very huge, so the others go through the Slot-CP.
