@@ -1,4 +1,4 @@
-//! `cargo bench -p fewtypes`. A phase is measured by its own timer inside a whole solve, so it sees
+//! `cargo bench --bench solver`. A phase is measured by its own timer inside a whole solve, so it sees
 //! the inputs and warm starts that it really gets.
 
 use std::time::Duration;
