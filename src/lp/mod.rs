@@ -1,5 +1,6 @@
-//! Clp and CBC behind safe types: the only foreign calls of the library.
+//! Clp behind a safe type: the library's only direct foreign calls.
 
+mod clp;
 mod simplex;
 
 pub(crate) use simplex::{Lp, LpStatus};

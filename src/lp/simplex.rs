@@ -5,50 +5,7 @@ use std::ffi::{c_int, c_void};
 use std::ptr::NonNull;
 use std::time::Duration;
 
-type Model = *mut c_void;
-
-unsafe extern "C" {
-    fn Clp_newModel() -> Model;
-    fn Clp_deleteModel(model: Model);
-    fn Clp_setLogLevel(model: Model, level: c_int);
-    fn Clp_scaling(model: Model, mode: c_int);
-    fn Clp_setPerturbation(model: Model, value: c_int);
-    fn Clp_setMaximumIterations(model: Model, value: c_int);
-    fn Clp_numberIterations(model: Model) -> c_int;
-    fn Clp_setPrimalTolerance(model: Model, value: f64);
-    fn Clp_setDualTolerance(model: Model, value: f64);
-    fn Clp_addRows(
-        model: Model,
-        number: c_int,
-        lower: *const f64,
-        upper: *const f64,
-        starts: *const c_int,
-        columns: *const c_int,
-        elements: *const f64,
-    );
-    fn Clp_addColumns(
-        model: Model,
-        number: c_int,
-        lower: *const f64,
-        upper: *const f64,
-        objective: *const f64,
-        starts: *const c_int,
-        rows: *const c_int,
-        elements: *const f64,
-    );
-    fn Clp_deleteColumns(model: Model, number: c_int, which: *const c_int);
-    fn Clp_chgRowLower(model: Model, lower: *const f64);
-    fn Clp_chgRowUpper(model: Model, upper: *const f64);
-    fn Clp_chgColumnUpper(model: Model, upper: *const f64);
-    fn Clp_copyinStatus(model: Model, status: *const u8);
-    fn Clp_primal(model: Model, values_pass: c_int) -> c_int;
-    fn Clp_dual(model: Model, values_pass: c_int) -> c_int;
-    fn Clp_status(model: Model) -> c_int;
-    fn Clp_objectiveValue(model: Model) -> f64;
-    fn Clp_getColSolution(model: Model) -> *const f64;
-    fn Clp_getReducedCost(model: Model) -> *const f64;
-    fn Clp_getRowPrice(model: Model) -> *const f64;
-}
+use super::clp::*;
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
