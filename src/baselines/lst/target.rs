@@ -3,7 +3,7 @@
 
 use super::{ZERO, solve_lp};
 use crate::bounds::area::longest_job;
-use crate::bounds::certificate::{Certificate, MAX_RATE, TypePrices};
+use crate::bounds::area::rates::{certify, integer_rates, least_affordable};
 use crate::lp::Lp;
 use crate::model::instance::Instance;
 use crate::model::ticks::peak;
@@ -36,9 +36,7 @@ pub(super) fn least(run: &Run) -> Result<Split, Halt> {
             (low, below) = (middle + 1, Some(split));
         }
     }
-    let certificate = certify(run.instance, below.as_ref(), caps.get(low).copied());
-    certificate.check(run.instance).map_err(|fault| Halt::Invalid(fault.to_string()))?;
-    run.raise_certified(certificate, "area")?;
+    raise_bound(run, below.as_ref(), caps.get(low).copied())?;
     let target = |split: &Split| split.load.max(split.cap as f64);
     let best = above.into_iter().chain(below).min_by(|a, b| target(a).total_cmp(&target(b)));
     Ok(best.expect("there is a cap"))
@@ -87,37 +85,12 @@ fn split(run: &Run, cap: u64) -> Result<Split, Halt> {
 
 /// Turns the prices of the last split that overflows its cap into an exact bound. They hold up to
 /// `next_cap`, where cheaper costs come in. Without such a split, some job fits nowhere below it.
-fn certify(instance: &Instance, below: Option<&Split>, next_cap: Option<u64>) -> Certificate {
-    let dimensions = instance.dimensions();
-    let mut rates = vec![0; instance.types().len() * dimensions];
+fn raise_bound(run: &Run, below: Option<&Split>, next_cap: Option<u64>) -> Result<(), Halt> {
+    let mut rates = vec![0; run.instance.types().len() * run.instance.dimensions()];
     let mut bound = next_cap.unwrap_or(u64::MAX);
     if let Some(split) = below {
-        let dearest = split.prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        rates =
-            split.prices.iter().map(|price| (price / dearest * MAX_RATE as f64) as u64).collect();
-        bound = bound.min(least_affordable(instance, split.cap, &rates));
+        rates = integer_rates(&split.prices);
+        bound = bound.min(least_affordable(run.instance, &rates, split.cap));
     }
-    let prices = |rates: &[u64]| TypePrices {
-        earns: rates
-            .iter()
-            .map(|&rate| u128::from(rate) * u128::from(bound.saturating_sub(1)))
-            .sum(),
-        rates: rates.to_vec(),
-        ..TypePrices::default()
-    };
-    Certificate { bound, types: rates.chunks(dimensions).map(prices).collect() }
-}
-
-/// The least T at which the machines can earn what the jobs must pay.
-fn least_affordable(instance: &Instance, cap: u64, rates: &[u64]) -> u64 {
-    let rates = |kind| rates[kind * instance.dimensions()..].iter().take(instance.dimensions());
-    let price = |(kind, cost): (usize, &[u64])| -> u128 {
-        rates(kind).zip(cost).map(|(&rate, &ticks)| u128::from(rate) * u128::from(ticks)).sum()
-    };
-    let jobs = 0..instance.jobs();
-    let pay: u128 = jobs.filter_map(|job| instance.options_within(job, cap).map(price).min()).sum();
-    let types = instance.types().iter().enumerate();
-    let earning = |kind: usize| rates(kind).map(|&rate| u128::from(rate)).sum::<u128>();
-    let per_tick: u128 = types.map(|(kind, t)| t.machines as u128 * earning(kind)).sum();
-    if per_tick == 0 { 0 } else { pay.div_ceil(per_tick) as u64 }
+    certify(run, bound, &rates, "area")
 }

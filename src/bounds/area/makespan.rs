@@ -1,10 +1,9 @@
 //! The area bound on the makespan: for each type and dimension the work is at most m·T.
 
 use super::price_pass::CostTable;
+use super::rates::{certify, integer_rates, least_affordable};
 use super::{Kinds, attainable, longest_job, round_mix};
-use crate::bounds::certificate::{Certificate, MAX_RATE, TypePrices};
 use crate::lp::{Lp, LpStatus};
-use crate::model::instance::Instance;
 use crate::solver::run::{Halt, Run};
 
 /// The area LP's solution.
@@ -99,7 +98,7 @@ impl Area {
         }
 
         let rates = integer_rates(&best.1);
-        let bound = proved_bound(instance, &rates, limit);
+        let bound = least_affordable(instance, &rates, limit).min(limit.saturating_add(1));
         if bound as f64 > run.lower() {
             certify(run, bound, &rates, "area")?;
         }
@@ -119,38 +118,4 @@ fn normalised(mut prices: Vec<f64>, machines: &[f64]) -> Vec<f64> {
     let total: f64 = prices.iter().zip(machines).map(|(price, machines)| price * machines).sum();
     prices.iter_mut().for_each(|price| *price /= total);
     prices
-}
-
-fn integer_rates(prices: &[f64]) -> Vec<u64> {
-    let highest = prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    prices.iter().map(|price| (price / highest * MAX_RATE as f64) as u64).collect()
-}
-
-/// The least T that `rates` do not refute, given that they refute nothing above `limit`.
-fn proved_bound(instance: &Instance, rates: &[u64], limit: u64) -> u64 {
-    let of_type =
-        |kind: usize| rates[kind * instance.dimensions()..][..instance.dimensions()].iter();
-    let price = |(kind, cost): (usize, &[u64])| -> u128 {
-        of_type(kind).zip(cost).map(|(&rate, &cost)| u128::from(rate) * u128::from(cost)).sum()
-    };
-    let lowest = |job: usize| instance.options_within(job, limit).map(price).min();
-    let pay: u128 = (0..instance.jobs()).filter_map(lowest).sum();
-    let earn_per_tick = |(kind, machines): (usize, usize)| -> u128 {
-        of_type(kind).map(|&rate| u128::from(rate) * machines as u128).sum()
-    };
-    let earn: u128 = instance.machine_counts().into_iter().enumerate().map(earn_per_tick).sum();
-    (pay.div_ceil(earn.max(1)) as u64).min(limit.saturating_add(1))
-}
-
-fn certify(run: &Run, bound: u64, rates: &[u64], source: &str) -> Result<(), Halt> {
-    let target = u128::from(bound.saturating_sub(1));
-    let prices = |rates: &[u64]| TypePrices {
-        earns: rates.iter().map(|&rate| u128::from(rate) * target).sum(),
-        rates: rates.to_vec(),
-        ..TypePrices::default()
-    };
-    let types = rates.chunks_exact(run.instance.dimensions()).map(prices).collect();
-    let certificate = Certificate { bound, types };
-    certificate.check(run.instance).map_err(|fault| Halt::Invalid(fault.to_string()))?;
-    run.raise_certified(certificate, source)
 }

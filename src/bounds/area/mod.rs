@@ -5,6 +5,7 @@
 mod makespan;
 mod norm;
 mod price_pass;
+pub(crate) mod rates;
 
 pub(crate) use makespan::Area;
 pub(crate) use norm::{NormArea, NormPrice};
