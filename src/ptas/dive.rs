@@ -1,5 +1,7 @@
 //! The guided guess: fix the patterns that the configuration LP uses most, and price again.
 
+use std::ops::ControlFlow;
+
 use rand::RngExt;
 
 use super::fill::{Worth, fill, take_urgent};
@@ -88,23 +90,24 @@ impl<'a> Dive<'a> {
             let jobs = generation.master.jobs();
             let end = loop {
                 if !goal.settle(&mut generation)? {
-                    break Some(None);
+                    break ControlFlow::Break(None);
                 }
                 if !self.run.timed("seconds_search", || self.fix(&mut generation, goal)) {
                     let small = |(job, fit): (usize, Option<Fit>)| {
                         Some((job, fit.filter(|fit| fit.class.is_none())?.kind))
                     };
-                    break Some(generation.master.rounded_choices().map(small).collect());
+                    let rest = generation.master.rounded_choices().map(small).collect();
+                    break ControlFlow::Break(rest);
                 }
                 if 3 * generation.master.jobs() < 2 * jobs || generation.master.has_stranded_jobs()
                 {
-                    break None;
+                    break ControlFlow::Continue(());
                 }
                 generation.resume()?;
             };
             generation.keep_in(&mut self.pool);
             self.work += generation.work;
-            if let Some(rest) = end {
+            if let ControlFlow::Break(rest) = end {
                 return Ok(rest);
             }
         }
@@ -197,8 +200,8 @@ impl<'a> Dive<'a> {
         5 * candidates.len() + 50 * kicks * candidates.len().min(200)
     }
 
-    /// The patterns to fix: the most used first, and those with slots
-    /// before those that are all medium jobs.
+    /// The patterns to fix: the most used first, and those with slots before those that are all
+    /// medium jobs.
     fn pick(&mut self, generation: &Generation, has_medium: &[bool]) -> Vec<Pattern> {
         let master = &generation.master;
         let noise = if self.effort.level() == 0 { 0.01 } else { 0.3 };
@@ -219,7 +222,6 @@ impl<'a> Dive<'a> {
         for (_, pattern, usage, has_slots) in ranked {
             let copies =
                 if has_slots { usage + 0.5 } else { (usage * share).ceil().min(usage) } as usize;
-
             let copies = copies.max(usize::from(picks.is_empty())).min(batch - picks.len());
             picks.extend(std::iter::repeat_n(pattern.clone(), copies));
         }
