@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::guess::{Guess, Home, least_loaded};
-use crate::lp::{Lp, LpStatus};
+use crate::lp::Lp;
 use crate::model::ticks;
 use crate::solver::run::{Halt, Run};
 
@@ -107,13 +107,7 @@ impl<'a> SlotLp<'a> {
 
     /// Solves over the variables built so far. The homes are feasible, so there is an optimum.
     pub fn solve(&mut self, run: &Run) -> Result<(), Halt> {
-        run.count("lp_solves", 1);
-        let status = run.timed("seconds_slot_lp", || self.lp.solve_feasible(run.time_left()));
-        run.checkpoint()?;
-        match status {
-            LpStatus::Optimal => Ok(()),
-            _ => Err(Halt::Invalid("Clp fails on a feasible Slot-LP".to_owned())),
-        }
+        run.timed("seconds_slot_lp", || run.solve_feasible_lp(&mut self.lp))
     }
 
     /// A job's true cost at a spot.

@@ -125,6 +125,17 @@ impl<'a> Run<'a> {
         self.checkpoint().map(|()| status)
     }
 
+    /// Solves an LP that has an optimum by construction, within the time left.
+    pub fn solve_feasible_lp(&self, lp: &mut Lp) -> Result<(), Halt> {
+        self.count("lp_solves", 1);
+        let status = lp.solve_feasible(self.time_left());
+        self.checkpoint()?;
+        match status {
+            LpStatus::Optimal => Ok(()),
+            _ => Err(Halt::Invalid("Clp fails on an LP that has a solution".to_owned())),
+        }
+    }
+
     /// Checks a schedule, keeps it if it is the best so far, and returns its objective in ticks.
     pub fn offer(&self, schedule: Schedule, source: &str) -> Result<f64, Halt> {
         let value = evaluate(self.instance, &schedule, self.options.objective)

@@ -8,7 +8,7 @@ mod matching;
 mod target;
 mod vertex;
 
-use crate::lp::{Lp, LpStatus};
+use crate::lp::Lp;
 use crate::model::objective::Objective;
 use crate::solver::run::{Halt, Run};
 
@@ -36,8 +36,5 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
 
 /// Solves an LP that is feasible and bounded by construction.
 fn solve_lp(run: &Run, lp: &mut Lp) -> Result<(), Halt> {
-    match run.solve_lp(lp, "seconds_master")? {
-        LpStatus::Optimal => Ok(()),
-        _ => Err(Halt::Invalid("Clp failed on an LP that has a solution".to_owned())),
-    }
+    run.timed("seconds_master", || run.solve_feasible_lp(lp))
 }

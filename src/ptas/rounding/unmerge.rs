@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Place, Rounding, SNAP, lemmas, vertex};
+use super::{Place, Rounding, SNAP, lemmas};
 use crate::lp::Lp;
 use crate::solver::run::{Halt, Run};
 
@@ -94,7 +94,7 @@ impl Rounding {
             };
             columns.push(self.leaves(root, place).into_iter().map(column).collect());
         }
-        vertex::solve(run, &mut lp)?;
+        run.solve_feasible_lp(&mut lp)?;
         let amount = |&(_, column): &(usize, usize)| lp.values()[column];
         let largest = columns
             .iter()

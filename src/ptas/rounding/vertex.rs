@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Place, Rounding, lemmas};
-use crate::lp::{Lp, LpStatus};
+use super::{Place, Rounding};
+use crate::lp::Lp;
 use crate::solver::run::{Halt, Run};
 
 impl Rounding {
@@ -36,7 +36,7 @@ impl Rounding {
                 lp.add_column(cost, entries.chain([assigned]));
             }
         }
-        solve(run, &mut lp)?;
+        run.solve_feasible_lp(&mut lp)?;
         let mut values = lp.values().iter();
         for &job in &self.open {
             self.jobs[job]
@@ -47,12 +47,4 @@ impl Rounding {
         }
         Ok(())
     }
-}
-
-/// Solves an LP that is feasible by construction. Its time is part of the rounding's.
-pub(super) fn solve(run: &Run, lp: &mut Lp) -> Result<(), Halt> {
-    run.count("lp_solves", 1);
-    let status = lp.solve_feasible(run.time_left());
-    run.checkpoint()?;
-    lemmas::require(status == LpStatus::Optimal, "Clp finds no vertex of a feasible LP")
 }
