@@ -4,5 +4,8 @@ mod cbc;
 mod certificates;
 mod formats;
 mod lst;
+mod near_equal;
+mod planted_norms;
+mod released_api;
 mod schemes;
 mod support;

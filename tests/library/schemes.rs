@@ -4,12 +4,9 @@ use std::time::Duration;
 
 use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Stat, Status};
 
-use crate::support::{Shape, assert_within, near_ties, optimum, planted, run, tiny, with_costs};
-
-/// `FEWTYPES_SEEDS=20` makes these tests twenty times as thorough.
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("FEWTYPES_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
+use crate::support::{
+    Shape, assert_within, near_ties, optimum, planted, run, seeds, tiny, with_costs,
+};
 
 #[track_caller]
 fn assert_proves(

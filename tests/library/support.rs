@@ -4,6 +4,11 @@ use fewtypes::{Algorithm, Instance, Objective, Options, Outcome};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+/// `FEWTYPES_SEEDS=20` makes the tests twenty times as thorough.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("FEWTYPES_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
 /// The range that a tiny instance is drawn from.
 #[derive(Debug, Clone, Copy)]
 pub struct Shape {
