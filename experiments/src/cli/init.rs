@@ -7,9 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 
 use crate::console::say;
-
-/// The config that `init` writes and `sweep` reads, unless they are given another.
-pub const STARTER_FILE: &str = "sweep.toml";
+use crate::sweep::STARTER_FILE;
 
 #[derive(clap::Args)]
 pub struct Arguments {

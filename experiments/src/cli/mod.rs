@@ -1,6 +1,7 @@
 //! The command line: a file for each command that has more to do than to pass its arguments on.
 
 mod convert;
+mod exit;
 mod generate;
 mod init;
 mod input;
@@ -18,22 +19,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::console::{self, Output, say};
 use crate::report;
 use crate::sweep::{self, Ending, Folder, Key};
-pub use init::STARTER_FILE;
-
-/// The exit codes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Exit {
-    Done = 0,
-    CheckFailed = 1,
-    BadInput = 2,
-    Interrupted = sweep::INTERRUPTED as isize,
-}
-
-impl Exit {
-    fn unless(has_failed: bool) -> Exit {
-        if has_failed { Exit::CheckFailed } else { Exit::Done }
-    }
-}
+pub use exit::Exit;
 
 /// Solve and benchmark scheduling on unrelated machines of few types
 #[derive(Parser)]

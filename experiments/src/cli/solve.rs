@@ -10,8 +10,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, formats};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::exit::Exit;
 use super::input::{self, Input};
-use super::{Exit, summary};
+use super::summary;
 use crate::console::{self, Output, say};
 use crate::watch::{self, Watch};
 

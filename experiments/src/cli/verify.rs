@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use fewtypes::formats;
 
-use super::Exit;
+use super::exit::Exit;
 use super::input::{self, Input};
 use crate::console::{Output, say};
 

@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::{folder, output, render};
+use super::render::render;
+use super::{folder, output};
 
 /// Only a cache: one that is missing, damaged or of another build is simply made anew.
 const RECEIPT: &str = "store/report.json";

@@ -2,7 +2,6 @@
 
 use std::io::{Read, Write};
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -13,8 +12,9 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::folder::Folder;
+use super::provenance::own_executable;
 use super::task::Task;
-use super::worker::{End, Message, Usage, describe};
+use super::worker::protocol::{End, Message, Usage, describe};
 
 /// A worker keeps its own limits. These only catch one that is frozen.
 const SETUP_PATIENCE: Duration = Duration::from_secs(600);
@@ -30,11 +30,6 @@ pub struct Reply {
     /// The last solution JSON that was reported; may be empty.
     pub solution: Vec<u8>,
     pub stderr: Vec<u8>,
-}
-
-/// This very program, even if its file has since been replaced by a new build.
-pub fn own_executable() -> std::io::Result<PathBuf> {
-    if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
 }
 
 /// Does a run in a worker process. Gives `None`, with the worker gone, once `stop` is set.

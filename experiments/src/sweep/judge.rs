@@ -6,7 +6,7 @@ use fewtypes::{Instance, Outcome, Status, Value, evaluate};
 use super::execute::Reply;
 use super::store::{Record, is_failure};
 use super::task::Task;
-use super::worker::End;
+use super::worker::protocol::End;
 
 /// Outside solvers count in floating point, so their numbers may be off by this relative amount.
 const ROUNDING: f64 = 1e-9;

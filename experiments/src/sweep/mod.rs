@@ -6,6 +6,7 @@ mod folder;
 mod judge;
 mod key;
 mod notices;
+mod patterns;
 mod plan;
 mod pool;
 mod provenance;
@@ -33,12 +34,14 @@ pub use folder::Folder;
 pub use key::Key;
 use plan::{Plan, Run};
 pub use pool::INTERRUPTED;
-use provenance::Environment;
+use provenance::{Environment, cores};
 pub use source::{Recipe, default_types};
 use store::{Store, is_failure};
 use table::{Finished, Table};
 use task::Task;
 
+/// The config that `init` writes and `sweep` reads, unless they are given another.
+pub const STARTER_FILE: &str = "sweep.toml";
 /// Each holds an instance in memory, perhaps on a cluster's login host.
 const MAX_SURVEY_THREADS: usize = 8;
 
@@ -46,7 +49,7 @@ const MAX_SURVEY_THREADS: usize = 8;
 #[derive(clap::Args)]
 pub struct Request {
     /// The sweep's TOML file; `fewtypes init` writes one
-    #[arg(value_name = "CONFIG", default_value = crate::cli::STARTER_FILE)]
+    #[arg(value_name = "CONFIG", default_value = STARTER_FILE)]
     config: PathBuf,
     /// The results folder [default: results/NAME]
     #[arg(long, value_name = "DIR")]
@@ -80,11 +83,6 @@ pub enum Ending {
     /// A dry run, or runs are waiting in Slurm's queue.
     Planned,
     Interrupted,
-}
-
-/// The number of cores that this process may use.
-fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 /// Does the runs of a config that are not yet in its results folder.

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::execute::own_executable;
 use super::folder::{Folder, VERSION};
 use super::plan::Plan;
 
@@ -34,7 +34,7 @@ impl Environment {
             ("host", system.nodename().to_string_lossy().into_owned()),
             ("system", format!("{name} {release}")),
             ("cpu", proc_field("cpuinfo", "model name").unwrap_or(std::env::consts::ARCH.into())),
-            ("cores", super::cores().to_string()),
+            ("cores", cores().to_string()),
             ("memory", memory().unwrap_or("unknown".into())),
             ("workers", workers.to_string()),
             ("launcher", if under_slurm { "slurm" } else { "local" }.to_owned()),
@@ -66,6 +66,16 @@ impl Environment {
     pub fn undated(&self) -> impl Iterator<Item = (&String, &String)> {
         self.0.iter().filter(|(name, _)| *name != "date")
     }
+}
+
+/// The number of cores that this process may use.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// This very program, even if its file has since been replaced by a new build.
+pub fn own_executable() -> std::io::Result<PathBuf> {
+    if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
 }
 
 /// Tells builds apart even where the commit does not: edited sources, other flags, no checkout.

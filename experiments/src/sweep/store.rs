@@ -19,7 +19,7 @@ use serde_json::value::RawValue;
 use super::folder::{Folder, VERSION, check_version};
 use super::key::Key;
 use super::provenance::Environment;
-use super::worker::Usage;
+use super::worker::protocol::Usage;
 
 /// The checked result of one run, without its schedule.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! Scales, and ticks whose labels never touch.
 
 use super::canvas::{Align, Canvas, MARGIN, Point, WIDTH};
-use super::style::{GRID, INK};
+use super::palette::{GRID, INK};
 use super::text::{NORMAL, SMALL, widest, width};
 
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use plotters::prelude::{
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::style::{INK, NOTE};
+use super::palette::{INK, NOTE};
 use super::text::{LINE, SMALL, wrap};
 use crate::report::digits::printable;
 

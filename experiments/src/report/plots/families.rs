@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 
-use super::Plot;
 use super::axis::{Axis, Frame};
 use super::canvas::{Align, Canvas, MARGIN};
 use super::chart::{explain, is_hollow};
 use super::legend::{self, Key};
-use super::style::{GRID, Style};
+use super::palette::GRID;
+use super::plot::Plot;
+use super::style::Style;
 use super::text::{LINE, widest, wrap_name};
 use crate::report::compare::Comparison;
 use crate::report::factor::Factor;

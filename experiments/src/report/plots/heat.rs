@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use plotters::style::{RGBColor, WHITE};
 
-use super::Plot;
 use super::axis::{Axis, Frame, extent};
 use super::canvas::{Align, Canvas, MARGIN, WIDTH};
-use super::style::{INK, NOTE, rgb};
+use super::palette::{INK, NOTE, rgb};
+use super::plot::Plot;
 use super::text::{LINE, NORMAL, SMALL, widest, width, wrap_name};
 use super::trend::LEAST_SECONDS;
 use crate::report::compare::Comparison;

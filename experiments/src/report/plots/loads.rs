@@ -10,7 +10,8 @@ use plotters::style::RGBColor;
 use super::axis::{Axis, Frame};
 use super::canvas::{Align, Canvas, MARGIN, WIDTH};
 use super::legend::{self, Key};
-use super::style::{FILLS, INK, Style};
+use super::palette::{FILLS, INK};
+use super::style::Style;
 use super::text::{LINE, NORMAL, wrap_name};
 use crate::report::digits::counted;
 

@@ -9,34 +9,20 @@ mod families;
 mod heat;
 mod legend;
 mod loads;
+mod palette;
 mod phases;
+mod plot;
 mod profile;
 mod style;
 mod text;
 mod trend;
 
 use anyhow::Result;
-use serde::Serialize;
 
 pub use loads::plot_loads;
+pub use plot::Plot;
 
 use super::study::Study;
-use canvas::Canvas;
-
-#[derive(Serialize)]
-pub struct Plot {
-    /// The file name without its extension.
-    pub name: String,
-    pub caption: String,
-    pub svg: String,
-}
-
-impl Plot {
-    fn new(study: &Study, name: &str, caption: &str, canvas: Canvas) -> Result<Plot> {
-        let name = format!("{}-{name}", study.objective);
-        Ok(Plot { name, caption: caption.to_owned(), svg: canvas.into_svg()? })
-    }
-}
 
 /// Every plot for which the study has something to show.
 pub fn all(study: &Study) -> Result<Vec<Plot>> {

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::Plot;
 use super::axis::{Axis, Frame};
 use super::canvas::{Align, Canvas, MARGIN, WIDTH};
 use super::legend::{self, Key};
-use super::style::{FILLS, REST};
+use super::palette::{FILLS, REST};
+use super::plot::Plot;
 use super::text::{LINE, widest, wrap_name};
 use crate::report::digits::seconds;
 use crate::report::factor::Factor;

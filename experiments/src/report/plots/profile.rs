@@ -3,9 +3,9 @@
 
 use anyhow::Result;
 
-use super::Plot;
 use super::axis::{Axis, extent};
 use super::chart::{self, Curve, Datum, Shape};
+use super::plot::Plot;
 use super::style::Style;
 use super::trend::LEAST_SECONDS;
 use crate::report::digits::counted;

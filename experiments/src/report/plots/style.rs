@@ -1,29 +1,12 @@
-//! Colours and markers. The palettes are Okabe and Ito's and Paul Tol's, made for colour-blind readers.
+//! How series are drawn. The colours are Okabe and Ito's and Paul Tol's, for colour-blind readers.
 
 use std::f64::consts::TAU;
 
 use plotters::style::{RGBColor, WHITE};
 
 use super::canvas::{Canvas, Point};
+use super::palette::{INK, rgb};
 use crate::report::study::Study;
-
-pub const INK: RGBColor = rgb(0x000000);
-pub const NOTE: RGBColor = rgb(0x555555);
-pub const GRID: RGBColor = rgb(0xe4e4e4);
-pub const REST: RGBColor = rgb(0xcccccc);
-
-/// For areas: phases and machine types.
-pub const FILLS: [RGBColor; 9] = [
-    rgb(0x332288),
-    rgb(0x88ccee),
-    rgb(0x117733),
-    rgb(0xddcc77),
-    rgb(0x882255),
-    rgb(0x44aa99),
-    rgb(0xcc6677),
-    rgb(0x999933),
-    rgb(0xaa4499),
-];
 
 /// Fixed by name, so that an algorithm looks the same in every plot of every sweep.
 const BUILT_IN: [(&str, RGBColor, Marker); 8] = [
@@ -55,10 +38,6 @@ const DASHES: [&[f64]; 7] = [
     &[4.0, 1.2, 1.0, 1.2, 1.0, 1.2],
     &[1.0, 3.4],
 ];
-
-pub const fn rgb(hex: u32) -> RGBColor {
-    RGBColor((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
-}
 
 #[derive(Clone, Copy)]
 struct Marker {

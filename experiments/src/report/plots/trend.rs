@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::Plot;
 use super::axis::{Axis, extent};
 use super::chart::{self, Curve, Datum, Shape};
+use super::plot::Plot;
 use super::style::Style;
 use crate::report::compare::{Cell, Comparison};
 use crate::report::factor::Factor;

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
+use super::keys::home_of;
 use crate::suggest;
 
 type Value<'a> = Spanned<DeValue<'a>>;
@@ -44,7 +45,7 @@ impl<'a> Fields<'a> {
         let Some(key) = self.keys().into_iter().find(|key| !known.contains(key)) else {
             return Ok(());
         };
-        Err(match super::home_of(key) {
+        Err(match home_of(key) {
             Some(home) => self.fault(key, format!("{key} does not belong here; move it {home}")),
             None => self.fault(key, suggest::unknown("key", key, known.iter().copied())),
         })

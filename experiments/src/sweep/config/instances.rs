@@ -8,8 +8,9 @@ use fewtypes::formats::{InputFormat, Machines};
 use fewtypes_generators::{Family, SpecError};
 
 use super::fields::Fields;
-use super::{check_grid, or_default};
+use super::grid::{check_grid, digits, or_default};
 use crate::suggest;
+use crate::sweep::patterns::matching;
 use crate::sweep::source::{InstanceFile, Recipe, Source, default_types};
 
 /// Every distinct source. Each will have `runs_each` runs; files are relative to `directory`.
@@ -105,15 +106,6 @@ fn families(table: &Fields) -> Result<Vec<Family>> {
     table.list("generator")?.into_iter().map(family).collect()
 }
 
-/// The place of combination `number` in each list; the last list varies fastest.
-fn digits(mut number: usize, lengths: &[usize]) -> Vec<usize> {
-    let mut digits = vec![0; lengths.len()];
-    for (digit, length) in digits.iter_mut().zip(lengths).rev() {
-        (*digit, number) = (number % length, number / length);
-    }
-    digits
-}
-
 fn key_at_fault(error: &SpecError) -> &str {
     match error {
         SpecError::Zero(key) => key,
@@ -144,21 +136,4 @@ fn files(
         Source::File(InstanceFile { path, written, machines, format })
     };
     Ok(paths.iter().flat_map(|path| machines.iter().map(|machines| file(path, machines))).collect())
-}
-
-fn matching(pattern: &str, directory: &Path) -> Result<Vec<PathBuf>> {
-    // A name such as "run[1].json" means itself if there is such a file.
-    if directory.join(pattern).is_file() {
-        return Ok(vec![directory.join(pattern)]);
-    }
-    let escaped = PathBuf::from(glob::Pattern::escape(&directory.to_string_lossy()));
-    let options =
-        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let found = glob::glob_with(&escaped.join(pattern).to_string_lossy(), options)
-        .map_err(|error| anyhow::anyhow!("{pattern:?} is no valid pattern: {}", error.msg))?;
-    let mut paths = found.collect::<Result<Vec<_>, _>>()?;
-    paths.retain(|path| path.is_file());
-    let base = directory.display();
-    anyhow::ensure!(!paths.is_empty(), "no file matches {pattern:?}; paths start from {base}");
-    Ok(paths)
 }

@@ -1,7 +1,9 @@
 //! A sweep's TOML file, read and checked in full before anything runs.
 
 mod fields;
+mod grid;
 mod instances;
+mod keys;
 mod solvers;
 
 use std::collections::HashSet;
@@ -21,38 +23,11 @@ use crate::console::say;
 use crate::report::ReportConfig;
 use crate::watch;
 use fields::Fields;
+use keys::KEYS;
 
-/// The most runs in a sweep. A release may raise the limit, but never lowers it.
-pub const MAX_RUNS: usize = 2_000_000;
 const MAX_CONFIG_BYTES: u64 = 16 << 20;
 const MIN_MEMORY: ByteSize = ByteSize::mib(16);
 const DEFAULT_TIME_LIMIT: f64 = 60.0;
-
-const KEYS: &[&str] = &[
-    "version",
-    "name",
-    "seed",
-    "repetitions",
-    "time_limit",
-    "memory_limit",
-    "norm",
-    "instances",
-    "algorithms",
-    "reference",
-    "slurm",
-    "report",
-];
-
-/// Where a key goes that has turned up in another table. In TOML, a line that is added at the end
-/// of the file falls into the last table.
-fn home_of(key: &str) -> Option<&'static str> {
-    match key {
-        "eps" | "delta" | "command" => Some("into an [[algorithms]] table"),
-        "jobs" | "types" | "dimensions" => Some("into an [[instances]] table with a generator"),
-        "partition" | "account" | "runs_per_task" => Some("into the [slurm] table"),
-        _ => KEYS.contains(&key).then_some("to the top of the file, above the first table"),
-    }
-}
 
 /// What a config asks for, with its lists multiplied out.
 pub struct Config {
@@ -242,19 +217,4 @@ fn slurm(root: &Fields) -> Result<SlurmConfig> {
         runs_per_task: positive(&table, "runs_per_task")?,
         options: table.one("options")?.unwrap_or_default(),
     })
-}
-
-/// The values of a list, or one `None` for a key that was left out.
-fn or_default<T>(values: Vec<T>) -> Vec<Option<T>> {
-    if values.is_empty() { vec![None] } else { values.into_iter().map(Some).collect() }
-}
-
-/// Refuses a grid that is too large, before it is built.
-fn check_grid(table: &Fields, factors: impl IntoIterator<Item = usize>) -> Result<()> {
-    let runs: f64 = factors.into_iter().map(|factor| factor as f64).product();
-    if runs > MAX_RUNS as f64 {
-        let limit = format!("above the limit of {MAX_RUNS}; shorten the lists or split the config");
-        return Err(table.fault("", format!("with this table the sweep has {runs} runs, {limit}")));
-    }
-    Ok(())
 }

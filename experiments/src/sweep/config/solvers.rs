@@ -8,7 +8,7 @@ use anyhow::Result;
 use fewtypes::Algorithm;
 
 use super::fields::Fields;
-use super::{check_grid, or_default};
+use super::grid::{check_grid, or_default};
 use crate::suggest;
 use crate::sweep::task::{Command, PLACEHOLDERS, Solver};
 

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use fewtypes::formats::write_solution;
 use fewtypes::{Outcome, Status};
 
-use super::{End, Message, TICK, Usage, answer, send, tree, when_abandoned};
+use super::protocol::{End, Message, TICK, Usage, answer, send, when_abandoned};
+use super::tree;
 use crate::console::Output;
 use crate::sweep::folder::Folder;
 use crate::sweep::task::Task;

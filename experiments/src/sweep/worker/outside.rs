@@ -17,7 +17,8 @@ use serde_json::value::RawValue;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use tempfile::NamedTempFile;
 
-use super::{End, Message, TICK, Usage, answer, describe, send, tree, when_abandoned};
+use super::protocol::{End, Message, TICK, Usage, answer, describe, send, when_abandoned};
+use super::tree;
 use crate::console::Output;
 use crate::sweep::folder::Folder;
 use crate::sweep::task::{Command, Limits, Task};
