@@ -22,25 +22,25 @@
 // Links CBC and Clp, which `coin_cbc` and `lp` call.
 use cbc_src as _;
 
-mod auto;
-mod baselines;
-mod bounds;
-mod classes;
+mod algorithms;
+mod api;
+mod base;
 pub mod formats;
-mod lp;
 mod model;
-mod ptas;
-mod solver;
+mod proof;
+mod relaxations;
+mod steps;
 
-pub use baselines::cbc::cbc_settings;
-pub use bounds::certificate::{Certificate, CertificateError};
-pub use model::check::{ScheduleError, evaluate};
+pub use algorithms::baselines::cbc::cbc_settings;
+pub use api::algorithm::Algorithm;
+pub use api::options::{Options, OptionsError};
+pub use api::{solve, solve_observed};
+pub use base::observer::Observer;
 pub use model::instance::{Instance, InstanceBuilder, InstanceError, MachineType};
 pub use model::limits;
 pub use model::objective::{Objective, Value};
-pub use model::outcome::{Outcome, Status};
 pub use model::schedule::{Machine, Schedule};
-pub use model::stats::{Stat, Stats};
-pub use solver::algorithm::Algorithm;
-pub use solver::options::{Options, OptionsError};
-pub use solver::{Observer, solve, solve_observed};
+pub use proof::certificate::{Certificate, CertificateError};
+pub use proof::check::{ScheduleError, evaluate};
+pub use proof::outcome::{Outcome, Status};
+pub use proof::stats::{Stat, Stats};

@@ -4,11 +4,11 @@ use std::fmt;
 
 use super::decimal::Decimal;
 use super::json::solution::Solution;
-use crate::bounds::certificate::{Certificate, CertificateError};
-use crate::model::check::{ScheduleError, evaluate};
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
-use crate::model::outcome::{NORM_OPTIMALITY, Status};
+use crate::proof::certificate::{Certificate, CertificateError};
+use crate::proof::check::{ScheduleError, evaluate};
+use crate::proof::outcome::{NORM_OPTIMALITY, Status};
 
 /// A norm is irrational, so two correct computations of it may differ by this relative amount.
 const NORM_TOLERANCE: f64 = 1e-9;

@@ -1,16 +1,16 @@
 //! Reads solution JSON, ours or an outside solver's. Nothing in it is believed yet.
 
 use super::document::{Node, Object};
-use crate::bounds::certificate::Certificate;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, ReadError, quoted};
 use crate::formats::input::check_size;
 use crate::formats::text::decode_text;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
-use crate::model::outcome::Status;
 use crate::model::schedule::{Machine, Schedule};
-use crate::model::stats::Stats;
+use crate::proof::certificate::Certificate;
+use crate::proof::outcome::Status;
+use crate::proof::stats::Stats;
 
 /// What a solution file claims. [`verify`](crate::formats::verify) checks it.
 #[derive(Debug, Clone, PartialEq, Default)]

@@ -8,8 +8,8 @@ use super::VERSION;
 use crate::formats::verify::proved_by;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
-use crate::model::outcome::Outcome;
 use crate::model::schedule::Schedule;
+use crate::proof::outcome::Outcome;
 
 /// Writes an instance as JSON, a job a line. Reading it back gives an equal instance, and equal
 /// instances give equal bytes.

@@ -1,0 +1,149 @@
+//! The list of algorithms. A new one is a function and an entry here.
+
+use std::fmt;
+
+use crate::algorithms::{auto, baselines, ptas};
+use crate::base::run::{Halt, Run};
+
+/// One of the built-in algorithms.
+#[derive(Clone, Copy)]
+pub struct Algorithm {
+    name: &'static str,
+    about: &'static str,
+    accuracy: Accuracy,
+    pub(super) run: fn(&Run) -> Result<(), Halt>,
+}
+
+/// What an algorithm does with eps.
+#[derive(Clone, Copy, PartialEq)]
+enum Accuracy {
+    /// It ignores eps.
+    Heuristic,
+    /// It seeks the optimum, and stops early at eps, which has this default.
+    Exact(Option<f64>),
+    /// It needs a positive eps, and has an inner precision δ.
+    Scheme,
+}
+
+const ALL: &[Algorithm] = &[
+    Algorithm {
+        name: "auto",
+        about: "bounds, local search, the scheme and exact search: the best proved answer soonest",
+        accuracy: Accuracy::Exact(Some(0.01)),
+        run: auto::solve,
+    },
+    Algorithm {
+        name: "ptas",
+        about: "the scheme of Bonifaci and Wiese, with a guided search for its guesses",
+        accuracy: Accuracy::Scheme,
+        run: ptas::guided,
+    },
+    Algorithm {
+        name: "ptas-enum",
+        about: "the scheme, enumerating its guesses; for tiny instances",
+        accuracy: Accuracy::Scheme,
+        run: ptas::enumerating,
+    },
+    Algorithm {
+        name: "lpt",
+        about: "longest job first (by its cheapest type), onto the machine where it does least harm",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lpt::greedy,
+    },
+    Algorithm {
+        name: "lpt-fastest",
+        about: "each job to its cheapest type, then LPT within the type",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lpt::fastest,
+    },
+    Algorithm {
+        name: "lpt-lp",
+        about: "types chosen by the area LP, then LPT within the type",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lpt::lp_guided,
+    },
+    Algorithm {
+        name: "lst",
+        about: "Lenstra–Shmoys–Tardos rounding: ratio 2, or D+1 for vectors",
+        accuracy: Accuracy::Heuristic,
+        run: baselines::lst::solve,
+    },
+    Algorithm {
+        name: "cbc",
+        about: "the assignment MIP, solved by CBC",
+        accuracy: Accuracy::Exact(None),
+        run: baselines::cbc::solve,
+    },
+];
+
+impl Algorithm {
+    /// Every algorithm.
+    pub fn all() -> &'static [Algorithm] {
+        ALL
+    }
+
+    /// The algorithm of that name.
+    pub fn named(name: &str) -> Option<Algorithm> {
+        ALL.iter().copied().find(|algorithm| algorithm.name == name)
+    }
+
+    /// Its name in commands, configs and results.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// What it does, in a line.
+    pub fn about(self) -> &'static str {
+        self.about
+    }
+
+    /// Whether it stops on a proof of eps.
+    pub fn honours_eps(self) -> bool {
+        self.accuracy != Accuracy::Heuristic
+    }
+
+    /// The eps that it works to when none is given.
+    pub fn default_eps(self) -> Option<f64> {
+        match self.accuracy {
+            Accuracy::Heuristic => None,
+            Accuracy::Exact(default) => default,
+            Accuracy::Scheme => Some(0.1),
+        }
+    }
+
+    pub(crate) fn uses_threads(self) -> bool {
+        self == Algorithm::default()
+    }
+
+    /// Whether it has the paper's inner precision δ.
+    pub fn has_delta(self) -> bool {
+        self.accuracy == Accuracy::Scheme
+    }
+}
+
+impl Default for Algorithm {
+    /// `auto`.
+    fn default() -> Self {
+        ALL[0]
+    }
+}
+
+impl PartialEq for Algorithm {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Algorithm {}
+
+impl fmt::Debug for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}

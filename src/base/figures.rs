@@ -1,0 +1,91 @@
+//! The figures that a run reports, each with its one spelling in files.
+
+/// An enum whose variants have a `name`.
+macro_rules! spelt {
+    (#[$doc:meta] $name:ident { $($variant:ident = $text:literal,)* }) => {
+        #[$doc]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum $name {
+            $($variant,)*
+        }
+
+        impl $name {
+            pub fn name(self) -> &'static str {
+                match self {
+                    $($name::$variant => $text,)*
+                }
+            }
+        }
+    };
+}
+
+spelt! {
+    /// A count, a measure or a label. Its name is also in `Stats::NAMES`.
+    Figure {
+        FinalDelta = "final_delta",
+        DecisionCalls = "decision_calls",
+        Classes = "classes",
+        Patterns = "patterns",
+        Slots = "slots",
+        LpSolves = "lp_solves",
+        RoundingIterations = "rounding_iterations",
+        MachinesClosed = "machines_closed",
+        ArtificialJobs = "artificial_jobs",
+        ImproperMachines = "improper_machines",
+        GuessFoundBy = "guess_found_by",
+        GuessesTried = "guesses_tried",
+        Log10GuessSpace = "log10_guess_space",
+        BoundFrom = "bound_from",
+        ScheduleFrom = "schedule_from",
+        FailedChecks = "failed_checks",
+    }
+}
+
+spelt! {
+    /// A part of the time. Its name is also in `Stats::NAMES`.
+    Phase {
+        Area = "seconds_area",
+        Classify = "seconds_classify",
+        Master = "seconds_master",
+        Pricing = "seconds_pricing",
+        Certify = "seconds_certify",
+        Search = "seconds_search",
+        SlotLp = "seconds_slot_lp",
+        Rounding = "seconds_rounding",
+        LocalSearch = "seconds_local_search",
+    }
+}
+
+spelt! {
+    /// What has proved a lower bound.
+    BoundSource {
+        LongestJob = "longest job",
+        Area = "area",
+        ConfigurationLp = "configuration LP",
+        ExhaustiveSearch = "exhaustive search",
+        Cbc = "cbc",
+    }
+}
+
+spelt! {
+    /// What has found a schedule.
+    ScheduleSource {
+        Rounding = "rounding",
+        LocalSearch = "local search",
+        ExactSearch = "exact search",
+        Lpt = "lpt",
+        LptFastest = "lpt-fastest",
+        LptLp = "lpt-lp",
+        Lst = "lst",
+        Cbc = "cbc",
+    }
+}
+
+spelt! {
+    /// What has found the guess of a scheme.
+    GuessSource {
+        Dive = "dive",
+        Branching = "branching",
+        Enumeration = "enumeration",
+    }
+}

@@ -1,0 +1,8 @@
+//! What every algorithm stands on: its run, a budget of steps, the classes of jobs, and Clp.
+
+pub(crate) mod classes;
+pub(crate) mod figures;
+pub(crate) mod lp;
+pub(crate) mod observer;
+pub(crate) mod run;
+pub(crate) mod search;

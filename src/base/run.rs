@@ -1,0 +1,300 @@
+//! What an algorithm sees of its run: the problem, the clock, and the best answer so far.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+
+use super::figures::{BoundSource, Figure, Phase, ScheduleSource};
+use super::lp::{Lp, LpStatus};
+use super::observer::Observer;
+use crate::model::instance::Instance;
+use crate::model::objective::{Objective, Value};
+use crate::model::schedule::Schedule;
+use crate::proof::certificate::Checked;
+use crate::proof::check::evaluate;
+use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status};
+use crate::proof::stats::Stat;
+
+/// The generator behind the algorithms' random choices.
+pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Why an algorithm returns early. It travels up by `?`.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Halt {
+    /// Eps is proved, so nothing is left to do.
+    Proved,
+    /// The time is up, or the caller has asked to stop.
+    TimeLimit,
+    /// The algorithm does not apply, for this reason.
+    Unsupported(String),
+    /// The algorithm has contradicted itself: a fault in it.
+    Invalid(String),
+}
+
+/// What a run is asked for.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Settings {
+    pub objective: Objective,
+    /// `None` for an algorithm that honours no eps.
+    pub eps: Option<f64>,
+    pub delta: Option<f64>,
+    pub time_limit: Option<Duration>,
+    pub threads: usize,
+    pub seed: u64,
+}
+
+#[cfg(test)]
+impl Settings {
+    /// Asks for the optimum, on one thread and without a limit.
+    pub fn exact(objective: Objective) -> Settings {
+        Settings { objective, eps: Some(0.0), delta: None, time_limit: None, threads: 1, seed: 0 }
+    }
+}
+
+/// One run of an algorithm. Threads may share it.
+pub(crate) struct Run<'a> {
+    pub instance: &'a Instance,
+    pub settings: Settings,
+    observer: &'a dyn Observer,
+    start: Instant,
+    best: Mutex<Outcome>,
+    proved: AtomicBool,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(instance: &'a Instance, settings: Settings, observer: &'a dyn Observer) -> Self {
+        let best = Mutex::new(Outcome::new(Status::TimeLimit));
+        Run { instance, settings, observer, start: Instant::now(), best, proved: false.into() }
+    }
+
+    /// The eps to prove; 0 asks for the optimum.
+    pub fn eps(&self) -> f64 {
+        // This is under a tick of any makespan, and steps that are a part of it cannot underflow.
+        const LEAST: f64 = 1e-17;
+        self.settings.eps.filter(|&eps| eps > 0.0).map_or(0.0, |eps| eps.max(LEAST))
+    }
+
+    /// A seeded source of random choices; each `stream` gives other ones.
+    pub fn random(&self, stream: u64) -> Random {
+        Random::seed_from_u64(self.settings.seed ^ stream.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
+    /// The time left, if there is a limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.settings.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()))
+    }
+
+    /// Halts once eps is proved or the time is up. Call it between steps.
+    pub fn checkpoint(&self) -> Result<(), Halt> {
+        if self.proved.load(Ordering::Relaxed) {
+            Err(Halt::Proved)
+        } else if self.time_left() == Some(Duration::ZERO) || self.observer.should_stop() {
+            Err(Halt::TimeLimit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The best schedule so far.
+    pub fn schedule(&self) -> Option<Schedule> {
+        self.best().schedule.clone()
+    }
+
+    pub fn has_schedule(&self) -> bool {
+        self.best().schedule.is_some()
+    }
+
+    /// The best makespan so far; `u64::MAX` without a schedule.
+    pub fn makespan(&self) -> u64 {
+        self.best().objective.and_then(Value::ticks).unwrap_or(u64::MAX)
+    }
+
+    /// The best lower bound on the makespan so far.
+    pub fn makespan_bound(&self) -> u64 {
+        self.best().lower_bound.and_then(Value::ticks).unwrap_or(0)
+    }
+
+    /// The best norm so far, in ticks; infinite without a schedule.
+    pub fn norm(&self) -> f64 {
+        self.best().objective.map_or(f64::INFINITY, Value::real_ticks)
+    }
+
+    /// The best lower bound on the norm so far, in ticks.
+    pub fn norm_bound(&self) -> f64 {
+        self.best().lower_bound.map_or(0.0, Value::real_ticks)
+    }
+
+    /// By what share the best objective exceeds the best bound, up to 1.
+    pub fn gap(&self) -> f64 {
+        (self.norm() / self.norm_bound() - 1.0).min(1.0)
+    }
+
+    /// The largest makespan that the bound so far proves within eps.
+    pub fn good_enough(&self) -> u64 {
+        let bound = self.makespan_bound();
+        bound.saturating_add((self.eps() * bound as f64) as u64)
+    }
+
+    /// The smallest target whose refutation would prove the best makespan within eps.
+    pub fn decisive_target(&self) -> Option<u64> {
+        let (upper, eps) = (self.has_schedule().then(|| self.makespan() as f64)?, self.eps());
+        let mut bound = (upper / (1.0 + eps) - 2.0).floor().max(1.0);
+        while upper - bound > eps * bound {
+            bound += 1.0;
+        }
+        Some(bound as u64 - 1)
+    }
+
+    /// The norm to be excluded so that the best schedule is proved within eps.
+    pub fn decisive_norm(&self) -> f64 {
+        self.norm() / (1.0 + self.eps().max(NORM_OPTIMALITY) * (1.0 - 1e-4))
+    }
+
+    /// Solves `lp` within the time left, as part of `phase`.
+    pub fn solve_lp(&self, lp: &mut Lp, phase: Phase) -> Result<LpStatus, Halt> {
+        self.count(Figure::LpSolves, 1);
+        let status = self.timed(phase, || lp.solve(self.time_left()));
+        self.checkpoint().map(|()| status)
+    }
+
+    /// Solves an LP that has an optimum by construction, within the time left.
+    pub fn solve_feasible_lp(&self, lp: &mut Lp) -> Result<(), Halt> {
+        self.count(Figure::LpSolves, 1);
+        let status = lp.solve_feasible(self.time_left());
+        self.checkpoint()?;
+        match status {
+            LpStatus::Optimal => Ok(()),
+            _ => Err(Halt::Invalid("Clp fails on an LP that has a solution".to_owned())),
+        }
+    }
+
+    /// Checks a schedule, and keeps it if it is the best so far. Returns whether it is.
+    pub fn offer(&self, schedule: Schedule, source: ScheduleSource) -> Result<bool, Halt> {
+        let value = evaluate(self.instance, &schedule, self.settings.objective)
+            .map_err(|fault| Halt::Invalid(fault.to_string()))?;
+        let mut best = self.best();
+        let is_best = best.objective.is_none_or(|old| value.real_ticks() < old.real_ticks());
+        if is_best {
+            (best.schedule, best.objective) = (Some(schedule), Some(value));
+            best.stats.set(Figure::ScheduleFrom.name(), Stat::Text(source.name().to_owned()));
+            self.note(format_args!("schedule {value} from {}", source.name()));
+            self.publish(&mut best)?;
+        }
+        Ok(is_best)
+    }
+
+    /// Records a proof that no makespan is below `ticks`. That bounds every norm too.
+    pub fn raise_makespan_bound(&self, ticks: u64, source: BoundSource) -> Result<(), Halt> {
+        match self.settings.objective {
+            Objective::Makespan => self.raise(Value::from_ticks(self.instance, ticks), source),
+            Objective::Norm(_) => self.raise_norm_bound(ticks as f64, source),
+        }
+    }
+
+    /// Records a proof that no norm is below `ticks`. Take off any tolerance first.
+    pub fn raise_norm_bound(&self, ticks: f64, source: BoundSource) -> Result<(), Halt> {
+        self.raise(Value::from_real_ticks(self.instance, ticks.max(0.0)), source)
+    }
+
+    /// Records the bound of a certificate, and keeps the certificate if it is the best so far.
+    pub fn raise_certified(&self, checked: Checked, source: BoundSource) -> Result<(), Halt> {
+        let certificate = checked.into_inner();
+        let bound = certificate.bound();
+        let mut best = self.best();
+        if best.certificate.as_ref().is_none_or(|old| bound > old.bound()) {
+            best.certificate = Some(certificate);
+        }
+        drop(best);
+        self.raise_makespan_bound(bound, source)
+    }
+
+    fn raise(&self, bound: Value, source: BoundSource) -> Result<(), Halt> {
+        let mut best = self.best();
+        if best.lower_bound.is_none_or(|old| bound.real_ticks() > old.real_ticks()) {
+            best.lower_bound = Some(bound);
+            best.stats.set(Figure::BoundFrom.name(), Stat::Text(source.name().to_owned()));
+            self.note(format_args!("lower bound {bound} from {}", source.name()));
+            self.publish(&mut best)?;
+        }
+        Ok(())
+    }
+
+    /// Tells those who follow the search what it is doing.
+    pub fn note(&self, line: std::fmt::Arguments<'_>) {
+        self.observer.note(line);
+    }
+
+    /// Sets a figure.
+    pub fn record(&self, figure: Figure, stat: Stat) {
+        self.best().stats.set(figure.name(), stat);
+    }
+
+    /// Raises a measure, and publishes it: a run that is killed at its limit should still have it.
+    pub fn record_highest(&self, figure: Figure, value: f64) {
+        let mut best = self.best();
+        if !matches!(best.stats.get(figure.name()), Some(&Stat::Real(old)) if old >= value) {
+            best.stats.set(figure.name(), Stat::Real(value));
+            self.observer.improved(&best);
+        }
+    }
+
+    /// Adds to a count.
+    pub fn count(&self, figure: Figure, more: usize) {
+        self.best().stats.add(figure.name(), Stat::Count(more as u64));
+    }
+
+    /// Runs `work` and adds its time to the figure `phase`. Phases do not nest.
+    pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.best().stats.add(phase.name(), Stat::Real(start.elapsed().as_secs_f64()));
+        result
+    }
+
+    /// As [`timed`](Self::timed), for work with other phases inside; their time is left out.
+    pub fn timed_around<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let untimed = || self.start.elapsed().as_secs_f64() - self.best().stats.phase_seconds();
+        let before = untimed();
+        let result = work();
+        let seconds = (untimed() - before).max(0.0);
+        self.best().stats.add(phase.name(), Stat::Real(seconds));
+        result
+    }
+
+    /// The outcome of a run whose algorithm has returned `end`.
+    pub fn finish(self, end: Result<(), Halt>) -> Outcome {
+        let mut outcome = self.best.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcome.seconds = self.start.elapsed().as_secs_f64();
+        (outcome.status, outcome.reason) = match end {
+            Err(Halt::Invalid(reason)) => (Status::Invalid, Some(reason)),
+            _ if self.proved.into_inner() => (outcome.status, None),
+            Err(Halt::Unsupported(reason)) => (Status::Unsupported, Some(reason)),
+            Err(Halt::TimeLimit) => (Status::TimeLimit, None),
+            _ if outcome.schedule.is_some() => (Status::Feasible, None),
+            _ => (Status::Invalid, Some("the algorithm ended without a schedule".to_owned())),
+        };
+        outcome
+    }
+
+    fn best(&self) -> MutexGuard<'_, Outcome> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn publish(&self, best: &mut Outcome) -> Result<(), Halt> {
+        if let (Some(objective), Some(bound)) = (best.objective, best.lower_bound) {
+            if bound.real_ticks() > objective.real_ticks() {
+                let fault = format!("the lower bound {bound} exceeds a schedule of {objective}");
+                return Err(Halt::Invalid(fault));
+            }
+            if let Some(status) = Status::proved(objective, bound, self.settings.eps) {
+                best.status = status;
+                self.proved.store(true, Ordering::Relaxed);
+            }
+        }
+        best.seconds = self.start.elapsed().as_secs_f64();
+        self.observer.improved(best);
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! Local search for the makespan: moves and swaps that bring every machine under a target.
+//!
+//! The energy is the jobs' work at the area prices, plus each machine's excess over the target
+//! times a weight. A machine that no exchange relieves gets a higher weight, and all weights decay,
+//! so the excess wanders until it finds room.
+
+use rand::RngExt;
+
+use super::layout::Layout;
+use crate::base::figures::{Phase, ScheduleSource};
+use crate::base::run::{Halt, Random, Run};
+use crate::model::schedule::Schedule;
+use crate::relaxations::area::Area;
+
+pub(crate) struct Balancer<'a> {
+    run: &'a Run<'a>,
+    area: &'a Area,
+    random: Random,
+    /// The search that started from the best schedule, and the best makespan that it knows of.
+    layout: Option<(Layout<'a>, u64)>,
+}
+
+/// The share of the way to a proof that a new target goes; it shrinks with each failure.
+const STRIDE: f64 = 0.2;
+/// How much a weight grows when its machine is stuck, on average.
+const WEIGHT_GROWTH: f32 = 0.3;
+/// What is left of the weights at each decay, at the start of a cycle and at its end.
+const DECAY: (f32, f32) = (0.6, 0.99);
+/// The share of turns that go to any machine, to send jobs back to their cheapest types.
+const IDLE_TURNS: f64 = 0.1;
+
+impl<'a> Balancer<'a> {
+    pub fn new(run: &'a Run<'a>, area: &'a Area, stream: u64) -> Self {
+        Balancer { run, area, random: run.random(stream), layout: None }
+    }
+
+    /// Goes on where the last call stopped, unless another method has found a better schedule.
+    pub fn improve_best(&mut self, steps: usize) -> Result<(), Halt> {
+        self.run.timed(Phase::LocalSearch, || {
+            let upper = self.run.makespan();
+            let kept =
+                self.layout.take().filter(|(_, known)| *known <= upper).map(|(layout, _)| layout);
+            let best = self.run.schedule().expect("there is a schedule");
+            let mut layout =
+                kept.unwrap_or_else(|| Layout::new(self.run.instance, self.area, &best));
+            self.layout = Some(self.search(&mut layout, upper, steps).map(|best| (layout, best))?);
+            Ok(())
+        })
+    }
+
+    /// Searches from another schedule.
+    pub fn improve(&mut self, schedule: &Schedule, steps: usize) -> Result<(), Halt> {
+        self.run.timed(Phase::LocalSearch, || {
+            let mut layout = Layout::new(self.run.instance, self.area, schedule);
+            let makespan = layout.makespan();
+            self.search(&mut layout, makespan, steps).map(drop)
+        })
+    }
+
+    /// Lowers the target from `best` towards the one that would prove eps, in cycles of growing
+    /// length. Returns the best makespan reached.
+    fn search(&mut self, layout: &mut Layout, mut best: u64, steps: usize) -> Result<u64, Halt> {
+        let end = layout.steps + steps;
+        let (mut share, mut cycle) = (STRIDE, steps / 6 + 1000);
+        while layout.steps < end {
+            self.run.checkpoint()?;
+            let way = best.saturating_sub(self.run.good_enough());
+            let is_near = way as f64 <= 0.02 * share * best as f64;
+            let stride = if is_near { way } else { (share * way as f64) as u64 };
+            layout.set_target(best - stride.max(1).min(best));
+            if !self.relieve(layout, cycle, &mut best)? {
+                share = if share < 0.03 { STRIDE } else { share / 3.0 };
+                cycle += cycle / 4;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Searches until no machine exceeds the target, for one cycle of `steps` at most. Early in a
+    /// cycle weights decay fast, so jobs go to their cheapest types; late, the weights win.
+    fn relieve(&mut self, layout: &mut Layout, steps: usize, best: &mut u64) -> Result<bool, Halt> {
+        let machines = self.run.instance.machines();
+        let (start, mut stuck, mut next_checkpoint) = (layout.steps, 0, layout.steps);
+        while !layout.overloaded().is_empty() && layout.steps < start + steps {
+            if layout.steps >= next_checkpoint {
+                self.run.checkpoint()?;
+                next_checkpoint = layout.steps + 20_000;
+            }
+            let machine = match self.random.random_bool(IDLE_TURNS) {
+                true => self.random.random_range(0..machines),
+                false => {
+                    layout.overloaded()[self.random.random_range(0..layout.overloaded().len())]
+                }
+            };
+            if layout.exchange_from(machine, &mut self.random) {
+                // With few machines over the target, the makespan is quick to find, and may be a record.
+                if layout.overloaded().len() <= 8 {
+                    self.keep_if_better(layout, best)?;
+                }
+            } else if layout
+                .raise_weights(machine, 1.0 + WEIGHT_GROWTH * (0.5 + self.random.random::<f32>()))
+            {
+                stuck += 1;
+                if stuck % machines == 0 {
+                    let ahead = (1.0 - (layout.steps - start) as f32 / steps as f32).max(0.0);
+                    layout.decay_weights(DECAY.1 - (DECAY.1 - DECAY.0) * ahead * ahead);
+                }
+            }
+        }
+        self.keep_if_better(layout, best)?;
+        Ok(layout.overloaded().is_empty())
+    }
+
+    fn keep_if_better(&self, layout: &Layout, best: &mut u64) -> Result<(), Halt> {
+        let makespan = layout.makespan();
+        if makespan < *best {
+            *best = makespan;
+            if makespan < self.run.makespan() {
+                self.run.offer(layout.schedule(), ScheduleSource::LocalSearch)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! From a solution of the Slot-LP to a schedule: tell the slots apart, round, and read it off.
+
+use super::guess::Home;
+use super::rounding::{Fractional, Place, Share, round};
+use super::slot_lp::{SlotLp, Spot};
+use crate::base::figures::{Figure, Phase, ScheduleSource};
+use crate::base::run::{Halt, Run};
+use crate::model::schedule::{Machine, Schedule};
+use crate::model::ticks;
+use crate::proof::stats::Stat;
+
+/// The slots of a guess, numbered.
+struct Slots {
+    /// The pattern of each slot.
+    patterns: Vec<usize>,
+    /// For each class, its slots that no whole job has taken.
+    free: Vec<Vec<usize>>,
+}
+
+impl SlotLp<'_> {
+    /// Rounds the LP's last solution, in which pattern i has a load of at most `level(i)` units,
+    /// and offers the schedule to the run.
+    pub(crate) fn round(&self, run: &Run, level: impl Fn(usize) -> f64) -> Result<Schedule, Halt> {
+        let classes = self.guess.classes;
+        let threshold = |pattern: usize| classes.threshold(self.guess.patterns[pattern].0.kind);
+        let mut rooms = Vec::new();
+        for (pattern, load) in self.slot_loads.iter().enumerate() {
+            rooms.extend(
+                load.iter()
+                    .map(|&load| (level(pattern) * self.unit - load as f64) / threshold(pattern)),
+            );
+        }
+        let rounded = run.timed(Phase::Rounding, || {
+            let (slots, jobs) = self.shares(&threshold);
+            let fractional = Fractional {
+                dimensions: run.instance.dimensions(),
+                rooms,
+                slots: slots.patterns.len(),
+                huge: self.guess.huge.iter().map(|huge| huge.count).collect(),
+                jobs,
+            };
+            round(run, fractional).map(|rounded| (slots, rounded))
+        });
+        let (slots, rounded) = rounded?;
+
+        let schedule: Schedule = self.machines(&rounded.places, &slots).into_iter().collect();
+        if run.offer(schedule.clone(), ScheduleSource::Rounding)? {
+            let mut patterns: Vec<_> =
+                self.guess.patterns.iter().map(|(m, slots)| (m.kind, slots)).collect();
+            patterns.sort_unstable();
+            patterns.dedup();
+            run.record(Figure::FinalDelta, Stat::Real(classes.delta));
+            run.record(Figure::GuessFoundBy, Stat::Text(self.guess.found_by.name().to_owned()));
+            let counts = [
+                (Figure::Classes, classes.list.len()),
+                (Figure::Patterns, patterns.len()),
+                (Figure::Slots, slots.patterns.len()),
+                (Figure::RoundingIterations, rounded.iterations),
+                (Figure::MachinesClosed, rounded.machines_closed),
+                (Figure::ArtificialJobs, rounded.artificial_jobs),
+                (Figure::ImproperMachines, rounded.improper_machines),
+            ];
+            counts
+                .into_iter()
+                .for_each(|(figure, count)| run.record(figure, Stat::Count(count as u64)));
+        }
+        Ok(schedule)
+    }
+
+    /// The solution with a variable for each single slot, as the paper has it.
+    fn shares(&self, threshold: &dyn Fn(usize) -> f64) -> (Slots, Vec<Vec<Share>>) {
+        let parts = self.parts(self.lp.values());
+        let mut slots =
+            Slots { patterns: Vec::new(), free: vec![Vec::new(); self.guess.classes.list.len()] };
+        for (pattern, (_, classes)) in self.guess.patterns.iter().enumerate() {
+            for &class in classes {
+                slots.free[class].push(slots.patterns.len());
+                slots.patterns.push(pattern);
+            }
+        }
+        let seats = self.seat_whole_jobs(&parts, &mut slots);
+
+        // Parts of jobs are poured into a class's free slots, one slot after the other.
+        let mut poured = vec![0.0_f64; slots.free.len()];
+        let mut jobs = vec![Vec::new(); parts.len()];
+        for (job, spot, amount) in parts
+            .iter()
+            .enumerate()
+            .flat_map(|(job, parts)| parts.iter().map(move |&(s, a)| (job, s, a)))
+        {
+            let mut add = |place, amount, weight| jobs[job].push(Share { place, amount, weight });
+            match (spot, seats[job]) {
+                (_, Some(slot)) => add(Place::Slot(slot), 1.0, Vec::new()),
+                (Spot::Room(pattern), _) => {
+                    let size =
+                        self.size(job, spot).iter().map(|&ticks| ticks as f64 / threshold(pattern));
+                    add(Place::Room(pattern), amount, size.collect());
+                }
+                (Spot::Huge(huge), _) => add(Place::Huge(huge), amount, vec![self.cost(job, spot)]),
+                (Spot::Class(class), _) => {
+                    let (from, to) = (poured[class], poured[class] + amount);
+                    poured[class] = to;
+                    for (index, &slot) in
+                        slots.free[class].iter().enumerate().skip(from as usize).take(2)
+                    {
+                        add(
+                            Place::Slot(slot),
+                            to.min(index as f64 + 1.0) - from.max(index as f64),
+                            Vec::new(),
+                        );
+                    }
+                }
+            }
+        }
+        (slots, jobs)
+    }
+
+    /// Which slot of its class a whole job takes is free. Those that exceed their class most go
+    /// first, to the machines that are loaded least.
+    fn seat_whole_jobs(&self, parts: &[Vec<(Spot, f64)>], slots: &mut Slots) -> Vec<Option<usize>> {
+        const SEEN: usize = 128;
+        let mut loads = self.slot_loads.clone();
+        let mut whole = Vec::new();
+        for (job, parts) in parts.iter().enumerate() {
+            match parts[..] {
+                [(spot @ Spot::Room(pattern), _)] => {
+                    ticks::add(&mut loads[pattern], self.size(job, spot))
+                }
+                [(spot @ Spot::Class(class), _)] => {
+                    let mut excess = self.size(job, spot).to_vec();
+                    ticks::subtract(&mut excess, &self.guess.classes.list[class].size);
+                    whole.push((job, class, excess));
+                }
+                _ => {}
+            }
+        }
+        whole.sort_by_cached_key(|(_, _, excess)| std::cmp::Reverse(ticks::peak(excess)));
+        let mut seats = vec![None; parts.len()];
+        for (job, class, excess) in whole {
+            let free = &mut slots.free[class];
+            let load_at =
+                |&index: &usize| ticks::peak_with(&loads[slots.patterns[free[index]]], &excess);
+            let Some(index) = (0..free.len()).rev().take(SEEN).min_by_key(load_at) else {
+                continue;
+            };
+            let slot = free.swap_remove(index);
+            ticks::add(&mut loads[slots.patterns[slot]], &excess);
+            seats[job] = Some(slot);
+        }
+        seats
+    }
+
+    /// The machine of each job. Where huge machines get a job too many, the two shortest share the
+    /// improper machine.
+    fn machines(&self, places: &[Option<Place>], slots: &Slots) -> Vec<Machine> {
+        let mut on_huge = Vec::new();
+        let machine = |(job, (place, home)): (usize, (&Option<Place>, &Home))| match (*place, *home)
+        {
+            (Some(Place::Room(pattern)), _) => self.guess.patterns[pattern].0,
+            (Some(Place::Slot(slot)), _) => self.guess.patterns[slots.patterns[slot]].0,
+            (Some(Place::Huge(huge)), _) => {
+                on_huge.push((huge, std::cmp::Reverse(self.size(job, Spot::Huge(huge))[0]), job));
+                self.guess.huge[huge].first
+            }
+            (None, Home::Fixed(machine)) => machine,
+            // The schedule checker refuses this machine, and the run ends as invalid.
+            (None, _) => Machine { kind: usize::MAX, index: 0 },
+        };
+        let mut machines: Vec<Machine> =
+            places.iter().zip(self.homes).enumerate().map(machine).collect();
+        on_huge.sort_unstable();
+        for jobs in on_huge.chunk_by(|a, b| a.0 == b.0) {
+            for (rank, &(huge, _, job)) in jobs.iter().enumerate() {
+                machines[job].index += rank.min(self.guess.huge[huge].count - 1);
+            }
+        }
+        machines
+    }
+}

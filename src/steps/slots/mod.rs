@@ -1,0 +1,6 @@
+//! The paper's way from a guess to a schedule: the Slot-LP and the iterative rounding.
+
+mod back_half;
+pub(crate) mod guess;
+mod rounding;
+pub(crate) mod slot_lp;
