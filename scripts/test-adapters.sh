@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Checks that the HiGHS and CP-SAT adapters find known optima, and survive a time limit.
+# Checks that the HiGHS and CP-SAT adapters find known optima, survive a time limit, and agree with
+# brute force on near-equal costs.
 # Usage: scripts/test-adapters.sh [FEWTYPES]; python3 must have scripts/adapters/requirements.txt.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -61,3 +62,7 @@ TOML
 "$fewtypes" recheck hard
 expect hard 2 'status == "time-limit" && ratio >= 1'
 echo "adapters: 3 passed, 0 failed"
+
+# A process each: both packages bring their own build of HiGHS.
+python3 adapters/test_near_equal.py highs
+python3 adapters/test_near_equal.py cpsat

@@ -1,72 +1,63 @@
 """Minimises the makespan with OR-Tools' CP-SAT on the assignment model, on one thread."""
 
-from collections import defaultdict
-
-from problem import Problem, from_command_line
+from models import End, Model, solve
+from problem import from_command_line
 
 # isort: split
 from ortools.sat.python import cp_model
 
-Choices = list[dict[int, cp_model.IntVar]]
-"""For each job, a Boolean for each machine on which it can run."""
+LARGEST_COST = 2**26
+"""CP-SAT counts in 64-bit integers, yet returns false optima on costs whose products overflow."""
+
+ENDS = {
+    cp_model.OPTIMAL: End.SOLVED,
+    cp_model.INFEASIBLE: End.INFEASIBLE,
+    cp_model.FEASIBLE: End.TIME_LIMIT,
+    cp_model.UNKNOWN: End.TIME_LIMIT,
+}
 
 
-def build(problem: Problem, start: list[int]) -> tuple[cp_model.CpModel, Choices]:
-    model = cp_model.CpModel()
-    upper = problem.makespan(start)
-    makespan = model.new_int_var(problem.longest_job(), upper, "makespan")
-    model.add_hint(makespan, upper)
-    choices: Choices = []
-    loads: defaultdict[tuple[int, int], list[tuple[cp_model.IntVar, int]]] = defaultdict(list)
-    for job, hinted in enumerate(start):
-        choices.append({})
-        for machine, cost in problem.places(job):
-            choices[job][machine] = chosen = model.new_bool_var("")
-            model.add_hint(chosen, machine == hinted)
-            for dimension, amount in enumerate(cost):
-                loads[machine, dimension].append((chosen, amount))
-        model.add_exactly_one(choices[job].values())
-    for terms in loads.values():
-        variables, amounts = zip(*terms, strict=True)
-        model.add(cp_model.LinearExpr.weighted_sum(variables, amounts) <= makespan)
-    model.minimize(makespan)
-    return model, choices
+def constraint_program(model: Model) -> cp_model.CpModel:
+    program = cp_model.CpModel()
+    columns = [program.new_int_var(least, greatest, "") for least, greatest in model.ranges]
+    for column, value in zip(columns, model.start, strict=False):
+        program.add_hint(column, value)
+    for choice in model.choices:
+        program.add_exactly_one(columns[column] for column in choice)
+    for terms, most in model.rows:
+        variables, weights = [columns[column] for column, _ in terms], [each for _, each in terms]
+        program.add(cp_model.LinearExpr.weighted_sum(variables, weights) <= most)
+    if model.makespan is not None:
+        program.minimize(columns[model.makespan])
+    return program
 
 
-class Incumbent(cp_model.CpSolverSolutionCallback):
-    """Prints and keeps each schedule that the solver finds."""
+class Reporter(cp_model.CpSolverSolutionCallback):
+    """Reports each schedule that the solver finds."""
 
-    def __init__(self, problem: Problem, choices: Choices, start: list[int]) -> None:
+    def __init__(self, model: Model) -> None:
         super().__init__()
-        self.problem, self.choices, self.schedule = problem, choices, start
+        self.model = model
 
     def on_solution_callback(self) -> None:
-        self.schedule = [
-            next(machine for machine, chosen in job.items() if self.boolean_value(chosen))
-            for job in self.choices
-        ]
-        self.problem.report(self.schedule, self.best_objective_bound)
+        response = self.response_proto
+        self.model.report(response.solution, response.inner_objective_lower_bound)
 
 
-def main() -> None:
-    problem = from_command_line(__doc__)
-    start = problem.lpt()
-    problem.report(start, problem.longest_job())
-    model, choices = build(problem, start)
-    incumbent = Incumbent(problem, choices, start)
-
-    solver = cp_model.CpSolver()
+def search(model: Model) -> End:
+    program, solver = constraint_program(model), cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    solver.parameters.random_seed = problem.seed
-    solver.parameters.relative_gap_limit = problem.gap
-    solver.parameters.max_time_in_seconds = problem.seconds_left()
-    status = solver.solve(model, incumbent)
-
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
+    solver.parameters.random_seed = model.problem.seed
+    solver.parameters.relative_gap_limit = model.gap
+    solver.parameters.max_time_in_seconds = model.problem.seconds_left()
+    status = solver.solve(program, Reporter(model))
+    if status not in ENDS:
         raise SystemExit(f"CP-SAT ended with {solver.status_name(status)}")
-    bound = max(problem.longest_job(), solver.best_objective_bound)
-    problem.report(incumbent.schedule, bound, finished=status == cp_model.OPTIMAL)
+    if status != cp_model.INFEASIBLE:
+        # This is the integer that CP-SAT proves; `best_objective_bound` is a rounded float.
+        model.report(None, solver.response_proto.inner_objective_lower_bound)
+    return ENDS[status]
 
 
 if __name__ == "__main__":
-    main()
+    solve(from_command_line(__doc__), search, LARGEST_COST)

@@ -1,87 +1,73 @@
 """Minimises the makespan with HiGHS on the assignment model, on one thread."""
 
-from collections.abc import Iterable, Sequence
+import math
+from itertools import accumulate, chain
 
-from problem import Problem, from_command_line
+from models import End, Model, solve
+from problem import from_command_line
 
 # isort: split
 import highspy
 
+LARGEST_COST = 2**17
+"""HiGHS takes a value within 1e-6 of 0 or 1 for whole. Times this, that is well below one unit."""
+TOLERANCE = 0.25
+"""A bound is lowered by this part of a unit before it is rounded up."""
 
-class Model:
-    """A binary column for each job and machine, then the makespan.
-
-    The rows put each job on one machine, and then bound each load by the makespan.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.places: list[tuple[int, int]] = []
-        jobs, dimensions = len(problem.costs), problem.dimensions
-        load_rows = len(problem.machines) * dimensions
-        starts, rows, values = [0], list[int](), list[float]()
-        for job in range(jobs):
-            for machine, cost in problem.places(job):
-                self.places.append((job, machine))
-                first = jobs + machine * dimensions
-                rows += [job, *range(first, first + dimensions)]
-                values += [1, *cost]
-                starts.append(len(rows))
-        rows += range(jobs, jobs + load_rows)
-        values += [-1] * load_rows
-        starts.append(len(rows))
-
-        binaries = len(self.places)
-        self.lp = lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = binaries + 1, jobs + load_rows
-        lp.col_cost_ = [0.0] * binaries + [1.0]
-        lp.col_lower_ = [0.0] * binaries + [problem.longest_job()]
-        lp.col_upper_ = [1.0] * binaries + [highspy.kHighsInf]
-        lp.integrality_ = [highspy.HighsVarType.kInteger] * (binaries + 1)
-        lp.row_lower_ = [1.0] * jobs + [-highspy.kHighsInf] * load_rows
-        lp.row_upper_ = [1.0] * jobs + [0.0] * load_rows
-        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = starts, rows, values
-
-    def columns(self, schedule: Sequence[int]) -> list[float]:
-        chosen = [float(schedule[job] == machine) for job, machine in self.places]
-        return [*chosen, self.problem.makespan(schedule)]
-
-    def schedule(self, columns: Iterable[float]) -> list[int]:
-        values = zip(self.places, columns, strict=False)
-        return [machine for (_, machine), value in values if value > 0.5]
+ENDS = {
+    highspy.HighsModelStatus.kOptimal: End.SOLVED,
+    highspy.HighsModelStatus.kInfeasible: End.INFEASIBLE,
+    highspy.HighsModelStatus.kTimeLimit: End.TIME_LIMIT,
+}
 
 
-def main() -> None:
-    problem = from_command_line(__doc__)
-    model, best = Model(problem), problem.lpt()
-    problem.report(best, problem.longest_job())
+def linear_program(model: Model) -> highspy.HighsLp:
+    rows = [[(column, 1) for column in choice] for choice in model.choices]
+    rows += [terms for terms, _ in model.rows]
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(model.ranges), len(rows)
+    lp.col_cost_ = [float(column == model.makespan) for column in range(lp.num_col_)]
+    lp.col_lower_, lp.col_upper_ = map(list, zip(*model.ranges, strict=True))
+    lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_
+    lp.row_lower_ = [1.0] * len(model.choices) + [-math.inf] * len(model.rows)
+    lp.row_upper_ = [1.0] * len(model.choices) + [most for _, most in model.rows]
+    matrix = lp.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_ = [0, *accumulate(map(len, rows))]
+    matrix.index_, matrix.value_ = map(list, zip(*chain.from_iterable(rows), strict=True))
+    return lp
 
+
+def whole(bound: float) -> int:
+    return math.ceil(bound - TOLERANCE) if math.isfinite(bound) else 0
+
+
+def search(model: Model) -> End:
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
-    solver.setOptionValue("random_seed", problem.seed)
-    solver.setOptionValue("mip_rel_gap", problem.gap)
-    solver.passModel(model.lp)
-    start = highspy.HighsSolution()
-    start.col_value = model.columns(best)
-    solver.setSolution(start)
+    solver.setOptionValue("random_seed", model.problem.seed)
+    solver.setOptionValue("mip_rel_gap", model.gap)
+    solver.passModel(linear_program(model))
+    if model.start:
+        start = highspy.HighsSolution()
+        start.col_value = list(map(float, model.start))
+        solver.setSolution(start)
     solver.cbMipImprovingSolution.subscribe(
-        lambda event: problem.report(
-            model.schedule(event.data_out.mip_solution), event.data_out.mip_dual_bound
+        lambda event: model.report(
+            event.data_out.mip_solution, whole(event.data_out.mip_dual_bound)
         )
     )
-    solver.setOptionValue("time_limit", problem.seconds_left())
+    solver.setOptionValue("time_limit", model.problem.seconds_left())
     solver.run()
 
-    status = solver.getModelStatus()
-    finished = status == highspy.HighsModelStatus.kOptimal
-    if not finished and status != highspy.HighsModelStatus.kTimeLimit:
+    status, info = solver.getModelStatus(), solver.getInfo()
+    if status not in ENDS:
         raise SystemExit(f"HiGHS ended with {solver.modelStatusToString(status)}")
-    if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-        best = model.schedule(solver.getSolution().col_value)
-    bound = max(problem.longest_job(), solver.getInfo().mip_dual_bound)
-    problem.report(best, bound, finished=finished)
+    has_values = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    model.report(solver.getSolution().col_value if has_values else None, whole(info.mip_dual_bound))
+    return ENDS[status]
 
 
 if __name__ == "__main__":
-    main()
+    solve(from_command_line(__doc__), search, LARGEST_COST)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 # The sweep's clock started with the process, so import this module before the solver.
@@ -15,9 +16,12 @@ STARTED = time.monotonic()
 Cost = list[int] | None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Problem:
-    """A makespan instance in whole ticks, with its machines numbered through all types."""
+    """A makespan instance in whole ticks, and the best schedule and bound so far.
+
+    Machines are numbered through all types, and a schedule lists the machine of each job.
+    """
 
     machines: list[tuple[int, int]]
     """The type of each machine, and its number within the type."""
@@ -26,8 +30,13 @@ class Problem:
     decimals: int
     """A tick is 10 ** -decimals of the user's unit."""
     time_limit: float
-    eps: float
+    eps: Fraction
     seed: int
+
+    def __post_init__(self) -> None:
+        self.best = self.lpt()
+        self.objective = self.makespan(self.best)
+        self.bound = max(map(self.size, range(len(self.costs))), default=0)
 
     @property
     def dimensions(self) -> int:
@@ -36,7 +45,7 @@ class Problem:
     @property
     def gap(self) -> float:
         """Eps as MIP solvers count it: relative to the objective, not to the bound."""
-        return self.eps / (1 + self.eps)
+        return float(self.eps / (1 + self.eps))
 
     def seconds_left(self) -> float:
         return max(0.001, self.time_limit - (time.monotonic() - STARTED))
@@ -50,9 +59,6 @@ class Problem:
     def size(self, job: int) -> int:
         """The least that a job adds to the makespan of an empty machine."""
         return min(max(cost) for _, cost in self.places(job))
-
-    def longest_job(self) -> int:
-        return max(map(self.size, range(len(self.costs))), default=0)
 
     def makespan(self, schedule: Sequence[int]) -> int:
         loads = [[0] * self.dimensions for _ in self.machines]
@@ -73,19 +79,29 @@ class Problem:
             loads[machine], schedule[job] = load, machine
         return schedule
 
-    def report(self, schedule: Sequence[int], bound: float, *, finished: bool = False) -> None:
-        """Prints a solution. The last one counts, so a solver that is killed keeps its best."""
-        objective = self.makespan(schedule)
-        # A makespan is whole, so the bound is rounded up, less a margin for floating point.
-        proved = math.ceil(bound * (1 - 1e-9) - 1e-6) if math.isfinite(bound) else 0
-        proved = max(0, min(proved, objective))
+    def offer(self, schedule: list[int]) -> None:
+        if (objective := self.makespan(schedule)) < self.objective:
+            self.best, self.objective = schedule, objective
+
+    def raise_bound(self, ticks: int) -> None:
+        self.bound = max(self.bound, ticks)
+
+    def decisive_target(self) -> int:
+        """The least makespan whose refutation proves the best schedule within eps."""
+        return math.ceil(self.objective / (1 + self.eps)) - 1
+
+    def is_proved(self) -> bool:
+        return self.bound > self.decisive_target()
+
+    def report(self, *, finished: bool = False) -> None:
+        """Prints the best solution. The last one counts, so a solver that is killed keeps it."""
         # Without a status, the sweep works out what the two numbers prove.
         fields = {
             "status": json.dumps(None if finished else "time-limit"),
-            "objective": f"{objective}e{-self.decimals}",
-            "lower_bound": f"{proved}e{-self.decimals}",
+            "objective": f"{self.objective}e{-self.decimals}",
+            "lower_bound": f"{self.bound}e{-self.decimals}",
             "seconds": f"{time.monotonic() - STARTED:.6f}",
-            "assignment": json.dumps([self.machines[machine] for machine in schedule]),
+            "assignment": json.dumps([self.machines[machine] for machine in self.best]),
         }
         print("{" + ", ".join(f'"{key}": {text}' for key, text in fields.items()) + "}", flush=True)
 
@@ -98,7 +114,7 @@ def from_command_line(description: str | None) -> Problem:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("instance", type=Path, help="instance JSON")
     parser.add_argument("time_limit", type=float, help="wall seconds")
-    parser.add_argument("eps", type=float, nargs="?", default=0.0)
+    parser.add_argument("eps", type=Fraction, nargs="?", default=Fraction(0))
     parser.add_argument("seed", type=int, nargs="?", default=0)
     arguments = parser.parse_args()
 
