@@ -7,11 +7,11 @@ use crate::base::classes::Classes;
 use crate::base::search::{Budget, Stop};
 use crate::model::schedule::Machine;
 use crate::model::ticks;
-use crate::steps::slots::guess::Pattern;
+use crate::steps::slots::guess::SlottedMachine;
 
 /// The guess that is being built.
 pub(super) struct Partial<'a> {
-    pub patterns: Vec<Pattern>,
+    pub patterns: Vec<SlottedMachine>,
     pub budget: Budget<'a>,
     /// The jobs that each slot may hold, and the slot that holds each job.
     wishes: Vec<Vec<usize>>,

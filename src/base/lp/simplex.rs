@@ -7,6 +7,14 @@ use std::time::Duration;
 
 use super::clp::*;
 
+/// A constraint of the [`Lp`] that returned it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Row(pub(super) usize);
+
+/// A variable of the [`Lp`] that returned it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Column(pub(super) usize);
+
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum LpStatus {
@@ -52,7 +60,7 @@ const LARGEST: f64 = 1e15;
 const PIVOTS_PER_SLICE: usize = 2000;
 
 /// Minimises a linear cost. Scale the data to about 1: tolerances are absolute, near 1e-9.
-/// A row or column must not name the same index twice.
+/// A row or column must not name the same handle twice.
 pub(crate) struct Lp {
     model: NonNull<c_void>,
     row_lower: Vec<f64>,
@@ -110,31 +118,37 @@ impl Lp {
     }
 
     /// Adds an empty row, `lower` ≤ row ≤ `upper`, for later columns to enter. Either may be infinite.
-    pub fn add_row(&mut self, lower: f64, upper: f64) -> usize {
+    pub fn add_row(&mut self, lower: f64, upper: f64) -> Row {
         self.new_rows.push([], 0);
         self.row_lower.push(finite(lower));
         self.row_upper.push(finite(upper));
-        self.rows() - 1
+        Row(self.rows() - 1)
+    }
+
+    /// Adds an empty row ≤ `upper` for each of `uppers`.
+    pub fn add_rows_at_most(&mut self, uppers: impl IntoIterator<Item = f64>) -> Vec<Row> {
+        uppers.into_iter().map(|upper| self.add_row(f64::NEG_INFINITY, upper)).collect()
     }
 
     /// Adds a row over columns that exist.
-    pub fn add_cut(&mut self, lower: f64, upper: f64, entries: &[(usize, f64)]) -> usize {
+    pub fn add_cut(&mut self, lower: f64, upper: f64, entries: &[(Column, f64)]) -> Row {
         if !self.new_costs.is_empty() {
             self.flush();
         }
-        self.new_rows.push(entries.iter().copied(), self.column_lower.len());
+        let entries = entries.iter().map(|&(column, entry)| (column.0, entry));
+        self.new_rows.push(entries, self.column_lower.len());
         self.row_lower.push(finite(lower));
         self.row_upper.push(finite(upper));
         self.tightened = true;
-        self.rows() - 1
+        Row(self.rows() - 1)
     }
 
     /// Adds a variable in [0, ∞) with its entries by row.
     pub fn add_column(
         &mut self,
         cost: f64,
-        entries: impl IntoIterator<Item = (usize, f64)>,
-    ) -> usize {
+        entries: impl IntoIterator<Item = (Row, f64)>,
+    ) -> Column {
         self.add_bounded_column(cost, 0.0, f64::INFINITY, entries)
     }
 
@@ -144,50 +158,54 @@ impl Lp {
         cost: f64,
         lower: f64,
         upper: f64,
-        entries: impl IntoIterator<Item = (usize, f64)>,
-    ) -> usize {
+        entries: impl IntoIterator<Item = (Row, f64)>,
+    ) -> Column {
         assert!(!cost.is_nan(), "an LP cost is not a number");
+        let entries = entries.into_iter().map(|(row, entry)| (row.0, entry));
         self.new_columns.push(entries, self.row_lower.len());
         self.new_costs.push(cost.clamp(-LARGEST, LARGEST));
         self.column_lower.push(finite(lower));
         self.column_upper.push(finite(upper));
-        self.columns() - 1
+        Column(self.columns() - 1)
     }
 
-    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
+    pub fn set_row_bounds(&mut self, Row(row): Row, lower: f64, upper: f64) {
         (self.row_lower[row], self.row_upper[row]) = (finite(lower), finite(upper));
         self.tightened = true;
     }
 
-    pub fn set_column_upper(&mut self, column: usize, upper: f64) {
+    pub fn set_column_upper(&mut self, Column(column): Column, upper: f64) {
         self.column_upper[column] = finite(upper);
         self.tightened = true;
     }
 
-    /// Deletes the columns that `keep` refuses; the others move up, in order. Values and reduced
-    /// costs are void until the next solve.
-    pub fn retain_columns(&mut self, keep: &[bool]) {
-        assert_eq!(keep.len(), self.columns());
+    /// Deletes the columns that `keep` refuses. That voids every [`Column`]: the result turns an
+    /// old handle into the new one, or into `None` if its column is gone.
+    pub fn retain_columns<Keep: FnMut(Column) -> bool>(
+        &mut self,
+        keep: Keep,
+    ) -> impl Fn(Column) -> Option<Column> + use<Keep> {
         self.flush();
+        let keep: Vec<bool> = (0..self.columns()).map(Column).map(keep).collect();
         let gone: Vec<c_int> = (0..keep.len()).filter(|&c| !keep[c]).map(to_int).collect();
         // SAFETY: after the flush, `gone` holds distinct columns of the live model.
         unsafe { Clp_deleteColumns(self.model.as_ptr(), to_int(gone.len()), gone.as_ptr()) };
-        for bounds in [&mut self.column_lower, &mut self.column_upper] {
+        let Lp { column_lower, column_upper, values, reduced_costs, .. } = self;
+        for by_column in [column_lower, column_upper, values, reduced_costs] {
             let mut keep = keep.iter();
-            bounds.retain(|_| keep.next() == Some(&true));
+            by_column.retain(|_| keep.next() == Some(&true));
         }
-        self.values.clear();
-        self.reduced_costs.clear();
+        move |Column(old)| gone.binary_search(&to_int(old)).err().map(|before| Column(old - before))
     }
 
     /// Starts the next solve from the basis in which each of these columns covers its row, which
     /// is at its lower bound. The other rows keep their slacks.
-    pub fn start_from(&mut self, covers: &[(usize, usize)]) {
+    pub fn start_from(&mut self, covers: &[(Column, Row)]) {
         const BASIC: u8 = 1;
         const AT_LOWER: u8 = 3;
         self.flush();
         let (mut status, mut rows) = (vec![AT_LOWER; self.columns()], vec![BASIC; self.rows()]);
-        for &(column, row) in covers {
+        for &(Column(column), Row(row)) in covers {
             (status[column], rows[row]) = (BASIC, AT_LOWER);
         }
         status.extend(rows);
@@ -270,19 +288,26 @@ impl Lp {
         self.objective
     }
 
-    /// The variables at the last solve.
-    pub fn values(&self) -> &[f64] {
-        &self.values
+    /// A variable at the last solve; 0 if it was added since.
+    pub fn value(&self, column: Column) -> f64 {
+        self.values.get(column.0).copied().unwrap_or(0.0)
     }
 
-    /// The reduced costs at the last solve.
-    pub fn reduced_costs(&self) -> &[f64] {
-        &self.reduced_costs
+    /// A variable's reduced cost at the last solve; 0 if it was added since.
+    pub fn reduced_cost(&self, column: Column) -> f64 {
+        self.reduced_costs.get(column.0).copied().unwrap_or(0.0)
     }
 
-    /// The row prices at the last solve: at least 0 on a tight lower side, at most 0 on an upper.
-    pub fn duals(&self) -> &[f64] {
-        &self.duals
+    /// A row's dual at the last solve: at least 0 on a tight lower side, at most 0 on an upper,
+    /// and 0 if the row was added since.
+    pub fn dual(&self, row: Row) -> f64 {
+        self.duals.get(row.0).copied().unwrap_or(0.0)
+    }
+
+    /// The Lagrange multiplier of a ≤ row: what one more unit on its right side would save. It is
+    /// never negative, so a Lagrangian bound may use it whatever the solver's tolerances.
+    pub fn multiplier(&self, row: Row) -> f64 {
+        (-self.dual(row)).max(0.0)
     }
 
     /// Hands the new rows, then the new columns, to Clp.
@@ -358,13 +383,34 @@ mod tests {
     #[test]
     fn a_feasible_lp_with_entries_near_the_tolerance_is_solved() {
         let mut lp = Lp::new();
-        for room in [1.7066615155334062, 2.0, 1.9388757676514443e-8, 1.6529884526032028] {
-            lp.add_row(f64::NEG_INFINITY, room);
-        }
-        lp.add_row(1.0, 1.0);
-        lp.add_column(2.1388814e-8, [(2, 2.1388757762206084e-8), (3, 5.6535e-14), (4, 1.0)]);
-        lp.add_column(0.54565, [(0, 1.4699e-12), (1, 0.54565), (4, 1.0)]);
+        let rooms = lp.add_rows_at_most([
+            1.7066615155334062,
+            2.0,
+            1.9388757676514443e-8,
+            1.6529884526032028,
+        ]);
+        let assigned = (lp.add_row(1.0, 1.0), 1.0);
+        let first = [(rooms[2], 2.1388757762206084e-8), (rooms[3], 5.6535e-14), assigned];
+        let second = [(rooms[0], 1.4699e-12), (rooms[1], 0.54565), assigned];
+        let (first, second) = (lp.add_column(2.1388814e-8, first), lp.add_column(0.54565, second));
         assert_eq!(lp.solve_feasible(None), LpStatus::Optimal);
-        assert!((lp.values().iter().sum::<f64>() - 1.0).abs() < 1e-6);
+        assert!((lp.value(first) + lp.value(second) - 1.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn handles_follow_their_columns_through_a_deletion() {
+        let mut lp = Lp::new();
+        let row = lp.add_row(f64::NEG_INFINITY, 1.0);
+        let [worst, best, next] = [-1.0, -3.0, -2.0].map(|cost| lp.add_column(cost, [(row, 1.0)]));
+        assert_eq!(lp.solve(None), LpStatus::Optimal);
+        assert_eq!((lp.value(best), lp.reduced_cost(worst), lp.multiplier(row)), (1.0, 2.0, 3.0));
+
+        let renamed = lp.retain_columns(|column| column != worst);
+        assert_eq!(renamed(worst), None);
+        let (best, next) = (renamed(best).unwrap(), renamed(next).unwrap());
+        assert_eq!((lp.value(best), lp.reduced_cost(next)), (1.0, 1.0));
+        lp.set_column_upper(best, 0.0);
+        assert_eq!(lp.solve(None), LpStatus::Optimal);
+        assert_eq!((lp.value(next), lp.dual(row)), (1.0, -2.0));
     }
 }

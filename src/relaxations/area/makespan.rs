@@ -1,4 +1,17 @@
 //! The area bound on the makespan: for each type and dimension the work is at most m·T.
+//!
+//! The area LP splits each job over the types on which it fits. It is solved by Dantzig–Wolfe: a
+//! column s gives every job one type, and has the work W(s, k, d) on type k in dimension d.
+//!
+//! ```text
+//! minimise  T                                                       dual
+//!           Σ_s λ_s · W(s, k, d) / m_k − T ≤ 0   for each k and d   m_k · price(k, d)
+//!           Σ_s λ_s                        = 1                      the least priced work of a column
+//!           λ, T ≥ 0
+//! ```
+//!
+//! A price is what one more tick of work adds to T, so Σ m_k · price = 1. The column of least reduced
+//! cost gives each job its cheapest type, and its priced work is a Lagrangian bound on T.
 
 use super::price_pass::CostTable;
 use super::rates::{certify, integer_rates, least_affordable};
@@ -17,10 +30,18 @@ pub(crate) struct Area {
     level: f64,
 }
 
-/// How far each step leans towards the best prices so far.
+/// The weight of the best prices so far in the next ones. More damps the duals' swings; less
+/// follows the master sooner.
 const SMOOTHING: f64 = 0.6;
 /// Keeps the work of a very poor choice of types within what Clp can take.
 const LARGEST_ENTRY: f64 = 1e7;
+/// The price passes for each work row, and in all. More may tighten a bound that converges slowly.
+const PASSES_PER_ROW: usize = 60;
+const MOST_PASSES: usize = 3000;
+/// The bisection on T ends within this many precisions. Fewer would chase the error of each LP.
+const BISECTION_PRECISIONS: f64 = 4.0;
+/// A column with less weight is left out of the mix, which saves its pass over the jobs.
+const LEAST_WEIGHT: f64 = 1e-9;
 
 impl Area {
     /// Solves the area LP to the relative `precision` and raises the run's bound, with a certificate.
@@ -50,14 +71,16 @@ impl Area {
             }
             let lower = run.makespan_bound() as f64;
             let next = ((lower + feasible) / 2.0) as u64;
-            if feasible - lower <= (4.0 * precision * lower).max(1.0) || next == target {
+            if feasible - lower <= (BISECTION_PRECISIONS * precision * lower).max(1.0)
+                || next == target
+            {
                 return Ok(area);
             }
             target = next;
         }
     }
 
-    /// Dantzig–Wolfe: each column is the work of one price pass, and the master mixes them.
+    /// Solves the LP in which no job takes a type where it exceeds `limit`, from the prices `start`.
     fn at_limit(run: &Run, limit: u64, start: &[f64], precision: f64) -> Result<Area, Halt> {
         let instance = run.instance;
         let table = CostTable::new(instance, limit);
@@ -65,47 +88,51 @@ impl Area {
         let machines: Vec<f64> =
             counts.flat_map(|count| std::iter::repeat_n(count, instance.dimensions())).collect();
         let mut lp = Lp::new();
-        (0..machines.len()).for_each(|_| _ = lp.add_row(f64::NEG_INFINITY, 0.0));
-        let mixing = lp.add_row(1.0, 1.0);
-        lp.add_column(1.0, (0..machines.len()).map(|row| (row, -1.0)));
+        let work_rows = lp.add_rows_at_most(machines.iter().map(|_| 0.0));
+        let convexity = lp.add_row(1.0, 1.0);
+        lp.add_column(1.0, work_rows.iter().map(|&row| (row, -1.0)));
 
         let mut prices = normalised(start.to_vec(), &machines);
-        let mut best = (f64::NEG_INFINITY, prices.clone());
-        let (mut tried, mut weights) = (Vec::new(), vec![1.0]);
+        let (mut lagrangian_bound, mut best_prices) = (f64::NEG_INFINITY, prices.clone());
+        // Each column with the prices that give it, and the columns' weights in the last optimum.
+        let (mut columns, mut weights) = (Vec::new(), vec![1.0]);
         let (mut unit, mut level) = (None, f64::INFINITY);
-        for _ in 0..(60 * machines.len()).min(3000) {
+        for _ in 0..(PASSES_PER_ROW * machines.len()).min(MOST_PASSES) {
             run.checkpoint()?;
             let work = table.work(&prices, run.settings.threads);
             let value: f64 = work.iter().zip(&prices).map(|(work, price)| work * price).sum();
-            if value > best.0 {
-                best = (value, prices.clone());
+            if value > lagrangian_bound {
+                (lagrangian_bound, best_prices) = (value, prices.clone());
             }
             let unit = *unit.get_or_insert(value.max(run.makespan_bound() as f64).max(1.0));
-            let share = |row: usize| work[row] / machines[row].max(1.0) / unit;
-            let entries = (0..machines.len()).map(|row| (row, share(row).min(LARGEST_ENTRY)));
-            lp.add_column(0.0, entries.chain([(mixing, 1.0)]));
-            tried.push(prices);
+            let mean_loads = work.iter().zip(&machines).map(|(work, m)| work / m.max(1.0) / unit);
+            let entries =
+                work_rows.iter().copied().zip(mean_loads.map(|load| load.min(LARGEST_ENTRY)));
+            columns.push((lp.add_column(0.0, entries.chain([(convexity, 1.0)])), prices));
             run.count(Figure::LpSolves, 1);
             if lp.solve(run.time_left()) != LpStatus::Optimal {
                 break;
             }
-            (level, weights) = (lp.objective() * unit, lp.values()[1..].to_vec());
-            if level - best.0 <= precision * level {
+            level = lp.objective() * unit;
+            weights = columns.iter().map(|&(column, _)| lp.value(column)).collect();
+            if level - lagrangian_bound <= precision * level {
                 break;
             }
-            let dual = |row: usize| (-lp.duals()[row]).max(0.0) / machines[row].max(1.0);
-            let blend = |row: usize| SMOOTHING * best.1[row] + (1.0 - SMOOTHING) * dual(row);
-            prices = normalised((0..machines.len()).map(blend).collect(), &machines);
+            let duals =
+                work_rows.iter().zip(&machines).map(|(&row, m)| lp.multiplier(row) / m.max(1.0));
+            let smoothed = |(dual, best): (f64, &f64)| SMOOTHING * best + (1.0 - SMOOTHING) * dual;
+            prices = normalised(duals.zip(&best_prices).map(smoothed).collect(), &machines);
         }
 
-        let rates = integer_rates(&best.1);
+        let rates = integer_rates(&best_prices);
         let bound = least_affordable(instance, &rates, limit).min(limit.saturating_add(1));
         if bound > run.makespan_bound() {
             certify(run, bound, &rates, BoundSource::Area)?;
         }
-        let used = weights.iter().zip(&tried).filter(|(weight, _)| **weight > 1e-9);
-        let mix: Vec<_> = used.map(|(&weight, prices)| (weight, table.choices(prices))).collect();
-        Ok(Area { prices: best.1, kinds: round_mix(instance, &mix), level })
+        let used = weights.iter().zip(&columns).filter(|(weight, _)| **weight > LEAST_WEIGHT);
+        let mix: Vec<_> =
+            used.map(|(&weight, (_, prices))| (weight, table.choices(prices))).collect();
+        Ok(Area { prices: best_prices, kinds: round_mix(instance, &mix), level })
     }
 
     /// The prices as integers, for exact arithmetic.

@@ -1,8 +1,8 @@
 //! From a solution of the Slot-LP to a schedule: tell the slots apart, round, and read it off.
 
-use super::guess::Home;
-use super::rounding::{Fractional, Place, Share, round};
-use super::slot_lp::{SlotLp, Spot};
+use super::guess::{CANDIDATES, Home, Place};
+use super::rounding::{Fractional, Share, round};
+use super::slot_lp::SlotLp;
 use crate::base::figures::{Figure, Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::{Machine, Schedule};
@@ -67,9 +67,10 @@ impl SlotLp<'_> {
         Ok(schedule)
     }
 
-    /// The solution with a variable for each single slot, as the paper has it.
+    /// The solution with a variable for each single slot, as the paper has it. From here on a
+    /// [`Place::Slot`] is one slot, and no longer a class.
     fn shares(&self, threshold: &dyn Fn(usize) -> f64) -> (Slots, Vec<Vec<Share>>) {
-        let parts = self.parts(self.lp.values());
+        let parts = self.parts();
         let mut slots =
             Slots { patterns: Vec::new(), free: vec![Vec::new(); self.guess.classes.list.len()] };
         for (pattern, (_, classes)) in self.guess.patterns.iter().enumerate() {
@@ -83,21 +84,25 @@ impl SlotLp<'_> {
         // Parts of jobs are poured into a class's free slots, one slot after the other.
         let mut poured = vec![0.0_f64; slots.free.len()];
         let mut jobs = vec![Vec::new(); parts.len()];
-        for (job, spot, amount) in parts
+        for (job, place, amount) in parts
             .iter()
             .enumerate()
             .flat_map(|(job, parts)| parts.iter().map(move |&(s, a)| (job, s, a)))
         {
             let mut add = |place, amount, weight| jobs[job].push(Share { place, amount, weight });
-            match (spot, seats[job]) {
+            match (place, seats[job]) {
                 (_, Some(slot)) => add(Place::Slot(slot), 1.0, Vec::new()),
-                (Spot::Room(pattern), _) => {
-                    let size =
-                        self.size(job, spot).iter().map(|&ticks| ticks as f64 / threshold(pattern));
+                (Place::Room(pattern), _) => {
+                    let size = self
+                        .size(job, place)
+                        .iter()
+                        .map(|&ticks| ticks as f64 / threshold(pattern));
                     add(Place::Room(pattern), amount, size.collect());
                 }
-                (Spot::Huge(huge), _) => add(Place::Huge(huge), amount, vec![self.cost(job, spot)]),
-                (Spot::Class(class), _) => {
+                (Place::Huge(huge), _) => {
+                    add(Place::Huge(huge), amount, vec![self.cost(job, place)])
+                }
+                (Place::Slot(class), _) => {
                     let (from, to) = (poured[class], poured[class] + amount);
                     poured[class] = to;
                     for (index, &slot) in
@@ -117,17 +122,20 @@ impl SlotLp<'_> {
 
     /// Which slot of its class a whole job takes is free. Those that exceed their class most go
     /// first, to the machines that are loaded least.
-    fn seat_whole_jobs(&self, parts: &[Vec<(Spot, f64)>], slots: &mut Slots) -> Vec<Option<usize>> {
-        const SEEN: usize = 128;
+    fn seat_whole_jobs(
+        &self,
+        parts: &[Vec<(Place, f64)>],
+        slots: &mut Slots,
+    ) -> Vec<Option<usize>> {
         let mut loads = self.slot_loads.clone();
         let mut whole = Vec::new();
         for (job, parts) in parts.iter().enumerate() {
             match parts[..] {
-                [(spot @ Spot::Room(pattern), _)] => {
-                    ticks::add(&mut loads[pattern], self.size(job, spot))
+                [(place @ Place::Room(pattern), _)] => {
+                    ticks::add(&mut loads[pattern], self.size(job, place))
                 }
-                [(spot @ Spot::Class(class), _)] => {
-                    let mut excess = self.size(job, spot).to_vec();
+                [(place @ Place::Slot(class), _)] => {
+                    let mut excess = self.size(job, place).to_vec();
                     ticks::subtract(&mut excess, &self.guess.classes.list[class].size);
                     whole.push((job, class, excess));
                 }
@@ -140,7 +148,7 @@ impl SlotLp<'_> {
             let free = &mut slots.free[class];
             let load_at =
                 |&index: &usize| ticks::peak_with(&loads[slots.patterns[free[index]]], &excess);
-            let Some(index) = (0..free.len()).rev().take(SEEN).min_by_key(load_at) else {
+            let Some(index) = (0..free.len()).rev().take(CANDIDATES).min_by_key(load_at) else {
                 continue;
             };
             let slot = free.swap_remove(index);
@@ -159,7 +167,7 @@ impl SlotLp<'_> {
             (Some(Place::Room(pattern)), _) => self.guess.patterns[pattern].0,
             (Some(Place::Slot(slot)), _) => self.guess.patterns[slots.patterns[slot]].0,
             (Some(Place::Huge(huge)), _) => {
-                on_huge.push((huge, std::cmp::Reverse(self.size(job, Spot::Huge(huge))[0]), job));
+                on_huge.push((huge, std::cmp::Reverse(self.size(job, Place::Huge(huge))[0]), job));
                 self.guess.huge[huge].first
             }
             (None, Home::Fixed(machine)) => machine,

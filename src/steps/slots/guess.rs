@@ -7,8 +7,11 @@ use crate::base::figures::GuessSource;
 use crate::model::schedule::Machine;
 use crate::model::ticks;
 
-/// The slots of one machine, each given by its class.
-pub(crate) type Pattern = (Machine, Vec<usize>);
+/// The machines or slots that a greedy choice compares. More give evener loads in more time.
+pub(super) const CANDIDATES: usize = 128;
+
+/// A machine with its pattern: the class of each of its slots.
+pub(crate) type SlottedMachine = (Machine, Vec<usize>);
 
 /// Machines of one type that take one job each (the paper's huge but not very huge machines).
 #[derive(Debug, Clone)]
@@ -23,13 +26,25 @@ pub(crate) struct HugeMachines {
 pub(crate) struct Guess<'a> {
     pub classes: &'a Classes<'a>,
     /// The machines that take slots and small jobs, type by type.
-    pub patterns: &'a [Pattern],
+    pub patterns: &'a [SlottedMachine],
     pub huge: &'a [HugeMachines],
     /// How it was found, for the statistics.
     pub found_by: GuessSource,
 }
 
-/// Where a job starts. No slot and no huge machine is overbooked, but rooms may be.
+/// Where a share of a job can be: the first index of the paper's variables x.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Place {
+    /// In the *room* of the machine with this pattern: what its slots leave, the paper's rem(i).
+    Room(usize),
+    /// In a slot. The Slot-LP names its class, and the rounding the single slot.
+    Slot(usize),
+    /// On one of these huge machines.
+    Huge(usize),
+}
+
+/// Where a job starts, as far as a guess says: the Slot-LP picks the room of a small job itself.
+/// No slot and no huge machine is overbooked, but rooms may be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Home {
     /// In a slot of this class.
@@ -144,9 +159,8 @@ pub(crate) fn least_loaded(
     cost: &[u64],
     offset: usize,
 ) -> usize {
-    const SEEN: usize = 128;
-    let seen = (0..machines.len().min(SEEN))
-        .map(|step| machines.start + (offset * SEEN + step) % machines.len());
+    let seen = (0..machines.len().min(CANDIDATES))
+        .map(|step| machines.start + (offset * CANDIDATES + step) % machines.len());
     seen.min_by_key(|&machine| ticks::peak_with(&loads[machine], cost))
         .expect("the type has a machine")
 }

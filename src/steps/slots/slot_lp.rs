@@ -1,29 +1,47 @@
 //! The rows and variables that Slot-LP and Slot-CP share, priced in as they are needed.
 //!
-//! Each job starts at its home, and a variable *moves* part of it elsewhere. So the all-slack basis
-//! is already a feasible start, and of the n·m variables only those that help are ever built. The
-//! slots of a class are interchangeable and share one row; [`SlotLp::round`] tells them apart.
+//! With x(j, q) the share of job j at place q, and B(i, d) the load of machine i's slots:
+//!
+//! ```text
+//! minimise  Σ c(j, q)^p · x(j, q) over the huge machines q, plus the caller's terms        multiplier
+//!           B(i, d) + Σ_j c(j, i, d) · x(j, i) ≤ ℓ(i, d)   for each room i, dimension d    y(i, d)
+//!           Σ_j x(j, q)                        ≤ n_q       for each class q of n_q slots   z_q
+//!           Σ_j x(j, q)                        ≤ n_q       for each n_q huge machines q    z_q
+//!           Σ_q x(j, q)                        = 1         for each job that is not fixed
+//!           x ≥ 0
+//! ```
+//!
+//! The caller adds the variables that make up the loads ℓ. A multiplier is the price of a unit of
+//! load, of a slot or of a huge machine. So a job's *priced cost* is y · c in a room, z in a slot,
+//! and c^p + z on a huge machine. For any y, z ≥ 0, every solution meets the Lagrangian bound
+//!
+//! ```text
+//! cost of the huge machines + y · ℓ  ≥  y · B + Σ_j (the least priced cost of j) − z · n.
+//! ```
+//!
+//! Each job starts at its home, whose share is substituted out: a variable *moves* part of the job
+//! elsewhere, and the job's row reads Σ moves ≤ 1. So the all-slack basis is feasible, and of the n·m
+//! variables only those of negative reduced cost are ever built. The slots of a class are
+//! interchangeable and share one row; [`SlotLp::round`] tells them apart.
 
 use rustc_hash::FxHashSet;
 
-use super::guess::{Guess, Home, least_loaded};
+use super::guess::{Guess, Home, Place, least_loaded};
 use crate::base::figures::Phase;
-use crate::base::lp::Lp;
+use crate::base::lp::{Column, Lp, Row};
 use crate::base::run::{Halt, Run};
 use crate::model::ticks;
 
-/// Where part of a job can be.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Spot {
-    /// In the room of the machine with this pattern.
-    Room(usize),
-    /// In a slot of this class.
-    Class(usize),
-    /// On one of these huge machines.
-    Huge(usize),
-}
+/// A move enters below minus this reduced cost. Nearer to 0, rounding errors alone would add moves.
+const LEAST_GAIN: f64 = 1e-11;
+/// The moves that one pricing adds: so many, and so many more for each load row. More moves take
+/// fewer solves of a larger LP.
+const MOVES_PER_PRICING: usize = 100;
+const MOVES_PER_LOAD_ROW: usize = 4;
+/// A smaller share of a job is the simplex's noise.
+const LEAST_SHARE: f64 = 1e-7;
 
-/// The first rows, one for each pattern and dimension, read: load − (the caller's variable) ≤ 0.
+/// The LP over the moves built so far. In it, a [`Place::Slot`] stands for all slots of a class.
 pub(crate) struct SlotLp<'a> {
     pub guess: &'a Guess<'a>,
     pub homes: &'a [Home],
@@ -36,70 +54,85 @@ pub(crate) struct SlotLp<'a> {
     pub slot_loads: Vec<Vec<u64>>,
     /// The load of each pattern's machine while every job is at home.
     pub home_loads: Vec<Vec<u64>>,
-    starts: Vec<Option<Spot>>,
-    class_rows: Vec<Option<usize>>,
-    first_huge_row: usize,
-    /// The rows of slots and huge machines, each with its capacity.
-    counted_rows: Vec<(usize, f64)>,
-    job_rows: Vec<Option<usize>>,
-    moves: Vec<(usize, Spot, usize)>,
-    known: FxHashSet<(usize, Spot)>,
+    /// For each pattern and dimension: load ≤ 0, until the caller enters −ℓ.
+    pub load_rows: Vec<Vec<Row>>,
+    /// For each class that has slots, and for each group of huge machines.
+    class_rows: Vec<Option<CountRow>>,
+    huge_rows: Vec<CountRow>,
+    /// For each job that has a move.
+    job_rows: Vec<Option<Row>>,
+    starts: Vec<Option<Place>>,
+    moves: Vec<(usize, Place, Column)>,
+    known: FxHashSet<(usize, Place)>,
+}
+
+/// The row of `count` places that take one job each.
+#[derive(Clone, Copy)]
+struct CountRow {
+    row: Row,
+    count: usize,
 }
 
 /// What one round of pricing finds.
 pub(crate) struct Priced {
+    /// The number of new moves.
     pub added: usize,
-    /// For the prices y of the load rows, any solution has cost + y · loads ≥ `pay`.
-    pub pay: f64,
-    /// The absolute values of the terms of `pay`, added up.
+    /// Any solution has cost + y · ℓ ≥ this.
+    pub lagrangian_bound: f64,
+    /// The absolute values of the bound's terms, added up.
     pub magnitude: f64,
+    /// The multipliers y, by pattern and then dimension.
     pub load_prices: Vec<f64>,
+}
+
+/// The multipliers of the last solve, laid out for pricing every job at every place.
+struct Prices {
+    /// By pattern and then dimension.
+    loads: Vec<f64>,
+    /// Infinite for a class without slots.
+    classes: Vec<f64>,
+    huge: Vec<f64>,
 }
 
 impl<'a> SlotLp<'a> {
     pub fn new(guess: &'a Guess<'a>, homes: &'a [Home], unit: f64, power: f64) -> Self {
         let slot_loads: Vec<_> =
             guess.patterns.iter().map(|(_, slots)| guess.classes.load(slots)).collect();
-        let (starts, home_loads) = starting_spots(guess, homes, slot_loads.clone());
+        let (starts, home_loads) = starting_places(guess, homes, slot_loads.clone());
         let mut lp = Lp::new();
-        home_loads
-            .iter()
-            .flatten()
-            .for_each(|&load| _ = lp.add_row(f64::NEG_INFINITY, -(load as f64) / unit));
+        let rows = |load: &Vec<u64>| lp.add_rows_at_most(load.iter().map(|&l| -(l as f64) / unit));
+        let load_rows = home_loads.iter().map(rows).collect();
 
         let slot_counts = guess.slot_counts();
         let (mut free_slots, mut free_huge) =
             (slot_counts.clone(), guess.huge.iter().map(|h| h.count).collect::<Vec<_>>());
         for start in starts.iter().flatten() {
             match *start {
-                Spot::Class(class) => free_slots[class] -= 1,
-                Spot::Huge(huge) => free_huge[huge] -= 1,
-                Spot::Room(_) => {}
+                Place::Slot(class) => free_slots[class] -= 1,
+                Place::Huge(huge) => free_huge[huge] -= 1,
+                Place::Room(_) => {}
             }
         }
-        let mut counted_rows = Vec::new();
-        let mut add_counted = |free: usize, all: usize| {
-            counted_rows.push((lp.add_row(f64::NEG_INFINITY, free as f64), all as f64));
-            lp.rows() - 1
+        let mut count_row = |free: usize, count: usize| CountRow {
+            row: lp.add_row(f64::NEG_INFINITY, free as f64),
+            count,
         };
-        let class_row = |(&free, &all): (&usize, &usize)| (all > 0).then(|| add_counted(free, all));
-        let class_rows = free_slots.iter().zip(&slot_counts).map(class_row).collect();
-        free_huge
-            .iter()
-            .zip(guess.huge)
-            .for_each(|(&free, huge)| _ = add_counted(free, huge.count));
+        let class_row = |(free, count): (usize, usize)| (count > 0).then(|| count_row(free, count));
+        let class_rows = free_slots.into_iter().zip(slot_counts).map(class_row).collect();
+        let huge = free_huge.into_iter().zip(guess.huge);
+        let huge_rows = huge.map(|(free, huge)| count_row(free, huge.count)).collect();
         SlotLp {
             guess,
             homes,
-            first_huge_row: lp.rows() - guess.huge.len(),
             lp,
             unit,
             power,
             slot_loads,
             home_loads,
             starts,
+            load_rows,
             class_rows,
-            counted_rows,
+            huge_rows,
             job_rows: vec![None; homes.len()],
             moves: Vec::new(),
             known: FxHashSet::default(),
@@ -111,144 +144,164 @@ impl<'a> SlotLp<'a> {
         run.timed(Phase::SlotLp, || run.solve_feasible_lp(&mut self.lp))
     }
 
-    /// A job's true cost at a spot.
-    pub fn size(&self, job: usize, spot: Spot) -> &'a [u64] {
-        let kind = match spot {
-            Spot::Room(pattern) => self.guess.patterns[pattern].0.kind,
-            Spot::Class(class) => self.guess.classes.list[class].kind,
-            Spot::Huge(huge) => self.guess.huge[huge].first.kind,
+    /// A job's true cost at a place.
+    pub fn size(&self, job: usize, place: Place) -> &'a [u64] {
+        let kind = match place {
+            Place::Room(pattern) => self.guess.patterns[pattern].0.kind,
+            Place::Slot(class) => self.guess.classes.list[class].kind,
+            Place::Huge(huge) => self.guess.huge[huge].first.kind,
         };
-        self.guess.classes.instance.cost(job, kind).expect("the job can run at its spot")
+        self.guess.classes.instance.cost(job, kind).expect("the job can run at its place")
     }
 
-    /// What a whole job at a spot adds to the objective.
-    pub fn cost(&self, job: usize, spot: Spot) -> f64 {
-        match spot {
-            Spot::Huge(_) => (self.size(job, spot)[0] as f64 / self.unit).powf(self.power),
+    /// What a whole job at a place adds to the objective.
+    pub fn cost(&self, job: usize, place: Place) -> f64 {
+        match place {
+            Place::Huge(_) => (self.size(job, place)[0] as f64 / self.unit).powf(self.power),
             _ => 0.0,
         }
     }
 
-    fn entries(&self, job: usize, spot: Spot) -> Vec<(usize, f64)> {
-        match spot {
-            Spot::Room(pattern) => {
-                let size = self.size(job, spot);
-                (pattern * size.len()..)
-                    .zip(size.iter().map(|&ticks| ticks as f64 / self.unit))
-                    .collect()
+    fn entries(&self, job: usize, place: Place) -> Vec<(Row, f64)> {
+        match place {
+            Place::Room(pattern) => {
+                let size = self.size(job, place).iter().map(|&ticks| ticks as f64 / self.unit);
+                self.load_rows[pattern].iter().copied().zip(size).collect()
             }
-            Spot::Class(class) => {
-                self.class_rows[class].map(|row| (row, 1.0)).into_iter().collect()
+            Place::Slot(class) => {
+                self.class_rows[class].iter().map(|slots| (slots.row, 1.0)).collect()
             }
-            Spot::Huge(huge) => vec![(self.first_huge_row + huge, 1.0)],
+            Place::Huge(huge) => vec![(self.huge_rows[huge].row, 1.0)],
         }
     }
 
-    /// Adds the best moves at the last solution's prices.
+    /// Adds the moves of least reduced cost at the last solution's multipliers.
     pub fn price(&mut self) -> Priced {
-        let prices: Vec<f64> = self.lp.duals().iter().map(|dual| (-dual).max(0.0)).collect();
-        let dimensions = self.guess.classes.instance.dimensions();
-        let load_prices = prices[..self.slot_loads.len() * dimensions].to_vec();
-        let slot_loads = self.slot_loads.iter().flatten().zip(&load_prices);
-        let mut pay: f64 = slot_loads.map(|(&load, price)| load as f64 / self.unit * price).sum();
+        let prices = self.prices();
+        let slot_loads = self.slot_loads.iter().flatten().zip(&prices.loads);
+        // The bound's positive terms: y · B, and then each job's least priced cost.
+        let mut demand: f64 =
+            slot_loads.map(|(&load, price)| load as f64 / self.unit * price).sum();
         let mut improving = Vec::new();
         for (job, start) in self.starts.iter().enumerate() {
             let Some(start) = *start else { continue };
-            let (lowest, spot) = self.cheapest_spot(job, &prices);
-            pay += lowest;
-            let gain = self.value(job, start, &prices)
-                - self.job_rows[job].map_or(0.0, |row| prices[row])
-                - lowest;
-            if gain > 1e-11 && spot != start && !self.known.contains(&(job, spot)) {
-                improving.push((gain, job, start, spot));
+            let (least, place) = self.cheapest_place(job, &prices);
+            demand += least;
+            let job_dual = self.priced_cost(job, start, &prices)
+                - self.job_rows[job].map_or(0.0, |row| self.lp.multiplier(row));
+            let reduced_cost = least - job_dual;
+            if reduced_cost < -LEAST_GAIN && place != start && !self.known.contains(&(job, place)) {
+                improving.push((reduced_cost, job, start, place));
             }
         }
-        improving.sort_by(|a, b| b.0.total_cmp(&a.0));
-        improving.truncate(100 + 4 * load_prices.len());
-        for &(_, job, start, spot) in &improving {
-            let row =
-                *self.job_rows[job].get_or_insert_with(|| self.lp.add_row(f64::NEG_INFINITY, 1.0));
-            let leaving = self.entries(job, start).into_iter().map(|(row, entry)| (row, -entry));
-            let entries: Vec<_> =
-                self.entries(job, spot).into_iter().chain(leaving).chain([(row, 1.0)]).collect();
-            let cost = self.cost(job, spot) - self.cost(job, start);
-            self.moves.push((job, spot, self.lp.add_column(cost, entries)));
-            self.known.insert((job, spot));
-        }
-        let rent: f64 = self.counted_rows.iter().map(|&(row, count)| prices[row] * count).sum();
-        Priced { added: improving.len(), pay: pay - rent, magnitude: pay + rent, load_prices }
-    }
+        let counted = self.class_rows.iter().flatten().chain(&self.huge_rows);
+        let supply: f64 =
+            counted.map(|places| self.lp.multiplier(places.row) * places.count as f64).sum();
 
-    fn value(&self, job: usize, spot: Spot, prices: &[f64]) -> f64 {
-        match spot {
-            Spot::Room(pattern) => {
-                let size = self.size(job, spot);
-                ticks::priced(size, &prices[pattern * size.len()..]) / self.unit
-            }
-            Spot::Class(class) => self.class_rows[class].map_or(f64::INFINITY, |row| prices[row]),
-            Spot::Huge(huge) => self.cost(job, spot) + prices[self.first_huge_row + huge],
+        improving.sort_by(|a, b| a.0.total_cmp(&b.0));
+        improving.truncate(MOVES_PER_PRICING + MOVES_PER_LOAD_ROW * prices.loads.len());
+        improving.iter().for_each(|&(_, job, start, place)| self.add_move(job, start, place));
+        Priced {
+            added: improving.len(),
+            lagrangian_bound: demand - supply,
+            magnitude: demand + supply,
+            load_prices: prices.loads,
         }
     }
 
-    fn cheapest_spot(&self, job: usize, prices: &[f64]) -> (f64, Spot) {
+    fn add_move(&mut self, job: usize, from: Place, to: Place) {
+        let row =
+            *self.job_rows[job].get_or_insert_with(|| self.lp.add_row(f64::NEG_INFINITY, 1.0));
+        let leaving = self.entries(job, from).into_iter().map(|(row, entry)| (row, -entry));
+        let entries = self.entries(job, to).into_iter().chain(leaving).chain([(row, 1.0)]);
+        let cost = self.cost(job, to) - self.cost(job, from);
+        self.moves.push((job, to, self.lp.add_column(cost, entries)));
+        self.known.insert((job, to));
+    }
+
+    fn prices(&self) -> Prices {
+        let price = |places: &CountRow| self.lp.multiplier(places.row);
+        Prices {
+            loads: self.load_rows.iter().flatten().map(|&row| self.lp.multiplier(row)).collect(),
+            classes: self
+                .class_rows
+                .iter()
+                .map(|c| c.as_ref().map_or(f64::INFINITY, price))
+                .collect(),
+            huge: self.huge_rows.iter().map(price).collect(),
+        }
+    }
+
+    fn priced_cost(&self, job: usize, place: Place, prices: &Prices) -> f64 {
+        match place {
+            Place::Room(pattern) => {
+                let size = self.size(job, place);
+                ticks::priced(size, &prices.loads[pattern * size.len()..]) / self.unit
+            }
+            Place::Slot(class) => prices.classes[class],
+            Place::Huge(huge) => self.cost(job, place) + prices.huge[huge],
+        }
+    }
+
+    fn cheapest_place(&self, job: usize, prices: &Prices) -> (f64, Place) {
         let mut best = (f64::INFINITY, self.starts[job].expect("the job is in the LP"));
-        let mut consider = |spot: Spot| {
-            let value = self.value(job, spot, prices);
+        let mut consider = |place: Place| {
+            let value = self.priced_cost(job, place, prices);
             if value < best.0 {
-                best = (value, spot);
+                best = (value, place);
             }
             best.0 <= 0.0
         };
-        self.guess.huge_options(job).for_each(|(huge, _)| _ = consider(Spot::Huge(huge)));
+        self.guess.huge_options(job).for_each(|(huge, _)| _ = consider(Place::Huge(huge)));
         for fit in self.guess.classes.fits(job) {
             if let Some(class) = fit.class {
-                consider(Spot::Class(class));
+                consider(Place::Slot(class));
                 continue;
             }
-            // Most rooms are free of charge; starting elsewhere for each job spreads the moves.
+            // Most rooms have a price of 0; starting elsewhere for each job spreads the moves.
             let rooms = self.guess.of_type(fit.kind);
             let rotated = |step: usize| rooms.start + (job + self.moves.len() + step) % rooms.len();
-            _ = (0..rooms.len()).any(|step| consider(Spot::Room(rotated(step))));
+            _ = (0..rooms.len()).any(|step| consider(Place::Room(rotated(step))));
         }
         best
     }
 
-    /// For each job, its parts in the solution with these `values`; none for a fixed job.
-    pub fn parts(&self, values: &[f64]) -> Vec<Vec<(Spot, f64)>> {
-        let whole = |start: &Option<Spot>| start.iter().map(|&spot| (spot, 1.0)).collect();
-        let mut parts: Vec<Vec<(Spot, f64)>> = self.starts.iter().map(whole).collect();
-        for &(job, spot, column) in &self.moves {
-            let amount = values.get(column).copied().unwrap_or(0.0);
+    /// For each job, its parts in the last solution; none for a fixed job.
+    pub fn parts(&self) -> Vec<Vec<(Place, f64)>> {
+        let whole = |start: &Option<Place>| start.iter().map(|&place| (place, 1.0)).collect();
+        let mut parts: Vec<Vec<(Place, f64)>> = self.starts.iter().map(whole).collect();
+        for &(job, place, column) in &self.moves {
+            let amount = self.lp.value(column);
             parts[job][0].1 -= amount;
-            parts[job].push((spot, amount));
+            parts[job].push((place, amount));
         }
-        parts.iter_mut().for_each(|parts| parts.retain(|&(_, amount)| amount > 1e-7));
+        parts.iter_mut().for_each(|parts| parts.retain(|&(_, amount)| amount > LEAST_SHARE));
         parts
     }
 }
 
 /// Gives each small job, longest first, a machine of its home type.
-fn starting_spots(
+fn starting_places(
     guess: &Guess,
     homes: &[Home],
     mut loads: Vec<Vec<u64>>,
-) -> (Vec<Option<Spot>>, Vec<Vec<u64>>) {
+) -> (Vec<Option<Place>>, Vec<Vec<u64>>) {
     let mut small = Vec::new();
     let start = |(job, home): (usize, &Home)| match *home {
-        Home::Slot(class) => Some(Spot::Class(class)),
-        Home::Huge(huge) => Some(Spot::Huge(huge)),
+        Home::Slot(class) => Some(Place::Slot(class)),
+        Home::Huge(huge) => Some(Place::Huge(huge)),
         Home::Small(kind) => {
             small.extend(guess.classes.instance.cost(job, kind).map(|cost| (job, kind, cost)));
             None
         }
         Home::Fixed(_) => None,
     };
-    let mut starts: Vec<Option<Spot>> = homes.iter().enumerate().map(start).collect();
+    let mut starts: Vec<Option<Place>> = homes.iter().enumerate().map(start).collect();
     small.sort_by_cached_key(|&(_, kind, cost)| (kind, std::cmp::Reverse(ticks::peak(cost))));
     for (placed, (job, kind, cost)) in small.into_iter().enumerate() {
         let pattern = least_loaded(&loads, guess.of_type(kind), cost, placed);
         ticks::add(&mut loads[pattern], cost);
-        starts[job] = Some(Spot::Room(pattern));
+        starts[job] = Some(Place::Room(pattern));
     }
     (starts, loads)
 }

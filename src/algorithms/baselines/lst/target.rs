@@ -1,5 +1,14 @@
 //! The search on T. Machines of a type are alike, so the LP needs one row for each type and
 //! dimension here; and it changes only where T passes a cost, so only those values are tried.
+//!
+//! With x(j, k) the share of job j on type k, for the pairs whose cost c is within the cap:
+//!
+//! ```text
+//! minimise  m · L                                                    dual
+//!           Σ_j c(j, k, d) · x(j, k) − m_k · L ≤ 0   for each k, d   the price of work there
+//!           Σ_k x(j, k)                        = 1   for each j      the job's least priced cost
+//!           x, L ≥ 0
+//! ```
 
 use super::{ZERO, solve_lp};
 use crate::base::figures::BoundSource;
@@ -58,30 +67,30 @@ fn split(run: &Run, cap: u64) -> Result<Split, Halt> {
     let instance = run.instance;
     let (types, dimensions, unit) = (instance.types(), instance.dimensions(), cap.max(1) as f64);
     let mut lp = Lp::new();
-    let load_rows = types.len() * dimensions;
-    (0..load_rows).for_each(|_| _ = lp.add_row(f64::NEG_INFINITY, 0.0));
+    let load_rows: Vec<_> =
+        types.iter().map(|_| lp.add_rows_at_most(vec![0.0; dimensions])).collect();
     let mut columns = Vec::new();
     for job in 0..instance.jobs() {
-        let placed = lp.add_row(1.0, 1.0);
+        let assigned = (lp.add_row(1.0, 1.0), 1.0);
         for (kind, cost) in instance.options_within(job, cap) {
-            let loads = (kind * dimensions..).zip(cost.iter().map(|&ticks| ticks as f64 / unit));
-            lp.add_column(0.0, loads.chain([(placed, 1.0)]));
-            columns.push((job, kind));
+            let loads = load_rows[kind].iter().zip(cost).map(|(&row, &c)| (row, c as f64 / unit));
+            columns.push((job, kind, lp.add_column(0.0, loads.chain([assigned]))));
         }
     }
-    let room = (0..load_rows).map(|row| (row, -(types[row / dimensions].machines as f64)));
+    let capacities = load_rows
+        .iter()
+        .zip(types)
+        .flat_map(|(rows, kind)| rows.iter().map(|&row| (row, -(kind.machines as f64))));
     // This weight brings the prices to about 1, well above Clp's tolerance.
-    let load = lp.add_column(instance.machines() as f64, room);
+    let load = lp.add_column(instance.machines() as f64, capacities);
     solve_lp(run, &mut lp)?;
 
     let mut shares = vec![Vec::new(); types.len()];
-    for (&(job, kind), &share) in
-        columns.iter().zip(lp.values()).filter(|(_, share)| **share > ZERO)
-    {
-        shares[kind].push((job, share));
+    for (job, kind, column) in columns {
+        shares[kind].extend(Some((job, lp.value(column))).filter(|&(_, share)| share > ZERO));
     }
-    let prices = lp.duals()[..load_rows].iter().map(|dual| (-dual).max(0.0)).collect();
-    Ok(Split { cap, load: lp.values()[load] * unit, shares, prices })
+    let prices = load_rows.iter().flatten().map(|&row| lp.multiplier(row)).collect();
+    Ok(Split { cap, load: lp.value(load) * unit, shares, prices })
 }
 
 /// Turns the prices of the last split that overflows its cap into an exact bound. They hold up to

@@ -12,6 +12,9 @@ use crate::base::lp::Lp;
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::Machine;
 
+/// How far, in units of the LP, a half may be from its due. It absorbs rounding in the totals.
+const SLACK: f64 = 1e-8;
+
 /// For each job, the machines that have a share of it.
 pub(super) type Support = Vec<Vec<Machine>>;
 
@@ -64,7 +67,12 @@ impl Spread<'_> {
     }
 
     /// How much of each share makes up `fraction` of the load in every dimension. At most D of the
-    /// answers are neither 0 nor 1.
+    /// answers are neither 0 nor 1, as they are a vertex of this LP, which has no objective:
+    ///
+    /// ```text
+    /// Σ_j load(j, d) · y_j = fraction · Σ_j load(j, d)   for each d
+    /// 0 ≤ y ≤ 1
+    /// ```
     fn take(&self, kind: usize, shares: &[(usize, f64)], fraction: f64) -> Result<Vec<f64>, Halt> {
         let load =
             |&(job, share): &(usize, f64)| self.cost(job, kind).map(move |cost| share * cost);
@@ -73,18 +81,24 @@ impl Spread<'_> {
             totals.iter_mut().zip(load(share)).for_each(|(total, load)| *total += load);
         }
         let mut lp = Lp::new();
-        // The slack absorbs rounding in the totals.
-        totals
-            .iter()
-            .for_each(|total| _ = lp.add_row(total * fraction - SLACK, total * fraction + SLACK));
-        shares
-            .iter()
-            .for_each(|share| _ = lp.add_bounded_column(0.0, 0.0, 1.0, load(share).enumerate()));
+        let row = |total: &f64| lp.add_row(total * fraction - SLACK, total * fraction + SLACK);
+        let rows: Vec<_> = totals.iter().map(row).collect();
+        let column =
+            |share| lp.add_bounded_column(0.0, 0.0, 1.0, rows.iter().copied().zip(load(share)));
+        let columns: Vec<_> = shares.iter().map(column).collect();
         solve_lp(self.run, &mut lp)?;
-        Ok(lp.values().to_vec())
+        Ok(columns.into_iter().map(|column| lp.value(column)).collect())
     }
 
-    /// Minimises the largest load over the support. Jobs that are whole already stay where they are.
+    /// Minimises the largest load over the support. Jobs that are whole already stay where they
+    /// are, and add up to F(i, d) on machine i. Only the vertex matters; no dual is read.
+    ///
+    /// ```text
+    /// minimise  L
+    ///           Σ_j c(j, i, d) · x(j, i) − L ≤ −F(i, d)   for each machine i and dimension d
+    ///           Σ_i x(j, i)                  = 1          for each split job j
+    ///           x, L ≥ 0
+    /// ```
     fn vertex(mut self) -> Result<Support, Halt> {
         let dimensions = self.run.instance.dimensions();
         let mut fixed: BTreeMap<Machine, Vec<f64>> = BTreeMap::new();
@@ -102,29 +116,25 @@ impl Spread<'_> {
             return Ok(self.support);
         }
         let mut lp = Lp::new();
-        let mut first_row = BTreeMap::new();
-        for (&machine, load) in &fixed {
-            first_row.insert(machine, lp.rows());
-            load.iter().for_each(|load| _ = lp.add_row(f64::NEG_INFINITY, -load));
-        }
-        let load_rows = lp.rows();
+        let load_rows: BTreeMap<Machine, Vec<_>> = fixed
+            .iter()
+            .map(|(&machine, load)| (machine, lp.add_rows_at_most(load.iter().map(|load| -load))))
+            .collect();
+        let mut columns = Vec::new();
         for (job, machines) in self.support.iter().enumerate().filter(|(_, m)| m.len() > 1) {
-            let placed = lp.add_row(1.0, 1.0);
-            for machine in machines {
-                let loads = (first_row[machine]..).zip(self.cost(job, machine.kind));
-                lp.add_column(0.0, loads.chain([(placed, 1.0)]));
+            let assigned = (lp.add_row(1.0, 1.0), 1.0);
+            for &machine in machines {
+                let loads = load_rows[&machine].iter().copied().zip(self.cost(job, machine.kind));
+                columns.push((job, machine, lp.add_column(0.0, loads.chain([assigned]))));
             }
         }
-        lp.add_column(1.0, (0..load_rows).map(|row| (row, -1.0)));
+        lp.add_column(1.0, load_rows.values().flatten().map(|&row| (row, -1.0)));
         solve_lp(self.run, &mut lp)?;
 
-        let mut shares = lp.values().iter();
-        for machines in self.support.iter_mut().filter(|machines| machines.len() > 1) {
-            machines.retain(|_| shares.next().is_some_and(|&share| share > ZERO));
+        columns.iter().for_each(|&(job, ..)| self.support[job].clear());
+        for (job, machine, column) in columns {
+            self.support[job].extend((lp.value(column) > ZERO).then_some(machine));
         }
         Ok(self.support)
     }
 }
-
-/// How far, in units of the LP, a half may be from its due.
-const SLACK: f64 = 1e-8;

@@ -11,7 +11,7 @@ use crate::relaxations::area::Area;
 use crate::relaxations::configuration::{Capacity, Effort, Filled, Goal, Pool};
 use crate::steps::dive::{Dive, Slack};
 use crate::steps::exact::guesses::{Placement, branch};
-use crate::steps::slots::guess::{Guess, Home, Pattern};
+use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
 
 /// What a dive has come to.
 pub(crate) struct Dived {
@@ -85,7 +85,7 @@ pub(crate) fn dive_and_round(
 fn patterns<'a>(
     classes: &Classes,
     machines: impl Iterator<Item = (usize, &'a [usize])>,
-) -> Vec<Pattern> {
+) -> Vec<SlottedMachine> {
     let mut by_type: Vec<Vec<Vec<usize>>> = vec![Vec::new(); classes.instance.types().len()];
     for (kind, jobs) in machines {
         let mut slots: Vec<usize> =

@@ -1,4 +1,16 @@
 //! Slot-LP for the makespan.
+//!
+//! The paper asks only whether the rows of [`SlotLp`] can be met with every load ℓ at the target T.
+//! Here they may be exceeded, by a common level L and by an overflow o in each of the R load rows:
+//!
+//! ```text
+//! minimise  (R + 1) · L + Σ o(i, d)
+//!           the rows of SlotLp, with ℓ(i, d) = L + o(i, d)
+//!           L ≥ T,  o ≥ 0
+//! ```
+//!
+//! The multipliers y of the load rows mark the machines that are too full. If the Lagrangian bound
+//! on y · ℓ exceeds T · Σ y, no solution fits the target.
 
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Run};
@@ -6,6 +18,9 @@ use crate::model::schedule::Schedule;
 use crate::proof::powers::margin;
 use crate::steps::slots::guess::{Guess, Home};
 use crate::steps::slots::slot_lp::SlotLp;
+
+/// A guess that is rounded anyway is levelled to within this times δ. Less takes more solves.
+const LEVEL_PRECISION: f64 = 0.1;
 
 /// What to do with a guess whose Slot-LP does not fit the target.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,7 +30,7 @@ pub(super) enum IfInfeasible {
 }
 
 /// Solves the Slot-LP until it fits `target`, rounds it and offers the schedule.
-/// Returns `None` instead if the LP's prices prove that it cannot fit.
+/// Returns `None` instead if the LP's duals prove that it cannot fit.
 pub(super) fn solve_and_round(
     run: &Run,
     guess: &Guess,
@@ -26,35 +41,34 @@ pub(super) fn solve_and_round(
     run.count(Figure::GuessesTried, 1);
     let unit = target.max(1) as f64;
     let mut program = run.timed(Phase::SlotLp, || SlotLp::new(guess, homes, unit, 1.0));
-    let rows = guess.patterns.len() * run.instance.dimensions();
+    let rows = program.load_rows.concat();
     let capacity = target as f64 / unit;
     // Minimising the sum of the overflows relieves all machines at once, where minimising the
     // highest load would take them one by one. So raising the common level costs more.
     let level = program.lp.add_bounded_column(
-        rows as f64 + 1.0,
+        rows.len() as f64 + 1.0,
         capacity,
         f64::INFINITY,
-        (0..rows).map(|row| (row, -1.0)),
+        rows.iter().map(|&row| (row, -1.0)),
     );
-    let overflows: Vec<usize> =
-        (0..rows).map(|row| program.lp.add_column(1.0, [(row, -1.0)])).collect();
+    let overflows: Vec<_> =
+        rows.iter().map(|&row| program.lp.add_column(1.0, [(row, -1.0)])).collect();
     let mut is_levelling = false;
     loop {
         program.solve(run)?;
-        let values = program.lp.values();
-        let highest =
-            values[level] + overflows.iter().map(|&column| values[column]).fold(0.0, f64::max);
+        let overflow = overflows.iter().map(|&column| program.lp.value(column)).fold(0.0, f64::max);
+        let highest = program.lp.value(level) + overflow;
         if highest <= capacity {
             return program.round(run, |_| capacity).map(Some);
         }
         let priced = run.timed(Phase::SlotLp, || program.price());
         let total: f64 = priced.load_prices.iter().sum();
-        // Within the target, the loads are worth at most this.
-        let worth = total * capacity;
-        let is_refuted = priced.pay - worth
-            > margin(priced.magnitude + worth, homes.len() + program.lp.rows(), 1.0);
-        // A guess that is rounded anyway needs its highest load only to a fraction of δ.
-        let is_close = is_levelling && highest - priced.pay / total < 0.1 * guess.classes.delta;
+        // Within the target, y · ℓ is at most this.
+        let at_target = total * capacity;
+        let is_refuted = priced.lagrangian_bound - at_target
+            > margin(priced.magnitude + at_target, homes.len() + program.lp.rows(), 1.0);
+        let is_close = is_levelling
+            && highest - priced.lagrangian_bound / total < LEVEL_PRECISION * guess.classes.delta;
         if is_refuted && rule == IfInfeasible::Refute {
             return Ok(None);
         } else if is_refuted && !is_levelling {

@@ -6,7 +6,7 @@
 
 use super::guided::classes_at_levels;
 use super::slot_cp::NormGuess;
-use super::{free_jobs, very_huge_count};
+use super::{fix_costless_jobs, very_huge_count};
 use crate::algorithms::ptas::enumeration::{Enumerator, Partial, patterns_from};
 use crate::algorithms::ptas::guess_space::{ln_sum, log10_guesses};
 use crate::base::classes::Classes;
@@ -56,7 +56,7 @@ pub(super) fn enumerate_and_round(
     steps: usize,
 ) -> Result<(Searched, f64), Halt> {
     let (instance, prices) = (run.instance, area.prices(cutoff));
-    let fixed = free_jobs(instance);
+    let fixed = fix_costless_jobs(instance);
     let mut lengths = vec![Vec::new(); prices.len()];
     let mut job_prices = vec![0.0; instance.jobs()];
     for job in (0..instance.jobs()).filter(|&job| fixed[job].is_none()) {

@@ -1,7 +1,7 @@
 //! The guided guess for a norm: dive in the configuration LP, and read the paper's guess off it.
 
 use super::slot_cp::NormGuess;
-use super::{free_jobs, very_huge_count};
+use super::{fix_costless_jobs, very_huge_count};
 use crate::base::classes::Classes;
 use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
@@ -10,7 +10,7 @@ use crate::model::schedule::Machine;
 use crate::relaxations::area::NormArea;
 use crate::relaxations::configuration::{Effort, Filled, Goal, Pool, PowerSum, raise_norm_bound};
 use crate::steps::dive::{Dive, Rest, Slack};
-use crate::steps::slots::guess::{Guess, Home, HugeMachines, Pattern, least_loaded};
+use crate::steps::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
 
 /// For each type and machine, the jobs with their lengths there. Jobs of length 0 are left out.
 type Contents = Vec<Vec<Vec<(u64, usize)>>>;
@@ -137,8 +137,9 @@ pub(super) fn round_contents(
     let instance = run.instance;
     let mut classes = Classes::new(instance, delta);
     let mut homes: Vec<Option<Home>> =
-        free_jobs(instance).into_iter().map(|free| free.map(Home::Fixed)).collect();
-    let (mut patterns, mut huge, mut least_loads) = (Vec::<Pattern>::new(), Vec::new(), Vec::new());
+        fix_costless_jobs(instance).into_iter().map(|free| free.map(Home::Fixed)).collect();
+    let (mut patterns, mut huge, mut least_loads) =
+        (Vec::<SlottedMachine>::new(), Vec::new(), Vec::new());
     for (kind, machines) in contents.iter().enumerate() {
         let on_shared = machines.iter().filter(|jobs| jobs.len() > 1).flatten();
         let c_max = on_shared.map(|&(length, _)| length).max().unwrap_or(0);

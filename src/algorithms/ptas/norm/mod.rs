@@ -30,7 +30,7 @@ fn very_huge_count(p: f64, delta: f64) -> usize {
 }
 
 /// A job that costs nothing on some type is fixed there; all other jobs get `None`.
-fn free_jobs(instance: &Instance) -> Vec<Option<Machine>> {
+fn fix_costless_jobs(instance: &Instance) -> Vec<Option<Machine>> {
     let free = |job| instance.options(job).find(|(_, cost)| cost[0] == 0);
     (0..instance.jobs()).map(|job| free(job).map(|(kind, _)| Machine { kind, index: 0 })).collect()
 }

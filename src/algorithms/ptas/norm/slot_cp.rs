@@ -1,11 +1,23 @@
 //! Slot-CP, solved by tangent cuts on the warm simplex, and then the Slot-LP with its loads fixed.
+//!
+//! Each machine i that is not huge has a load ℓ_i, the paper's t + B, and a cost u_i that stands for ℓ_i^p:
+//!
+//! ```text
+//! minimise  Σ u_i + the cost of the huge machines
+//!           the rows of SlotLp
+//!           u_i − p · a^(p−1) · ℓ_i ≥ (1 − p) · a^p   for each tangent, which touches at ℓ_i = a
+//!           ℓ_i ≥ α · c_max,  u ≥ 0
+//! ```
+//!
+//! The multiplier y_i of a load row is the machine's marginal cost. The tangents' duals are not
+//! read: the Lagrangian bound takes the least ℓ^p − y_i · ℓ itself, however the tangents fit.
 
 use crate::base::figures::{Figure, Phase};
+use crate::base::lp::Column;
 use crate::base::run::{Halt, Run};
-use crate::model::schedule::Machine;
 use crate::proof::powers::{self, level_at};
-use crate::steps::slots::guess::{Guess, Home};
-use crate::steps::slots::slot_lp::{Priced, SlotLp, Spot};
+use crate::steps::slots::guess::{Guess, Home, Place};
+use crate::steps::slots::slot_lp::{Priced, SlotLp};
 
 /// A guess with what the norm adds to it.
 pub(super) struct NormGuess<'a> {
@@ -16,10 +28,18 @@ pub(super) struct NormGuess<'a> {
     pub p: f64,
 }
 
-/// Slot-CP: for each pattern a variable for its load, and one above tangents to that load's power.
+/// The variables ℓ and u of a machine that is not huge, and the lower bound on ℓ.
+#[derive(Clone, Copy)]
+struct Variables {
+    load: Column,
+    cost: Column,
+    least_load: f64,
+}
+
 struct SlotCp<'a> {
     program: SlotLp<'a>,
-    least_loads: Vec<f64>,
+    /// For each pattern.
+    machines: Vec<Variables>,
     p: f64,
     /// The cost of the very huge machines.
     fixed_cost: f64,
@@ -27,6 +47,16 @@ struct SlotCp<'a> {
 
 /// No tangent touches where a single machine costs more than this; the whole costs about 1.
 const STEEPEST_POWER: f64 = 4.0;
+/// The solution's norm may exceed the bound's by this times δ, which the proof's 1 + 5δ allows for.
+const NORM_GAP: f64 = 0.1;
+/// The most that its cost may exceed the bound by, where p·δ is large. Less takes more solves.
+const LARGEST_GAP: f64 = 0.05;
+/// The part of the gap that is left to the tangents. Less takes more cuts and fewer solves.
+const TANGENTS_GAP: f64 = 0.25;
+/// A tangent that cuts off less than this would be lost in the simplex's tolerance.
+const SHALLOWEST_CUT: f64 = 1e-8;
+/// A solution of less cost is so far below 1 that it is rounded without closing the gap.
+const NEGLIGIBLE_COST: f64 = 1e-3;
 
 impl NormGuess<'_> {
     /// Solves Slot-CP with loads in `unit` ticks, and returns a proved bound on its value. If that
@@ -34,8 +64,7 @@ impl NormGuess<'_> {
     pub fn solve_and_round(&self, run: &Run, unit: f64, cutoff: f64) -> Result<f64, Halt> {
         run.count(Figure::GuessesTried, 1);
         let mut cp = run.timed(Phase::SlotLp, || SlotCp::new(self, unit));
-        // The solution's norm may exceed the optimum's by δ/10.
-        let gap = (0.1 * self.guess.classes.delta * self.p).min(0.05);
+        let gap = (NORM_GAP * self.guess.classes.delta * self.p).min(LARGEST_GAP);
         let mut bound = 0.0_f64;
         loop {
             cp.program.solve(run)?;
@@ -46,8 +75,11 @@ impl NormGuess<'_> {
                 return Ok(bound);
             }
             let value = cp.value();
-            if priced.added + cuts == 0 || value - bound <= gap * bound || value < 1e-3 {
-                return cp.program.round(run, |pattern| cp.load(pattern)).map(|_| bound);
+            if priced.added + cuts == 0 || value - bound <= gap * bound || value < NEGLIGIBLE_COST {
+                return cp
+                    .program
+                    .round(run, |pattern| cp.load(cp.machines[pattern]))
+                    .map(|_| bound);
             }
         }
     }
@@ -57,11 +89,12 @@ impl<'a> SlotCp<'a> {
     fn new(norm: &'a NormGuess<'a>, unit: f64) -> Self {
         let (guess, p) = (&norm.guess, norm.p);
         let mut program = SlotLp::new(guess, norm.homes, unit, p);
-        let least = |(machine, _): &(Machine, _)| norm.least_loads[machine.kind] as f64 / unit;
-        let least_loads: Vec<f64> = guess.patterns.iter().map(least).collect();
-        for (pattern, &least) in least_loads.iter().enumerate() {
-            program.lp.add_bounded_column(0.0, least, f64::INFINITY, [(pattern, -1.0)]);
-            program.lp.add_column(1.0, []);
+        let mut machines = Vec::new();
+        for ((machine, _), rows) in guess.patterns.iter().zip(&program.load_rows) {
+            let least_load = norm.least_loads[machine.kind] as f64 / unit;
+            let entries = rows.iter().map(|&row| (row, -1.0));
+            let load = program.lp.add_bounded_column(0.0, least_load, f64::INFINITY, entries);
+            machines.push(Variables { load, cost: program.lp.add_column(1.0, []), least_load });
         }
         // Without any pattern the LP would be empty.
         let row = program.lp.add_row(0.0, 0.0);
@@ -74,47 +107,44 @@ impl<'a> SlotCp<'a> {
             _ => None,
         };
         let fixed_cost = norm.homes.iter().enumerate().filter_map(fixed_cost).sum();
-        let mut cp = SlotCp { program, least_loads, p, fixed_cost };
+        let mut cp = SlotCp { program, machines, p, fixed_cost };
         for pattern in 0..guess.patterns.len() {
-            cp.add_tangent(
-                pattern,
-                (cp.program.home_loads[pattern][0] as f64 / unit).max(cp.least_loads[pattern]),
-            );
+            let (machine, at_home) = (cp.machines[pattern], cp.program.home_loads[pattern][0]);
+            cp.add_tangent(machine, (at_home as f64 / unit).max(machine.least_load));
         }
         cp
     }
 
-    fn load(&self, pattern: usize) -> f64 {
-        self.program.lp.values()[2 * pattern].max(0.0)
+    fn load(&self, machine: Variables) -> f64 {
+        self.program.lp.value(machine.load).max(0.0)
     }
 
-    fn add_tangent(&mut self, pattern: usize, load: f64) {
+    fn add_tangent(&mut self, machine: Variables, load: f64) {
         let (p, load) = (self.p, load.min(STEEPEST_POWER.powf(self.p.recip())));
-        let entries = [(2 * pattern + 1, 1.0), (2 * pattern, -p * load.powf(p - 1.0))];
+        let entries = [(machine.cost, 1.0), (machine.load, -p * load.powf(p - 1.0))];
         self.program.lp.add_cut((1.0 - p) * load.powf(p), f64::INFINITY, &entries);
     }
 
     /// Adds a tangent for each machine whose cost is underrated by more than its part of `gap`.
     fn add_cuts(&mut self, gap: f64) -> usize {
-        let patterns = self.least_loads.len();
-        let allowed = (0.25 * gap * self.value().min(1.0) / patterns as f64).max(1e-8);
-        let is_underrated = |&pattern: &usize| {
-            let cost = self.load(pattern).powf(self.p).min(STEEPEST_POWER);
-            cost - self.program.lp.values()[2 * pattern + 1] > allowed
+        let allowed = TANGENTS_GAP * gap * self.value().min(1.0) / self.machines.len() as f64;
+        let is_underrated = |&machine: &Variables| {
+            let cost = self.load(machine).powf(self.p).min(STEEPEST_POWER);
+            cost - self.program.lp.value(machine.cost) > allowed.max(SHALLOWEST_CUT)
         };
-        let underrated: Vec<usize> = (0..patterns).filter(is_underrated).collect();
-        underrated.iter().for_each(|&pattern| self.add_tangent(pattern, self.load(pattern)));
+        let underrated: Vec<_> = self.machines.iter().copied().filter(is_underrated).collect();
+        underrated.iter().for_each(|&machine| self.add_tangent(machine, self.load(machine)));
         underrated.len()
     }
 
     /// The true cost of the last solution.
     fn value(&self) -> f64 {
         let shared: f64 =
-            (0..self.least_loads.len()).map(|pattern| self.load(pattern).powf(self.p)).sum();
+            self.machines.iter().map(|&machine| self.load(machine).powf(self.p)).sum();
         let mut huge = 0.0;
         if !self.program.guess.huge.is_empty() {
-            for (job, parts) in self.program.parts(self.program.lp.values()).iter().enumerate() {
-                let cost = |&(spot, amount): &(Spot, f64)| amount * self.program.cost(job, spot);
+            for (job, parts) in self.program.parts().iter().enumerate() {
+                let cost = |&(place, amount): &(Place, f64)| amount * self.program.cost(job, place);
                 huge += parts.iter().map(cost).sum::<f64>();
             }
         }
@@ -124,9 +154,9 @@ impl<'a> SlotCp<'a> {
     /// The Lagrangian bound: each machine picks the load that is best at its row's price.
     fn proved_bound(&self, priced: &Priced) -> f64 {
         let (mut sum, mut magnitude) =
-            (self.fixed_cost + priced.pay, self.fixed_cost + priced.magnitude);
-        for (price, least) in priced.load_prices.iter().zip(&self.least_loads) {
-            let load = level_at(*price, self.p).max(*least);
+            (self.fixed_cost + priced.lagrangian_bound, self.fixed_cost + priced.magnitude);
+        for (price, machine) in priced.load_prices.iter().zip(&self.machines) {
+            let load = level_at(*price, self.p).max(machine.least_load);
             sum += load.powf(self.p) - price * load;
             magnitude += load.powf(self.p) + price * load;
         }

@@ -105,7 +105,7 @@ impl<'a> Master<'a> {
         let price = |fit: &Fit| match self.slots_of(fit) {
             _ if fit.class.is_none() => self.small_price(fit, &duals),
             _ if self.open[fit.kind] == 0 => f64::INFINITY,
-            Some(slotted) => self.lp.duals()[slotted.row].max(values[fit.kind].of(fit.size)),
+            Some(slotted) => self.lp.dual(slotted.row).max(values[fit.kind].of(fit.size)),
             None => values[fit.kind].of(fit.size),
         };
         let mut candidates = Vec::new();

@@ -11,7 +11,7 @@ use super::groups::{Group, group, slotted_classes};
 use super::room::{Measures, RoomValue};
 use super::{Effort, Item};
 use crate::base::classes::{Classes, Fit};
-use crate::base::lp::Lp;
+use crate::base::lp::IndexedLp as Lp;
 
 /// A column: one machine's slots, and the room that it keeps for fluid.
 #[derive(Debug, Clone)]
@@ -245,7 +245,7 @@ impl<'a> Master<'a> {
     /// Whether the pattern would improve the last solution.
     pub(super) fn improves(&self, pattern: &Pattern) -> bool {
         let earned: f64 =
-            self.entries(pattern).iter().map(|&(row, entry)| self.lp.duals()[row] * entry).sum();
+            self.entries(pattern).iter().map(|&(row, entry)| self.lp.dual(row) * entry).sum();
         earned - pattern.cost > 1e-8
     }
 
@@ -271,7 +271,7 @@ impl<'a> Master<'a> {
         for (group, shares) in self.groups[..self.priced].iter().zip(&mut self.shares) {
             for (fit, (column, share)) in group.fits.iter().zip(shares) {
                 *share = column
-                    .map(|column| self.lp.values()[column])
+                    .map(|column| self.lp.value(column))
                     .or(fit.class.map(|class| slots[class]))
                     .unwrap_or(0.0);
             }
@@ -295,9 +295,8 @@ impl<'a> Master<'a> {
 
     /// The dual point of the last solution.
     pub(super) fn duals(&self) -> Prices {
-        let of = |rows: std::ops::Range<usize>| {
-            self.lp.duals()[rows].iter().map(|dual| dual.max(0.0)).collect()
-        };
+        let of =
+            |rows: std::ops::Range<usize>| rows.map(|row| self.lp.dual(row).max(0.0)).collect();
         Prices {
             groups: of(0..self.priced),
             fluid: of(self.first_fluid_row..self.first_machine_row),

@@ -12,17 +12,8 @@ mod vertex;
 
 use std::collections::BTreeMap;
 
+use super::guess::Place;
 use crate::base::run::{Halt, Run};
-
-/// Where a job can be.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Place {
-    /// In the room that a machine's slots leave.
-    Room(usize),
-    Slot(usize),
-    /// On one of a type's huge machines.
-    Huge(usize),
-}
 
 /// A variable of the Slot-LP with its value. Those at zero are dropped for good: a vertex of a
 /// face is a vertex.
@@ -34,8 +25,8 @@ pub(super) struct Share {
     pub weight: Vec<f64>,
 }
 
-/// A feasible solution of the Slot-LP. A room and the sizes in it are measured in that machine's
-/// threshold, so no size exceeds 1.
+/// A feasible solution of the Slot-LP, with each slot a place of its own. A room and the sizes in it
+/// are measured in that machine's threshold, so no size exceeds 1.
 #[derive(Debug, Clone)]
 pub(super) struct Fractional {
     pub dimensions: usize,
@@ -62,6 +53,9 @@ pub(super) struct Rounded {
 
 /// Amounts within this of 0 or 1 count as such.
 const SNAP: f64 = 1e-7;
+/// One in this many of the machines that could be closed is, at each vertex. More gives lower loads
+/// for more LPs.
+const MACHINES_PER_CLOSING: usize = 16;
 
 /// A real job, or an artificial one. Its shares stay as they are once it is placed or subsumed.
 struct Job {
@@ -246,7 +240,7 @@ impl Rounding {
         } else {
             lemmas::require(!machines.is_empty(), "no step applies at a vertex")?;
             // Closing a machine keeps the solution feasible, so one vertex serves for several.
-            for &(_, machine) in &machines[..machines.len().div_ceil(16)] {
+            for &(_, machine) in &machines[..machines.len().div_ceil(MACHINES_PER_CLOSING)] {
                 self.result.machines_closed +=
                     usize::from(self.close(machine, &incidence[&machine]));
             }

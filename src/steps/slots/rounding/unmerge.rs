@@ -6,8 +6,11 @@
 use std::collections::BTreeMap;
 
 use super::{Place, Rounding, SNAP, lemmas};
-use crate::base::lp::Lp;
+use crate::base::lp::{Column, Lp};
 use crate::base::run::{Halt, Run};
+
+/// Added to each right side of Art-LP, so that rounding in the mixes leaves them feasible.
+const MIX_SLACK: f64 = 1e-9;
 
 impl Rounding {
     pub(super) fn unmerge(&mut self, run: &Run) -> Result<(), Halt> {
@@ -72,30 +75,32 @@ impl Rounding {
 
     /// Art-LP: a leaf for each artificial job in one room. At a vertex at most D of them are still
     /// mixes, so taking the largest part of each adds at most D small jobs.
+    ///
+    /// ```text
+    /// minimise  Σ_j Σ_d size(j, d) · x_j
+    ///           Σ_j size(j, d) · x_j ≤ Σ_a size(a, d)   for each dimension d, over the roots a
+    ///           Σ_j x_j              = 1                for each root, over its leaves j
+    ///           x ≥ 0
+    /// ```
+    ///
+    /// The roots' own mixes are feasible. Any vertex would do, and no dual is read.
     fn art_lp(&self, run: &Run, machine: usize, roots: &[usize]) -> Result<Vec<usize>, Halt> {
         let place = Place::Room(machine);
         let mut lp = Lp::new();
-        for d in 0..self.dimensions {
-            let taken: f64 = roots.iter().map(|&root| self.jobs[root].weight(place)[d]).sum();
-            lp.add_row(f64::NEG_INFINITY, taken + 1e-9);
-        }
-        let mut columns: Vec<Vec<(usize, usize)>> = Vec::new();
+        let taken = |d| roots.iter().map(|&root| self.jobs[root].weight(place)[d]).sum::<f64>();
+        let rows = lp.add_rows_at_most((0..self.dimensions).map(|d| taken(d) + MIX_SLACK));
+        let mut columns: Vec<Vec<(usize, Column)>> = Vec::new();
         for &root in roots {
             let assigned = (lp.add_row(1.0, 1.0), 1.0);
             let column = |leaf: usize| {
                 let size = self.jobs[leaf].weight(place);
-                (
-                    leaf,
-                    lp.add_column(
-                        size.iter().sum(),
-                        size.iter().copied().enumerate().chain([assigned]),
-                    ),
-                )
+                let entries = rows.iter().copied().zip(size.iter().copied());
+                (leaf, lp.add_column(size.iter().sum(), entries.chain([assigned])))
             };
             columns.push(self.leaves(root, place).into_iter().map(column).collect());
         }
         run.solve_feasible_lp(&mut lp)?;
-        let amount = |&(_, column): &(usize, usize)| lp.values()[column];
+        let amount = |&(_, column): &(usize, Column)| lp.value(column);
         let largest = columns
             .iter()
             .filter_map(|leaves| leaves.iter().max_by(|a, b| amount(a).total_cmp(&amount(b))));
