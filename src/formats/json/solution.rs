@@ -102,13 +102,27 @@ fn value(node: Node, instance: &Instance, is_makespan: bool) -> Result<Value, Fa
     }
 }
 
+/// A type or a machine. Solvers that count in floating point write 1 as `1.0`.
+#[derive(serde::Deserialize)]
+#[serde(try_from = "f64")]
+struct Index(usize);
+
+impl TryFrom<f64> for Index {
+    type Error = String;
+
+    fn try_from(number: f64) -> Result<Index, String> {
+        let whole = number as usize;
+        (whole as f64 == number).then_some(Index(whole)).ok_or_else(|| format!("found {number:?}"))
+    }
+}
+
 fn schedule(node: Node) -> Result<Schedule, Fault> {
-    let pairs: Vec<(usize, usize)> = node.parse().map_err(|mut fault| {
-        fault.message = fault.message.replace(", expected usize", "");
+    let pairs: Vec<(Index, Index)> = node.parse().map_err(|mut fault| {
+        fault.message = fault.message.replace(", expected f64", "");
         fault.message += "; an assignment has a pair [type, machine] of whole numbers for each job";
         fault
     })?;
-    Ok(pairs.into_iter().map(|(kind, index)| Machine { kind, index }).collect())
+    Ok(pairs.into_iter().map(|(Index(kind), Index(index))| Machine { kind, index }).collect())
 }
 
 fn stats(node: Node) -> Result<Stats, Fault> {
