@@ -2,7 +2,8 @@
 # Runs a command with a private one-node Slurm on the loopback address, and stops that afterwards.
 # Usage, as root: scripts/local-slurm.sh COMMAND [ARGUMENT...]
 # Needs Debian's slurmctld, slurmd, slurm-client and munge. The system's own Slurm is not touched.
-# Ports start at SLURM_TEST_PORT. MaxArraySize is 4, so that small sweeps need several arrays.
+# Ports start at SLURM_TEST_PORT. MaxArraySize is 4, so that small sweeps need several arrays, and
+# MaxJobCount is 100, finished jobs included.
 set -euo pipefail
 (($# > 0)) || { echo "usage: $0 COMMAND [ARGUMENT...]" >&2; exit 2; }
 port=${SLURM_TEST_PORT:-16817}
@@ -34,9 +35,12 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
 MaxArraySize=4
+MaxJobCount=100
+MinJobAge=3600
 NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8192
 PartitionName=main Nodes=$host Default=YES State=UP
 PartitionName=other Nodes=$host State=UP
+PartitionName=short Nodes=$host State=UP MaxTime=10
 CONF
 
 daemons=()

@@ -8,10 +8,11 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 passed=0
+touch said
 
 # expect WHAT FOUND WANTED
 expect() {
-    [[ $2 == "$3" ]] || { printf 'FAILED: %s\n found: %s\nwanted: %s\n' "$@" >&2; exit 1; }
+    [[ $2 == "$3" ]] || { printf 'FAILED: %s\n found: %s\nwanted: %s\n' "$@" >&2; cat said >&2; exit 1; }
     passed=$((passed + 1))
 }
 await() {
@@ -98,4 +99,103 @@ scontrol update PartitionName=main State=DOWN
 submit
 expect "a cancelled run is no crash" "$(wc -l < "$out/runs.csv")" 1
 expect "it is submitted again" "$(queue | wc -l)" 1
+scancel --user=root
+scontrol update PartitionName=main State=UP
+
+# begin NAME TOP_LEVEL SLURM_TABLE [SCRIPT]: a sweep of a solver that runs the script and answers.
+begin() {
+    out=$1
+    mkdir "$out"
+    printf '%s\n' "${4:-}" "echo '{\"assignment\": [[0, 0]]}'" > "$out/solver.sh"
+    printf '%s\n' "$2" '[[instances]]' 'files = "one.json"' '[[algorithms]]' 'name = "mine"' \
+        "command = ['sh', '$out/solver.sh', '{seed}']" '[reference]' 'enabled = false' \
+        '[slurm]' "$3" > sweep.toml
+}
+echo '{"types": [{"name": "cpu", "machines": 1}], "jobs": [{"cost": [[1]]}]}' > one.json
+# call [FLAG...]: prints the exit code, and leaves the messages in the file "said".
+call() {
+    timeout 30 "$fewtypes" sweep sweep.toml --out "$out" --slurm "$@" > /dev/null 2> said && echo 0 || echo $?
+}
+said() { grep -c -- "$1" said || true; }
+statuses() { tail -n +2 "$out/runs.csv" | cut -d, -f11 | sort | uniq -c | xargs; }
+has_lines() { [[ -e $2 && $(wc -l < "$2") -ge $1 ]]; }
+is_stopped() { [[ $(ps -o state= -p "$1") == T ]]; }
+is_pending() { [[ $(queue --format=%t) == PD ]]; }
+
+begin fitting 'repetitions = 20' 'partition = "short"
+options = ["--hold"]'
+expect "tasks fit their partition" "$(call) $(queue --format=%l | sort -u)" "0 10:00"
+expect "the reason for pending is shown" "$(call) $(said '3 tasks pending (JobHeldUser)')" "0 1"
+scancel --user=root
+begin usual 'repetitions = 40' 'options = ["--hold"]'
+expect "a usual task stays within half an hour" "$(call) $(queue --format=%l | sort -u)" "0 29:00"
+scancel --user=root
+begin long 'time_limit = 3600' 'partition = "short"'
+expect "a run that cannot fit is refused" "$(call) $(said 'the partition allows 10')" "2 1"
+
+begin memory 'memory_limit = "100MiB"' 'options = ["--mem-per-cpu=200M", "--hold"]'
+expect "--mem-per-cpu replaces --mem" "$(call) $(queue --format=%m)" "0 200M"
+scancel --user=root
+
+# Five tasks make two arrays. Two at once would find the folder "busy" taken.
+begin throttled 'repetitions = 6' 'runs_per_task = 1
+max_queued = 5
+max_running = 1' 'mkdir busy || exit 1; sleep 0.3; rmdir busy'
+expect "max_queued holds the rest back" "$(call) $(said 'no room for 1 run')" "0 1"
+await is_drained
+call > /dev/null
+await is_drained
+expect "max_running holds across arrays" "$(call) $(statuses)" "0 6 feasible"
+
+sed -i '1s/"cpu":"[^"]*"/"cpu":"older"/' "$(find "$out/store/runs" -type f | head -n 1)"
+expect "mixed CPUs are announced" "$(call) $(said '1 result from .* cpu older')" "0 1"
+expect "--rerun-stale redoes the odd one" "$(call --rerun-stale) $(said '; 1 to do')" "0 1"
+await is_drained
+expect "and then nothing" "$(call --rerun-stale) $(said '; 0 to do') $(said warning)" "0 1 0"
+
+# The solver's parent is the worker, and that one's is the task.
+# shellcheck disable=SC2016
+begin dying '' '' '[ -e mended ] || kill -KILL $(ps -o ppid= -p $PPID)'
+for losses in 0 1 1; do
+    expect "a task that died is tried again" "$(call) $(said "see $out/store/slurm/.*/0.log")" "0 $losses"
+    await is_drained
+done
+expect "but not for ever" "$(call) $(said '0.log') $(said 'lost 3 times') $(queue | wc -l)" "1 1 1 0"
+touch mended
+call --retry-failed > /dev/null
+await is_drained
+expect "--retry-failed tries once more" "$(call) $(statuses)" "0 1 feasible"
+
+# shellcheck disable=SC2016
+begin suspended 'time_limit = 4' '' '[ -e suspended.pid ] || { echo $$ > suspended.pid; sleep 3.5; }'
+call > /dev/null
+await test -s suspended.pid
+scontrol suspend "$(queue --format=%i)"
+await is_stopped "$(cat suspended.pid)"
+sleep 4
+scontrol resume "$(queue --format=%i)"
+await is_drained
+expect "a suspended run is no time-out" "$(call) $(statuses)" "0 1 feasible"
+
+# shellcheck disable=SC2016
+begin requeued 'repetitions = 3' '' 'echo "$1" >> starts; [ "$(wc -l < starts)" != 3 ] || sleep 50'
+call > /dev/null
+await has_lines 3 starts
+scontrol requeue "$(queue --format=%i)"
+await is_pending
+sleep 1
+scontrol update JobId="$(queue --format=%i)" StartTime=now
+await is_drained
+expect "a requeued task goes on where it was" "$(call) $(statuses) $(wc -l < starts)" "0 3 feasible 4"
+
+# Last, as it leaves the queue full. Slurm stays below its 100, so three tasks fit, but not four.
+for ((jobs = $(queue --states=all | wc -l); jobs < 96; jobs++)); do
+    sbatch --quiet --hold --partition=other --wrap=true
+done
+begin crowded 'repetitions = 4' 'runs_per_task = 1
+options = ["--hold"]'
+expect "a full queue takes what fits" "$(call) $(said 'no room for 2 runs')" "0 1"
+expect "and later the rest that fits" "$(call) $(said 'no room for 1 run') $(said warning)" "0 1 0"
+begin shut_out '' ''
+expect "a queue with no room is an error" "$(call) $(said 'queue is full')" "2 1"
 echo "slurm: $passed passed, 0 failed"

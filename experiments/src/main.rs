@@ -5,6 +5,7 @@ mod console;
 mod report;
 mod suggest;
 mod sweep;
+mod trace;
 mod watch;
 
 use std::io::Write;

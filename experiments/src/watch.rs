@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 use fewtypes::{Instance, Observer, Options, Outcome, Status};
 
+use crate::trace::Trace;
+
 /// The longest time limit, about three years. It keeps sums of instants from overflowing.
 const MAX_SECONDS: f64 = 1e8;
 /// Searches recurse, and CBC keeps arrays on the stack. Untouched pages cost nothing.
@@ -45,6 +47,7 @@ pub struct Watch {
 
 struct State {
     best: Outcome,
+    trace: Trace,
     improved: bool,
     over: bool,
 }
@@ -53,7 +56,8 @@ impl Watch {
     /// Starts the clock. With `max_steps` the run stops after that many looks at it, which unlike
     /// a time limit happens at the same point on every machine.
     pub fn new(verbose: bool, max_steps: Option<u64>) -> Arc<Watch> {
-        let state = State { best: Outcome::new(Status::TimeLimit), improved: false, over: false };
+        let best = Outcome::new(Status::TimeLimit);
+        let state = State { best, trace: Trace::default(), improved: false, over: false };
         Arc::new(Watch {
             state: Mutex::new(state),
             changed: Condvar::new(),
@@ -115,10 +119,15 @@ impl Watch {
         });
     }
 
-    /// The best answer so far, if it has improved since the last call.
-    pub fn news(&self) -> Option<Outcome> {
+    /// The best answer so far with its trace, if it has improved since the last call.
+    pub fn news(&self) -> Option<(Outcome, Trace)> {
         let mut state = self.state();
-        std::mem::take(&mut state.improved).then(|| state.best.clone())
+        std::mem::take(&mut state.improved).then(|| (state.best.clone(), state.trace.clone()))
+    }
+
+    /// The improvements so far.
+    pub fn trace(&self) -> Trace {
+        self.state().trace.clone()
     }
 
     fn end(&self, settle: impl FnOnce(&mut Outcome)) {
@@ -139,6 +148,7 @@ impl Observer for Watch {
     fn improved(&self, best: &Outcome) {
         let mut state = self.state();
         if !state.over {
+            state.trace.record(best.seconds, best.objective, best.lower_bound);
             (state.best, state.improved) = (best.clone(), true);
         }
     }

@@ -139,6 +139,7 @@ fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {
             Exit::unless(failures > 0)
         }
         Ending::Planned => Exit::Done,
+        Ending::Stuck => Exit::CheckFailed,
         Ending::Interrupted => Exit::Interrupted,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -15,11 +15,16 @@ use super::folder::Folder;
 use super::provenance::own_executable;
 use super::task::Task;
 use super::worker::protocol::{End, Message, Usage, describe};
+use crate::console::say;
 
 /// A worker keeps its own limits. These only catch one that is frozen.
 const SETUP_PATIENCE: Duration = Duration::from_secs(600);
 const ANSWER_PATIENCE: Duration = Duration::from_millis(450);
 const PATIENCE_PER_JOB: Duration = Duration::from_micros(5);
+/// After so long between two looks at a worker, this process has been suspended.
+const ABSENCE: Duration = Duration::from_millis(250);
+/// A run that is suspended is done again, so many times.
+const MOST_PAUSES: usize = 10;
 /// So much of the start of stderr is kept, and as much of its end.
 const STDERR_BYTES: usize = 32 << 10;
 
@@ -29,11 +34,40 @@ pub struct Reply {
     pub usage: Usage,
     /// The last solution JSON that was reported; may be empty.
     pub solution: Vec<u8>,
+    /// A built-in algorithm's improvements.
+    pub trace: String,
+    /// The solutions that an outside solver has printed on its way, with their times.
+    pub history: Vec<(f64, Vec<u8>)>,
     pub stderr: Vec<u8>,
 }
 
 /// Does a run in a worker process. Gives `None`, with the worker gone, once `stop` is set.
 pub fn execute(folder: &Folder, task: &Task, stop: &AtomicBool) -> Result<Option<Reply>> {
+    for _ in 0..MOST_PAUSES {
+        let (heard, silence, exit) = attempt(folder, task, stop)?;
+        let Heard { end, usage, solution, trace, history, stderr, .. } = heard;
+        let end = match (end, silence) {
+            (_, Silence::Cancelled) => return Ok(None),
+            (_, Silence::Paused) => {
+                say!("run {} was suspended, which spoils its time; it starts again", task.run);
+                continue;
+            }
+            (Some(end), _) => end,
+            (None, Silence::Frozen) => End::Stopped(Status::TimeLimit, None),
+            (None, Silence::Closed) => {
+                End::Stopped(Status::Crashed, Some(format!("the worker {}", describe(exit))))
+            }
+        };
+        return Ok(Some(Reply { end, usage, solution, trace, history, stderr: stderr.finish() }));
+    }
+    bail!("it was suspended {MOST_PAUSES} times; run it where it can have a core to itself")
+}
+
+fn attempt(
+    folder: &Folder,
+    task: &Task,
+    stop: &AtomicBool,
+) -> Result<(Heard, Silence, ExitStatus)> {
     let mut worker = Command::new(own_executable()?);
     worker.arg0("fewtypes").arg("worker").arg("--").arg(folder.path());
     worker.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -49,19 +83,10 @@ pub fn execute(folder: &Folder, task: &Task, stop: &AtomicBool) -> Result<Option
     if let (None, Some(group)) = (&heard.end, heard.group) {
         let _ = kill_process_group(group, Signal::KILL);
     }
-    let Heard { end, mut usage, solution, stderr, started, .. } = heard;
-    if end.is_none() {
-        usage.seconds = started.map_or(0.0, |start| start.elapsed().as_secs_f64());
+    if heard.end.is_none() {
+        heard.usage.seconds = heard.started.map_or(0.0, |start| start.elapsed().as_secs_f64());
     }
-    let end = match (end, listened?) {
-        (_, Silence::Cancelled) => return Ok(None),
-        (Some(end), _) => end,
-        (None, Silence::Frozen) => End::Stopped(Status::TimeLimit, None),
-        (None, Silence::Closed) => {
-            End::Stopped(Status::Crashed, Some(format!("the worker {}", describe(exit))))
-        }
-    };
-    Ok(Some(Reply { end, usage, solution, stderr: stderr.finish() }))
+    Ok((heard, listened?, exit))
 }
 
 /// Why there is no more to hear.
@@ -69,6 +94,7 @@ enum Silence {
     Closed,
     Frozen,
     Cancelled,
+    Paused,
 }
 
 fn listen(
@@ -85,10 +111,16 @@ fn listen(
     let allowed =
         task.limits.cutoff() + ANSWER_PATIENCE + PATIENCE_PER_JOB * task.subject.jobs as u32;
     let (spawned, mut chunk) = (Instant::now(), vec![0; 1 << 16]);
+    let (mut last_look, mut excused) = (spawned, Duration::ZERO);
     loop {
-        // Taken before the look at the pipes, in case this process is suspended in between.
+        // While this process was suspended, the worker may have been too.
+        let now = Instant::now();
+        let absence = now - std::mem::replace(&mut last_look, now);
+        if absence > ABSENCE {
+            excused += absence;
+        }
         let deadline = heard.started.map_or(spawned + SETUP_PATIENCE, |start| start + allowed);
-        let is_overdue = Instant::now() > deadline;
+        let is_overdue = now > deadline + excused;
         let mut pipes = [PollFd::new(&stdout, PollFlags::IN), PollFd::new(&stderr, PollFlags::IN)];
         match poll(&mut pipes, Some(&Timespec { tv_sec: 0, tv_nsec: 50_000_000 })) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
@@ -104,6 +136,7 @@ fn listen(
         }
         if has_stdout {
             match stdout.read(&mut chunk)? {
+                0 if heard.was_paused => return Ok(Silence::Paused),
                 0 => return Ok(Silence::Closed),
                 bytes => heard.push(&chunk[..bytes])?,
             }
@@ -121,7 +154,10 @@ struct Heard {
     group: Option<Pid>,
     usage: Usage,
     solution: Vec<u8>,
+    trace: String,
+    history: Vec<(f64, Vec<u8>)>,
     end: Option<End>,
+    was_paused: bool,
     stderr: Clipped,
 }
 
@@ -140,6 +176,13 @@ impl Heard {
                     (self.solution, self.usage, self.end) = (solution.to_vec(), usage, end);
                     length += bytes;
                 }
+                Message::Printed { bytes, seconds } => {
+                    let Some(solution) = self.unread.get(length..length + bytes) else { break };
+                    self.history.push((seconds, solution.to_vec()));
+                    length += bytes;
+                }
+                Message::Trace(trace) => self.trace = trace,
+                Message::Paused => self.was_paused = true,
                 Message::Fault(fault) => bail!(fault),
             }
             self.unread.drain(..length);

@@ -39,6 +39,16 @@ impl Folder {
         self.0.join("runs.csv")
     }
 
+    /// `traces.csv`.
+    pub fn traces(&self) -> PathBuf {
+        self.0.join("traces.csv")
+    }
+
+    /// The list of an outside solver's files that has this checksum.
+    pub fn sources(&self, checksum: u32) -> PathBuf {
+        self.0.join(format!("store/sources/{checksum:08x}.json"))
+    }
+
     /// The plan of the latest sweep.
     pub fn plan(&self) -> PathBuf {
         self.0.join("store/plan.json")

@@ -7,6 +7,7 @@ use super::execute::Reply;
 use super::store::{Record, is_failure};
 use super::task::Task;
 use super::worker::protocol::End;
+use crate::trace::Trace;
 
 /// Outside solvers count in floating point, so their numbers may be off by this relative amount.
 const ROUNDING: f64 = 1e-9;
@@ -35,8 +36,9 @@ pub fn judge(task: &Task, instance: &Instance, reply: &Reply) -> (Record, Vec<u8
         }
         End::Returned => {}
     }
-    let is_outside = task.solver.command.is_some();
-    let solver_seconds = Some(outcome.seconds).filter(|&seconds| is_outside && seconds > 0.0);
+    let command = task.solver.command.as_ref();
+    let solver_seconds =
+        Some(outcome.seconds).filter(|&seconds| command.is_some() && seconds > 0.0);
     outcome.seconds = reply.usage.seconds;
     let mut kept = Vec::new();
     if checked.is_err() {
@@ -54,10 +56,34 @@ pub fn judge(task: &Task, instance: &Instance, reply: &Reply) -> (Record, Vec<u8
         lower_bound: outcome.lower_bound.map(|value| value.to_string()),
         usage: reply.usage,
         solver_seconds,
-        program: task.solver.checksum(),
+        program: command.map(|command| command.checksum),
+        sources: command.and_then(|command| command.sources),
+        trace: match (&checked, command) {
+            (Err(_), _) => String::new(),
+            (Ok(_), None) => reply.trace.clone(),
+            (Ok(_), Some(_)) => printed_trace(task, instance, reply, &outcome).to_string(),
+        },
         stats: serde_json::value::to_raw_value(&outcome.stats).expect("stats are JSON"),
     };
     (record, kept)
+}
+
+/// The improvements among an outside solver's solutions, each checked as its last one is. That
+/// one is its answer, so nothing better counts.
+fn printed_trace(task: &Task, instance: &Instance, reply: &Reply, last: &Outcome) -> Trace {
+    let answer = last.objective.map_or(f64::INFINITY, Value::to_f64);
+    let mut trace = Trace::default();
+    for (seconds, json) in &reply.history {
+        if let Ok(Outcome { objective, lower_bound, .. }) = check(task, instance, json) {
+            trace.record(
+                seconds.min(last.seconds),
+                objective.filter(|objective| objective.to_f64() >= answer),
+                lower_bound.filter(|bound| bound.to_f64() <= answer),
+            );
+        }
+    }
+    trace.record(last.seconds, last.objective, last.lower_bound);
+    trace
 }
 
 /// The outcome that a solution stands for, or what is wrong with it.

@@ -12,21 +12,20 @@ mod pool;
 mod provenance;
 pub mod recheck;
 mod reference;
+mod request;
+mod session;
 pub mod slurm;
 mod source;
 mod store;
 mod survey;
 mod table;
 mod task;
+mod watched;
 pub mod worker;
 
-use std::collections::HashSet;
 use std::io::Write;
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::console::{Output, count, say};
 use config::Config;
@@ -35,41 +34,15 @@ pub use key::Key;
 use plan::{Plan, Run};
 pub use pool::INTERRUPTED;
 use provenance::{Environment, cores};
+pub use request::{Request, STARTER_FILE};
+use session::Session;
+use slurm::Queue;
 pub use source::{Recipe, default_types};
-use store::{Store, is_failure};
-use table::{Finished, Table};
-use task::Task;
+use store::Store;
+use table::Table;
 
-/// The config that `init` writes and `sweep` reads, unless they are given another.
-pub const STARTER_FILE: &str = "sweep.toml";
 /// Each holds an instance in memory, perhaps on a cluster's login host.
 const MAX_SURVEY_THREADS: usize = 8;
-
-/// What the user has asked of a sweep.
-#[derive(clap::Args)]
-pub struct Request {
-    /// The sweep's TOML file; `fewtypes init` writes one
-    #[arg(value_name = "CONFIG", default_value = STARTER_FILE)]
-    config: PathBuf,
-    /// The results folder [default: results/NAME]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Runs at a time [default: the number of cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    workers: Option<u16>,
-    /// Print the plan and its worst-case time; run and write nothing
-    #[arg(long)]
-    dry_run: bool,
-    /// Do the runs that are `crashed` or `invalid` again
-    #[arg(long)]
-    retry_failed: bool,
-    /// Do the runs again that another build, machine or edition of an outside solver has done
-    #[arg(long)]
-    rerun_stale: bool,
-    /// Submit the runs as Slurm job arrays; repeat the command to collect them
-    #[arg(long, conflicts_with = "workers")]
-    slurm: bool,
-}
 
 /// How a sweep has ended.
 pub enum Ending {
@@ -82,31 +55,37 @@ pub enum Ending {
     },
     /// A dry run, or runs are waiting in Slurm's queue.
     Planned,
+    /// Some runs are not submitted, as Slurm's tasks keep dying on them.
+    Stuck,
     Interrupted,
 }
 
 /// Does the runs of a config that are not yet in its results folder.
 pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
     let config = Config::read(&request.config)?;
+    request.check(&config)?;
     let folder = Folder::at(request.out.clone().unwrap_or_else(|| config.default_folder()));
     refuse_to_overwrite(&folder, &config)?;
     let workers = request.workers.map_or_else(cores, usize::from);
     let here = Environment::here(workers, false)?;
-    let earlier = Plan::read(&folder)?.filter(|plan| plan.build == here.get("build"));
-    let subjects = survey::survey(&config, earlier.as_ref(), workers.min(MAX_SURVEY_THREADS))?;
-    let plan = Plan::new(&config, subjects, here.get("build"));
-    let runs = plan.runs();
+    let earlier = Plan::read(&folder)?;
+    let own = earlier.as_ref().filter(|plan| plan.build == here.get("build"));
+    let subjects = survey::survey(&config, own, workers.min(MAX_SURVEY_THREADS))?;
+    let mut plan = Plan::new(&config, subjects, here.get("build"), earlier.as_ref());
+    let mut runs = plan.runs();
 
     let _claim = (!request.dry_run).then(|| folder.claim()).transpose()?;
     // The queue comes first: a task that ends between the two looks is then in the store.
-    let queued = request.slurm.then(|| slurm::queued(&folder)).transpose()?.unwrap_or_default();
+    let queue = request.slurm.then(|| Queue::read(&folder, &config.slurm)).transpose()?;
+    let is_queued = |run: &Run| queue.as_ref().is_some_and(|queue| queue.holds(run.key));
     let mut store = Store::read(&folder)?;
-    let due = plan.shuffled(
-        due(request, &runs, &store, &here).into_iter().filter(|run| !queued.contains(&run.key)),
-    );
+    store.discard(request.discarded(&runs), (!request.dry_run).then_some(&folder))?;
+    let due = request.due(&runs, &store, &here).into_iter();
+    let due = plan.shuffled(due.filter(|run| !is_queued(run)));
+    let local = (!request.slurm).then_some(&here);
     if request.dry_run {
-        notices::plan(out, &plan, &runs, &due, (!request.slurm).then_some(workers))?;
-        notices::mixture(&Table::new(&runs, &store), (!request.slurm).then_some(&here));
+        notices::plan(out, &plan, &runs, &due, local.map(|_| workers))?;
+        notices::mixture(&Table::new(&runs, &store), &folder, local);
         return Ok(Ending::Planned);
     }
     save_rows_without_store(&folder, &runs, &store)?;
@@ -117,41 +96,54 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
 
     let attempts: Vec<u32> = due.iter().map(|run| store.next_attempt(run.key)).collect();
     let tasks = due.iter().zip(attempts).map(|(run, attempt)| run.task(attempt));
-    let waiting = runs.iter().filter(|run| queued.contains(&run.key)).count();
     notices::start(&plan, &runs, &store, &folder, due.len());
-    let mut is_complete = due.is_empty() && waiting == 0;
-    if request.slurm {
-        slurm::submit(&folder, &config.slurm, tasks, waiting)?;
-    } else if !due.is_empty() {
+    let is_idle = due.is_empty();
+    let mut unfinished = None;
+    if let Some(queue) = &queue {
+        if !is_idle || runs.iter().any(is_queued) {
+            Table::new(&runs, &store).write(&folder, &plan)?;
+            let is_stuck = queue.submit(tasks.collect(), &store, request)?;
+            unfinished = Some(if is_stuck { Ending::Stuck } else { Ending::Planned });
+        }
+    } else if !is_idle {
         notices::crowding(workers, cores());
         if !request.rerun_stale {
-            notices::mixture(&Table::new(&runs, &store), Some(&here));
+            notices::mixture(&Table::new(&runs, &store), &folder, local);
         }
         let session = Session { folder: &folder, plan: &plan, runs: &runs, here: &here };
-        is_complete = session.run(tasks, workers, &mut store).context(
-            "the sweep has stopped; finished runs are kept, and the same command goes on from them",
-        )?;
+        let is_complete = session
+            .run(tasks, workers, &mut store)
+            .with_context(|| format!("the sweep has stopped; {}", request.how_to_go_on()))?;
+        unfinished = (!is_complete).then_some(Ending::Interrupted);
+        // A solver may have been edited meanwhile.
+        plan.look_at_sources();
+        runs = plan.runs();
     }
 
     let table = Table::new(&runs, &store);
-    table.write(&folder, &plan)?;
-    notices::mixture(&table, (due.is_empty() && !request.slurm).then_some(&here));
+    if !matches!(unfinished, Some(Ending::Planned | Ending::Stuck)) {
+        table.write(&folder, &plan)?;
+    }
+    notices::mixture(&table, &folder, local.filter(|_| is_idle));
     notices::unsupported(&table);
+    if plan.seeks_optima() {
+        notices::open_optima(&table);
+    }
     let failures = notices::failures(&table, &folder);
-    Ok(match (is_complete, request.slurm) {
-        (true, _) => Ending::Complete { folder, failures, build: plan.build.clone() },
-        (false, true) => Ending::Planned,
-        (false, false) => {
-            say!("interrupted; finished runs are kept, and the same command goes on from them");
-            Ending::Interrupted
-        }
-    })
+    if matches!(unfinished, Some(Ending::Interrupted)) {
+        say!("interrupted; {}", request.how_to_go_on());
+    }
+    let (folder, build) = (folder.clone(), plan.build.clone());
+    Ok(unfinished.unwrap_or(Ending::Complete { folder, failures, build }))
 }
 
 /// Brings `runs.csv` up to date with the store, in a folder that has one. A sweep that is running
 /// does so itself, and its newer file must not be replaced by ours.
 pub fn refresh(folder: &Folder) -> Result<()> {
-    let Some(plan) = Plan::read(folder)?.filter(|_| !folder.is_claimed()) else { return Ok(()) };
+    let Some(mut plan) = Plan::read(folder)?.filter(|_| !folder.is_claimed()) else {
+        return Ok(());
+    };
+    plan.look_at_sources();
     let (runs, store) = (plan.runs(), Store::read(folder)?);
     if let lost @ 1.. = table::rows_only_in_csv(folder, &runs, &store) {
         say!(
@@ -161,7 +153,7 @@ pub fn refresh(folder: &Folder) -> Result<()> {
         return Ok(());
     }
     let table = Table::new(&runs, &store);
-    notices::mixture(&table, None);
+    notices::mixture(&table, folder, None);
     if let Err(why) = table.write(folder, &plan) {
         say!("warning: {why:#}; using runs.csv as it is");
     }
@@ -194,69 +186,4 @@ fn refuse_to_overwrite(folder: &Folder, config: &Config) -> Result<()> {
         );
     }
     Ok(())
-}
-
-/// The runs that have no result, or one that the user wants replaced.
-fn due<'a>(request: &Request, runs: &[Run<'a>], store: &Store, here: &Environment) -> Vec<Run<'a>> {
-    let is_stale = |done: &Finished| {
-        let there = store.environment(done.stored);
-        // Under Slurm the runs are not done on this machine, so only the build can be compared.
-        let is_like = if request.slurm {
-            there.get("build") == here.get("build")
-        } else {
-            there.is_like(here)
-        };
-        !is_like || done.stored.record().program != done.run.solver.checksum()
-    };
-    let is_unwanted = |done: &&Finished| {
-        request.retry_failed && is_failure(done.status) || request.rerun_stale && is_stale(done)
-    };
-    let table = (request.retry_failed || request.rerun_stale).then(|| Table::new(runs, store));
-    let finished = table.iter().flat_map(|table| &table.finished);
-    let unwanted: HashSet<Key> = finished.filter(is_unwanted).map(|done| done.run.key).collect();
-    runs.iter()
-        .filter(|run| store.get(run.key).is_none() || unwanted.contains(&run.key))
-        .copied()
-        .collect()
-}
-
-/// Runs on this machine.
-struct Session<'a> {
-    folder: &'a Folder,
-    plan: &'a Plan,
-    runs: &'a [Run<'a>],
-    here: &'a Environment,
-}
-
-impl Session<'_> {
-    /// Returns whether all tasks were done.
-    fn run(
-        &self,
-        tasks: impl ExactSizeIterator<Item = Task> + Send,
-        workers: usize,
-        store: &mut Store,
-    ) -> Result<bool> {
-        let segment = store.begin_segment(self.folder, self.here)?;
-        Table::new(self.runs, store).write(self.folder, self.plan)?;
-        // It draws on stderr, and only if that is a terminal.
-        let style = ProgressStyle::with_template(
-            "{wide_bar} {pos}/{len} runs, {elapsed} gone, {eta} left",
-        )?;
-        let bar = ProgressBar::new(tasks.len() as u64).with_style(style);
-        let (mut is_behind, mut next_write) = (false, Instant::now());
-        let done = pool::run_all(self.folder, tasks, workers, segment, |stored| {
-            bar.inc(u64::from(stored.is_some()));
-            is_behind |= stored.map(|stored| store.insert(stored)).is_some();
-            // The file is rewritten whole, as references move. That gets 2% of the time at most.
-            if is_behind && Instant::now() >= next_write {
-                let start = Instant::now();
-                Table::new(self.runs, store).write(self.folder, self.plan)?;
-                let pause = (50 * start.elapsed()).max(Duration::from_millis(250));
-                (is_behind, next_write) = (false, Instant::now() + pause);
-            }
-            Ok(())
-        });
-        bar.finish_and_clear();
-        done
-    }
 }

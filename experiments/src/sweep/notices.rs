@@ -11,9 +11,12 @@ use super::plan::{Plan, Run};
 use super::provenance::Environment;
 use super::store::{Store, is_failure};
 use super::table::Table;
+use super::task::Solver;
+use super::watched::Watcher;
 use crate::console::{count, say};
 
 const FAILURES_SHOWN: usize = 10;
+const FILES_SHOWN: usize = 3;
 
 /// The answer to `--dry-run`. Without `workers`, Slurm decides how many runs go at a time.
 pub fn plan(
@@ -74,7 +77,7 @@ pub fn crowding(workers: usize, cores: usize) {
 }
 
 /// Announces results that are not all from one build and machine, or not from `here`.
-pub fn mixture(table: &Table, here: Option<&Environment>) {
+pub fn mixture(table: &Table, folder: &Folder, here: Option<&Environment>) {
     let mut groups: Vec<(&Environment, usize)> = here.map(|here| (here, 0)).into_iter().collect();
     let mut results = vec![0; table.environments.len()];
     table.finished.iter().for_each(|done| results[done.environment] += 1);
@@ -93,23 +96,49 @@ pub fn mixture(table: &Table, here: Option<&Environment>) {
             say!("  {} from {}{is_here}", count(*results, "result"), environment.summary());
         }
     }
-    let mut edited = HashSet::new();
-    for done in &table.finished {
-        let solver = done.run.solver;
-        if done.stored.record().program != solver.checksum() && edited.insert(&solver.name) {
-            say!(
-                "warning: the files of {} have changed since it ran; --rerun-stale redoes it",
-                solver.name
-            );
+    edits(table, folder);
+}
+
+/// Announces the outside solvers that have been edited since some of their runs.
+fn edits(table: &Table, folder: &Folder) {
+    let mut announced = HashSet::new();
+    for done in table.rows().filter(|done| done.is_edited()) {
+        let Solver { name, command, .. } = done.run.solver;
+        if !announced.insert(name) {
+            continue;
         }
+        let changes = command.as_ref().zip(done.stored.record().sources);
+        let mut files = changes.map_or_else(Vec::new, |(command, then)| {
+            Watcher::default().sources(command).changes_since(folder, then)
+        });
+        if files.len() > FILES_SHOWN {
+            files.splice(FILES_SHOWN.., [format!("{} more", files.len() - FILES_SHOWN)]);
+        }
+        let files =
+            if files.is_empty() { String::new() } else { format!(" ({})", files.join(", ")) };
+        say!(
+            "warning: the files of {name} have changed since it ran{files}; --rerun-stale redoes it"
+        );
+    }
+}
+
+/// Says how many references are not the optima that the config asks for.
+pub fn open_optima(table: &Table) {
+    let bounding = table.finished.iter().filter(|done| !done.run.is_row);
+    let open = bounding.filter(|done| !table.has_optimum(done.run)).map(|done| done.run.key);
+    if let open @ 1.. = open.collect::<HashSet<_>>().len() {
+        say!(
+            "warning: {} ended without the optimum, so the reference is a bound there; give \
+             [reference] a longer time_limit",
+            count(open, "bounding run")
+        );
     }
 }
 
 /// Says why each algorithm has declined runs, which is often a slip in the config.
 pub fn unsupported(table: &Table) {
     let mut declined = BTreeMap::new();
-    let rows = table.finished.iter().filter(|done| done.run.is_row);
-    for done in rows.filter(|done| done.status == Status::Unsupported) {
+    for done in table.rows().filter(|done| done.status == Status::Unsupported) {
         declined.entry(&done.run.solver.name).or_insert((0, &done.reason)).0 += 1;
     }
     for (name, (runs, reason)) in declined {

@@ -1,5 +1,6 @@
-//! File patterns in a config.
+//! Finds the files that a config names.
 
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -20,4 +21,16 @@ pub fn matching(pattern: &str, directory: &Path) -> Result<Vec<PathBuf>> {
     let base = directory.display();
     anyhow::ensure!(!paths.is_empty(), "no file matches {pattern:?}; paths start from {base}");
     Ok(paths)
+}
+
+/// The file that a command starts, if it runs in `directory`.
+pub fn find_program(program: &str, directory: &Path) -> Option<PathBuf> {
+    let places: Vec<PathBuf> = if program.contains('/') {
+        vec![directory.to_owned()]
+    } else {
+        std::env::split_paths(&std::env::var_os("PATH")?).collect()
+    };
+    places.iter().map(|place| directory.join(place).join(program)).find(|file| {
+        file.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
+    })
 }

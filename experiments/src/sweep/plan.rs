@@ -12,6 +12,11 @@ use super::folder::{Folder, VERSION, check_version};
 use super::key::Key;
 use super::source::Subject;
 use super::task::{Limits, Solver, Task, run_key};
+use super::watched::Watcher;
+
+/// The distance between the seeds of an algorithm on one instance. No sweep with several has more
+/// repetitions, so no two runs share a seed, and more of either leave the earlier runs as they are.
+const SEED_STRIDE: u64 = 1_000_000;
 
 /// A config with its instances identified. It is stored, so the results need no outside file.
 #[derive(Debug, Serialize, Deserialize)]
@@ -21,6 +26,7 @@ pub struct Plan {
     /// The build that generated the subjects.
     pub build: String,
     seed: u64,
+    algorithm_seeds: Option<u32>,
     limits: Limits,
     norms: Vec<Option<f64>>,
     pub solvers: Vec<Solver>,
@@ -36,22 +42,31 @@ pub struct Run<'a> {
     pub norm: Option<f64>,
     pub solver: &'a Solver,
     pub limits: Limits,
-    seed: u64,
+    /// Seeds the algorithm.
+    pub seed: u64,
     /// A bounding run only serves the `reference` column, and has no row.
     pub is_row: bool,
 }
 
 impl Plan {
-    pub fn new(config: &Config, subjects: Vec<Subject>, build: &str) -> Plan {
+    pub fn new(
+        config: &Config,
+        subjects: Vec<Subject>,
+        build: &str,
+        earlier: Option<&Plan>,
+    ) -> Plan {
+        let is_former = earlier.is_some_and(|plan| plan.reference == config.former_reference);
+        let reference = if is_former { &config.former_reference } else { &config.reference };
         Plan {
             version: VERSION,
             name: config.name.clone(),
             build: build.to_owned(),
             seed: config.seed,
+            algorithm_seeds: Some(config.algorithm_seeds),
             limits: config.limits,
             norms: config.norms.clone(),
             solvers: config.solvers.clone(),
-            reference: config.reference.clone(),
+            reference: reference.clone(),
             subjects,
         }
     }
@@ -77,9 +92,31 @@ impl Plan {
         folder.write(&folder.plan(), |file| Ok(serde_json::to_writer(file, self)?))
     }
 
+    /// Takes in the present state of the outside solvers' files, where their folder is at hand.
+    pub fn look_at_sources(&mut self) {
+        let mut watcher = Watcher::default();
+        for command in self.solvers.iter_mut().filter_map(|solver| solver.command.as_mut()) {
+            if command.sources.is_some() && command.directory.is_dir() {
+                command.sources = Some(watcher.sources(command).checksum);
+            }
+        }
+    }
+
+    /// Whether the config asks for optimal references.
+    pub fn seeks_optima(&self) -> bool {
+        self.reference.as_ref().is_some_and(|(solver, _)| solver.eps == Some(0.0))
+    }
+
+    fn seeds(&self, subject: &Subject) -> impl Iterator<Item = u64> {
+        let first = subject.seed;
+        (0..self.algorithm_seeds.unwrap_or(1))
+            .map(move |number| first.wrapping_add(SEED_STRIDE * u64::from(number)))
+    }
+
     /// The number of rows that the finished sweep has.
     pub fn rows(&self) -> usize {
-        self.subjects.len() * self.norms.len() * self.solvers.len()
+        let seeds = self.algorithm_seeds.unwrap_or(1) as usize;
+        self.subjects.len() * self.norms.len() * self.solvers.len() * seeds
     }
 
     /// All runs in the order of the rows. Runs on equal instances may share a key.
@@ -91,7 +128,9 @@ impl Plan {
                     let key = run_key(subject.key, norm, solver, limits, seed);
                     runs.push(Run { key, subject, norm, solver, limits, seed, is_row });
                 };
-                self.solvers.iter().for_each(|solver| add(solver, self.limits, subject.seed, true));
+                for solver in &self.solvers {
+                    self.seeds(subject).for_each(|seed| add(solver, self.limits, seed, true));
+                }
                 let boundable = norm.map_or(subject.optimum.is_none(), |_| subject.dimensions == 1);
                 if let Some((solver, limits)) = self.reference.as_ref().filter(|_| boundable) {
                     // With a fixed seed, the repetitions of a file share one bounding run.

@@ -15,6 +15,7 @@ use super::folder::Folder;
 use super::judge::judge;
 use super::store::{Segment, Stored};
 use super::task::Task;
+use super::watched::Watcher;
 
 /// The exit code after Ctrl-C or SIGTERM.
 pub const INTERRUPTED: u8 = 130;
@@ -36,14 +37,19 @@ pub fn run_all(
     }
     let (tasks, segment) = (Mutex::new(tasks), Mutex::new(segment));
     let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let watcher = Mutex::default();
     let (sender, results) = channel();
     let mut fault = None;
     std::thread::scope(|scope| {
         for sender in vec![sender; workers] {
-            let (stop, segment) = (&stop, &segment);
+            let (stop, segment, watcher) = (&stop, &segment, &watcher);
             scope.spawn(move || {
-                while let Some(task) = next().filter(|_| !stop.load(Ordering::Relaxed)) {
-                    if let Some(result) = run_one(folder, &task, segment, stop).transpose() {
+                while !stop.load(Ordering::Relaxed)
+                    && let Some(task) = next()
+                {
+                    let task = with_present_sources(task, folder, watcher);
+                    let result = task.and_then(|task| run_one(folder, &task, segment, stop));
+                    if let Some(result) = result.transpose() {
                         let _ = sender.send(result);
                     }
                 }
@@ -62,6 +68,17 @@ pub fn run_all(
     });
     let interrupted = stop.swap(true, Ordering::Relaxed);
     fault.map_or(Ok(!interrupted), Err)
+}
+
+/// A solver may be edited while its runs wait their turn.
+fn with_present_sources(mut task: Task, folder: &Folder, watcher: &Mutex<Watcher>) -> Result<Task> {
+    if let Some(command) = &mut task.solver.command {
+        let mut watcher = watcher.lock().unwrap_or_else(PoisonError::into_inner);
+        let sources = watcher.sources(command);
+        sources.save(folder)?;
+        command.sources = Some(sources.checksum);
+    }
+    Ok(task)
 }
 
 fn run_one(

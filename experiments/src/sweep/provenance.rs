@@ -1,6 +1,6 @@
 //! Which build made a result, and on what machine.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::time::SystemTime;
@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, VERSION};
+use super::patterns::find_program;
 use super::plan::Plan;
 
 /// Results are comparable if they agree in these. Hosts of a cluster are alike, names aside.
@@ -33,7 +34,7 @@ impl Environment {
             ("build", build_checksum().context("cannot read this program's own file")?),
             ("host", system.nodename().to_string_lossy().into_owned()),
             ("system", format!("{name} {release}")),
-            ("cpu", proc_field("cpuinfo", "model name").unwrap_or(std::env::consts::ARCH.into())),
+            ("cpu", cpu().unwrap_or(std::env::consts::ARCH.into())),
             ("cores", cores().to_string()),
             ("memory", memory().unwrap_or("unknown".into())),
             ("workers", workers.to_string()),
@@ -75,7 +76,13 @@ pub fn cores() -> usize {
 
 /// This very program, even if its file has since been replaced by a new build.
 pub fn own_executable() -> std::io::Result<PathBuf> {
-    if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
+    let own = PathBuf::from("/proc/self/exe");
+    if own.exists() { Ok(own) } else { std::env::current_exe().or_else(|why| called().ok_or(why)) }
+}
+
+/// The file that this program was called by, for a Linux without `/proc`.
+fn called() -> Option<PathBuf> {
+    find_program(&std::env::args_os().next()?.to_string_lossy(), &std::env::current_dir().ok()?)
 }
 
 /// Tells builds apart even where the commit does not: edited sources, other flags, no checkout.
@@ -88,30 +95,90 @@ fn build_checksum() -> std::io::Result<String> {
     Ok(format!("{:08x}", checksum.finalize()))
 }
 
-fn proc_field(file: &str, field: &str) -> Option<String> {
-    let text = std::fs::read_to_string(format!("/proc/{file}")).ok()?;
-    let line = text.lines().find(|line| line.starts_with(field))?;
-    Some(line.split_once(':')?.1.trim().to_owned())
+/// The distinct values of a field in the text of a file of `/proc`.
+fn values<'a>(text: &'a str, field: &str) -> Option<String> {
+    let value = |line: &'a str| line.split_once(':').filter(|(name, _)| name.trim() == field);
+    let values: BTreeSet<&str> = text.lines().filter_map(value).map(|(_, v)| v.trim()).collect();
+    (!values.is_empty()).then(|| Vec::from_iter(values).join("+"))
+}
+
+fn cpu() -> Option<String> {
+    match std::fs::read_to_string("/proc/cpuinfo") {
+        Ok(info) => cpu_in(&info),
+        Err(_) => sysctl("machdep.cpu.brand_string"),
+    }
+}
+
+/// An ARM core has no name there, but numbers for its maker and its design.
+fn cpu_in(info: &str) -> Option<String> {
+    values(info, "model name").or_else(|| {
+        let (maker, part) = (values(info, "CPU implementer")?, values(info, "CPU part")?);
+        Some(format!("ARM, implementer {maker}, part {part}"))
+    })
 }
 
 fn memory() -> Option<String> {
-    let kibibytes = proc_field("meminfo", "MemTotal")?.strip_suffix(" kB")?.parse().ok()?;
-    Some(bytesize::ByteSize::kib(kibibytes).to_string())
+    let bytes = match std::fs::read_to_string("/proc/meminfo") {
+        Ok(info) => 1024 * values(&info, "MemTotal")?.strip_suffix(" kB")?.parse::<u64>().ok()?,
+        Err(_) => sysctl("hw.memsize")?.parse().ok()?,
+    };
+    Some(bytesize::ByteSize(bytes).to_string())
+}
+
+/// Asks a Mac.
+fn sysctl(name: &str) -> Option<String> {
+    let answer = std::process::Command::new("sysctl").args(["-n", name]).output().ok()?;
+    answer.status.success().then(|| String::from_utf8_lossy(&answer.stdout).trim().to_owned())
+}
+
+/// The versions of one algorithm with its settings that have given rows.
+#[derive(Default, Serialize)]
+pub struct Versions {
+    pub algorithm: String,
+    /// The number of rows of each version.
+    pub versions: BTreeMap<String, usize>,
+    pub mixed: bool,
+    pub stale_runs: usize,
 }
 
 /// Writes `provenance.json`. The `environment` column of `runs.csv` counts into `environments`.
-pub fn write(folder: &Folder, plan: &Plan, environments: &[&Environment]) -> Result<()> {
+pub fn write(
+    folder: &Folder,
+    plan: &Plan,
+    environments: &[&Environment],
+    algorithms: &[Versions],
+) -> Result<()> {
     #[derive(Serialize)]
     struct Provenance<'a> {
         version: u32,
         name: &'a str,
         planned_runs: usize,
         environments: &'a [&'a Environment],
+        algorithms: &'a [Versions],
     }
-    let provenance =
-        Provenance { version: VERSION, name: &plan.name, planned_runs: plan.rows(), environments };
+    let provenance = Provenance {
+        version: VERSION,
+        name: &plan.name,
+        planned_runs: plan.rows(),
+        environments,
+        algorithms,
+    };
     folder.write(&folder.path().join("provenance.json"), |file| {
         serde_json::to_writer_pretty(&mut *file, &provenance)?;
         writeln!(file)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cpu_in;
+
+    #[test]
+    fn a_cpu_has_a_name_on_x86_and_on_arm() {
+        assert_eq!(cpu_in(&"model\t: 85\nmodel name\t: Xeon\n".repeat(2)).unwrap(), "Xeon");
+        let core =
+            |part| format!("processor\t: 0\nCPU implementer\t: 0x41\nCPU part\t: {part}\n\n");
+        let name = cpu_in(&["0xd0c", "0xd05", "0xd0c"].map(core).concat());
+        assert_eq!(name.unwrap(), "ARM, implementer 0x41, part 0xd05+0xd0c");
+    }
 }

@@ -128,6 +128,9 @@ pub struct Subject {
     pub jobs: usize,
     pub machines: usize,
     pub types: usize,
+    /// The machines of each type; absent from a plan of release 0.1.0.
+    #[serde(default)]
+    pub counts: Vec<usize>,
     pub dimensions: usize,
     /// The optimal makespan, where the generator proves it.
     pub optimum: Option<u64>,
@@ -144,9 +147,17 @@ impl Subject {
             jobs: instance.jobs(),
             machines: instance.machines(),
             types: instance.types().len(),
+            counts: instance.types().iter().map(|kind| kind.machines).collect(),
             dimensions: instance.dimensions(),
             optimum: None,
         }
+    }
+
+    /// The machines of each type, such as `8+2`; empty where a generator has split a total.
+    pub fn machine_mix(&self) -> String {
+        let is_split = matches!(self.recipe, Some(Recipe { machines: Machines::Total(_), .. }));
+        let counts = self.counts.iter().filter(|_| !is_split).map(usize::to_string);
+        counts.collect::<Vec<_>>().join("+")
     }
 
     /// The instance itself.

@@ -3,6 +3,7 @@
 //! Every process appends to a *segment* of its own, so none needs a lock and none writes behind a
 //! torn end. A segment is a line that describes the environment and then, for each run, a line with
 //! its [`Record`] followed by its solution. Readers skip the solutions by their length.
+//! Beside the segments lie lists of the results that `--rerun` has discarded.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -35,8 +36,12 @@ pub struct Record {
     pub usage: Usage,
     /// The time that an outside solver says it took.
     pub solver_seconds: Option<f64>,
-    /// The checksum of an outside solver's files.
+    /// The checksums of an outside solver's program, and of its watched files as the run began.
     pub program: Option<u32>,
+    pub sources: Option<u32>,
+    /// A [`Trace`](crate::trace::Trace) as it prints.
+    #[serde(default)]
+    pub trace: String,
     /// As JSON: parsed, the figures would be most of a large store's memory and reading time.
     pub stats: Box<RawValue>,
 }
@@ -77,6 +82,8 @@ impl Stored {
 pub struct Store {
     segments: Vec<(PathBuf, Environment)>,
     runs: HashMap<Key, Stored>,
+    /// For each run, the latest attempt that no longer counts.
+    discarded: HashMap<Key, u32>,
 }
 
 impl Store {
@@ -87,13 +94,42 @@ impl Store {
             files => files.and_then(|files| files.map(|file| Ok(file?.path())).collect()),
         }
         .with_context(|| format!("cannot read {}", folder.segments().display()))?;
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "segment"));
         paths.sort();
         let mut store = Store::default();
         for path in paths {
-            store.read_segment(&path).with_context(|| format!("cannot read {}", path.display()))?;
+            match path.extension().and_then(|extension| extension.to_str()) {
+                Some("segment") => store.read_segment(&path),
+                Some("discarded") => store.read_discarded(&path),
+                _ => Ok(()),
+            }
+            .with_context(|| format!("cannot read {}", path.display()))?;
         }
         Ok(store)
+    }
+
+    fn read_discarded(&mut self, path: &Path) -> Result<()> {
+        for (run, attempt) in serde_json::from_slice::<Vec<(Key, u32)>>(&fs::read(path)?)? {
+            let latest = self.discarded.entry(run).or_default();
+            *latest = attempt.max(*latest);
+        }
+        Ok(())
+    }
+
+    /// Lets the results of these runs count no longer. With a folder, that holds for good, so that
+    /// an interrupted rerun leaves no mixture and goes on like any sweep.
+    pub fn discard(
+        &mut self,
+        runs: impl Iterator<Item = Key>,
+        folder: Option<&Folder>,
+    ) -> Result<()> {
+        let attempts: Vec<(Key, u32)> =
+            runs.filter_map(|run| Some((run, self.get(run)?.record().attempt))).collect();
+        if let Some(folder) = folder.filter(|_| !attempts.is_empty()) {
+            let path = folder.segments().join(unique_name()).with_extension("discarded");
+            folder.write(&path, |file| Ok(serde_json::to_writer(file, &attempts)?))?;
+        }
+        self.discarded.extend(attempts);
+        Ok(())
     }
 
     fn read_segment(&mut self, path: &Path) -> Result<()> {
@@ -130,18 +166,25 @@ impl Store {
     /// Takes in a result; of two with the same attempt, the first stays.
     pub fn insert(&mut self, stored: Stored) {
         let Record { run, attempt, .. } = *stored.record();
-        if self.get(run).is_none_or(|old| old.record().attempt < attempt) {
+        if !self.has_done(run, attempt) {
             self.runs.insert(run, stored);
         }
     }
 
     pub fn get(&self, run: Key) -> Option<&Stored> {
-        self.runs.get(&run)
+        let discarded = self.discarded.get(&run).copied();
+        self.runs.get(&run).filter(|stored| Some(stored.record().attempt) > discarded)
+    }
+
+    /// Whether this attempt at a run or a later one is stored, even if it was then discarded.
+    pub fn has_done(&self, run: Key, attempt: u32) -> bool {
+        self.runs.get(&run).is_some_and(|stored| stored.record().attempt >= attempt)
     }
 
     /// The number for a new attempt at a run.
     pub fn next_attempt(&self, run: Key) -> u32 {
-        self.get(run).map_or(0, |stored| stored.record().attempt + 1)
+        let stored = self.runs.get(&run).map(|stored| stored.record().attempt);
+        stored.max(self.discarded.get(&run).copied()).map_or(0, |latest| latest + 1)
     }
 
     /// Where and with what build a result was made.
@@ -232,6 +275,8 @@ mod tests {
             usage: Usage::default(),
             solver_seconds: None,
             program: None,
+            sources: None,
+            trace: String::new(),
             stats: RawValue::from_string("{}".into()).unwrap(),
         }
     }

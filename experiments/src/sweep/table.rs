@@ -1,4 +1,4 @@
-//! The stored results of a plan, seen together, and `runs.csv`.
+//! The stored results of a plan, seen together, and `runs.csv` and `traces.csv`.
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
@@ -12,13 +12,16 @@ use fewtypes::{Stat, Stats, Status};
 use super::folder::Folder;
 use super::key::Key;
 use super::plan::{Plan, Run};
-use super::provenance::{self, Environment};
+use super::provenance::{self, Environment, Versions};
 use super::reference::{Number, References};
 use super::store::{Record, Store, Stored};
+use super::task::Solver;
 
 const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,norm,algorithm,eps,\
     status,objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
     delta,repetition,instance_key,parameters,reason,run,time_limit,solver_seconds,environment";
+/// These follow the algorithms' figures, so that no released column has moved.
+const LAST_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale";
 
 /// A finished run.
 pub struct Finished<'a> {
@@ -29,6 +32,17 @@ pub struct Finished<'a> {
     pub reason: Option<Cow<'a, str>>,
     /// An index into [`Table::environments`].
     pub environment: usize,
+}
+
+impl Finished<'_> {
+    /// Whether it is of an outside solver whose files have changed since.
+    pub fn is_edited(&self) -> bool {
+        let record = self.stored.record();
+        self.run.solver.command.as_ref().is_some_and(|now| {
+            let sources = record.sources.zip(now.sources);
+            record.program != Some(now.checksum) || sources.is_some_and(|(then, now)| then != now)
+        })
+    }
 }
 
 /// The planned runs that are finished, in the plan's order.
@@ -75,23 +89,85 @@ impl<'a> Table<'a> {
         Table { finished: results.map(finish).collect(), environments, references }
     }
 
-    /// Replaces `runs.csv` and `provenance.json`.
-    pub fn write(&self, folder: &Folder, plan: &Plan) -> Result<()> {
-        provenance::write(folder, plan, &self.environments)?;
-        folder.write(&folder.rows(), |file| self.write_csv(file))
+    /// The finished runs that have a row.
+    pub fn rows(&self) -> impl Iterator<Item = &Finished<'a>> {
+        self.finished.iter().filter(|finished| finished.run.is_row)
     }
 
-    fn write_csv(&self, file: &mut dyn Write) -> io::Result<()> {
+    /// Whether the run's reference is known to be the optimum.
+    pub fn has_optimum(&self, run: &Run) -> bool {
+        self.references.of(run).is_some_and(|(_, is_reached)| is_reached)
+    }
+
+    /// Names the code that did a run: an outside solver's command and files, or else our build.
+    /// The `v` keeps a spreadsheet from taking it for a number.
+    fn version(&self, finished: &Finished) -> String {
+        let Some(command) = &finished.run.solver.command else {
+            return format!("v{}", self.environments[finished.environment].get("build"));
+        };
+        let Record { program, sources, .. } = finished.stored.record();
+        let sums = [program, sources].map(|sum| sum.unwrap_or(0));
+        let text = format!("{} {} {}", sums[0], sums[1], command.words.join("\0"));
+        format!("v{:08x}", crc32fast::hash(text.as_bytes()))
+    }
+
+    /// Whether the code that did a run is not that of the plan.
+    fn is_stale(&self, finished: &Finished, plan: &Plan) -> bool {
+        match finished.run.solver.command {
+            Some(_) => finished.is_edited(),
+            None => self.environments[finished.environment].get("build") != plan.build,
+        }
+    }
+
+    fn versions(&self, plan: &Plan) -> Vec<Versions> {
+        let mut all: HashMap<_, Versions> = HashMap::new();
+        for finished in self.rows() {
+            let own = all.entry(std::ptr::from_ref(finished.run.solver)).or_default();
+            *own.versions.entry(self.version(finished)).or_default() += 1;
+            own.stale_runs += usize::from(self.is_stale(finished, plan));
+        }
+        let of = |solver| {
+            let own = all.remove(&std::ptr::from_ref(solver))?;
+            Some(Versions {
+                algorithm: Solver::label(solver),
+                mixed: own.versions.len() > 1,
+                ..own
+            })
+        };
+        plan.solvers.iter().filter_map(of).collect()
+    }
+
+    /// Replaces `runs.csv`, `traces.csv` and `provenance.json`.
+    pub fn write(&self, folder: &Folder, plan: &Plan) -> Result<()> {
+        provenance::write(folder, plan, &self.environments, &self.versions(plan))?;
+        folder.write(&folder.traces(), |file| self.write_traces(file))?;
+        folder.write(&folder.rows(), |file| self.write_csv(file, plan))
+    }
+
+    fn write_traces(&self, file: &mut impl Write) -> io::Result<()> {
+        writeln!(file, "run,seconds,objective,lower_bound")?;
+        let mut seen = HashSet::new();
+        for finished in self.rows().filter(|finished| finished.status != Status::Invalid) {
+            let (key, trace) = (finished.run.key, &finished.stored.record().trace);
+            if seen.insert(key) {
+                trace.split_whitespace().try_for_each(|point| writeln!(file, "{key},{point}"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_csv(&self, file: &mut dyn Write, plan: &Plan) -> io::Result<()> {
         let mut out = Cells { csv: csv::Writer::from_writer(file), cell: String::new() };
-        out.csv.write_record(COLUMNS.split(',').chain(Stats::NAMES.iter().copied()))?;
-        for finished in self.finished.iter().filter(|finished| finished.run.is_row) {
-            self.write_row(&mut out, finished)?;
+        let stats = Stats::NAMES.iter().copied();
+        out.csv.write_record(COLUMNS.split(',').chain(stats).chain(LAST_COLUMNS.split(',')))?;
+        for finished in self.rows() {
+            self.write_row(&mut out, finished, plan)?;
         }
         out.csv.flush()
     }
 
-    fn write_row(&self, out: &mut Cells, finished: &Finished) -> io::Result<()> {
-        let Run { key, subject, norm, solver, limits, .. } = finished.run;
+    fn write_row(&self, out: &mut Cells, finished: &Finished, plan: &Plan) -> io::Result<()> {
+        let Run { key, subject, norm, solver, limits, seed, .. } = finished.run;
         let Record { objective, lower_bound, usage, solver_seconds, stats, .. } =
             finished.stored.record();
         let recipe = subject.recipe.as_ref();
@@ -122,6 +198,8 @@ impl<'a> Table<'a> {
                 other => out.maybe(other)?,
             };
         }
+        out.text(Some(solver.settings()))?.put(seed)?.put(subject.machine_mix())?;
+        out.put(self.version(finished))?.put(self.is_stale(finished, plan))?;
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
 }
@@ -129,7 +207,7 @@ impl<'a> Table<'a> {
 /// The number of planned runs that `runs.csv` has and the store lacks, as after a partial copy.
 pub fn rows_only_in_csv(folder: &Folder, runs: &[Run], store: &Store) -> usize {
     let missing: HashSet<Key> =
-        runs.iter().map(|run| run.key).filter(|&key| store.get(key).is_none()).collect();
+        runs.iter().map(|run| run.key).filter(|&key| !store.has_done(key, 0)).collect();
     let count = || {
         let mut rows = csv::Reader::from_path(folder.rows()).ok()?;
         let column = rows.headers().ok()?.iter().position(|name| name == "run")?;

@@ -21,6 +21,9 @@ pub struct Solver {
     pub delta: Option<f64>,
     /// Present for an outside solver.
     pub command: Option<Command>,
+    /// An outside solver's point of its grid. The values are in the command's words already.
+    #[serde(default)]
+    pub parameters: Vec<(String, String)>,
 }
 
 /// How an outside solver is started.
@@ -28,8 +31,12 @@ pub struct Solver {
 pub struct Command {
     pub words: Vec<String>,
     pub directory: PathBuf,
-    /// Of the files that the words name, to notice that the solver has been edited.
+    /// Of the program, and without `watch` of the files that the words name.
     pub checksum: u32,
+    /// The patterns of the solver's files, if the config gives them.
+    pub watch: Option<Vec<String>>,
+    /// The checksum of the watched files; absent from a plan of release 0.1.0.
+    pub sources: Option<u32>,
 }
 
 impl Command {
@@ -39,11 +46,24 @@ impl Command {
 }
 
 impl Solver {
+    /// An algorithm without settings.
+    pub fn named(name: &str) -> Solver {
+        Solver { name: name.into(), eps: None, delta: None, command: None, parameters: Vec::new() }
+    }
+
     /// The name with the settings, for messages.
     pub fn label(&self) -> String {
         let setting = |name, value: Option<f64>| value.map(|value| format!(" {name}={value}"));
         let settings = [setting("eps", self.eps), setting("delta", self.delta)];
-        settings.into_iter().flatten().fold(self.name.clone(), |label, setting| label + &setting)
+        let parameters = self.parameters.iter().map(|(name, value)| format!(" {name}={value}"));
+        let settings = settings.into_iter().flatten().chain(parameters);
+        settings.fold(self.name.clone(), |label, setting| label + &setting)
+    }
+
+    /// The parameters, such as `iterations=10;tabu=5`.
+    pub fn settings(&self) -> String {
+        let parameters = self.parameters.iter().map(|(name, value)| format!("{name}={value}"));
+        parameters.collect::<Vec<_>>().join(";")
     }
 
     /// The options of a built-in algorithm.
@@ -51,10 +71,6 @@ impl Solver {
         let mut options = Options::new(Algorithm::named(&self.name)?);
         (options.eps, options.delta) = (self.eps, self.delta);
         Some(options)
-    }
-
-    pub fn checksum(&self) -> Option<u32> {
-        self.command.as_ref().map(|command| command.checksum)
     }
 }
 

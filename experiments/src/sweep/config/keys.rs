@@ -6,6 +6,7 @@ pub const KEYS: &[&str] = &[
     "name",
     "seed",
     "repetitions",
+    "algorithm_seeds",
     "time_limit",
     "memory_limit",
     "norm",
@@ -20,9 +21,13 @@ pub const KEYS: &[&str] = &[
 /// of the file falls into the last table.
 pub fn home_of(key: &str) -> Option<&'static str> {
     match key {
-        "eps" | "delta" | "command" => Some("into an [[algorithms]] table"),
+        "eps" | "delta" | "command" | "parameters" | "watch" => {
+            Some("into an [[algorithms]] table")
+        }
         "jobs" | "types" | "dimensions" => Some("into an [[instances]] table with a generator"),
-        "partition" | "account" | "runs_per_task" => Some("into the [slurm] table"),
+        "partition" | "account" | "runs_per_task" | "max_queued" | "max_running" => {
+            Some("into the [slurm] table")
+        }
         _ => KEYS.contains(&key).then_some("to the top of the file, above the first table"),
     }
 }

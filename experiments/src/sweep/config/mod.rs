@@ -1,5 +1,6 @@
 //! A sweep's TOML file, read and checked in full before anything runs.
 
+mod command;
 mod fields;
 mod grid;
 mod instances;
@@ -36,6 +37,7 @@ pub struct Config {
     pub name: String,
     pub seed: u64,
     pub repetitions: u32,
+    pub algorithm_seeds: u32,
     pub limits: Limits,
     /// `None` stands for the makespan.
     pub norms: Vec<Option<f64>>,
@@ -43,6 +45,8 @@ pub struct Config {
     pub solvers: Vec<Solver>,
     /// The bounding run of each instance, unless it is switched off.
     pub reference: Option<(Solver, Limits)>,
+    /// The bounding run that release 0.1.0 made of this config, and a folder with it keeps.
+    pub former_reference: Option<(Solver, Limits)>,
     pub slurm: SlurmConfig,
 }
 
@@ -52,6 +56,9 @@ pub struct SlurmConfig {
     pub partition: Option<String>,
     pub account: Option<String>,
     pub runs_per_task: Option<usize>,
+    /// The most tasks of the sweep that are pending or running at a time.
+    pub max_queued: Option<usize>,
+    pub max_running: Option<usize>,
     /// Further arguments for `sbatch`.
     pub options: Vec<String>,
 }
@@ -75,6 +82,7 @@ impl Config {
         root.one::<ReportConfig>("report")?;
         let directory = directory_of(path)?;
         let repetitions = positive(&root, "repetitions")?.unwrap_or(1);
+        let algorithm_seeds = positive(&root, "algorithm_seeds")?.unwrap_or(1);
         let limits = Limits {
             seconds: time_limit(&root)?.unwrap_or(DEFAULT_TIME_LIMIT),
             bytes: memory_limit(&root)?,
@@ -82,13 +90,17 @@ impl Config {
         };
         let norms = norms(&root)?;
         let solvers = solvers::read(&root, &directory)?;
-        let runs_each = repetitions.saturating_mul(norms.len() * solvers.len());
+        let runs_each = [repetitions, algorithm_seeds, norms.len()]
+            .into_iter()
+            .fold(solvers.len(), usize::saturating_mul);
         Ok(Config {
             name: name(&root, path)?,
             seed: root.one("seed")?.unwrap_or(0),
             sources: instances::read(&root, &directory, runs_each)?,
             repetitions: repetitions.try_into()?,
-            reference: reference(&root, limits)?,
+            algorithm_seeds: algorithm_seeds.try_into()?,
+            reference: reference(&root, limits, None)?,
+            former_reference: reference(&root, limits, Some(REFERENCE_STEPS))?,
             slurm: slurm(&root)?,
             text: text.clone(),
             limits,
@@ -190,7 +202,12 @@ const REFERENCE_EPS: f64 = 0.005;
 const REFERENCE_STEPS: usize = 2000;
 const REFERENCE_SECONDS: f64 = 10.0;
 
-fn reference(root: &Fields, limits: Limits) -> Result<Option<(Solver, Limits)>> {
+/// `exact_steps` is the default of `steps` where the optimum is asked for.
+fn reference(
+    root: &Fields,
+    limits: Limits,
+    exact_steps: Option<usize>,
+) -> Result<Option<(Solver, Limits)>> {
     let (mut eps, mut seconds, mut steps) = (None, None, None);
     if let Some(table) = root.table("reference")? {
         table.allow(&["enabled", "eps", "steps", "time_limit"])?;
@@ -202,19 +219,29 @@ fn reference(root: &Fields, limits: Limits) -> Result<Option<(Solver, Limits)>> 
         }
     }
     let eps = eps.or(Some(REFERENCE_EPS));
-    let solver = Solver { name: "auto".into(), eps, delta: None, command: None };
+    let solver = Solver { eps, ..Solver::named("auto") };
+    let usual_steps = if eps == Some(0.0) { exact_steps } else { Some(REFERENCE_STEPS) };
     // Whoever sets the time alone means to spend it.
-    let steps = steps.or(seconds.is_none().then_some(REFERENCE_STEPS)).map(|steps| steps as u64);
+    let steps = steps.or(usual_steps.filter(|_| seconds.is_none())).map(|steps| steps as u64);
     Ok(Some((solver, Limits { seconds: seconds.unwrap_or(REFERENCE_SECONDS), steps, ..limits })))
 }
 
 fn slurm(root: &Fields) -> Result<SlurmConfig> {
     let Some(table) = root.table("slurm")? else { return Ok(SlurmConfig::default()) };
-    table.allow(&["partition", "account", "runs_per_task", "options"])?;
+    table.allow(&[
+        "partition",
+        "account",
+        "runs_per_task",
+        "max_queued",
+        "max_running",
+        "options",
+    ])?;
     Ok(SlurmConfig {
         partition: table.one("partition")?,
         account: table.one("account")?,
         runs_per_task: positive(&table, "runs_per_task")?,
+        max_queued: positive(&table, "max_queued")?,
+        max_running: positive(&table, "max_running")?,
         options: table.one("options")?.unwrap_or_default(),
     })
 }

@@ -1,151 +1,160 @@
 //! A sweep as Slurm job arrays.
-//!
-//! A *batch* is one array: a folder with a line of runs for each array task. The job is named after
-//! the folder, so the queue itself says which runs are still to come, and no record of ours can be
-//! out of step with it. Tasks store their results as any sweep does, each in a segment of its own.
 
+mod batch;
 mod commands;
+mod losses;
+mod options;
+mod packing;
 
-use std::collections::HashSet;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::config::SlurmConfig;
 use super::folder::Folder;
 use super::key::Key;
-use super::pool;
-use super::provenance::Environment;
-use super::store::{Store, unique_name};
+use super::request::Request;
+use super::store::Store;
 use super::task::Task;
 use crate::console::{count, say};
+use batch::Batch;
+pub use batch::run_task;
+use commands::{Entry, Site};
+use losses::Losses;
 
-const JOB_PREFIX: &str = "fewtypes-";
-const TASKS_FILE: &str = "tasks.jsonl";
-/// Paths reach the task as arguments, so none of them is ever read by a shell.
-const SCRIPT: &str = "#!/bin/sh\nexec \"$@\" \"$SLURM_ARRAY_TASK_ID\"\n";
-/// The worst case that a task is filled up to, unless the config sets `runs_per_task`.
-const TASK_SECONDS: f64 = 1800.0;
+/// A results folder's part of Slurm's queue.
+pub struct Queue<'a> {
+    folder: &'a Folder,
+    config: &'a SlurmConfig,
+    site: Site,
+    /// The tasks that are pending or running.
+    tasks: Vec<Entry>,
+    /// Each batch with the indices of those tasks.
+    batches: Vec<(Batch, HashSet<usize>)>,
+    /// The runs of those tasks.
+    runs: HashSet<Key>,
+}
 
-/// The runs of this folder's tasks that are pending or running.
-pub fn queued(folder: &Folder) -> Result<HashSet<Key>> {
-    let mut keys = HashSet::new();
-    for (job, indices) in commands::queue()? {
-        let batch = job.strip_prefix(JOB_PREFIX).map(|name| folder.batches().join(name));
-        let Some(batch) = batch.filter(|batch| batch.is_dir()) else { continue };
-        let tasks = read_tasks(&batch, |index| indices.contains(&index))?;
-        keys.extend(tasks.iter().map(|task| task.run));
+impl<'a> Queue<'a> {
+    pub fn read(folder: &'a Folder, config: &'a SlurmConfig) -> Result<Queue<'a>> {
+        let site = Site(options::clusters(config));
+        let mut all = site.queue()?;
+        let (mut tasks, mut batches, mut runs) = (Vec::new(), Vec::new(), HashSet::new());
+        for batch in Batch::all(folder) {
+            let own = Vec::from_iter(all.extract_if(.., |task| task.job_name == batch.job_name));
+            let indices: HashSet<usize> = own.iter().map(|task| task.index).collect();
+            if !own.is_empty() {
+                let queued = batch.tasks(|index| indices.contains(&index))?;
+                runs.extend(queued.iter().flat_map(|(_, runs)| runs).map(|run| run.run));
+            }
+            tasks.extend(own);
+            batches.push((batch, indices));
+        }
+        Ok(Queue { folder, config, site, tasks, batches, runs })
     }
-    Ok(keys)
-}
 
-/// Submits the runs in as many arrays as the site's limit makes necessary.
-pub fn submit(
-    folder: &Folder,
-    config: &SlurmConfig,
-    runs: impl Iterator<Item = Task>,
-    waiting: usize,
-) -> Result<()> {
-    let mut runs = runs.peekable();
-    if runs.peek().is_none() && waiting == 0 {
-        return Ok(());
+    /// Whether a run belongs to a task that is pending or running.
+    pub fn holds(&self, run: Key) -> bool {
+        self.runs.contains(&run)
     }
-    let most_tasks = commands::max_array_tasks()?;
-    while runs.peek().is_some() {
-        let tasks = std::iter::from_fn(|| next_task(&mut runs, config.runs_per_task));
-        submit_batch(folder, config, &tasks.take(most_tasks).collect::<Vec<_>>())
-            .context("what was submitted stays queued, and the same command submits the rest")?;
-    }
-    if waiting > 0 {
-        say!("{} from before still in the queue", count(waiting, "run"));
-    }
-    say!("run the same command again to collect the results");
-    Ok(())
-}
 
-/// The runs of one array task.
-fn next_task(runs: &mut impl Iterator<Item = Task>, size: Option<usize>) -> Option<Vec<Task>> {
-    let (mut task, mut seconds) = (Vec::new(), 0.0);
-    while size.map_or(seconds < TASK_SECONDS, |size| task.len() < size) {
-        let Some(run) = runs.next() else { break };
-        seconds += worst_seconds(&run);
-        task.push(run);
-    }
-    (!task.is_empty()).then_some(task)
-}
-
-fn cost_entries(run: &Task) -> u64 {
-    (run.subject.jobs * run.subject.types * run.subject.dimensions) as u64
-}
-
-/// The run itself, and an allowance for loading its instance and for checking its answer.
-fn worst_seconds(run: &Task) -> f64 {
-    run.limits.cutoff().as_secs_f64() + 1.0 + 2e-6 * cost_entries(run) as f64
-}
-
-/// The run's limit, and room for us to stop it before Slurm stops the whole task.
-fn worst_mebibytes(run: &Task) -> Option<u64> {
-    let limit = run.limits.bytes?;
-    Some((limit / 10 * 11 + 32 * cost_entries(run)).div_ceil(1 << 20) + 256)
-}
-
-fn submit_batch(folder: &Folder, config: &SlurmConfig, tasks: &[Vec<Task>]) -> Result<()> {
-    let name = unique_name();
-    let folder = Folder::at(std::path::absolute(folder.path())?);
-    let batch = folder.batches().join(&name);
-    folder.write(&batch.join(TASKS_FILE), |file| {
-        tasks.iter().try_for_each(|task| writeln!(file, "{}", serde_json::to_string(task)?))
-    })?;
-    folder.write(&batch.join("task.sh"), |file| file.write_all(SCRIPT.as_bytes()))?;
-
-    let seconds = tasks.iter().map(|task| task.iter().map(worst_seconds).sum()).fold(0.0, f64::max);
-    let minutes = (seconds / 60.0).ceil() + 1.0;
-    let memory = tasks.iter().flatten().filter_map(worst_mebibytes).max();
-    let mut options =
-        vec![format!("--time={minutes}"), "--ntasks=1".into(), "--cpus-per-task=1".into()];
-    options.extend(memory.map(|mebibytes| format!("--mem={mebibytes}M")));
-    options.extend(config.partition.iter().map(|partition| format!("--partition={partition}")));
-    options.extend(config.account.iter().map(|account| format!("--account={account}")));
-    // The last of two options wins: the user's come after our defaults, and before our essentials.
-    options.extend(config.options.iter().cloned());
-    options.extend([
-        format!("--job-name={JOB_PREFIX}{name}"),
-        format!("--array=0-{}", tasks.len() - 1),
-    ]);
-    options.extend(["--output=%a.log".into(), "task.sh".into()]);
-
-    let program = std::env::current_exe()?;
-    let command =
-        [program.as_os_str(), "slurm-task".as_ref(), folder.path().as_os_str(), name.as_ref()];
-    let job = commands::submit(&batch, &options, &command)?;
-    let runs = count(tasks.iter().map(Vec::len).sum(), "run");
-    say!(
-        "submitted job {job}: {runs} in {}, at most {minutes} min each",
-        count(tasks.len(), "task")
-    );
-    Ok(())
-}
-
-/// The runs of the chosen array tasks of a batch.
-fn read_tasks(batch: &Path, is_chosen: impl Fn(usize) -> bool) -> Result<Vec<Task>> {
-    let path = batch.join(TASKS_FILE);
-    let read = || -> Result<Vec<Task>> {
-        let mut runs = Vec::new();
-        for (index, line) in BufReader::new(File::open(&path)?).lines().enumerate() {
-            if is_chosen(index) {
-                runs.extend(serde_json::from_str::<Vec<Task>>(&line?)?);
+    /// Submits as many of the runs as the queue has room for. Returns whether some are held back
+    /// because their tasks keep dying.
+    pub fn submit(&self, mut runs: Vec<Task>, store: &Store, request: &Request) -> Result<bool> {
+        self.announce();
+        let mut losses = Losses::default();
+        for (batch, queued) in self.batches.iter().filter(|_| !runs.is_empty()) {
+            losses.add(batch, |index| !queued.contains(&index), store)?;
+        }
+        let is_stuck = losses.sift(&mut runs, request.retry_failed);
+        let again = request.again();
+        if !runs.is_empty() {
+            let rest = || format!("what was submitted stays queued, and {again} submits the rest");
+            if let left @ 1.. = self.submit_arrays(runs).with_context(rest)? {
+                say!("the queue has no room for {} yet; {again} submits them", count(left, "run"));
             }
         }
-        Ok(runs)
-    };
-    read().with_context(|| format!("cannot read {}", path.display()))
-}
+        if !is_stuck {
+            say!("run {again} again to collect the results");
+        }
+        Ok(is_stuck)
+    }
 
-/// Does the runs of one array task, and returns whether it got through them.
-pub fn run_task(folder: &Folder, batch: &str, index: usize) -> Result<bool> {
-    let runs = read_tasks(&folder.batches().join(batch), |line| line == index)?;
-    let segment = Store::default().begin_segment(folder, &Environment::here(1, true)?)?;
-    pool::run_all(folder, runs.into_iter(), 1, segment, |_| Ok(()))
+    fn announce(&self) {
+        let mut states: BTreeMap<Option<&str>, usize> = BTreeMap::new();
+        for task in &self.tasks {
+            *states.entry(task.reason.as_deref()).or_default() += 1;
+        }
+        let state = |(reason, tasks): (Option<&str>, usize)| match reason {
+            Some(reason) => format!("{} pending ({reason})", count(tasks, "task")),
+            None => format!("{} running", count(tasks, "task")),
+        };
+        if !states.is_empty() {
+            let states = states.into_iter().map(state).collect::<Vec<_>>().join(", ");
+            say!("{} from before still in the queue: {states}", count(self.runs.len(), "run"));
+        }
+    }
+
+    /// Returns the number of runs for which there is no room.
+    fn submit_arrays(&self, runs: Vec<Task>) -> Result<usize> {
+        let config = self.config;
+        let capacity = self.site.capacity()?;
+        // A time of the user's own stands, as their QOS may lift the partition's limit.
+        let own_time = options::value(config, "--time", "-t");
+        let limit = match own_time {
+            Some(_) => None,
+            None => self.site.time_limit(options::partitions(config).as_deref())?,
+        };
+        let allowed = own_time.map_or(limit, options::seconds);
+        let tasks = packing::pack(runs, config.runs_per_task, allowed);
+        // Half of the site's queue is left to its other users.
+        let most_queued = config.max_queued.unwrap_or(capacity.queue.div_ceil(2));
+        let mut room = most_queued.saturating_sub(self.tasks.len());
+        let mut arrays: BTreeSet<String> = self.tasks.iter().map(|t| t.array.clone()).collect();
+        let mut left = &tasks[..];
+        while let size @ 1.. = left.len().min(room).min(capacity.array) {
+            let (array, rest) = left.split_at(size);
+            let minutes = packing::minutes(array, limit)?;
+            let options = self.sbatch_options(minutes, packing::mebibytes(array), &arrays);
+            let Some(job) = Batch::submit(self.folder, array, config.max_running, &options)? else {
+                // A limit on a user's jobs cannot be asked for everywhere, so it is found by trial.
+                room = size / 2;
+                continue;
+            };
+            let runs = count(array.iter().map(Vec::len).sum(), "run");
+            let time = own_time.map_or(format!("{minutes} min"), |time| format!("--time={time}"));
+            say!("submitted job {job}: {runs} in {}, at most {time} each", count(size, "task"));
+            arrays.insert(job);
+            (left, room) = (rest, room - size);
+        }
+        ensure!(
+            !arrays.is_empty(),
+            "Slurm's queue is full, or you have reached your limit of jobs; try again later"
+        );
+        Ok(left.iter().map(Vec::len).sum())
+    }
+
+    /// The options for an array that follows the `earlier` ones. The user's override ours.
+    fn sbatch_options(
+        &self,
+        minutes: f64,
+        mebibytes: Option<u64>,
+        earlier: &BTreeSet<String>,
+    ) -> Vec<String> {
+        let config = self.config;
+        let mut words =
+            vec![format!("--time={minutes}"), "--ntasks=1".into(), "--cpus-per-task=1".into()];
+        let mebibytes = mebibytes.filter(|_| !options::sets_memory(config));
+        words.extend(mebibytes.map(|mebibytes| format!("--mem={mebibytes}M")));
+        words.extend(config.partition.iter().map(|partition| format!("--partition={partition}")));
+        words.extend(config.account.iter().map(|account| format!("--account={account}")));
+        words.extend(config.options.iter().cloned());
+        // Slurm throttles each array by itself, so they must take turns.
+        if config.max_running.is_some() && !earlier.is_empty() {
+            let own = options::value(config, "--dependency", "-d").map(|own| format!(",{own}"));
+            let jobs: String = earlier.iter().map(|job| format!(":{job}")).collect();
+            words.push(format!("--dependency=afterany{jobs}{}", own.unwrap_or_default()));
+        }
+        words
+    }
 }

@@ -6,6 +6,8 @@
 
 mod built_in;
 mod outside;
+mod pause;
+mod printed;
 pub mod protocol;
 mod tree;
 
@@ -16,6 +18,7 @@ use anyhow::Result;
 use super::folder::Folder;
 use super::task::Task;
 use crate::console::Output;
+use pause::Paused;
 use protocol::{Message, send};
 
 /// Does the run that arrives on stdin.
@@ -27,5 +30,8 @@ pub fn serve(folder: &Folder, out: &mut Output) -> Result<()> {
         Some(command) => outside::run(folder, &task, command, out),
         None => built_in::run(folder, &task, out),
     };
-    done.or_else(|fault| send(out, &Message::Fault(format!("{fault:#}")), &[]))
+    done.or_else(|fault| match fault.is::<Paused>() {
+        true => send(out, &Message::Paused, &[]),
+        false => send(out, &Message::Fault(format!("{fault:#}")), &[]),
+    })
 }

@@ -24,6 +24,12 @@ pub enum Message {
     Started { group: Option<i32> },
     /// The state of the run. So many bytes of solution JSON follow the line.
     Answer { bytes: usize, usage: Usage, end: Option<End> },
+    /// A built-in algorithm's improvements so far.
+    Trace(String),
+    /// So many bytes follow the line: a solution that an outside solver has printed on its way.
+    Printed { bytes: usize, seconds: f64 },
+    /// The run was suspended, and must be done again.
+    Paused,
     /// The run could not be set up, through no fault of the solver. It gets no result.
     Fault(String),
 }

@@ -6,7 +6,9 @@ use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, wait};
+use rustix::process::{
+    Pid, Signal, WaitOptions, getpgid, getpid, kill_process, kill_process_group, wait,
+};
 
 /// Makes orphans children of this process, so that nothing it starts can leave its tree.
 pub fn adopt_orphans() -> io::Result<()> {
@@ -55,21 +57,25 @@ fn parent(process: Pid) -> Option<Pid> {
     pid(String::from_utf8_lossy(&stat).rsplit_once(')')?.1.split_whitespace().nth(1)?)
 }
 
-/// Sends a signal to every process below this one.
-pub fn signal_descendants(signal: Signal) {
-    for process in descendants() {
+/// Sends a signal to a process group below this process, and to all that have left the group.
+/// Only the latter need `/proc`.
+pub fn signal_descendants(group: Pid, signal: Signal) {
+    let _ = kill_process_group(group, signal);
+    for process in descendants().into_iter().filter(|&one| getpgid(Some(one)) != Ok(group)) {
         let _ = kill_process(process, signal);
     }
 }
 
 /// Kills every process below this one, and collects them, so that [`children`] counts them.
-pub fn kill_descendants() {
+pub fn kill_descendants(group: Pid) {
+    // Where orphans cannot be adopted, the group may have members though no child is left.
+    let _ = kill_process_group(group, Signal::KILL);
     // A process may fork between the search and the signal, so go on until no child is left.
     for _ in 0..2000 {
         match wait(WaitOptions::NOHANG) {
             Ok(Some(_)) => while let Ok(Some(_)) = wait(WaitOptions::NOHANG) {},
             Ok(None) => {
-                signal_descendants(Signal::KILL);
+                signal_descendants(group, Signal::KILL);
                 std::thread::sleep(std::time::Duration::from_millis(1));
             }
             Err(_) => return,
