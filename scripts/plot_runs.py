@@ -10,19 +10,22 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-CASE = ["instance", "instance_key", "repetition"]
+CASE = ["instance_key", "algorithm_seed"]
 
 
 def load(path: str, norm: float | None) -> pd.DataFrame:
     """The runs of one objective, on the cases where every series has a schedule."""
     runs = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype={"algorithm": str})
     runs = runs[runs["norm"].isna() if norm is None else runs["norm"] == norm]
-    runs = runs.dropna(subset="ratio")
+    # A file of release 0.1.0 lacks these two columns.
+    runs = runs.assign(algorithm_seed=runs.get("algorithm_seed", runs["seed"]))
+    runs = runs.assign(settings=runs.get("settings")).dropna(subset="ratio")
     # A leading apostrophe keeps a name such as =1+1 from being a formula in a spreadsheet.
     series = runs["algorithm"].str.removeprefix("'")
     for setting in ["eps", "delta"]:
         series += (f" {setting}=" + runs[setting].astype(str)).where(runs[setting].notna(), "")
-    runs = runs.assign(series=series)
+    series += (" " + runs["settings"].astype(str)).where(runs["settings"].notna(), "")
+    runs = runs.assign(series=series).drop_duplicates([*CASE, "series"])
     return runs[runs.groupby(CASE)["series"].transform("nunique") == series.nunique()]
 
 

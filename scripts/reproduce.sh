@@ -20,7 +20,7 @@ publish() {
     local from=results/$1 draft=results/$1/published to=results/published/$1
     rm -rf "$draft"
     mkdir -p "$draft" results/published
-    cp -R "$from"/{runs.csv,summary.csv,config.toml,tables,plots} "$draft"
+    cp -R "$from"/{runs.csv,traces.csv,summary.csv,config.toml,tables,plots} "$draft"
     grep -v '^ *"host":' "$from/provenance.json" >"$draft/provenance.json"
     # A run's reason can quote anything that its solver printed.
     if grep -F "$PWD/" "$draft/runs.csv" >&2; then

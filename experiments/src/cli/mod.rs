@@ -63,12 +63,15 @@ Examples:
   fewtypes sweep configs/k3d2.toml --slurm")]
     Sweep(sweep::Request),
     /// Write the tables, plots and report.html of a sweep, finished or not
-    #[command(after_help = "Example:\n  fewtypes report results/k3d2 --out paper/figures")]
+    #[command(after_help = "\
+Examples:
+  fewtypes report results/k3d2 --out paper/figures
+  fewtypes report results/before results/after --out comparison")]
     Report {
-        /// The sweep's results folder
-        #[arg(value_name = "DIR")]
-        results: PathBuf,
-        /// Where to write [default: the results folder]
+        /// The results folder of a sweep, or several to compare or to add up
+        #[arg(value_name = "DIR", required = true)]
+        results: Vec<PathBuf>,
+        /// Where to write [default: the results folder, if there is only one]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
     },
@@ -109,8 +112,10 @@ impl Cli {
             Command::Init(arguments) => init::run(&arguments)?,
             Command::Sweep(request) => return run_sweep(&request, out),
             Command::Report { results, out: target } => {
-                sweep::refresh(&Folder::at(&results))?;
-                let target = target.as_ref().unwrap_or(&results);
+                let mend = "a report on several folders needs one of its own; give --out DIR";
+                anyhow::ensure!(results.len() == 1 || target.is_some(), mend);
+                results.iter().try_for_each(|folder| sweep::refresh(&Folder::at(folder)))?;
+                let target = target.as_ref().unwrap_or(&results[0]);
                 show_report("wrote", target, &report::write_report(&results, target)?, out)?;
             }
             Command::Recheck { results, run, export } => {

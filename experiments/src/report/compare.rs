@@ -26,6 +26,8 @@ pub struct Cell<'a> {
     pub missing: usize,
     pub ratios: Sample<'a>,
     pub times: Sample<'a>,
+    pub objectives: Sample<'a>,
+    pub integrals: Sample<'a>,
     interval: OnceCell<Option<(f64, f64)>>,
 }
 
@@ -50,19 +52,17 @@ impl<'a> Comparison<'a> {
     /// The cases must be ordered by [`Case::instance`].
     pub fn on(study: &Study, cases: Vec<&'a Case>) -> Comparison<'a> {
         let all: Vec<usize> = (0..study.series.len()).collect();
-        let ratios = common_samples(&cases, &all, |run| run.ratio.is_some());
-        let times = common_samples(&cases, &all, |run| run.seconds.is_some());
-        let cell = |(series, (ratios, times))| {
+        let samples = |has_value| common_samples(&cases, &all, has_value).into_iter();
+        let (ratios, times) = (samples(|r| r.ratio.is_some()), samples(|r| r.seconds.is_some()));
+        let objectives = samples(|run| run.objective.is_some());
+        let integrals = samples(|run| run.primal_integral.is_some());
+        let cell = |(series, ((ratios, times), (objectives, integrals)))| {
             let runs: Vec<&Run> = cases.iter().filter_map(|case| case.run(series)).collect();
-            Cell {
-                missing: cases.len() - runs.len(),
-                runs,
-                ratios,
-                times,
-                interval: OnceCell::new(),
-            }
+            let (missing, interval) = (cases.len() - runs.len(), OnceCell::new());
+            Cell { missing, runs, ratios, times, objectives, integrals, interval }
         };
-        let cells = ratios.into_iter().zip(times).enumerate().map(cell).collect();
+        let samples = ratios.zip(times).zip(objectives.zip(integrals));
+        let cells = samples.enumerate().map(cell).collect();
         Comparison { cases, cells }
     }
 
@@ -131,13 +131,13 @@ pub const TIE: f64 = 1e-12;
 impl Record {
     /// Counts the cases that both have run and support. No schedule loses to any schedule.
     pub fn between(study: &Study, one: usize, other: usize) -> Record {
-        let ratio = |case: &Case, series| {
+        let quality = |case: &Case, series| {
             let run = case.run(series).filter(|run| run.status != Status::Unsupported)?;
-            Some(run.ratio.unwrap_or(f64::INFINITY))
+            Some(run.quality().unwrap_or(f64::INFINITY))
         };
         let mut record = Record::default();
         for case in &study.cases {
-            match (ratio(case, one), ratio(case, other)) {
+            match (quality(case, one), quality(case, other)) {
                 (Some(own), Some(theirs)) if own * (1.0 + TIE) < theirs => record.wins += 1,
                 (Some(own), Some(theirs)) if theirs * (1.0 + TIE) < own => record.losses += 1,
                 (Some(_), Some(_)) => record.ties += 1,

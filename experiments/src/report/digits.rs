@@ -20,6 +20,12 @@ pub fn seconds(value: f64) -> String {
     format!("{value:.*}", decimals as usize)
 }
 
+/// An objective: seven significant digits or all whole ones, without zeros at the end.
+pub fn amount(value: f64) -> String {
+    let rounded = if value < 1e7 { format!("{value:.6e}").parse().ok() } else { None };
+    rounded.unwrap_or(value.round()).to_string()
+}
+
 /// `1 run`, `2 runs`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

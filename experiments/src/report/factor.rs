@@ -13,6 +13,7 @@ pub enum Factor {
     Parameters,
     Jobs,
     Machines,
+    MachineMix,
     Types,
     Dimensions,
     Norm,
@@ -24,11 +25,12 @@ pub enum Factor {
 
 impl Factor {
     /// The factors that describe a case, in the order of declaration. The rest describe a series.
-    pub const OF_CASE: [Factor; 8] = [
+    pub const OF_CASE: [Factor; 9] = [
         Factor::Generator,
         Factor::Parameters,
         Factor::Jobs,
         Factor::Machines,
+        Factor::MachineMix,
         Factor::Types,
         Factor::Dimensions,
         Factor::Norm,
@@ -60,6 +62,7 @@ impl Factor {
             Factor::Parameters => ("parameters", "parameters"),
             Factor::Jobs => ("jobs", "jobs n"),
             Factor::Machines => ("machines", "machines m"),
+            Factor::MachineMix => ("machine_mix", "machine mix"),
             Factor::Types => ("types", "types K"),
             Factor::Dimensions => ("dimensions", "dimensions D"),
             Factor::Norm => ("norm", "norm P"),
@@ -71,8 +74,8 @@ impl Factor {
     }
 
     pub fn is_numeric(self) -> bool {
-        use Factor::{Algorithm, Generator, Instance, Parameters};
-        !matches!(self, Generator | Parameters | Instance | Algorithm)
+        use Factor::{Algorithm, Generator, Instance, MachineMix, Parameters};
+        !matches!(self, Generator | Parameters | MachineMix | Instance | Algorithm)
     }
 
     /// A level as it is shown to a reader.
@@ -80,11 +83,15 @@ impl Factor {
         match (self, level) {
             (Factor::Generator, Level::None) => "files".to_owned(),
             (Factor::Parameters, Level::None) => "defaults".to_owned(),
+            (Factor::MachineMix, Level::None) => "not given".to_owned(),
             (_, Level::None) => "none".to_owned(),
             _ => level.to_string(),
         }
     }
 }
+
+/// The level of each of [`Factor::OF_CASE`].
+pub type Levels = [Level; Factor::OF_CASE.len()];
 
 /// A factor's value. It prints as it stands in a CSV cell.
 #[derive(Debug, Clone, PartialEq, PartialOrd)]

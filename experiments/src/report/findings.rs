@@ -1,9 +1,11 @@
 //! The sentences at the top of the page. Each restates figures of the tables below it.
 
+use std::collections::BTreeSet;
+
 use super::compare::{Comparison, Record};
 use super::digits::{counted, ratio_decimals, seconds};
-use super::folder::Folder;
 use super::measure::{Figure, Measure};
+use super::results::Results;
 use super::run::Run;
 use super::study::Study;
 
@@ -11,17 +13,34 @@ use super::study::Study;
 const MOST_PROOF_LINES: usize = 8;
 
 /// What a reader must know before trusting any figure.
-pub fn warnings(folder: &Folder) -> Vec<String> {
-    let mut warnings = Vec::from_iter(folder.progress());
-    if folder.runs == 0 {
+pub fn warnings(results: &Results) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for folder in &results.folders {
+        let name = if results.folders.len() > 1 { format!("{}: ", folder.name) } else { "".into() };
+        warnings.extend(folder.progress().map(|progress| name + &progress));
+    }
+    if results.runs() == 0 {
         warnings.push("There are no runs yet.".to_owned());
     }
-    if let several @ 2.. = folder.provenance.environments.len() {
+    if let repeated @ 1.. = results.repeated() {
+        let rows = counted(repeated, "row");
+        warnings.push(format!("A run that appears twice counts once, which leaves out {rows}."));
+    }
+    let environments = results.folders.iter().flat_map(|folder| &folder.provenance.environments);
+    let undated = environments.map(|facts| Vec::from_iter(facts.iter().filter(|f| f.0 != "date")));
+    if let several @ 2.. = undated.collect::<BTreeSet<_>>().len() {
         warnings.push(format!(
             "The runs come from {several} set-ups (see provenance), so their times may not be comparable."
         ));
     }
-    for study in &folder.studies {
+    for study in &results.studies {
+        warnings.extend(study.caveats.iter().map(|caveat| format!("{}: {caveat}", study.title())));
+        if study.lacks_references {
+            warnings.push(format!(
+                "{}: some schedules have no ratio, as their instance has no reference above 0.",
+                study.title()
+            ));
+        }
         for (index, series) in study.series.iter().enumerate() {
             let failed = study.runs(index).filter(|run| run.failed()).count();
             if failed > 0 {
@@ -48,6 +67,12 @@ pub fn of(study: &Study) -> Vec<String> {
              overstate the true ratio.",
             rated().count()
         ));
+    }
+    if findings.is_empty() {
+        let has_schedules = study.lacks_references;
+        let cause =
+            if has_schedules { "both a schedule and a reference" } else { "given a schedule" };
+        findings.push(format!("There are no ratios: no run has {cause}."));
     }
     findings
 }

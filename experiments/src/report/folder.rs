@@ -9,17 +9,16 @@ use fewtypes::formats::decode_text;
 use serde::Deserialize;
 
 use super::config::ReportConfig;
-use super::read_runs;
-use super::study::Study;
+use super::read_runs::{self, Beside};
+use super::run::Row;
+use super::traces;
 
 const PROVENANCE_VERSION: u64 = 1;
 /// All that a report is made from.
-pub const INPUTS: [&str; 3] = ["provenance.json", "config.toml", "runs.csv"];
+pub const INPUTS: [&str; 4] = ["provenance.json", "config.toml", "traces.csv", "runs.csv"];
 
 pub struct Folder {
     pub name: String,
-    /// The makespan runs, then the norm runs; a kind without runs is left out.
-    pub studies: Vec<Study>,
     pub runs: usize,
     pub provenance: Provenance,
     pub config: ReportConfig,
@@ -36,25 +35,23 @@ pub struct Provenance {
 }
 
 impl Folder {
-    pub fn load(dir: &Path) -> Result<Folder> {
-        let [provenance_path, config_path, path] = INPUTS.map(|name| dir.join(name));
+    /// Reads the folder that has the given place in the report. It adds its own to the `phases`.
+    pub fn load(dir: &Path, place: usize, phases: &mut Vec<String>) -> Result<(Folder, Vec<Row>)> {
+        let [provenance_path, config_path, traces_path, path] = INPUTS.map(|name| dir.join(name));
         let provenance = optional(&provenance_path, provenance)?.unwrap_or_default();
         let (config, config_text) = optional(&config_path, config)?.unzip();
         let config = config.unwrap_or_default();
         let bytes = std::fs::read(&path).with_context(|| {
             format!("cannot read {}; give the output folder of a sweep", path.display())
         })?;
-        let (rows, phases) = read_runs::parse(decode_text(&bytes).text.as_bytes())
+        let traces = optional(&traces_path, traces::parse)?.unwrap_or_default();
+        let builds = provenance.environments.iter().map(|facts| facts.get("build")).collect();
+        let beside = Beside { folder: place, traces: &traces, builds };
+        let rows = read_runs::parse(decode_text(&bytes).text.as_bytes(), &beside, phases)
             .with_context(|| path.display().to_string())?;
         let folder_name = || Some(dir.canonicalize().ok()?.file_name()?.to_string_lossy().into());
-        Ok(Folder {
-            name: provenance.name.clone().or_else(folder_name).unwrap_or_default(),
-            runs: rows.len(),
-            studies: Study::split(rows, &phases, config.time_shift())?,
-            provenance,
-            config,
-            config_text,
-        })
+        let name = provenance.name.clone().or_else(folder_name).unwrap_or_default();
+        Ok((Folder { name, runs: rows.len(), provenance, config, config_text }, rows))
     }
 
     /// Says how far the sweep has come, unless it is complete.

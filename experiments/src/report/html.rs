@@ -1,12 +1,15 @@
 //! `report.html`: one page that needs no other file.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use minijinja::{Environment, UndefinedBehavior, context};
 use serde::Serialize;
 
 use super::findings;
-use super::folder::Folder;
 use super::plots::Plot;
+use super::results::Results;
+use super::run::Series;
 use super::study::Study;
 use super::tables::{Table, TableView};
 
@@ -15,6 +18,8 @@ use super::tables::{Table, TableView};
 pub struct Section {
     title: String,
     findings: Vec<String>,
+    /// Each series with the runs of each of its versions.
+    versions: Vec<(String, BTreeMap<String, usize>)>,
     plots: Vec<Plot>,
     tables: Vec<TableView>,
 }
@@ -22,24 +27,32 @@ pub struct Section {
 impl Section {
     pub fn new(study: &Study, tables: Vec<Table>, plots: Vec<Plot>) -> Section {
         let tables = tables.into_iter().map(TableView::from).collect();
-        Section { title: study.title(), findings: findings::of(study), plots, tables }
+        let versions = |(index, series): (usize, &Series)| {
+            let mut runs = BTreeMap::new();
+            study.runs(index).for_each(|run| *runs.entry(run.version.clone()).or_default() += 1);
+            (series.label(), runs)
+        };
+        let versions = study.series.iter().enumerate().map(versions).collect();
+        Section { title: study.title(), findings: findings::of(study), versions, plots, tables }
     }
 }
 
-pub fn page(folder: &Folder, sections: &[Section]) -> Result<String> {
+pub fn page(results: &Results, sections: &[Section]) -> Result<String> {
     let mut templates = Environment::new();
     templates.set_undefined_behavior(UndefinedBehavior::Strict);
     templates.set_trim_blocks(true);
     templates.set_lstrip_blocks(true);
     // The extension turns on HTML escaping for every value.
     templates.add_template("page.html", include_str!("page.html"))?;
+    let folders = results.folders.iter().map(|folder| {
+        let environments = &folder.provenance.environments;
+        context! { name => folder.name, environments, config => folder.config_text }
+    });
     Ok(templates.get_template("page.html")?.render(context! {
-        name => folder.name,
-        runs => folder.runs,
-        warnings => findings::warnings(folder),
+        folders => folders.collect::<Vec<_>>(),
+        runs => results.runs(),
+        warnings => findings::warnings(results),
         sections,
-        environments => folder.provenance.environments,
-        config => folder.config_text,
         version => env!("CARGO_PKG_VERSION"),
     })?)
 }

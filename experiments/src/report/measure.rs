@@ -3,7 +3,8 @@
 use serde::Deserialize;
 
 use super::compare::{Cell, Sample};
-use super::statistics::{middle, shifted_geometric_mean};
+use super::run::Run;
+use super::statistics::{mean, middle, shifted_geometric_mean};
 
 /// What a table or a plot shows of a cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -14,13 +15,15 @@ pub enum Measure {
     MedianSeconds,
     MeanSeconds,
     Solved,
+    Objective,
+    PrimalIntegral,
 }
 
 /// A measure's value, with what a reader must know about it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Figure {
     pub value: f64,
-    /// Some ratio in it is against a bound, so the true value may be lower.
+    /// Some run in it is measured against a bound, so the true value may be lower.
     pub against_bound: bool,
     /// It depends on a run that was stopped, so the true value may be higher.
     pub at_least: bool,
@@ -29,12 +32,14 @@ pub struct Figure {
 }
 
 impl Measure {
-    pub const ALL: [Measure; 5] = [
+    pub const ALL: [Measure; 7] = [
         Measure::MeanRatio,
         Measure::WorstRatio,
         Measure::MedianSeconds,
         Measure::MeanSeconds,
         Measure::Solved,
+        Measure::Objective,
+        Measure::PrimalIntegral,
     ];
 
     /// Its name in file names.
@@ -45,6 +50,8 @@ impl Measure {
             Measure::MedianSeconds => "median-seconds",
             Measure::MeanSeconds => "mean-seconds",
             Measure::Solved => "solved",
+            Measure::Objective => "objective",
+            Measure::PrimalIntegral => "primal-integral",
         }
     }
 
@@ -56,6 +63,8 @@ impl Measure {
             Measure::MedianSeconds => "median time (s)",
             Measure::MeanSeconds => "mean time (s)",
             Measure::Solved => "solved runs",
+            Measure::Objective => "mean objective",
+            Measure::PrimalIntegral => "mean primal integral (s)",
         }
     }
 
@@ -67,11 +76,17 @@ impl Measure {
             Measure::MedianSeconds => ("time (s)", "median"),
             Measure::MeanSeconds => ("time (s)", "mean"),
             Measure::Solved => ("", "solved"),
+            Measure::Objective => ("objective", "mean"),
+            Measure::PrimalIntegral => ("primal", "integral (s)"),
         }
     }
 
     pub fn is_ratio(self) -> bool {
         matches!(self, Measure::MeanRatio | Measure::WorstRatio)
+    }
+
+    pub fn needs_reference(self) -> bool {
+        self.is_ratio() || self == Measure::PrimalIntegral
     }
 
     pub fn is_time(self) -> bool {
@@ -80,11 +95,23 @@ impl Measure {
 
     /// The runs that it is taken over; `None` for a count, which covers all.
     pub fn sample<'c, 'a>(self, cell: &'c Cell<'a>) -> Option<&'c Sample<'a>> {
-        (self != Measure::Solved).then_some(if self.is_ratio() {
-            &cell.ratios
-        } else {
-            &cell.times
-        })
+        match self {
+            Measure::MeanRatio | Measure::WorstRatio => Some(&cell.ratios),
+            Measure::MedianSeconds | Measure::MeanSeconds => Some(&cell.times),
+            Measure::Objective => Some(&cell.objectives),
+            Measure::PrimalIntegral => Some(&cell.integrals),
+            Measure::Solved => None,
+        }
+    }
+
+    fn of_run(self, run: &Run) -> Option<f64> {
+        match self {
+            Measure::MeanRatio | Measure::WorstRatio => run.ratio,
+            Measure::MedianSeconds | Measure::MeanSeconds => run.seconds,
+            Measure::Objective => run.objective,
+            Measure::PrimalIntegral => run.primal_integral,
+            Measure::Solved => None,
+        }
     }
 
     pub fn of(self, cell: &Cell<'_>, time_shift: f64) -> Option<Figure> {
@@ -93,9 +120,7 @@ impl Measure {
             return (!cell.runs.is_empty()).then(|| Figure { value, ..Figure::default() });
         };
         let runs = || sample.runs.iter().map(|&(_, run)| run);
-        let values: Vec<f64> = runs()
-            .filter_map(|run| if self.is_ratio() { run.ratio } else { run.seconds })
-            .collect();
+        let values: Vec<f64> = runs().filter_map(|run| self.of_run(run)).collect();
         let mut stopped = runs().filter(|run| run.timed_out()).filter_map(|run| run.seconds);
         let (value, at_least) = match self {
             Measure::MeanRatio => (shifted_geometric_mean(&values, 0.0)?, false),
@@ -106,9 +131,10 @@ impl Measure {
                 let (lower, upper) = middle(&values)?;
                 (lower.midpoint(upper), stopped.any(|seconds| seconds <= upper))
             }
+            Measure::Objective | Measure::PrimalIntegral => (mean(&values)?, false),
             Measure::WorstRatio | Measure::Solved => (values.into_iter().reduce(f64::max)?, false),
         };
-        let against_bound = self.is_ratio() && runs().any(|run| run.against_bound);
+        let against_bound = self.needs_reference() && runs().any(|run| run.against_bound);
         Some(Figure { value, against_bound, at_least, apart: sample.apart })
     }
 }

@@ -1,8 +1,10 @@
-//! Turns a results folder into `summary.csv`, tables, plots and one page.
+//! Turns results folders into `summary.csv`, tables, plots and one page.
 //!
-//! `folder` reads the runs into a `study` for each kind of objective, `compare` chooses the runs
-//! behind each figure, `measure` computes it, and `tables`, `plots` and `html` show it.
+//! `results` reads each `folder`, has `merge` align them, and forms a `study` for each kind of
+//! objective. `compare` chooses the runs behind each figure, `measure` and `paired` compute it, and
+//! `tables`, `plots` and `html` show it.
 
+mod caveats;
 mod compare;
 mod config;
 mod digits;
@@ -11,20 +13,24 @@ mod findings;
 mod folder;
 mod html;
 mod measure;
+mod merge;
 mod output;
+mod paired;
 mod plots;
 mod profile;
 mod read_runs;
 mod receipt;
 mod render;
+mod results;
 mod run;
 mod statistics;
 mod study;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod traces;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -32,9 +38,9 @@ pub use config::ReportConfig;
 pub use plots::plot_loads;
 pub use receipt::update_report;
 
-/// Writes the report on `results_dir` into `out_dir`, and returns its main tables for a terminal.
-pub fn write_report(results_dir: &Path, out_dir: &Path) -> Result<String> {
-    let (files, terminal) = render::render(results_dir)?;
+/// Writes the report on `results_dirs` into `out_dir`, and returns its main tables for a terminal.
+pub fn write_report(results_dirs: &[PathBuf], out_dir: &Path) -> Result<String> {
+    let (files, terminal) = render::render(results_dirs)?;
     output::replace_all(out_dir, &files)?;
     Ok(terminal)
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 const MANIFEST: &str = ".report-files";
 
 /// `files` maps a path within `dir` to its contents.
-pub fn replace_all(dir: &Path, files: &BTreeMap<String, String>) -> Result<()> {
+pub fn replace_all(dir: &Path, files: &BTreeMap<String, Vec<u8>>) -> Result<()> {
     let earlier = fs::read_to_string(dir.join(MANIFEST)).unwrap_or_default();
     for stale in earlier.lines().filter(|name| is_ours(name) && !files.contains_key(*name)) {
         // Already gone is as good as removed.
@@ -28,7 +28,7 @@ fn is_ours(name: &str) -> bool {
 }
 
 /// Replaces the file in one step, so that a reader never sees half of it.
-pub fn write(path: &Path, contents: &str) -> Result<()> {
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
     let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
     let written = parent.and_then(|()| fs::write(&draft, contents));

@@ -1,28 +1,46 @@
 //! Reads `runs.csv`. Columns are found by name, so files of other releases open too.
 
-use std::collections::HashMap;
-
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use csv::{ByteRecord, ReaderBuilder, StringRecord};
-use fewtypes::Status;
 use fewtypes::formats::unescape_cell;
+use fewtypes::{Algorithm, Status};
+use rustc_hash::FxHashMap;
 
 use super::digits::printable;
 use super::factor::{Factor, Level};
 use super::run::{Row, Run, STATUSES, Series};
+use super::traces::Traces;
 
 const REQUIRED: [&str; 5] = ["instance", "algorithm", "status", "ratio", "seconds"];
 const PHASE_PREFIX: &str = "seconds_";
 
-/// Returns the rows, and the names of the phases in [`Run::phases`].
-pub fn parse(bytes: &[u8]) -> Result<(Vec<Row>, Vec<String>)> {
+/// What the rest of a folder adds to its rows.
+pub struct Beside<'a> {
+    /// The folder's place among those of the report.
+    pub folder: usize,
+    pub traces: &'a Traces,
+    /// The build of each environment.
+    pub builds: Vec<Option<&'a String>>,
+}
+
+/// The name of a phase, from its column.
+pub fn phase_name(column: &str) -> String {
+    printable(&column[PHASE_PREFIX.len()..].replace('_', " "))
+}
+
+/// `phases` are the columns of [`Run::phases`]; the file's own are added to them.
+pub fn parse(bytes: &[u8], beside: &Beside, phases: &mut Vec<String>) -> Result<Vec<Row>> {
     let mut reader = ReaderBuilder::new().flexible(true).from_reader(bytes);
     let header = reader.headers()?.clone();
-    let columns: HashMap<&str, usize> = header.iter().zip(0..).collect();
+    let columns: FxHashMap<&str, usize> = header.iter().zip(0..).collect();
     if let Some(name) = REQUIRED.iter().find(|name| !columns.contains_key(*name)) {
         bail!("there is no column {name:?}; give the runs.csv that `fewtypes sweep` wrote");
     }
-    let phases: Vec<&str> = header.iter().filter(|name| name.starts_with(PHASE_PREFIX)).collect();
+    for name in header.iter().filter(|name| name.starts_with(PHASE_PREFIX)) {
+        if !phases.iter().any(|phase| phase == name) {
+            phases.push(name.to_owned());
+        }
+    }
     let mut rows = Vec::new();
     let mut raw = ByteRecord::new();
     while reader.read_byte_record(&mut raw)? {
@@ -34,18 +52,18 @@ pub fn parse(bytes: &[u8]) -> Result<(Vec<Row>, Vec<String>)> {
         let (found, expected) = (raw.len(), header.len());
         ensure!(found == expected, "line {line} has {found} cells, not {expected}; {MEND}");
         let record = StringRecord::from_byte_record_lossy(raw.clone());
-        let row = Cells { columns: &columns, record: &record }.row(&phases);
+        let row = Cells { columns: &columns, record: &record, beside }.row(phases);
         rows.push(row.map_err(|error| anyhow!("line {line}: {error}; {MEND}"))?);
     }
-    let name = |column: &&str| printable(&column[PHASE_PREFIX.len()..].replace('_', " "));
-    Ok((rows, phases.iter().map(name).collect()))
+    Ok(rows)
 }
 
 const MEND: &str = "mend the line, or run the sweep again to rewrite the file";
 
 struct Cells<'a> {
-    columns: &'a HashMap<&'a str, usize>,
+    columns: &'a FxHashMap<&'a str, usize>,
     record: &'a StringRecord,
+    beside: &'a Beside<'a>,
 }
 
 impl Cells<'_> {
@@ -65,6 +83,7 @@ impl Cells<'_> {
 
     fn level(&self, factor: Factor) -> Result<Level> {
         Ok(match self.text(factor.column()) {
+            "" if factor == Factor::MachineMix => self.named_mix().map_or(Level::None, Level::Text),
             "" => Level::None,
             _ if factor.is_numeric() => {
                 self.number(factor.column())?.map_or(Level::None, Level::Number)
@@ -73,8 +92,32 @@ impl Cells<'_> {
         })
     }
 
-    fn row(&self, phases: &[&str]) -> Result<Row> {
-        let mut levels = [const { Level::None }; 8];
+    /// Release 0.1.0 has the machines of each type only within a name: `[cpu=8,gpu=2]` for a file,
+    /// and `machines=cpu:8+gpu:2` among the parameters.
+    fn named_mix(&self) -> Option<String> {
+        let (list, comma, equals) = match self.text("parameters").strip_prefix("machines=") {
+            Some(rest) => (rest.split(';').next()?, '+', ':'),
+            None if !self.text("generator").is_empty() => return None,
+            None => (self.text("instance").strip_suffix(']')?.rsplit_once('[')?.1, ',', '='),
+        };
+        let count = |item: &str| Some(item.rsplit_once(equals)?.1.parse::<u64>().ok()?.to_string());
+        Some(list.split(comma).map(count).collect::<Option<Vec<_>>>()?.join("+"))
+    }
+
+    /// Release 0.1.0 has no such column, but a built-in algorithm's version is its build.
+    fn version(&self) -> String {
+        let build = || {
+            let build = self.beside.builds.get(self.text("environment").parse::<usize>().ok()?)?;
+            Algorithm::named(self.text("algorithm")).and(*build).map(|build| format!("v{build}"))
+        };
+        match self.text("version") {
+            "" => printable(&build().unwrap_or_default()),
+            version => printable(version),
+        }
+    }
+
+    fn row(&self, phases: &[String]) -> Result<Row> {
+        let mut levels = [const { Level::None }; Factor::OF_CASE.len()];
         for (level, factor) in levels.iter_mut().zip(Factor::OF_CASE) {
             *level = self.level(factor)?;
         }
@@ -82,16 +125,20 @@ impl Cells<'_> {
             algorithm: printable(self.text("algorithm")),
             eps: self.level(Factor::Eps)?,
             delta: self.level(Factor::Delta)?,
+            settings: printable(self.text("settings")),
+            folder: None,
         };
         let instance_key = match self.text("instance_key") {
             "" => format!("{} {}", self.text("instance"), self.text("seed")),
             key => key.to_owned(),
         };
         let run = self.run(series.eps != Level::None, phases)?;
-        Ok(Row { levels, instance_key, repetition: self.text("repetition").into(), series, run })
+        let mut seeds = ["algorithm_seed", "seed", "repetition"].into_iter().map(|c| self.text(c));
+        let seed = seeds.find(|seed| !seed.is_empty()).unwrap_or_default().to_owned();
+        Ok(Row { levels, instance_key, seed, folder: self.beside.folder, series, run })
     }
 
-    fn run(&self, has_eps: bool, phase_columns: &[&str]) -> Result<Run> {
+    fn run(&self, has_eps: bool, phase_columns: &[String]) -> Result<Run> {
         let name = self.text("status");
         let status = STATUSES.into_iter().find(|status| status.name() == name);
         let status = status.with_context(|| format!("the status {name:?} is unknown"))?;
@@ -100,15 +147,28 @@ impl Cells<'_> {
         let phases = phase_columns.iter().map(|column| self.number(column));
         let phases: Vec<Option<f64>> = phases.collect::<Result<_>>()?;
         let timed_phases = phases.iter().any(Option::is_some);
-        Ok(Run {
+        let mut run = Run {
             status,
             solved: proved || status == Status::Feasible && !has_eps,
-            ratio: self.ratio()?.filter(|_| status != Status::Invalid),
+            objective: self.number("objective")?,
+            // An outside solver may claim any bound below its objective.
+            lower_bound: self.text("lower_bound").parse().ok(),
+            reference: self.number("reference")?,
+            ratio: self.ratio()?,
             against_bound: self.text("reference_kind") != "optimum",
             seconds: self.number("seconds")?.filter(|_| has_time),
             phases: phases.iter().filter(|_| timed_phases).map(|s| s.unwrap_or(0.0)).collect(),
             log10_guess_space: self.number("log10_guess_space").unwrap_or(None),
-        })
+            time_limit: self.number("time_limit")?.filter(|&limit| limit > 0.0),
+            trace: self.beside.traces.get(self.text("run")).cloned().unwrap_or_default(),
+            primal_integral: None,
+            version: self.version(),
+            is_stale: self.text("stale").eq_ignore_ascii_case("true"),
+        };
+        if status == Status::Invalid {
+            run.invalidate();
+        }
+        Ok(run)
     }
 
     /// An objective of 0 is optimal, though it cannot be divided by its reference.

@@ -33,12 +33,11 @@ pub fn update_report(dir: &Path, build: &str) -> Result<(String, bool)> {
     }
     // Taken first, so that an input that changes meanwhile voids the receipt.
     let inputs = folder::INPUTS.map(|name| (name.to_owned(), checksum(name)));
-    let (written, terminal) = render(dir)?;
+    let (written, terminal) = render(&[dir.to_owned()])?;
     output::replace_all(dir, &written)?;
-    let outputs =
-        written.into_iter().map(|(name, text)| (name, Some(crc32fast::hash(text.as_bytes()))));
+    let outputs = written.into_iter().map(|(name, bytes)| (name, Some(crc32fast::hash(&bytes))));
     let receipt =
         Receipt { build: build.to_owned(), files: outputs.chain(inputs).collect(), terminal };
-    output::write(&dir.join(RECEIPT), &serde_json::to_string(&receipt)?)?;
+    output::write(&dir.join(RECEIPT), serde_json::to_string(&receipt)?)?;
     Ok((receipt.terminal, true))
 }

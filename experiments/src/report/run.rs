@@ -2,7 +2,7 @@
 
 use fewtypes::Status;
 
-use super::factor::{Factor, Level};
+use super::factor::{Factor, Level, Levels};
 
 /// Every status, in the order of the columns that count them.
 pub const STATUSES: [Status; 8] = [
@@ -20,9 +20,13 @@ pub const STATUSES: [Status; 8] = [
 #[derive(Debug, Clone)]
 pub struct Run {
     pub status: Status,
-    /// It ended by itself with what was asked: a proof, or any schedule if no eps was set.
+    /// It ended with what was asked: a proof, or any schedule if no eps was set.
     pub solved: bool,
-    /// Objective over reference, if there is a valid schedule.
+    /// In the user's units, if there is a valid schedule.
+    pub objective: Option<f64>,
+    pub lower_bound: Option<f64>,
+    pub reference: Option<f64>,
+    /// Objective over reference, if there are both.
     pub ratio: Option<f64>,
     /// The reference is a lower bound, and not known to be the optimum.
     pub against_bound: bool,
@@ -31,11 +35,33 @@ pub struct Run {
     /// Seconds in each of the folder's phases; empty if the algorithm timed none.
     pub phases: Vec<f64>,
     pub log10_guess_space: Option<f64>,
+    pub time_limit: Option<f64>,
+    /// Each better objective, after the time at which it was found. Empty if none is recorded.
+    pub trace: Vec<(f64, f64)>,
+    /// Up to the least time limit among the runs on its case.
+    pub primal_integral: Option<f64>,
+    /// Names the code that did the run; empty if unknown.
+    pub version: String,
+    /// That code has been changed since.
+    pub is_stale: bool,
 }
 
 impl Run {
+    /// Whether it was stopped short of what was asked. A heuristic may well use all its time.
     pub fn timed_out(&self) -> bool {
-        self.status == Status::TimeLimit
+        self.status == Status::TimeLimit && !self.solved
+    }
+
+    /// What runs on one case are compared by. It needs no reference; a file may have only ratios.
+    pub fn quality(&self) -> Option<f64> {
+        self.objective.or(self.ratio)
+    }
+
+    /// Takes away all credit for an answer that has proved wrong.
+    pub fn invalidate(&mut self) {
+        (self.status, self.solved) = (Status::Invalid, false);
+        (self.objective, self.ratio, self.seconds) = (None, None, None);
+        self.trace.clear();
     }
 
     pub fn failed(&self) -> bool {
@@ -53,6 +79,10 @@ pub struct Series {
     pub algorithm: String,
     pub eps: Level,
     pub delta: Level,
+    /// An outside solver's parameters, such as `iterations=10;tabu=5`.
+    pub settings: String,
+    /// The place and the name of its folder, where several hold different versions of it.
+    pub folder: Option<(usize, String)>,
 }
 
 impl Series {
@@ -68,7 +98,18 @@ impl Series {
                 label += &format!(" {}={level}", factor.heading());
             }
         }
+        if !self.settings.is_empty() {
+            label += &format!(" {}", self.settings.replace(';', " "));
+        }
+        if let Some((_, folder)) = &self.folder {
+            label += &format!(" [{folder}]");
+        }
         label
+    }
+
+    /// Whether the two differ in nothing but their folder.
+    pub fn is_version_of(&self, other: &Series) -> bool {
+        *self == Series { folder: self.folder.clone(), ..other.clone() }
     }
 
     /// The setting of that name; `Level::None` for every factor but eps and delta.
@@ -84,11 +125,19 @@ impl Series {
 /// A row of `runs.csv`.
 #[derive(Debug)]
 pub struct Row {
-    /// The level of each of [`Factor::OF_CASE`].
-    pub levels: [Level; 8],
+    pub levels: Levels,
     /// Equal for all runs on the same content.
     pub instance_key: String,
-    pub repetition: String,
+    /// The algorithm's seed. With the content and the norm, it identifies the case.
+    pub seed: String,
+    /// The place of its folder among those of the report.
+    pub folder: usize,
     pub series: Series,
     pub run: Run,
+}
+
+impl Row {
+    pub fn norm(&self) -> &Level {
+        &self.levels[Factor::Norm as usize]
+    }
 }

@@ -1,13 +1,16 @@
 //! The runs of one kind of objective, laid out as cases × series.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use fewtypes::Algorithm;
+use fewtypes::{Algorithm, Status};
 use polars::prelude::{Column, DataFrame, GroupsIndicator};
 
-use super::factor::{Factor, Level};
+use super::caveats::caveats;
+use super::factor::{Factor, Level, Levels};
 use super::run::{Row, Run, Series};
+use super::traces::primal_integral;
 
 /// Makespan and norm runs form separate studies, so nothing can average them together.
 pub struct Study {
@@ -17,17 +20,28 @@ pub struct Study {
     pub cases: Vec<Case>,
     pub phases: Vec<String>,
     pub time_shift: f64,
+    /// The rows that repeat another, and were left out.
+    pub repeated: usize,
+    /// Sentences on mixed and stale runs, which go under every table and plot.
+    pub caveats: Vec<String>,
+    /// Some schedule has no ratio, for want of a reference.
+    pub lacks_references: bool,
+    pub has_traces: bool,
+    /// Some cases have as many machines and types, but in different mixes.
+    pub has_rival_mixes: bool,
+    /// For each series, whether it is an outside solver that is asked for no proof and gives none.
+    is_heuristic: Vec<bool>,
     /// A row for each case and a column for each factor, holding the rank of the case's level.
     ranks: DataFrame,
     /// The number of levels of each of [`Factor::OF_CASE`].
     level_counts: Vec<usize>,
 }
 
-/// One repetition of one instance under one objective: what the series are compared on.
+/// One instance under one objective with one seed: what the series are compared on.
 pub struct Case {
     /// Equal for cases on the same content, which are not independent samples.
     pub instance: usize,
-    levels: [Level; 8],
+    levels: Levels,
     /// Each series' run, if it has been made.
     runs: Vec<Option<Box<Run>>>,
 }
@@ -40,23 +54,72 @@ impl Case {
     pub fn run(&self, series: usize) -> Option<&Run> {
         self.runs[series].as_deref()
     }
+
+    /// The time that all its runs were given.
+    pub fn horizon(&self) -> Option<f64> {
+        self.runs.iter().flatten().filter_map(|run| run.time_limit).reduce(f64::min)
+    }
 }
 
 impl Study {
     pub fn split(rows: Vec<Row>, phases: &[String], time_shift: f64) -> Result<Vec<Study>> {
-        let is_makespan = |row: &Row| row.levels[Factor::Norm as usize] == Level::None;
+        let is_makespan = |row: &Row| *row.norm() == Level::None;
         let (makespan, norm): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(is_makespan);
         let kinds = [("makespan", makespan), ("norm", norm)].into_iter();
         kinds
             .filter(|(_, rows)| !rows.is_empty())
-            .map(|(objective, rows)| {
-                let series = ordered_series(&rows);
-                let cases = cases(rows, &series);
-                let (ranks, level_counts) = ranks(&cases)?;
-                let phases = phases.to_vec();
-                Ok(Study { objective, series, cases, phases, time_shift, ranks, level_counts })
-            })
+            .map(|(objective, rows)| Study::new(objective, rows, phases.to_vec(), time_shift))
             .collect()
+    }
+
+    fn new(
+        objective: &'static str,
+        rows: Vec<Row>,
+        phases: Vec<String>,
+        time_shift: f64,
+    ) -> Result<Study> {
+        let series = ordered_series(&rows);
+        let lacks_references =
+            rows.iter().any(|row| row.run.quality().is_some() && row.run.ratio.is_none());
+        let has_traces = rows.iter().any(|row| !row.run.trace.is_empty());
+        let (mut cases, repeated) = cases(rows, &series);
+        let runs = |series: usize| cases.iter().filter_map(move |case| case.run(series));
+        let caveats = caveats(&series, runs);
+        let is_heuristic = |(index, series): (usize, &Series)| {
+            let is_outside = Algorithm::named(&series.algorithm).is_none();
+            let proves = |run: &Run| run.proved() || run.lower_bound.is_some_and(|b| b > 0.0);
+            is_outside && series.eps == Level::None && !runs(index).any(proves)
+        };
+        let is_heuristic: Vec<bool> = series.iter().enumerate().map(is_heuristic).collect();
+        for case in &mut cases {
+            let horizon = case.horizon().filter(|_| has_traces);
+            for (run, &is_heuristic) in case.runs.iter_mut().zip(&is_heuristic) {
+                let Some(run) = run else { continue };
+                let is_stopped = run.status == Status::TimeLimit;
+                run.solved |= is_heuristic && is_stopped && run.quality().is_some();
+                run.primal_integral = horizon.and_then(|horizon| primal_integral(run, horizon));
+            }
+        }
+        let (ranks, level_counts) = ranks(&cases)?;
+        let mut study = Study {
+            objective,
+            series,
+            cases,
+            phases,
+            time_shift,
+            repeated,
+            caveats,
+            lacks_references,
+            has_traces,
+            has_rival_mixes: false,
+            is_heuristic,
+            ranks,
+            level_counts,
+        };
+        let factors = [Factor::Machines, Factor::Types, Factor::MachineMix];
+        study.has_rival_mixes = study.varies(Factor::MachineMix)
+            && study.groups(&factors)?.len() > study.groups(&factors[..2])?.len();
+        Ok(study)
     }
 
     /// The cases that agree in those of the factors that describe a case, ordered by level.
@@ -102,7 +165,10 @@ impl Study {
     pub fn seeks_proof(&self, series: usize) -> bool {
         match Algorithm::named(&self.series[series].algorithm) {
             Some(algorithm) => algorithm.honours_eps(),
-            None => self.runs(series).any(|run| run.proved() || run.timed_out()),
+            None => {
+                !self.is_heuristic[series]
+                    && self.runs(series).any(|run| run.proved() || run.timed_out())
+            }
         }
     }
 
@@ -123,40 +189,45 @@ impl Study {
 /// Built-in algorithms in the order of their list, then others by name; coarse settings first.
 fn ordered_series(rows: &[Row]) -> Vec<Series> {
     let distinct: BTreeSet<&Series> = rows.iter().map(|row| &row.series).collect();
-    let mut series: Vec<Series> = distinct.into_iter().rev().cloned().collect();
-    series.sort_by_cached_key(|Series { algorithm, .. }| {
+    let mut series: Vec<Series> = distinct.into_iter().cloned().collect();
+    series.sort_by_cached_key(|Series { algorithm, eps, delta, settings, .. }| {
         let listed = Algorithm::all().iter().position(|known| known.name() == algorithm);
-        (listed.unwrap_or(usize::MAX), algorithm.clone())
+        let level = |part: &str| match part.parse::<f64>() {
+            Ok(number) if number.is_finite() => Level::Number(number),
+            _ => Level::Text(part.to_owned()),
+        };
+        let settings: Vec<Level> = settings.split([';', '=']).map(level).collect();
+        let precision = Reverse((eps.clone(), delta.clone()));
+        (listed.unwrap_or(usize::MAX), algorithm.clone(), precision, settings)
     });
     series
 }
 
-/// Pairs the rows up. Their order in the file has no effect on the result.
-fn cases(rows: Vec<Row>, series: &[Series]) -> Vec<Case> {
+/// Pairs the rows up, and counts those that repeat an earlier one. Only the first of such counts.
+fn cases(rows: Vec<Row>, series: &[Series]) -> (Vec<Case>, usize) {
     let columns: BTreeMap<&Series, usize> = series.iter().zip(0..).collect();
-    let mut found: BTreeMap<_, Vec<Vec<Option<Box<Run>>>>> = BTreeMap::new();
+    let (mut found, mut repeated) = (BTreeMap::new(), 0);
     for row in rows {
-        let column = columns[&row.series];
-        let repeats = found.entry((row.instance_key, row.repetition, row.levels)).or_default();
-        // A row that repeats another's identity opens a further case, rather than being lost.
-        let free = repeats.partition_point(|runs| runs[column].is_some());
-        if free == repeats.len() {
-            repeats.push(vec![None; series.len()]);
+        let norm = row.norm().clone();
+        let new =
+            || Case { instance: 0, levels: row.levels.clone(), runs: vec![None; series.len()] };
+        let case = found.entry((row.instance_key, norm, row.seed)).or_insert_with(new);
+        // One content may go by several names.
+        if row.levels < case.levels {
+            case.levels = row.levels;
         }
-        repeats[free][column] = Some(Box::new(row.run));
+        match &mut case.runs[columns[&row.series]] {
+            Some(_) => repeated += 1,
+            free => *free = Some(Box::new(row.run)),
+        }
     }
-    let mut instances = HashMap::new();
-    let mut cases = Vec::new();
-    for ((key, _, levels), repeats) in found {
-        let next = instances.len();
-        let instance = *instances.entry(key).or_insert(next);
-        cases.extend(repeats.into_iter().map(|runs| Case {
-            instance,
-            levels: levels.clone(),
-            runs,
-        }));
+    let (mut cases, mut instance, mut last) = (Vec::new(), 0, String::new());
+    for ((key, ..), case) in found {
+        instance += usize::from(key != last);
+        cases.push(Case { instance, ..case });
+        last = key;
     }
-    cases
+    (cases, repeated)
 }
 
 fn ranks(cases: &[Case]) -> Result<(DataFrame, Vec<usize>)> {

@@ -2,9 +2,13 @@
 
 mod commands;
 mod config;
+mod grids;
 mod outside;
 mod resume;
+mod slurm;
 mod solve;
 mod stored;
 mod support;
 mod sweep;
+mod traces;
+mod versions;

@@ -1,6 +1,6 @@
 //! Outside solvers, well and badly behaved. Each costs one row at most.
 
-use crate::support::{Desk, Row, is_running, wait_until};
+use crate::support::{Desk, Done, Row, is_running, wait_until};
 
 const BEST: &str = "[[0,0],[0,0],[0,1],[0,1],[0,1]]";
 const WORSE: &str = "[[0,0],[0,1],[0,0],[0,1],[0,0]]";
@@ -27,6 +27,9 @@ fn log(desk: &Desk, row: &Row) -> String {
 fn every_claim_is_checked() {
     let cases = [
         (r#"echo '{"assignment": BEST}'"#, "feasible", ""),
+        (r#"echo '{"assignment": [[0.0,0],[0,-0.0],[0,1.0],[0,1e0],[0,1]]}'"#, "feasible", ""),
+        (r#"echo '{"assignment": [[0,0.5]]}'"#, "invalid", "found 0.5"),
+        (r#"echo '{"assignment": [[0,-1.0]]}'"#, "invalid", "of whole numbers"),
         (r#"echo hello; echo '{"assignment": BEST, "lower_bound": 6.0000000001}'"#, "optimal", ""),
         (
             r#"echo '{"assignment": null, "status": "unsupported", "reason": "=no"}'"#,
@@ -76,6 +79,61 @@ fn one_that_hangs_is_killed_with_its_whole_tree_and_keeps_its_last_answer() {
     assert_eq!(cells, ["time-limit", "6", "4"]);
     assert_eq!(log(&desk, &rows[0]), "stuck\n");
     assert!(!is_running(desk.pid_in("stray")));
+}
+
+#[test]
+fn python_keeps_what_it_printed_without_flushing() {
+    let desk = Desk::with_config(
+        "time_limit = 3\n[[instances]]\nfiles = 'graham.json'\n\
+         [[algorithms]]\nname = 'mine'\ncommand = ['python3', 'mine.py']",
+    );
+    desk.write(
+        "mine.py",
+        format!("import time\nprint('{{\"assignment\": {BEST}}}')\ntime.sleep(300)"),
+    );
+    let sweep = desk.command("sweep --out out").env_remove("PYTHONUNBUFFERED").output().unwrap();
+    let table = Done::from(sweep).exits(0).stdout;
+    let cells = ["status", "objective"].map(|name| desk.rows("out")[0][name].clone());
+    assert_eq!(cells, ["time-limit", "6"]);
+    // A heuristic that has used all its time has not failed.
+    assert!(
+        table.contains("1/1") && !table.contains("timed out") && !table.contains('≥'),
+        "{table}"
+    );
+}
+
+/// As on a Mac. Hiding `/proc` takes a mount namespace, which not every system grants.
+#[test]
+fn one_that_hangs_is_stopped_without_proc() {
+    let hidden = |script: &str| {
+        let mut command = std::process::Command::new("unshare");
+        let script = format!("mount -t tmpfs none /proc && {script}");
+        command.args(["-rm", "sh", "-c", &script, env!("CARGO_BIN_EXE_fewtypes")]);
+        command
+    };
+    if !hidden("true").output().is_ok_and(|output| output.status.success()) {
+        return assert!(std::env::var_os("CI").is_none(), "CI must be able to hide /proc");
+    }
+    let desk = Desk::with_config(
+        "time_limit = 0.5\n[[instances]]\nfiles = 'graham.json'\n\
+         [[algorithms]]\nname = 'mine'\ncommand = ['sh', 'mine.sh']",
+    );
+    desk.write("last", format!("{{\"assignment\": {BEST}}}"));
+    let deaf = "sh -c 'trap \"\" TERM; echo $$ > stray; exec sleep 300' &";
+    desk.write("mine.sh", format!("read -r last < last; trap 'echo \"$last\"' TERM; {deaf} wait"));
+    let sweep = hidden("exec \"$0\" sweep --out out").current_dir(desk.path("")).output().unwrap();
+    Done::from(sweep).exits(0);
+    let cells = ["status", "objective"].map(|name| desk.rows("out")[0][name].clone());
+    assert_eq!(cells, ["time-limit", "6"]);
+    wait_until("the solver to end", || !is_running(desk.pid_in("stray")));
+}
+
+#[test]
+fn a_run_that_was_suspended_starts_again() {
+    let script = r#"if [ ! -e paused ]; then touch paused; kill -STOP $PPID; kill -CONT $PPID; sleep 300; fi
+        echo '{"assignment": BEST}'"#;
+    let (_desk, rows) = sweep("time_limit = 20", &[script], 0);
+    assert_eq!(rows[0]["status"], "feasible");
 }
 
 #[test]

@@ -40,6 +40,16 @@ fn it_is_rechecked_reported_and_resumed_with_a_word_about_its_build() {
 }
 
 #[test]
+fn it_joins_a_new_one_in_a_report() {
+    let desk = desk();
+    desk.run("sweep --out new").exits(0);
+    desk.run("report old new --out both").exits(0).prints("lpt [old]").prints("lpt [new]");
+    let paired = desk.table("both/tables/makespan-paired.csv");
+    let cells = ["algorithm", "against", "objective_instances", "objective_factor"];
+    assert_eq!(cells.map(|name| &*paired[1][name]), ["lpt [new]", "lpt [old]", "2", "1.0"]);
+}
+
+#[test]
 fn it_is_reported_without_its_store() {
     let desk = desk();
     std::fs::remove_dir_all(desk.path("old/store")).unwrap();

@@ -99,7 +99,11 @@ impl Desk {
     }
 
     pub fn rows(&self, folder: &str) -> Vec<Row> {
-        let mut reader = csv::Reader::from_path(self.path(folder).join("runs.csv")).unwrap();
+        self.table(&format!("{folder}/runs.csv"))
+    }
+
+    pub fn table(&self, file: &str) -> Vec<Row> {
+        let mut reader = csv::Reader::from_path(self.path(file)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()
     }
 

@@ -11,6 +11,8 @@ enum Scale {
     /// Logarithmic in the excess over 1, and linear where that is below the given floor. It shows
     /// 1.003 and 1.01 apart while 3 still fits.
     Excess(f64),
+    /// Logarithmic, and linear below the given floor, so that it has a place for 0.
+    Gap(f64),
 }
 
 pub struct Axis {
@@ -79,6 +81,15 @@ impl Axis {
         Axis { label: label.to_owned(), scale, range: (scale.apply(low), scale.apply(high)), ticks }
     }
 
+    /// For gaps in per cent, from 0 to 100.
+    pub fn gap(label: &str, gaps: &[f64]) -> Axis {
+        let least = gaps.iter().copied().filter(|&gap| gap > 1e-7).fold(1.0, f64::min);
+        let first = least.log10().floor().max(-3.0) as i32;
+        let scale = Scale::Gap(10f64.powi(first));
+        let ticks = [0.0].into_iter().chain(multiples(&[1.0, 3.0], (first..=2).rev())).collect();
+        Axis { label: label.to_owned(), scale, range: (0.0, scale.apply(100.0)), ticks }
+    }
+
     /// Leaves room at both ends, as a share of the range.
     pub fn padded(mut self, before: f64, after: f64) -> Axis {
         let span = self.range.1 - self.range.0;
@@ -122,6 +133,7 @@ impl Scale {
             Scale::Linear => value,
             Scale::Log => value.ln(),
             Scale::Excess(floor) => ((value - 1.0) / floor).asinh(),
+            Scale::Gap(floor) => (value / floor).asinh(),
         }
     }
 }

@@ -32,7 +32,7 @@ pub enum Align {
     Upright,
 }
 
-enum Shape {
+pub enum Shape {
     Line { points: Vec<Point>, colour: RGBColor, width: f64 },
     Area { points: Vec<Point>, colour: RGBColor },
     Box { corners: [Point; 2], colour: RGBColor },
@@ -41,7 +41,7 @@ enum Shape {
 
 #[derive(Default)]
 pub struct Canvas {
-    shapes: Vec<Shape>,
+    pub shapes: Vec<Shape>,
     /// Where the next part starts.
     pub bottom: f64,
 }
@@ -110,8 +110,12 @@ impl Canvas {
         }
     }
 
+    pub fn height(&self) -> f64 {
+        (self.bottom + MARGIN).ceil()
+    }
+
     pub fn into_svg(self) -> Result<String> {
-        let height = (self.bottom + MARGIN).ceil();
+        let height = self.height();
         let size = ((WIDTH * UNITS) as u32, (height * UNITS) as u32);
         let mut svg = String::new();
         let rendered = self.render(SVGBackend::with_string(&mut svg, size));

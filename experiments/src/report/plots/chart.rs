@@ -1,12 +1,16 @@
 //! Curves over two axes, with a legend and notes.
 
 use super::axis::{Axis, Frame};
-use super::canvas::{Canvas, Point};
+use super::canvas::{Align, Canvas, MARGIN, Point, WIDTH};
 use super::legend::{self, Key};
 use super::style::Style;
+use super::text::{LINE, wrap_name};
 use crate::report::measure::Figure;
 
+pub const AGAINST_BOUND: &str = "† Against a lower bound where the optimum is not known.";
 const HEIGHT: f64 = 130.0;
+/// The height of each of several panels.
+const PANEL_HEIGHT: f64 = 76.0;
 /// A curve with more points gets markers only here and there.
 const MOST_MARKERS: usize = 16;
 
@@ -21,6 +25,8 @@ pub struct Curve {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Joined,
+    /// Points that have too little in common for a line.
+    Loose,
     /// One value that holds for every x.
     Level,
     /// Each value holds until the next x, and the last one to the end.
@@ -45,8 +51,8 @@ pub fn is_hollow(figure: Figure) -> bool {
 }
 
 /// Every y that the curves show.
-pub fn heights(curves: &[Curve]) -> Vec<f64> {
-    let points = curves.iter().flat_map(|curve| &curve.points);
+pub fn heights<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
+    let points = curves.into_iter().flat_map(|curve| &curve.points);
     let ends = |datum: &Datum| {
         let (low, high) = datum.interval.unwrap_or((datum.figure.value, datum.figure.value));
         [low, datum.figure.value, high]
@@ -55,29 +61,32 @@ pub fn heights(curves: &[Curve]) -> Vec<f64> {
 }
 
 pub fn draw(x: &Axis, y: &Axis, curves: &[Curve]) -> Canvas {
+    draw_panels(x, y, &[("", curves)])
+}
+
+/// Sets of curves on the same axes, one below the other. Several have each its title above it.
+pub fn draw_panels(x: &Axis, y: &Axis, panels: &[(&str, &[Curve])]) -> Canvas {
     let mut canvas = Canvas::default();
-    let frame = Frame::next(&mut canvas, y.left_edge(HEIGHT), HEIGHT);
-    frame.beside(&mut canvas, y);
-    frame.below(&mut canvas, x);
-    let place = |at: f64, value: f64| (frame.x(x.share(at).min(1.0)), frame.y(y.share(value)));
-    // The first curves are the subject, so they are drawn last.
-    for (index, curve) in curves.iter().enumerate().rev() {
-        let turn = (index as f64 + 0.5) / curves.len() as f64;
-        let points: Vec<Point> = curve.points.iter().map(|d| place(d.x, d.figure.value)).collect();
-        match curve.shape {
-            Shape::Joined => joined(&mut canvas, curve, place),
-            Shape::Level => {
-                let (right, y) = (frame.right, points[0].1);
-                curve.style.line(&mut canvas, &[(frame.left, y), (right, y)]);
-                let hollow = is_hollow(curve.points[0].figure);
-                curve.style.mark(&mut canvas, (right - 5.5 * (index % 3) as f64 + 2.0, y), hollow);
-            }
-            Shape::Steps => steps(&mut canvas, &frame, curve.style, &points, turn),
+    let height = if panels.len() > 1 { PANEL_HEIGHT } else { HEIGHT };
+    for (title, curves) in panels {
+        if panels.len() > 1 {
+            let lines = wrap_name(title, WIDTH - 2.0 * MARGIN);
+            let tall = LINE * lines.len() as f64;
+            canvas.lines(&lines, (WIDTH / 2.0, canvas.bottom + MARGIN + tall / 2.0), Align::Centre);
+            canvas.bottom += tall;
+        }
+        let frame = Frame::next(&mut canvas, y.left_edge(height), height);
+        draw_curves(&mut canvas, &frame, (x, y), curves);
+    }
+    let curves = || panels.iter().flat_map(|(_, curves)| *curves);
+    let mut keys: Vec<(Key, String)> = Vec::new();
+    for curve in curves() {
+        if keys.iter().all(|(_, label)| *label != curve.label) {
+            keys.push((Key::Line(curve.style), curve.label.clone()));
         }
     }
-    let keys: Vec<_> = curves.iter().map(|c| (Key::Line(c.style), c.label.clone())).collect();
     legend::draw(&mut canvas, &keys);
-    let data = || curves.iter().flat_map(|curve| &curve.points);
+    let data = || curves().flat_map(|curve| &curve.points);
     if data().any(|datum| datum.interval.is_some()) {
         canvas.note("Bars: 95% bootstrap intervals.");
     }
@@ -85,11 +94,32 @@ pub fn draw(x: &Axis, y: &Axis, curves: &[Curve]) -> Canvas {
     canvas
 }
 
+fn draw_curves(canvas: &mut Canvas, frame: &Frame, (x, y): (&Axis, &Axis), curves: &[Curve]) {
+    frame.beside(canvas, y);
+    frame.below(canvas, x);
+    let place = |at: f64, value: f64| (frame.x(x.share(at).min(1.0)), frame.y(y.share(value)));
+    // The first curves are the subject, so they are drawn last.
+    for (index, curve) in curves.iter().enumerate().rev() {
+        let turn = (index as f64 + 0.5) / curves.len() as f64;
+        let points: Vec<Point> = curve.points.iter().map(|d| place(d.x, d.figure.value)).collect();
+        match curve.shape {
+            Shape::Joined | Shape::Loose => joined(canvas, curve, place),
+            Shape::Level => {
+                let (right, y) = (frame.right, points[0].1);
+                curve.style.line(canvas, &[(frame.left, y), (right, y)]);
+                let hollow = is_hollow(curve.points[0].figure);
+                curve.style.mark(canvas, (right - 5.5 * (index % 3) as f64 + 2.0, y), hollow);
+            }
+            Shape::Steps => steps(canvas, frame, curve.style, &points, turn),
+        }
+    }
+}
+
 /// Appends the notes that the figures call for.
 pub fn explain(canvas: &mut Canvas, figures: impl Iterator<Item = Figure> + Clone) {
     let any = |marked: fn(Figure) -> bool| figures.clone().any(marked);
     if any(|figure| figure.against_bound) {
-        canvas.note("† Against a lower bound where the optimum is not known.");
+        canvas.note(AGAINST_BOUND);
     }
     match (any(|figure| figure.at_least), any(|figure| figure.apart)) {
         (true, true) => {
@@ -103,8 +133,11 @@ pub fn explain(canvas: &mut Canvas, figures: impl Iterator<Item = Figure> + Clon
 
 fn joined(canvas: &mut Canvas, curve: &Curve, place: impl Fn(f64, f64) -> Point) {
     let points: Vec<Point> = curve.points.iter().map(|d| place(d.x, d.figure.value)).collect();
-    curve.style.line(canvas, &points);
-    let stride = points.len().div_ceil(MOST_MARKERS);
+    let mut stride = 1;
+    if curve.shape == Shape::Joined {
+        curve.style.line(canvas, &points);
+        stride = points.len().div_ceil(MOST_MARKERS);
+    }
     for (index, (datum, &at)) in curve.points.iter().zip(&points).enumerate() {
         if let Some((low, high)) = datum.interval {
             let (low, high) = (place(datum.x, low), place(datum.x, high));

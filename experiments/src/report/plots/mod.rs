@@ -1,15 +1,19 @@
-//! SVG plots, sized for one column of a two-column paper.
+//! Plots as SVG and PDF, sized for one column of a two-column paper.
 //!
-//! `canvas`, `axis`, `style`, `legend` and `chart` draw; each other file is one kind of plot.
+//! `canvas` and `pdf` render; `text`, `palette`, `style`, `axis`, `legend` and `chart` draw; each
+//! entry of [`all`] is one kind of plot.
 
 mod axis;
 mod canvas;
 mod chart;
+mod convergence;
 mod families;
 mod heat;
 mod legend;
 mod loads;
 mod palette;
+mod panels;
+mod pdf;
 mod phases;
 mod plot;
 mod profile;
@@ -32,6 +36,7 @@ pub fn all(study: &Study) -> Result<Vec<Plot>> {
         families::plots,
         heat::plots,
         profile::plots,
+        convergence::plots,
         phases::plots,
         trend::guess_space,
     ];

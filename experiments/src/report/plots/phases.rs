@@ -40,7 +40,7 @@ fn bars(study: &Study, groups: &[Vec<&Case>]) -> Vec<Bar> {
         let runs = cases.iter().filter_map(|case| case.run(series));
         let timed: Vec<&Run> =
             runs.filter(|r| r.seconds.is_some() && !r.phases.is_empty()).collect();
-        let sum = |phase: usize| timed.iter().map(|run| run.phases[phase]).sum();
+        let sum = |phase: usize| timed.iter().filter_map(|run| run.phases.get(phase)).sum();
         let sums: Vec<f64> = (0..study.phases.len()).map(sum).collect();
         let wall: f64 = timed.iter().filter_map(|run| run.seconds).sum();
         // With several threads, the phases can add up to more than the wall time.

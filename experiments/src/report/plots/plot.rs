@@ -4,6 +4,7 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::canvas::Canvas;
+use super::pdf;
 use crate::report::study::Study;
 
 #[derive(Serialize)]
@@ -12,11 +13,15 @@ pub struct Plot {
     pub name: String,
     pub caption: String,
     pub svg: String,
+    #[serde(skip)]
+    pub pdf: Vec<u8>,
 }
 
 impl Plot {
-    pub fn new(study: &Study, name: &str, caption: &str, canvas: Canvas) -> Result<Plot> {
+    pub fn new(study: &Study, name: &str, caption: &str, mut canvas: Canvas) -> Result<Plot> {
         let name = format!("{}-{name}", study.objective);
-        Ok(Plot { name, caption: caption.to_owned(), svg: canvas.into_svg()? })
+        study.caveats.iter().for_each(|caveat| canvas.note(caveat));
+        let pdf = pdf::render(&canvas)?;
+        Ok(Plot { name, caption: caption.to_owned(), pdf, svg: canvas.into_svg()? })
     }
 }

@@ -19,8 +19,7 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
     if let Some(profile) = Profile::new(study, &all, |run| run.ratio) {
         let factors: Vec<f64> = profile.all_factors().collect();
         let x = Axis::ratio("τ: objective over the best one found", &factors);
-        let caption =
-            "Performance profile of the objective. A run without a schedule never counts.";
+        let caption = "Performance profile of the objective. A run without a ratio never counts.";
         plots.push(plot(study, "profile-objective", caption, &profile, x)?);
     }
     // Beside heuristics, which are always fastest, the race for a proof could not be seen.
@@ -52,12 +51,12 @@ fn plot(study: &Study, name: &str, caption: &str, profile: &Profile, x: Axis) ->
     let mut canvas = chart::draw(&x.padded(0.02, 0.06), &y, &curves);
     let mut note = format!("Over {}", counted(profile.cases, "case"));
     if profile.cases < study.cases.len() {
-        note += &format!(" of {}: those that all have run", study.cases.len());
+        note += &format!(" of {}: those that all have run and support", study.cases.len());
     }
     if !profile.left_out.is_empty() {
         let labels: Vec<String> =
             profile.left_out.iter().map(|&s| study.series[s].label()).collect();
-        note += &format!(". Too few runs of {}", labels.join(", "));
+        note += &format!(". Too few supported runs of {}", labels.join(", "));
     }
     canvas.note(&(note + "."));
     Plot::new(study, name, caption, canvas)

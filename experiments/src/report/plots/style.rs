@@ -1,11 +1,13 @@
 //! How series are drawn. The colours are Okabe and Ito's and Paul Tol's, for colour-blind readers.
 
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use plotters::style::{RGBColor, WHITE};
 
 use super::canvas::{Canvas, Point};
 use super::palette::{INK, rgb};
+use crate::report::run::Series;
 use crate::report::study::Study;
 
 /// Fixed by name, so that an algorithm looks the same in every plot of every sweep.
@@ -80,16 +82,20 @@ impl Style {
     /// For a guarantee or a bound.
     pub const GUIDE: Style = Style { colour: INK, marker: None, dash: &[3.0, 2.0] };
 
-    pub fn of(study: &Study, series: usize) -> Style {
-        let name = &study.series[series].algorithm;
-        let finer = study.series[series + 1..].iter().filter(|other| other.algorithm == *name);
-        let built_in = |name: &str| BUILT_IN.iter().find(|(known, ..)| *known == name);
-        let (colour, marker) = match built_in(name) {
+    pub fn of<'a>(study: &'a Study, series: usize) -> Style {
+        let built_in = |one: &Series| BUILT_IN.iter().find(|(name, ..)| *name == one.algorithm);
+        // Each setting and each version of an outside solver has a colour of its own.
+        let look = |one: &'a Series| {
+            (&one.algorithm, built_in(one).is_none().then_some((&one.settings, &one.folder)))
+        };
+        let own = &study.series[series];
+        let finer = study.series[series + 1..].iter().filter(|other| look(other) == look(own));
+        let (colour, marker) = match built_in(own) {
             Some(&(_, colour, marker)) => (colour, marker),
             None => {
-                let algorithms = study.series.chunk_by(|a, b| a.algorithm == b.algorithm);
-                let earlier = algorithms.map(|all| &all[0].algorithm).take_while(|a| *a != name);
-                let index = earlier.filter(|other| built_in(other).is_none()).count();
+                let others = study.series.iter().filter(|other| built_in(other).is_none());
+                let earlier = others.map(look).take_while(|other| *other != look(own));
+                let index = earlier.collect::<BTreeSet<_>>().len();
                 let colour = OTHER_COLOURS[index % OTHER_COLOURS.len()];
                 (colour, OTHER_MARKERS[index % OTHER_MARKERS.len()])
             }

@@ -1,4 +1,8 @@
-//! Measures text without a font at hand, from Helvetica's widths and erring on the wide side.
+//! Measures text in DejaVu Sans: the font of the PDFs, and the widest that an SVG falls back to.
+
+use std::sync::LazyLock;
+
+use ttf_parser::{Face, GlyphId};
 
 /// The size of tick labels, legends and notes, in points.
 pub const SMALL: f64 = 7.0;
@@ -7,17 +11,19 @@ pub const NORMAL: f64 = 8.0;
 /// The distance between lines of small text.
 pub const LINE: f64 = 8.5;
 
+/// The width in ems of a character that the font lacks. Most such are as wide as high.
+const UNKNOWN_WIDTH: f64 = 1.1;
+
+pub static FONT: LazyLock<Face<'static>> =
+    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the font is well-formed"));
+
+/// The width of a glyph in ems.
+pub fn advance(glyph: GlyphId) -> f64 {
+    f64::from(FONT.glyph_hor_advance(glyph).unwrap_or(0)) / f64::from(FONT.units_per_em())
+}
+
 pub fn width(text: &str, size: f64) -> f64 {
-    let ems = |c: char| match c {
-        'i' | 'j' | 'l' | 'f' | 't' | 'I' | ' ' | '.' | ',' | ':' | ';' | '/' | '!' | '\'' => 0.29,
-        'r' | '-' | '(' | ')' | '[' | ']' => 0.34,
-        'm' | 'w' | 'M' | 'W' | '%' | '@' => 0.95,
-        'A'..='Z' | '&' => 0.76,
-        ' '..='~' | 'ε' | 'δ' => 0.58,
-        '\u{80}'..='\u{52f}' => 0.8,
-        _ => 1.1,
-    };
-    text.chars().map(ems).sum::<f64>() * size
+    text.chars().map(|c| FONT.glyph_index(c).map_or(UNKNOWN_WIDTH, advance)).sum::<f64>() * size
 }
 
 pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> f64 {

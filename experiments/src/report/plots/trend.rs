@@ -3,22 +3,24 @@
 use anyhow::Result;
 
 use super::axis::{Axis, extent};
+use super::canvas::Canvas;
 use super::chart::{self, Curve, Datum, Shape};
+use super::panels::{Group, Layout};
 use super::plot::Plot;
 use super::style::Style;
 use crate::report::compare::{Cell, Comparison};
 use crate::report::factor::Factor;
 use crate::report::measure::Measure;
 use crate::report::statistics::median;
-use crate::report::study::{Case, Study};
+use crate::report::study::Study;
 
 const SIZES: [Factor; 5] =
     [Factor::Jobs, Factor::Machines, Factor::Types, Factor::Dimensions, Factor::Norm];
-const MOST_LEVELS: usize = 24;
-const RANGES: f64 = 12.0;
-const POOLED: &str = "Each point pools instances of similar size.";
 /// A log axis has no zero, and no clock here is finer.
 pub const LEAST_SECONDS: f64 = 1e-6;
+
+/// A title, and the curves below it.
+type Panel<'a> = (&'a str, Vec<Curve>);
 
 /// Ratios and times against eps and delta. An algorithm without the setting is a level line.
 pub fn against_settings(study: &Study) -> Result<Vec<Plot>> {
@@ -31,7 +33,7 @@ pub fn against_settings(study: &Study) -> Result<Vec<Plot>> {
             if factor == Factor::Eps && measure.is_ratio() && !levels.is_empty() {
                 curves.push(guarantee(extent(levels.iter().copied())));
             }
-            plots.extend(plot(study, factor, measure, &levels, &curves, false)?);
+            plots.extend(plot(study, factor, measure, &levels, &[("", curves)], None)?);
         }
     }
     Ok(plots)
@@ -75,20 +77,20 @@ fn guarantee((low, high): (f64, f64)) -> Curve {
 }
 
 /// Ratios and times against n, m, K, D and P.
-pub fn against_sizes(study: &Study) -> Result<Vec<Plot>> {
+pub fn against_sizes<'a>(study: &'a Study) -> Result<Vec<Plot>> {
     let mut plots = Vec::new();
     for factor in SIZES.into_iter().filter(|&factor| study.varies(factor)) {
-        let (groups, pooled) = along(study, factor)?;
-        let comparisons: Vec<(f64, Comparison<'_>)> =
-            groups.into_iter().map(|(x, cases)| (x, Comparison::on(study, cases))).collect();
+        let layout = Layout::along(study, factor)?;
+        let compare = |groups: &Vec<Group<'a>>| -> Vec<Comparison<'a>> {
+            groups.iter().map(|(_, cases)| Comparison::on(study, cases.clone())).collect()
+        };
+        let comparisons: Vec<_> = layout.panels.iter().map(|(_, groups)| compare(groups)).collect();
         for measure in [Measure::MeanRatio, Measure::MedianSeconds] {
-            let curves = curves(study, |series| {
-                let point = |(x, comparison): &(f64, Comparison<'_>)| {
-                    datum(study, &comparison.cells[series], measure, *x, false)
-                };
-                comparisons.iter().filter_map(point).collect()
+            let panels = panels(study, &layout, |(panel, group), (x, _), series| {
+                datum(study, &comparisons[panel][group].cells[series], measure, *x, false)
             });
-            plots.extend(plot(study, factor, measure, &levels(&curves), &curves, pooled)?);
+            let levels = levels(curves(&panels));
+            plots.extend(plot(study, factor, measure, &levels, &panels, Some(&layout))?);
         }
     }
     Ok(plots)
@@ -96,65 +98,57 @@ pub fn against_sizes(study: &Study) -> Result<Vec<Plot>> {
 
 /// The size of the space of guesses against n, for the series that report one.
 pub fn guess_space(study: &Study) -> Result<Vec<Plot>> {
-    let (groups, pooled) = along(study, Factor::Jobs)?;
-    let curves = curves(study, |series| {
-        let point = |(jobs, cases): &Group<'_>| {
-            let sizes = cases.iter().filter_map(|case| case.run(series)?.log10_guess_space);
-            Some(Datum::plain(*jobs, median(&sizes.collect::<Vec<_>>())?))
-        };
-        groups.iter().filter_map(point).collect()
+    let layout = Layout::along(study, Factor::Jobs)?;
+    let panels = panels(study, &layout, |_, (jobs, cases), series| {
+        let sizes = cases.iter().filter_map(|case| case.run(series)?.log10_guess_space);
+        Some(Datum::plain(*jobs, median(&sizes.collect::<Vec<_>>())?))
     });
-    if curves.is_empty() {
+    if panels.is_empty() {
         return Ok(Vec::new());
     }
-    let x = x_axis(Factor::Jobs, &levels(&curves), pooled).padded(0.05, 0.05);
-    let (label, (low, high)) = ("log10 of the number of guesses", extent(chart::heights(&curves)));
+    let x = x_axis(Factor::Jobs, &levels(curves(&panels)), layout.is_pooled).padded(0.05, 0.05);
+    let label = if panels.len() > 1 { "log10 guesses" } else { "log10 of the number of guesses" };
+    let (low, high) = extent(chart::heights(curves(&panels)));
     let y = match low > 0.0 && high > 100.0 * low {
         true => Axis::log(label, (low, high)).padded(0.05, 0.05),
         false => Axis::linear(label, high).padded(0.03, 0.05),
     };
     let caption = "The median size of the space of guesses that enumeration faced, against jobs n.";
-    let mut canvas = chart::draw(&x, &y, &curves);
-    if pooled {
-        canvas.note(POOLED);
-    }
-    Ok(vec![Plot::new(study, "guess-space", caption, canvas)?])
+    Ok(vec![Plot::new(study, "guess-space", caption, draw(&x, &y, &panels, Some(&layout)))?])
 }
 
-/// Cases with their place on the x axis.
-type Group<'a> = (f64, Vec<&'a Case>);
-
-/// A group for each positive level. Too many levels, as in a set of files, are pooled into ranges
-/// of equal width on the log axis; the flag says so.
-fn along(study: &Study, factor: Factor) -> Result<(Vec<Group<'_>>, bool)> {
-    let groups = study
-        .groups(&[factor])?
-        .into_iter()
-        .filter_map(|cases| Some((cases[0].level(factor).number().filter(|&x| x > 0.0)?, cases)));
-    let groups: Vec<Group<'_>> = groups.collect();
-    if groups.len() <= MOST_LEVELS {
-        return Ok((groups, false));
+/// A curve for each series in each panel, where it has points. `point` gets the places of a panel
+/// and of a group in it, that group, and a series.
+fn panels<'a>(
+    study: &Study,
+    layout: &'a Layout,
+    point: impl Fn((usize, usize), &Group, usize) -> Option<Datum>,
+) -> Vec<Panel<'a>> {
+    let shape = if layout.is_loose { Shape::Loose } else { Shape::Joined };
+    let mut panels = Vec::new();
+    for (panel, (title, groups)) in layout.panels.iter().enumerate() {
+        let curve = |series: usize| {
+            let points = groups.iter().enumerate();
+            let points = points.filter_map(|(place, group)| point((panel, place), group, series));
+            let (label, style) = (study.series[series].label(), Style::of(study, series));
+            Some(Curve { label, style, shape, points: points.collect() })
+                .filter(|curve| !curve.points.is_empty())
+        };
+        panels.push((title.as_str(), Vec::from_iter((0..study.series.len()).filter_map(curve))));
     }
-    let (low, high) = extent(groups.iter().map(|(x, _)| *x));
-    let range =
-        |x: f64| (((x / low).ln() / (high / low).ln() * RANGES) as usize).min(RANGES as usize - 1);
-    let pooled = groups.chunk_by(|a, b| range(a.0) == range(b.0)).map(|range| {
-        let mut cases: Vec<&Case> = range.iter().flat_map(|(_, cases)| cases).copied().collect();
-        cases.sort_by_key(|case| case.instance);
-        (range[range.len() / 2].0, cases)
-    });
-    Ok((pooled.collect(), true))
+    panels.retain(|(_, curves)| !curves.is_empty());
+    panels
 }
 
-/// A curve for each series that has points.
-fn curves(study: &Study, points: impl Fn(usize) -> Vec<Datum>) -> Vec<Curve> {
-    let curve = |index: usize| Curve {
-        label: study.series[index].label(),
-        style: Style::of(study, index),
-        shape: Shape::Joined,
-        points: points(index),
-    };
-    (0..study.series.len()).map(curve).filter(|curve| !curve.points.is_empty()).collect()
+fn curves<'a>(panels: &'a [Panel]) -> impl Iterator<Item = &'a Curve> {
+    panels.iter().flat_map(|(_, curves)| curves)
+}
+
+fn draw(x: &Axis, y: &Axis, panels: &[Panel], layout: Option<&Layout>) -> Canvas {
+    let panels = Vec::from_iter(panels.iter().map(|(title, curves)| (*title, &curves[..])));
+    let mut canvas = chart::draw_panels(x, y, &panels);
+    layout.iter().flat_map(|layout| layout.notes()).for_each(|note| canvas.note(note));
+    canvas
 }
 
 fn datum(study: &Study, cell: &Cell<'_>, measure: Measure, x: f64, bars: bool) -> Option<Datum> {
@@ -172,10 +166,10 @@ fn x_axis(factor: Factor, levels: &[f64], pooled: bool) -> Axis {
     }
 }
 
-/// The distinct x of the joined curves, in order.
-fn levels(curves: &[Curve]) -> Vec<f64> {
-    let joined = curves.iter().filter(|curve| curve.shape == Shape::Joined);
-    let mut levels: Vec<f64> = joined.flat_map(|curve| &curve.points).map(|d| d.x).collect();
+/// The distinct x of the curves that depend on it, in order.
+fn levels<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
+    let placed = curves.into_iter().filter(|curve| curve.shape != Shape::Level);
+    let mut levels: Vec<f64> = placed.flat_map(|curve| &curve.points).map(|d| d.x).collect();
     levels.sort_by(f64::total_cmp);
     levels.dedup();
     levels
@@ -186,31 +180,32 @@ fn plot(
     factor: Factor,
     measure: Measure,
     levels: &[f64],
-    curves: &[Curve],
-    pooled: bool,
+    panels: &[Panel],
+    layout: Option<&Layout>,
 ) -> Result<Option<Plot>> {
     if levels.is_empty() {
         return Ok(None);
     }
-    let has_levels = curves.iter().any(|curve| curve.shape == Shape::Level);
+    let pooled = layout.is_some_and(|layout| layout.is_pooled);
+    let has_levels = curves(panels).any(|curve| curve.shape == Shape::Level);
     let x = x_axis(factor, levels, pooled).padded(0.05, if has_levels { 0.12 } else { 0.05 });
-    let heights = chart::heights(curves);
-    let mut figures = curves.iter().flat_map(|curve| &curve.points).map(|datum| datum.figure);
+    let heights = chart::heights(curves(panels));
+    let mut figures = curves(panels).flat_map(|curve| &curve.points).map(|datum| datum.figure);
     let mark = if figures.any(|figure| figure.against_bound) { " †" } else { "" };
     let label = format!("{}{mark}", measure.phrase());
     let y = match measure.is_ratio() {
         true => Axis::ratio(&label, &heights),
         false => Axis::log(&label, extent(heights)),
     };
-    let mut canvas = chart::draw(&x, &y.padded(0.05, 0.05), curves);
-    if pooled {
-        canvas.note(POOLED);
-    }
-    let shown = |series: usize| study.runs(series).any(|run| run.ratio.is_some());
+    let mut canvas = draw(&x, &y.padded(0.05, 0.05), panels, layout);
+    let shown = |series: usize| study.runs(series).any(|run| run.quality().is_some());
     let unseen = (0..study.series.len()).filter(|&series| measure.is_ratio() && !shown(series));
     let unseen: Vec<String> = unseen.map(|series| study.series[series].label()).collect();
     if !unseen.is_empty() {
         canvas.note(&format!("No schedule from {}.", unseen.join(", ")));
+    }
+    if measure.is_ratio() && study.lacks_references {
+        canvas.note("Cases without a reference are left out.");
     }
     let name = format!("{}-by-{}", measure.slug(), factor.column());
     let scale =

@@ -77,7 +77,8 @@ impl<'a> Layout<'a> {
     /// The width in points of a column of figures, with the gap before it.
     fn width(&self, column: usize) -> f64 {
         let table = self.table;
-        let has_wide_sign = table.lines.iter().any(|line| line.entries[column].head.contains('≥'));
+        let has_wide_sign =
+            table.lines.iter().any(|line| line.entries[column].head.contains(['≥', '≤']));
         let figures = table.figure_width(column);
         let has_bold = table.lines.iter().any(|line| line.entries[column].best);
         let figures = figures + usize::from(has_wide_sign) + usize::from(has_bold) * figures / 7;
@@ -236,6 +237,7 @@ fn escape(text: &str) -> String {
             '–' => out += "\\textendash{}",
             '†' => out += "$^\\dagger$",
             '≥' => out += "${\\geq}$",
+            '≤' => out += "${\\leq}$",
             'ε' => out += "$\\varepsilon$",
             'δ' => out += "$\\delta$",
             ' '..='~' => out.push(c),

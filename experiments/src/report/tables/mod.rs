@@ -4,6 +4,7 @@ mod counts;
 mod entry;
 mod latex;
 mod notes;
+mod paired;
 mod pivot;
 mod plain;
 mod records;
@@ -41,7 +42,13 @@ const MOST_AUTOMATIC_COLUMNS: usize = 40;
 const MOST_PAIRED_SERIES: usize = 60;
 
 pub fn all(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
-    let overview = Pivot::new(study, &[], &[])?.table("overview", &Measure::ALL);
+    let is_telling = |measure: &Measure| match measure {
+        Measure::Objective => study.lacks_references,
+        Measure::PrimalIntegral => study.has_traces,
+        _ => true,
+    };
+    let telling: Vec<Measure> = Measure::ALL.into_iter().filter(is_telling).collect();
+    let overview = Pivot::new(study, &[], &[])?.table("overview", &telling);
     let mut tables = vec![Table { headline: true, ..overview }, counts::statuses(study)];
     if config.chooses_layout() {
         let chosen = chosen(study, config)?.into_iter();
@@ -50,17 +57,21 @@ pub fn all(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
     if (2..=MOST_PAIRED_SERIES).contains(&study.series.len()) {
         tables.push(counts::wins(study));
     }
-    for factor in AUTOMATIC_COLUMNS.into_iter().filter(|&factor| study.varies(factor)) {
+    tables.extend(paired::table(study)?);
+    let varies = |&f: &Factor| study.varies(f) || f == Factor::Machines && study.has_rival_mixes;
+    for factor in AUTOMATIC_COLUMNS.into_iter().filter(varies) {
         // Each family has its own parameters, so they mean nothing without its name.
         let by_family = factor == Factor::Parameters && study.varies(Factor::Generator);
         let columns = if by_family { vec![Factor::Generator, factor] } else { vec![factor] };
         if study.groups(&columns)?.len() <= MOST_AUTOMATIC_COLUMNS {
             let pivot = Pivot::new(study, &[], &columns)?;
-            tables.extend(USUAL_MEASURES.map(|measure| {
+            let measures = telling.iter().copied().filter(|&m| m != Measure::MeanSeconds);
+            tables.extend(measures.map(|measure| {
                 pivot.table(&format!("{}-by-{}", measure.slug(), factor.column()), &[measure])
             }));
         }
     }
+    tables.iter_mut().for_each(|table| table.notes.extend_from_slice(&study.caveats));
     Ok(tables)
 }
 

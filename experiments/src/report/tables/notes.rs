@@ -9,6 +9,8 @@ use crate::report::measure::Measure;
 use crate::report::run::Run;
 use crate::report::study::Study;
 
+const SOLVED: &str = "Solved: proved, or finished if no ε was set.";
+
 pub fn of(
     study: &Study,
     comparisons: &[Comparison<'_>],
@@ -17,7 +19,9 @@ pub fn of(
 ) -> Vec<String> {
     let mut notes = Vec::new();
     if let Some(&measure) = measures.iter().find(|measure| measure.is_ratio()) {
-        notes.push(coverage(study, comparisons, measure, "Ratios", "gave a schedule"));
+        let reference = if study.lacks_references { " and there is a reference" } else { "" };
+        let value = format!("gave a schedule{reference}");
+        notes.push(coverage(study, comparisons, measure, "Ratios", &value));
     }
     if let Some(&measure) = measures.iter().find(|measure| measure.is_time()) {
         notes.push(coverage(study, comparisons, measure, "Times", "finished or timed out"));
@@ -27,12 +31,24 @@ pub fn of(
         Measure::MeanSeconds => {
             Some(format!("Mean times are geometric, shifted by {} s.", study.time_shift))
         }
-        Measure::Solved => Some("Solved: proved, or finished if no ε was set.".to_owned()),
+        Measure::Solved if runs(study).any(|run| run.solved && run.status == Status::TimeLimit) => {
+            Some(format!("{SOLVED} A heuristic has also finished with a schedule at its limit."))
+        }
+        Measure::Solved => Some(SOLVED.to_owned()),
+        Measure::Objective => {
+            let cover = coverage(study, comparisons, *measure, "Objectives", "gave a schedule");
+            Some(format!("{cover} Their mean is arithmetic."))
+        }
+        Measure::PrimalIntegral => {
+            let value = "have a trace and a reference";
+            let cover = coverage(study, comparisons, *measure, "Primal integrals", value);
+            Some(format!("{cover} They sum the primal gap up to the time limit."))
+        }
         Measure::WorstRatio | Measure::MedianSeconds => None,
     }));
     let entries = || lines.iter().flat_map(|line| &line.entries);
     for (mark, meaning) in [
-        ('†', "†\u{a0}Against a lower bound in some cases, so the true ratio may be lower."),
+        ('†', "†\u{a0}Against a lower bound in some cases, so the true value may be lower."),
         ('≥', "≥\u{a0}Includes runs stopped at the time limit."),
         ('(', "In parentheses: over too few cases to compare."),
     ] {
@@ -62,16 +78,19 @@ fn coverage(
     format!("{subject} cover the {covered} of {all} cases where all compared algorithms {value}.")
 }
 
+fn runs(study: &Study) -> impl Iterator<Item = &Run> {
+    (0..study.series.len()).flat_map(|series| study.runs(series))
+}
+
 /// Counts the runs that did not end well, if there are any.
 pub fn shortfalls(study: &Study) -> Option<String> {
-    let runs = || (0..study.series.len()).flat_map(|series| study.runs(series));
-    let count = |wanted: fn(&Run) -> bool| runs().filter(|run| wanted(run)).count();
+    let count = |wanted: fn(&Run) -> bool| runs(study).filter(|run| wanted(run)).count();
     let planned = study.cases.len() * study.series.len();
     let parts: Vec<String> = [
         (count(Run::timed_out), "timed out"),
         (count(Run::failed), "failed"),
         (count(|run| run.status == Status::Unsupported), "unsupported"),
-        (planned - runs().count(), "missing"),
+        (planned - runs(study).count(), "missing"),
     ]
     .iter()
     .filter(|(count, _)| *count > 0)

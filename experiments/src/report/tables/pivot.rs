@@ -9,7 +9,7 @@ use super::notes;
 use super::records::{Records, Subject};
 use super::table::{Heading, Line, Table};
 use crate::report::compare::{Cell, Comparison};
-use crate::report::digits::{ratio_decimals, seconds};
+use crate::report::digits::{amount, ratio_decimals, seconds};
 use crate::report::factor::{Factor, Level};
 use crate::report::measure::{Figure, Measure};
 use crate::report::study::Study;
@@ -37,9 +37,14 @@ type Key = Vec<(Level, String)>;
 
 impl<'a> Pivot<'a> {
     /// Algorithms are never pooled: if neither list names them, they come last in the rows.
+    /// Nor are equally many machines in different mixes.
     pub fn new(study: &'a Study, rows: &[Factor], columns: &[Factor]) -> Result<Pivot<'a>> {
-        let columns = distinct(columns.iter().copied());
-        let rows = rows.iter().copied().chain([Factor::Algorithm]);
+        let with_mix = |&factor: &Factor| {
+            let is_split = factor == Factor::Machines && study.has_rival_mixes;
+            [factor].into_iter().chain(is_split.then_some(Factor::MachineMix))
+        };
+        let columns = distinct(columns.iter().flat_map(with_mix));
+        let rows = rows.iter().flat_map(with_mix).chain([Factor::Algorithm]);
         let rows = distinct(rows.filter(|factor| !columns.contains(factor)));
         let factors = [&rows[..], &columns].concat();
         let comparisons = Comparison::by(study, &factors)?;
@@ -165,8 +170,11 @@ impl<'a> Pivot<'a> {
                 continue;
             }
             let value = figure.value;
-            let digits =
-                if measure.is_ratio() { format!("{value:.decimals$}") } else { seconds(value) };
+            let digits = match measure {
+                Measure::MeanRatio | Measure::WorstRatio => format!("{value:.decimals$}"),
+                Measure::Objective => amount(value),
+                _ => seconds(value),
+            };
             entries.push(Entry::decimal(&digits, figure));
             // Figures that print alike are equally good.
             scores.push(digits.parse().ok().filter(|_| !figure.apart && !figure.at_least));

@@ -1,5 +1,7 @@
 //! Tables for programs: one record for each cell, with unrounded numbers and marks as columns.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use fewtypes::formats::escape_cell;
 use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
@@ -7,7 +9,7 @@ use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 use crate::report::compare::{Cell, Comparison};
 use crate::report::factor::{Factor, Level};
 use crate::report::measure::Measure;
-use crate::report::run::STATUSES;
+use crate::report::run::{STATUSES, Series};
 use crate::report::study::Study;
 
 /// Named columns of equal length, on their way to a data frame.
@@ -32,6 +34,17 @@ pub struct Subject<'a> {
 impl<'a> Subject<'a> {
     fn cell(&self) -> &'a Cell<'a> {
         &self.comparison.cells[self.series]
+    }
+
+    fn series(&self) -> &'a Series {
+        &self.study.series[self.series]
+    }
+
+    /// The versions among its runs, joined by `+`.
+    fn versions(&self) -> String {
+        let mut versions = BTreeSet::new();
+        versions.extend(self.cell().runs.iter().map(|run| run.version.as_str()));
+        Vec::from_iter(versions).join("+")
     }
 }
 
@@ -61,15 +74,20 @@ impl Records {
     ) -> Records {
         let mut records = Records::default();
         let each = || subjects.iter();
-        for &factor in factors.iter().filter(|factor| factor.is_of_case()) {
+        let of_case = |records: &mut Records, factor: Factor| {
             records.levels(factor.column(), each().map(|s| s.comparison.level(factor)));
+        };
+        // What release 0.1.0 lacks comes last, so that none of its columns has moved.
+        let is_new =
+            |measure: &Measure| matches!(measure, Measure::Objective | Measure::PrimalIntegral);
+        for &factor in factors.iter().filter(|&&f| f.is_of_case() && f != Factor::MachineMix) {
+            of_case(&mut records, factor);
         }
-        records.texts("algorithm", each().map(|s| s.study.series[s.series].algorithm.clone()));
+        records.texts("algorithm", each().map(|s| s.series().algorithm.clone()));
         for factor in [Factor::Eps, Factor::Delta] {
-            records
-                .levels(factor.column(), each().map(|s| s.study.series[s.series].setting(factor)));
+            records.levels(factor.column(), each().map(|s| s.series().setting(factor)));
         }
-        for &measure in measures {
+        for &measure in measures.iter().filter(|measure| !is_new(measure)) {
             records.measure(subjects, measure);
             if with_interval && measure == Measure::MeanRatio {
                 let intervals = || each().map(|s| s.cell().ratio_interval());
@@ -83,6 +101,16 @@ impl Records {
             records.counts(&status.name().replace('-', "_"), counts);
         }
         records.counts("missing", each().map(|s| s.cell().missing));
+        if factors.contains(&Factor::MachineMix) {
+            of_case(&mut records, Factor::MachineMix);
+        }
+        records.texts("settings", each().map(|s| s.series().settings.clone()));
+        records.texts("folder", each().map(|s| s.series().folder.clone().unwrap_or_default().1));
+        records.texts("version", each().map(Subject::versions));
+        records.counts("stale", each().map(|s| s.cell().count(|run| run.is_stale)));
+        for &measure in measures.iter().filter(|measure| is_new(measure)) {
+            records.measure(subjects, measure);
+        }
         records
     }
 
@@ -95,11 +123,15 @@ impl Records {
         let figures: Vec<_> =
             subjects.iter().map(|s| measure.of(s.cell(), s.study.time_shift)).collect();
         self.reals(&name, figures.iter().map(|figure| figure.map(|f| f.value)));
-        let kind = if measure.is_ratio() { "ratio" } else { "seconds" };
-        if measure.is_ratio() {
+        let kind = match measure {
+            _ if measure.is_ratio() => "ratio",
+            _ if measure.is_time() => "seconds",
+            _ => &name,
+        };
+        if measure.needs_reference() {
             let flags = figures.iter().map(|figure| figure.map(|f| f.against_bound));
-            self.flags("ratio_against_bound", flags);
-        } else {
+            self.flags(&format!("{kind}_against_bound"), flags);
+        } else if measure.is_time() {
             let flags = figures.iter().map(|figure| figure.map(|f| f.at_least));
             self.flags(&format!("{name}_at_least"), flags);
         }
@@ -110,7 +142,7 @@ impl Records {
     }
 
     pub fn texts(&mut self, name: &str, texts: impl Iterator<Item = String>) {
-        let escaped = texts.map(|text| Some(escape_cell(&text).into_owned()));
+        let escaped = texts.map(|text| (!text.is_empty()).then(|| escape_cell(&text).into_owned()));
         self.set(name, Values::Texts(escaped.collect()));
     }
 
@@ -128,7 +160,7 @@ impl Records {
         self.set(name, Values::Texts(levels.map(cell).collect()));
     }
 
-    fn reals(&mut self, name: &str, reals: impl Iterator<Item = Option<f64>>) {
+    pub fn reals(&mut self, name: &str, reals: impl Iterator<Item = Option<f64>>) {
         self.set(name, Values::Reals(reals.collect()));
     }
 

@@ -1,10 +1,10 @@
 //! The statistics, against values worked out without the code under test.
 
 use super::{RUNS, Report, grid};
-use crate::report::digits::{ratio_decimals, seconds};
-use crate::report::folder::Folder;
+use crate::report::digits::{amount, ratio_decimals, seconds};
 use crate::report::profile::Profile;
-use crate::report::statistics::bootstrap_interval;
+use crate::report::results::Results;
+use crate::report::statistics::{bootstrap_interval, signed_rank_p};
 
 const OVERVIEW: &str = "tables/makespan-overview.csv";
 
@@ -88,7 +88,7 @@ fn wins_are_paired_and_no_schedule_loses() {
 #[test]
 fn a_profile_keeps_the_cases_that_nobody_solved() {
     let report = Report::of(&[("runs.csv", RUNS)]);
-    let study = &Folder::load(report.dir.path()).unwrap().studies[0];
+    let study = &Results::load(&[report.path("")]).unwrap().studies[0];
     let index = |name| study.series.iter().position(|series| series.algorithm == name).unwrap();
     let series = ["ptas", "cbc", "mine"].map(index);
     let profile = Profile::new(study, &series, |run| run.seconds.filter(|_| run.solved)).unwrap();
@@ -121,9 +121,62 @@ fn the_bootstrap_matches_the_binomial_and_resamples_whole_instances() {
 }
 
 #[test]
+fn the_signed_rank_test_matches_a_count_of_all_signs() {
+    let differences = [1.0, -1.0, 2.0, 0.0, 2.0, 2.0, -3.0, 4.0, 5.0, 6.0];
+    let ranks = [1.5, 1.5, 4.0, 4.0, 4.0, 6.0, 7.0, 8.0, 9.0];
+    let sum = |signs: u32| (0..9).filter(|i| signs >> i & 1 == 1).map(|i| ranks[i]).sum::<f64>();
+    let as_extreme = (0..512).filter(|&signs| !(7.6..37.4).contains(&sum(signs))).count();
+    assert!((signed_rank_p(&differences).unwrap() - as_extreme as f64 / 512.0).abs() < 1e-12);
+    assert_eq!([signed_rank_p(&[0.0]), signed_rank_p(&[])], [Some(1.0), None]);
+
+    // With equal sizes it is the sign test, and 220 of 400 lie two standard deviations out.
+    let signs: Vec<f64> = (0..400).map(|i| if i < 220 { 1.0 } else { -1.0 }).collect();
+    assert!((signed_rank_p(&signs).unwrap() - 0.0455).abs() < 1e-4);
+}
+
+#[test]
+fn the_primal_integral_is_the_area_under_the_gap() {
+    let runs = "instance,algorithm,run,status,objective,reference,ratio,seconds,time_limit\n\
+                a,steps,k1,feasible,125,100,1.25,4,10\na,nothing,k2,time-limit,,100,,10,10\n\
+                a,late,k3,time-limit,100,100,1,10.4,10\na,untraced,k4,feasible,100,100,1,1,10\n";
+    let traces =
+        "run,seconds,objective,lower_bound\nk1,0.5,,90\nk1,1,200,90\nk1,3,125,90\nk3,10.3,100,\n";
+    let report = Report::of(&[("runs.csv", runs), ("traces.csv", traces)]);
+    let integral =
+        |name| report.record(OVERVIEW, &[("algorithm", name)])["primal_integral"].clone();
+    assert_close(&integral("steps"), 1.0 + 2.0 * 0.5 + 7.0 * 0.2);
+    assert_eq!(["nothing", "late", "untraced"].map(integral), ["10.0", "10.0", ""]);
+    assert!(report.read("plots/makespan-convergence.svg").contains("Too few traces of untraced."));
+}
+
+#[test]
+fn only_a_heuristic_with_a_schedule_has_finished_at_its_time_limit() {
+    let runs = "instance,algorithm,eps,status,objective,lower_bound,ratio,seconds\n\
+                a,anneal,,time-limit,5,,1,9\na,exact,,time-limit,5,4,1,9\na,lst,,time-limit,5,,1,9\n\
+                a,scheme,0.1,time-limit,5,,1,9\na,mute,,time-limit,,,,9\n";
+    let report = Report::of(&[("runs.csv", runs)]);
+    let solved = |name| report.record(OVERVIEW, &[("algorithm", name)])["solved"].clone();
+    assert_eq!(["anneal", "exact", "lst", "scheme", "mute"].map(solved), ["1", "0", "0", "0", "0"]);
+    assert!(!report.read("report.html").contains("anneal proved"));
+}
+
+#[test]
+fn without_references_objectives_are_compared_and_no_note_blames_the_schedules() {
+    let runs = "instance,jobs,algorithm,status,objective,ratio,seconds\n\
+                a,1,x,feasible,2,,1\na,1,y,feasible,3,,1\nb,2,x,feasible,7,,1\nb,2,y,feasible,7,,1\n";
+    let report = Report::of(&[("runs.csv", runs)]);
+    assert_close(&report.record(OVERVIEW, &[("algorithm", "x")])["objective"], 4.5);
+    assert_eq!(report.record("tables/makespan-wins.csv", &[("algorithm", "x")])["wins"], "1");
+    let page = report.read("report.html");
+    assert!(page.contains("gave a schedule and there is a reference."));
+    assert!(page.contains("no run has both a schedule and a reference"));
+}
+
+#[test]
 fn digits_suit_the_size() {
     let shown = [0.0, 0.000_123, 0.099_9, 0.5, 9.996, 1234.5].map(seconds);
     assert_eq!(shown, ["0", "0.00012", "0.10", "0.500", "10.0", "1234"]);
+    assert_eq!([0.1 + 0.2, 1234.56789, 20_000_093.4].map(amount), ["0.3", "1234.568", "20000093"]);
     let decimals = [1.0, 1.2, 1.004, 1.000_002].map(|ratio| ratio_decimals([ratio].into_iter()));
     assert_eq!(decimals, [3, 3, 4, 5]);
 }

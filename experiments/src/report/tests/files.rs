@@ -32,10 +32,15 @@ fn folders_with_little_to_show_still_get_a_report() {
 }
 
 #[test]
-fn a_doubled_row_is_counted_rather_than_lost() {
+fn a_run_that_appears_twice_counts_once() {
     let doubled = format!("{RUNS}a,planted,10,mine,,feasible,2,optimum,0.5\n");
     let report = Report::of(&[("runs.csv", &doubled)]);
-    assert_eq!(report.record("summary.csv", &[("algorithm", "mine")])["runs"], "2");
+    assert_eq!(report.record("summary.csv", &[("algorithm", "mine")])["runs"], "1");
+    assert!(report.terminal.contains("counts once, which leaves out 1 row"));
+
+    let renamed = "instance,instance_key,seed,algorithm,status,ratio,seconds\n\
+                   a,k1,0,x,feasible,2,1\ncopy,k1,0,x,feasible,2,1\na,k1,1,x,feasible,2,1\n";
+    assert_eq!(Report::of(&[("runs.csv", renamed)]).record("summary.csv", &[])["runs"], "2");
 }
 
 #[test]
@@ -50,6 +55,7 @@ fn damage_is_refused_with_the_file_and_the_place() {
         (runs(",0.39", ""), "runs.csv: line 3 has 8 cells, not 9"),
         (beside("provenance.json", r#"{"version": 2}"#), "provenance.json: version 2 is newer"),
         (beside("config.toml", "[report]\nrows = \"job\""), "expected one of `generator`"),
+        (beside("traces.csv", "run,seconds,objective\nk,soon,1\n"), "traces.csv: line 2 needs"),
         (beside("config.toml", "[report]\nrow = 1"), "unknown field `row`"),
         (beside("config.toml", "[report]\ntime_shift = 0"), "give seconds above 0"),
     ] {
@@ -68,7 +74,7 @@ fn stale_files_go_and_the_users_own_stay() {
     let manifest = report.read(".report-files") + "notes.txt\nplots/../notes.txt\n";
     fs::write(report.path(".report-files"), manifest).unwrap();
     fs::write(report.path("runs.csv"), RUNS).unwrap();
-    write_report(report.dir.path(), report.dir.path()).unwrap();
+    write_report(&[report.path("")], report.dir.path()).unwrap();
     assert!(!report.path("plots/norm-phases.svg").exists());
     assert_eq!([report.read("plots/norm-mine.svg"), report.read("notes.txt")], ["mine"; 2]);
 }

@@ -2,6 +2,7 @@
 
 mod figures;
 mod files;
+mod folders;
 mod names;
 mod plots;
 mod tables;
@@ -35,7 +36,7 @@ e,uniform,20,lpt,,feasible,4,bound,0.004
 a,planted,10,mine,,feasible,1,optimum,0.5
 ";
 
-/// A results folder with its report.
+/// A report on the folders that some files lie in.
 struct Report {
     dir: TempDir,
     terminal: String,
@@ -48,10 +49,15 @@ impl Report {
 
     fn try_of(files: &[(&str, &str)]) -> anyhow::Result<Report> {
         let dir = TempDir::new()?;
+        let mut folders = Vec::new();
         for (name, text) in files {
-            fs::write(dir.path().join(name), text)?;
+            let path = dir.path().join(name);
+            folders.extend(path.parent().map(ToOwned::to_owned));
+            fs::create_dir_all(path.parent().unwrap())?;
+            fs::write(path, text)?;
         }
-        Ok(Report { terminal: write_report(dir.path(), dir.path())?, dir })
+        folders.extend(folders.is_empty().then(|| dir.path().to_owned()));
+        Ok(Report { terminal: write_report(&folders, dir.path())?, dir })
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -59,7 +65,8 @@ impl Report {
     }
 
     fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+        let bytes = fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
+        String::from_utf8_lossy(&bytes).into_owned()
     }
 
     /// The paths of the files in a subfolder, in order.

@@ -14,7 +14,7 @@ fn report() -> Report {
 #[test]
 fn names_are_no_markup_in_html_svg_and_markdown() {
     let report = report();
-    for file in report.read(".report-files").lines() {
+    for file in report.read(".report-files").lines().filter(|file| !file.ends_with(".pdf")) {
         let text = report.read(file);
         assert!(!text.contains('\u{1b}'), "{file}");
         assert!(file.ends_with(".csv") || !text.contains("<b>"), "{file}");

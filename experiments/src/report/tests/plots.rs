@@ -28,7 +28,12 @@ fn assert_on_the_page(svg: &str, file: &str) {
 fn a_full_grid_gets_every_kind_of_plot() {
     let long = "long-name-".repeat(20);
     let report = Report::of(&[("runs.csv", &grid(&["cbc", &long], ["a", &long]))]);
-    let files = report.list("plots");
+    let (files, pdfs): (Vec<_>, Vec<_>) =
+        report.list("plots").into_iter().partition(|file| file.ends_with(".svg"));
+    assert_eq!(files.len(), pdfs.len());
+    for pdf in pdfs.iter().map(|file| report.read(file)) {
+        assert!(pdf.starts_with("%PDF-1.4") && pdf.contains("/FontFile2") && pdf.len() < 200_000);
+    }
     for name in [
         "mean-ratio-by-eps",
         "worst-ratio-by-eps",
@@ -48,6 +53,34 @@ fn a_full_grid_gets_every_kind_of_plot() {
     assert!(report.read("plots/makespan-mean-ratio-by-eps.svg").contains("1 + ε"));
     files.iter().for_each(|file| assert_on_the_page(&report.read(file), file));
     assert_eq!(report.read("report.html").matches("<svg").count(), files.len());
+}
+
+#[test]
+fn a_line_never_joins_families() {
+    // The number of points of each line that has the colour of `cbc`, the legend's aside.
+    let lines = |cases: &[(&str, u32)]| {
+        let row = |(family, n): &(&str, u32)| format!("{family}{n},{family},{n},cbc,optimal,1,1\n");
+        let rows: String = cases.iter().map(row).collect();
+        let runs = format!("instance,generator,jobs,algorithm,status,ratio,seconds\n{rows}");
+        let svg = Report::of(&[("runs.csv", &runs)]).read("plots/makespan-mean-ratio-by-jobs.svg");
+        assert_on_the_page(&svg, "families");
+        let own = svg.lines().filter(|tag| tag.starts_with("<polyline") && tag.contains("#D55E00"));
+        let mut points: Vec<usize> = own.map(|tag| tag.matches(',').count()).collect();
+        points.pop();
+        points
+    };
+    assert_eq!(lines(&[("a", 1), ("a", 2), ("b", 3), ("b", 4), ("b", 5)]), [2, 3]);
+    assert_eq!(lines(&[("a", 1), ("a", 2), ("b", 1), ("b", 2)]), [2]);
+    assert_eq!(lines(&[("a", 1), ("b", 2)]), [0; 0]);
+}
+
+#[test]
+fn a_label_on_the_left_has_room_in_dejavu() {
+    let runs = "instance,algorithm,status,ratio,seconds,seconds_a,seconds_b\na,0000000000,feasible,1,1,1,1\n";
+    let svg = Report::of(&[("runs.csv", runs)]).read("plots/makespan-phases.svg");
+    let tag = svg.split('<').find(|tag| tag.contains("0000000000\n")).unwrap();
+    // A digit is 1303/2048 em wide, and the size is 7 points of 20 units.
+    assert!(attribute(tag, "x").unwrap() >= 10.0 * 1303.0 / 2048.0 * 140.0 + 60.0);
 }
 
 /// Files of many sizes once gave a point each, and plots of many megabytes.
