@@ -1,4 +1,4 @@
-"""Times `fewtypes report` on made-up sweeps of two shapes.
+"""Times `fewtypes report` on made-up sweeps of three shapes.
 
 python3 scripts/bench_report.py [--binary FILE] [--runs N]
 """
@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 HEADER = "instance,generator,jobs,types,dimensions,algorithm,eps,status,ratio,seconds"
+TRACED_HEADER = HEADER + ",run,objective,reference,time_limit"
 FAMILIES = ["cpu-gpu", "uniform", "correlated", "large-small", "planted"]
 SERIES = [("ptas", eps) for eps in ("0.5", "0.2", "0.1", "0.05")] + [
     (name, "") for name in ("auto", "cbc", "lst", "lpt", "lpt-lp", "lpt-fastest")
@@ -30,6 +31,22 @@ def rows(series: list[tuple[str, str]], sizes: list[int]) -> Iterator[list[objec
             yield [instance, *point, algorithm, eps, status, draw.uniform(1, 1.1), seconds]
 
 
+def write(folder: Path, runs: list[list[object]], *, traced: bool) -> None:
+    """Traced runs have the objective of their ratio, and reach it in five improvements."""
+    tables: dict[str, list[list[object]]] = {"runs.csv": [[*HEADER.split(",")], *runs]}
+    if traced:
+        tables["runs.csv"] = [[*TRACED_HEADER.split(",")]]
+        tables["traces.csv"] = [["run", "seconds", "objective", "lower_bound"]]
+        for key, run in enumerate(runs):
+            ratio, seconds = (float(str(cell)) for cell in run[-2:])
+            tables["runs.csv"].append([*run, key, 1000 * ratio, 1000, 5])
+            for left in range(4, -1, -1):
+                tables["traces.csv"].append([key, seconds / 2**left, 1000 * ratio + left, 1000])
+    for name, table in tables.items():
+        with (folder / name).open("w", newline="") as file:
+            csv.writer(file).writerows(table)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=Path("target/release/fewtypes"))
@@ -37,14 +54,13 @@ def main() -> None:
     arguments = parser.parse_args()
     shapes = {
         "ten series on a grid": rows(SERIES, [20, 50, 100, 200, 500]),
+        "the same with traces": rows(SERIES, [20, 50, 100, 200, 500]),
         "one series, nearly every instance of another size": rows(SERIES[:1], [*range(10, 10**5)]),
     }
     for shape, runs in shapes.items():
         with tempfile.TemporaryDirectory() as folder:
-            with (Path(folder) / "runs.csv").open("w", newline="") as file:
-                csv.writer(file).writerows(
-                    [HEADER.split(","), *itertools.islice(runs, arguments.runs)]
-                )
+            chosen = list(itertools.islice(runs, arguments.runs))
+            write(Path(folder), chosen, traced="traces" in shape)
             start = time.perf_counter()
             subprocess.run([arguments.binary, "report", folder], check=True, capture_output=True)
             print(f"{arguments.runs} runs, {shape}: {time.perf_counter() - start:.1f} s")

@@ -17,6 +17,7 @@ from pathlib import Path
 
 LPT = "[[algorithms]]\nname = 'lpt'\n"
 CBC = "[[algorithms]]\nname = 'cbc'\n"
+OUTSIDE = "[[algorithms]]\nname = 'outside'\ncommand = ['sh', 'outside.sh']\n"
 DEAF = "[[algorithms]]\nname = 'deaf'\ncommand = ['sh', '-c', 'trap \"\" TERM; sleep 99']\n"
 
 
@@ -61,10 +62,14 @@ def million(bench: Bench) -> None:
 
 def overhead(bench: Bench) -> None:
     runs = 1000
-    bench.config("overhead", f"repetitions = {runs}", "jobs = 50\nmachines = 20", LPT)
-    with tempfile.TemporaryDirectory(dir=bench.folder) as out:
-        total = bench.seconds(f"sweep overhead.toml --workers 1 --out {Path(out).name}")
-    print(f"sweep, one worker: {1000 * total / runs:.1f} ms a run, with lpt and the report")
+    sizes = "jobs = 50\nmachines = 20"
+    answer = '{"assignment": null, "status": "time-limit"}'
+    (bench.folder / "outside.sh").write_text(f"echo '{answer}'")
+    for name, algorithm in {"lpt": LPT, "a shell script": OUTSIDE}.items():
+        bench.config("overhead", f"repetitions = {runs}", sizes, algorithm)
+        with tempfile.TemporaryDirectory(dir=bench.folder) as out:
+            total = bench.seconds(f"sweep overhead.toml --workers 1 --out {Path(out).name}")
+        print(f"sweep, one worker: {1000 * total / runs:.1f} ms a run, with {name} and the report")
 
 
 def many_runs(bench: Bench) -> None:
