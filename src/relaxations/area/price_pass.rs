@@ -112,3 +112,59 @@ fn cheapest(costs: &[Block], prices: &[f32], dimensions: usize) -> [u32; BLOCK] 
     }
     kinds
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::base::run::Random;
+
+    /// Small costs and prices that are powers of two are exact in single precision, so the results
+    /// must be equal, ties included. The last size is split between threads.
+    #[test]
+    fn the_vector_pass_agrees_with_a_scalar_one() {
+        let sizes = [1, BLOCK - 1, BLOCK, BLOCK + 1, 1000, BLOCK * BLOCKS_PER_THREAD + 70];
+        for (seed, jobs) in (0..).zip(sizes.into_iter().flat_map(|jobs| [jobs; 3])) {
+            let random = &mut Random::seed_from_u64(seed);
+            let (types, dimensions, limit) =
+                (random.random_range(2..=4), 1 + seed as usize % 3, 50);
+            let machines = (0..types).map(|kind| (kind.to_string(), 1));
+            let mut builder = Instance::builder(machines, dimensions).unwrap();
+            let prices: Vec<f64> = (0..types * dimensions)
+                .map(|_| f64::from(1 << random.random_range(0..4)))
+                .collect();
+            let (mut work, mut choices) = (vec![0.0; prices.len()], Vec::new());
+            for job in 0..jobs {
+                let cost = |kind| {
+                    let is_safe = kind == job % types;
+                    let most = if is_safe { limit } else { limit + 10 };
+                    let cost: Vec<u64> =
+                        (0..dimensions).map(|_| random.random_range(1..=most)).collect();
+                    (is_safe || random.random_bool(0.8)).then_some(cost)
+                };
+                let costs: Vec<_> = (0..types).map(cost).collect();
+                builder.job(&costs).unwrap();
+
+                let mut best: Option<(f64, usize, &Vec<u64>)> = None;
+                for (kind, cost) in costs.iter().enumerate() {
+                    let Some(cost) = cost.as_ref().filter(|c| c.iter().all(|&c| c <= limit)) else {
+                        continue;
+                    };
+                    let value = (0..dimensions)
+                        .map(|d| prices[kind * dimensions + d] * cost[d] as f64)
+                        .sum();
+                    if best.is_none_or(|(least, ..)| value < least) {
+                        best = Some((value, kind, cost));
+                    }
+                }
+                let (_, kind, cost) = best.unwrap();
+                (0..dimensions).for_each(|d| work[kind * dimensions + d] += cost[d] as f64);
+                choices.push(kind as u16);
+            }
+            let table = CostTable::new(&builder.build(), limit);
+            assert_eq!(table.choices(&prices), choices, "seed {seed}");
+            assert_eq!([1, 2].map(|threads| table.work(&prices, threads)), [work.clone(), work]);
+        }
+    }
+}

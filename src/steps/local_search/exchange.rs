@@ -142,3 +142,91 @@ fn best_row<const D: usize>(cells: &[Lanes], width: usize, leaver: &Leaver<'_>) 
     let lane = (1..LANES).fold(0, |best, lane| if least[lane] < least[best] { lane } else { best });
     (least[lane], best_block[lane] as usize * LANES + lane)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::base::run::Random;
+
+    struct Row {
+        machine: usize,
+        released: f32,
+        excess: Vec<f32>,
+        weights: Vec<f32>,
+        /// By type, then dimension.
+        sizes: Vec<f32>,
+    }
+
+    /// Sixteenths, whose sums and products are exact in any order.
+    fn draw(random: &mut Random, count: usize, least: i8) -> Vec<f32> {
+        (0..count).map(|_| f32::from(random.random_range(least..=16)) / 16.0).collect()
+    }
+
+    /// For a table of type 0.
+    fn scalar_energy(row: &Row, leaver: &Leaver) -> f32 {
+        let dimensions = leaver.sizes.len();
+        let mut energy = -row.released;
+        for d in 0..dimensions {
+            let arriving = row.sizes[leaver.kind * dimensions + d];
+            energy += leaver.weights[d] * (leaver.excess[d] + arriving).max(0.0);
+            energy += leaver.prices[d] * arriving;
+            energy += row.weights[d] * (row.excess[d] - row.sizes[d] + leaver.sizes[d]).max(0.0);
+        }
+        energy
+    }
+
+    #[test]
+    fn the_vector_search_agrees_with_a_scalar_one() {
+        for seed in 0..300 {
+            let random = &mut Random::seed_from_u64(seed);
+            let (types, dimensions) = (random.random_range(1..=3), 1 + seed as usize % 5);
+            let (mut table, mut rows) = (Table::new(types, dimensions), Vec::new());
+            for _ in 0..random.random_range(1..=5 * LANES) {
+                let row = Row {
+                    machine: random.random_range(0..4),
+                    released: draw(random, 1, 0)[0],
+                    excess: draw(random, dimensions, -16),
+                    weights: draw(random, dimensions, 1),
+                    sizes: draw(random, types * dimensions, 0),
+                };
+                let index = table.push(&row.sizes);
+                table.set_machine(
+                    index,
+                    row.machine,
+                    row.released,
+                    &row.excess,
+                    &row.sizes,
+                    &row.weights,
+                );
+                rows.push(row);
+                if rows.len() > 1 && random.random_bool(0.2) {
+                    let index = random.random_range(0..rows.len());
+                    table.swap_remove(index);
+                    rows.swap_remove(index);
+                }
+            }
+            let [excess, weights, prices, sizes] =
+                &[-16, 1, 0, 0].map(|least| draw(random, dimensions, least));
+            let leaver = Leaver {
+                machine: 0,
+                kind: random.random_range(0..types),
+                excess,
+                weights,
+                prices,
+                sizes,
+            };
+            let first = random.random_range(0..table.blocks());
+            let (energy, best) = table.best_exchange(&leaver, first..table.blocks());
+
+            let others = rows[first * LANES..].iter().filter(|row| row.machine != leaver.machine);
+            let least = others.map(|row| scalar_energy(row, &leaver)).fold(f32::INFINITY, f32::min);
+            assert_eq!(energy, least, "seed {seed}");
+            if least.is_finite() {
+                assert!(best >= first * LANES && rows[best].machine != leaver.machine);
+                assert_eq!(scalar_energy(&rows[best], &leaver), least, "seed {seed}");
+            }
+        }
+    }
+}
