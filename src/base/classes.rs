@@ -30,6 +30,7 @@ const BARRED: u32 = u32::MAX;
 const SMALL: u32 = u32::MAX - 1;
 
 /// The classes that occur in an instance.
+#[derive(Clone)]
 pub(crate) struct Classes<'a> {
     pub instance: &'a Instance,
     /// Ordered by type.
@@ -88,12 +89,6 @@ impl<'a> Classes<'a> {
             *class_of = index as u32;
         }
         self.types.push((threshold, class_of));
-    }
-
-    /// Undoes the last [`push_type`](Self::push_type).
-    pub fn pop_type(&mut self) {
-        self.types.pop();
-        self.list.truncate(self.of_type(self.types.len()).start);
     }
 
     /// The indices of a type's classes.

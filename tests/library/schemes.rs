@@ -207,7 +207,7 @@ fn a_fixed_delta_is_kept_and_its_worst_case_factor_holds() {
             [(Objective::Makespan, SEVEN_VECTORS), (Objective::Norm(2.0), SEVEN_SCALARS)]
         {
             let instance = tiny(seed, shape);
-            let (delta, eps) = (if seed % 2 == 0 { 1.0 } else { 0.2 }, 0.01);
+            let (delta, eps) = ([1.0, 0.2, 0.02][seed as usize % 3], 0.01);
             let mut options = Options::new(Algorithm::named("ptas-enum").unwrap());
             (options.objective, options.eps, options.delta) = (objective, Some(eps), Some(delta));
             let outcome = fewtypes::solve(&instance, &options).unwrap();

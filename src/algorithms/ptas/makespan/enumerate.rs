@@ -15,7 +15,6 @@ struct Guesses<'a> {
     run: &'a Run<'a>,
     classes: &'a Classes<'a>,
     target: u64,
-    partial: Partial<'a>,
     /// The jobs that are small on no type.
     needing_slots: usize,
 }
@@ -32,57 +31,43 @@ pub(super) fn enumerate_and_round(
     let jobs = run.instance.jobs();
     let needing_slots =
         (0..jobs).filter(|&job| classes.fits(job).all(|fit| fit.class.is_some())).count();
-    let partial = Partial::new(jobs, Budget::new(run, usize::MAX));
-    let mut guesses = Guesses { run, classes, target, partial, needing_slots };
-    search(run, move || patterns_from(&mut guesses, Machine { kind: 0, index: 0 }, 0.0))
+    let mut partial = Partial::new(jobs, Budget::new(run, usize::MAX));
+    let guesses = Guesses { run, classes, target, needing_slots };
+    search(run, || patterns_from(&guesses, &mut partial, Machine { kind: 0, index: 0 }, 0.0))
 }
 
-impl<'a> Enumerator<'a> for Guesses<'a> {
-    fn partial(&mut self) -> &mut Partial<'a> {
-        &mut self.partial
-    }
-
-    fn classes(&self) -> &Classes<'a> {
+impl Enumerator for Guesses<'_> {
+    fn classes(&self) -> &Classes<'_> {
         self.classes
     }
 
-    fn capacity(&self, _: usize) -> u64 {
+    fn capacity(&self) -> u64 {
         self.target
     }
 
-    fn regret(&self, _: usize, _: &[u64]) -> Option<f64> {
+    fn regret(&self, _: &[usize], _: &[u64]) -> Option<f64> {
         Some(0.0)
     }
 
-    fn after_type(&mut self, kind: usize, slack: f64) -> Result<(), Stop> {
+    fn after_type(&self, partial: &mut Partial, kind: usize, slack: f64) -> Result<(), Stop> {
         let instance = self.run.instance;
         if kind + 1 < instance.types().len() {
-            return patterns_from(self, Machine { kind: kind + 1, index: 0 }, slack);
+            return patterns_from(self, partial, Machine { kind: kind + 1, index: 0 }, slack);
         }
-        if self.partial.taken() < self.needing_slots {
+        if partial.taken() < self.needing_slots {
             return Ok(());
         }
-        self.partial.budget.spend(10 * instance.jobs())?;
+        partial.budget.spend(10 * instance.jobs())?;
         let guess = Guess {
             classes: self.classes,
-            patterns: &self.partial.patterns,
+            patterns: partial.patterns(),
             huge: &[],
             found_by: GuessSource::Enumeration,
         };
-        match guess.find_homes(&vec![None; instance.jobs()]) {
-            Some(homes)
-                if solve_and_round(
-                    self.run,
-                    &guess,
-                    &homes,
-                    self.target,
-                    IfInfeasible::Refute,
-                )?
-                .is_some() =>
-            {
-                Err(Stop::Found)
-            }
-            _ => Ok(()),
+        let Some(homes) = guess.find_homes(&vec![None; instance.jobs()]) else { return Ok(()) };
+        match solve_and_round(self.run, &guess, &homes, self.target, IfInfeasible::Refute)? {
+            Some(_) => Err(Stop::Found),
+            None => Ok(()),
         }
     }
 }

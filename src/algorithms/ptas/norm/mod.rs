@@ -149,15 +149,17 @@ mod tests {
     }
 
     #[test]
-    fn the_printed_f_is_too_small() {
-        let printed = (1.0 + 2_f64.powi(2)) / 1.1_f64.powi(2);
-        assert!(!covers_the_improper_machine(printed.ceil() as usize, 2.0, 0.1));
+    fn more_jobs_are_very_huge_than_the_printed_f_says() {
+        for (p, delta, needed) in [(2.0, 0.1_f64, 20), (3.0, 0.05, 51), (1.5, 0.01, 189)] {
+            let printed = ((1.0 + 2_f64.powf(p)) / (1.0 + delta).powf(p)).ceil() as usize;
+            assert!(!covers_the_improper_machine(printed, p, delta));
+            assert_eq!(very_huge_count(p, delta), needed);
+        }
     }
 
-    /// Any schedule solves the Slot-CP of the guess that is read off it, so it bounds the rounding.
     /// Here jobs that are huge on one type are small on the other, which splits them in the LP.
     #[test]
-    fn the_factor_holds_where_a_schedule_has_an_improper_machine() {
+    fn one_huge_machine_at_most_is_improper_and_never_a_very_huge_one() {
         let (p, delta, mut improper) = (2.0, 1.0, 0);
         for seed in 0..300 {
             let random = &mut Random::seed_from_u64(seed);
@@ -177,10 +179,6 @@ mod tests {
             let instance = builder.build();
             let run = Run::new(&instance, Settings::exact(Objective::Norm(p)), &());
             guided::round_contents(&run, &contents, p, delta).unwrap();
-            let load = |jobs: &Vec<(u64, usize)>| jobs.iter().map(|job| job.0 as f64).sum::<f64>();
-            let norm = contents.iter().flatten().map(|jobs| load(jobs).powf(p)).sum::<f64>().sqrt();
-            assert!(run.norm() <= (1.0 + 5.0 * delta) * norm);
-
             let outcome = run.finish(Ok(()));
             let mut jobs = [0; 6];
             let schedule = outcome.schedule.unwrap();

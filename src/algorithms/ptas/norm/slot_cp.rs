@@ -164,3 +164,60 @@ impl<'a> SlotCp<'a> {
         powers::safe_sum(sum, magnitude, terms, self.p).min(powers::HIGHEST_LOAD)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::base::classes::Classes;
+    use crate::base::figures::GuessSource;
+    use crate::base::run::{Random, Settings};
+    use crate::model::schedule::Machine;
+    use crate::{Instance, Objective};
+
+    /// The optimum gives each of six machines 10,000 ticks: one large job, and small ones that take
+    /// half as long again on the other type. All small jobs start on the first type, which is over
+    /// 1.25 times the optimum, so only a Slot-CP that moves the right ones meets the factor of 1.1.
+    #[test]
+    fn a_poor_start_rounds_within_the_factor_of_a_planted_optimum() {
+        let (delta, c_max, least_load) = (0.02, 4000_u64, 8000);
+        for (seed, p) in (0..12).zip([1.5, 2.0, 3.0, 10.0].into_iter().cycle()) {
+            let random = &mut Random::seed_from_u64(seed);
+            let mut builder = Instance::builder([("a", 3), ("b", 3)], 1).unwrap();
+            let mut large = Vec::new();
+            let mut jobs = 0;
+            for machine in (0..6).map(|index| Machine { kind: index / 3, index: index % 3 }) {
+                large.push((machine, jobs));
+                let (mut left, mut length) = (10_000_u64, c_max);
+                while length > 0 {
+                    let on = |kind| {
+                        if kind == machine.kind { length } else { length + length.div_ceil(2) }
+                    };
+                    builder.job(&[0, 1].map(|kind| Some([on(kind)]))).unwrap();
+                    (jobs, left) = (jobs + 1, left - length);
+                    length = left.min(random.random_range(20..100));
+                }
+            }
+            let instance = builder.build();
+            let mut classes = Classes::new(&instance, delta);
+            (0..2).for_each(|_| classes.push_type(least_load as f64, c_max));
+            let (mut homes, mut patterns) = (vec![Home::Small(0); jobs], Vec::new());
+            for (machine, job) in large {
+                let class = classes.fit(job, machine.kind).unwrap().class.unwrap();
+                homes[job] = Home::Slot(class);
+                patterns.push((machine, vec![class]));
+            }
+            let found_by = GuessSource::Enumeration;
+            let guess = Guess { classes: &classes, patterns: &patterns, huge: &[], found_by };
+            let guess = NormGuess { guess, homes: &homes, least_loads: &[least_load; 2], p };
+
+            let run = Run::new(&instance, Settings::exact(Objective::Norm(p)), &());
+            let optimum = 10_000.0 * 6_f64.powf(p.recip());
+            let bound =
+                guess.solve_and_round(&run, optimum, f64::INFINITY).unwrap().powf(p.recip());
+            assert!((1.0 - delta / 10.0..=1.0).contains(&bound), "seed {seed}: {bound}");
+            assert!(run.norm() <= (1.0 + 5.0 * delta) * bound * optimum, "seed {seed}");
+        }
+    }
+}
