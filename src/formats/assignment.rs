@@ -8,7 +8,8 @@ use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
 
 /// Writes a row a job, in input order: `job,type,machine`, then the job's cost there in each
-/// dimension. A job without a name has its number; jobs and machines are counted from 0.
+/// dimension. With one dimension `start,end` follow, as each machine runs its jobs in input order.
+/// A job without a name has its number; jobs and machines are counted from 0.
 ///
 /// A schedule that is not one for `instance` is refused as [`io::ErrorKind::InvalidInput`].
 pub fn write_assignment(
@@ -16,17 +17,25 @@ pub fn write_assignment(
     schedule: &Schedule,
     writer: impl Write,
 ) -> io::Result<()> {
-    schedule.loads(instance).map_err(|fault| io::Error::new(io::ErrorKind::InvalidInput, fault))?;
+    let loads = schedule.loads(instance);
+    let loads = loads.map_err(|fault| io::Error::new(io::ErrorKind::InvalidInput, fault))?;
+    let mut clocks: Vec<Vec<u64>> = loads.iter().map(|machines| vec![0; machines.len()]).collect();
+    let has_times = instance.dimensions() == 1;
     let mut out = csv::Writer::from_writer(writer);
     let header = ["job", "type", "machine"].map(String::from).into_iter();
-    out.write_record(header.chain(cost_columns(instance))).map_err(io_error)?;
+    let times = ["start", "end"].map(String::from).into_iter().filter(|_| has_times);
+    out.write_record(header.chain(cost_columns(instance)).chain(times)).map_err(io_error)?;
     for (job, machine) in schedule.assignment().iter().enumerate() {
         let name =
             instance.job_name(job).map_or_else(|| job.to_string(), |name| escape_cell(name).into());
         let kind = escape_cell(&instance.types()[machine.kind].name).into_owned();
-        let cost = instance.cost(job, machine.kind).into_iter().flatten();
-        let cost = cost.map(|&ticks| Value::from_ticks(instance, ticks).to_string());
-        let cells = [name, kind, machine.index.to_string()].into_iter().chain(cost);
+        let cost = instance.cost(job, machine.kind).expect("the schedule has been checked");
+        let clock = &mut clocks[machine.kind][machine.index];
+        let times = [*clock, *clock + cost[0]];
+        *clock += cost[0];
+        let numbers = cost.iter().chain(times.iter().filter(|_| has_times));
+        let numbers = numbers.map(|&ticks| Value::from_ticks(instance, ticks).to_string());
+        let cells = [name, kind, machine.index.to_string()].into_iter().chain(numbers);
         out.write_record(cells).map_err(io_error)?;
     }
     out.flush()

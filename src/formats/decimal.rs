@@ -1,5 +1,7 @@
 //! Non-negative decimal numbers, read without passing through floating point.
 
+use std::fmt;
+
 use super::error::quoted;
 
 /// Significant digits kept. A cost in ticks has at most 16, so any more are rounded off anyway.
@@ -43,6 +45,8 @@ impl NumberError {
 }
 
 impl Decimal {
+    pub const ONE: Decimal = Decimal { digits: 1, exponent: 0, truncated: false };
+
     /// Reads forms such as `12`, `+0.50`, `.5`, `3.` and `1.2E+03`.
     pub fn parse(text: &str) -> Result<Decimal, NumberError> {
         let (negative, text) = split_sign(text.as_bytes());
@@ -85,6 +89,25 @@ impl Decimal {
         Decimal::parse(&number.to_string()).expect("a u128 is below 1e100")
     }
 
+    /// The quotient, rounded down. The divisor is above 0.
+    pub fn over(self, divisor: Decimal) -> Decimal {
+        let Some(last) = self.digits.checked_ilog10() else { return self };
+        // Shifted so, the digits' quotient has at most the precision, and at least one digit less.
+        let shift = PRECISION - 1 + divisor.digits.ilog10() - last;
+        let (dividend, by) = (u128::from(self.digits) * 10u128.pow(shift), divisor.digits.into());
+        let (mut digits, mut exponent) =
+            ((dividend / by) as u64, self.exponent - divisor.exponent - shift as i16);
+        while digits.is_multiple_of(10) {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        Decimal { digits, exponent, truncated: self.truncated || !dividend.is_multiple_of(by) }
+    }
+
+    /// The number is below 10 to this power.
+    pub fn magnitude(self) -> i32 {
+        i32::from(self.exponent) + self.digits.checked_ilog10().map_or(0, |last| last as i32 + 1)
+    }
+
     /// For guesses about a file, never for a cost.
     pub fn approximate(self) -> f64 {
         self.digits as f64 * 10f64.powi(self.exponent.into())
@@ -104,6 +127,21 @@ impl Decimal {
     pub fn exact_ticks(self, decimals: i32) -> Option<u64> {
         let whole = self.digits == 0 || i32::from(self.exponent) + decimals >= 0;
         self.floor_ticks(decimals).filter(|_| whole && !self.truncated)
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let places = usize::from(self.exponent.unsigned_abs());
+        match self.exponent {
+            0..=9 => write!(f, "{}{}", self.digits, "0".repeat(places)),
+            -20..0 => {
+                let digits = format!("{:0>width$}", self.digits, width = places + 1);
+                let (whole, fraction) = digits.split_at(digits.len() - places);
+                write!(f, "{whole}.{fraction}")
+            }
+            exponent => write!(f, "{}e{exponent}", self.digits),
+        }
     }
 }
 

@@ -33,7 +33,7 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-/// Why text is not an [`InputFormat`](super::InputFormat) or [`Machines`](super::Machines).
+/// Why text is not the setting that it should be, such as [`Machines`](super::Machines).
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct ParseError(pub(super) String);
@@ -69,6 +69,12 @@ impl Fault {
         self.at_offset(text, offset_in(text, part))
     }
 
+    /// Adds a remark in brackets.
+    pub fn noting(mut self, remark: Option<&str>) -> Fault {
+        self.message.extend(remark.map(|remark| format!(" ({remark})")));
+        self
+    }
+
     pub fn in_file(self, label: &str) -> ReadError {
         ReadError { file: label.to_owned(), fault: self }
     }
@@ -91,6 +97,15 @@ pub(super) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// The user's text as one word of a command that a message advises.
+pub(super) fn shell_word(text: &str) -> String {
+    let text: String = text.chars().take(400).filter(|c| !c.is_control()).collect();
+    if text.chars().all(|c| c.is_alphanumeric() || "=,._-+/:%@".contains(c)) {
+        return text;
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
 }
 
 /// The mend for a name that is not among the `known`: the nearest, or else the first few.

@@ -8,9 +8,10 @@ use std::str::FromStr;
 
 use super::error::{Fault, ParseError, ReadError, quoted, suggestion};
 use super::machines::Machines;
+use super::options::ReadOptions;
 use super::table::Table;
 use super::text::decode_text;
-use super::{csv, field, json};
+use super::{csv, field, json, workbook};
 use crate::model::instance::Instance;
 use crate::model::limits::MAX_FILE_BYTES;
 
@@ -20,7 +21,7 @@ use crate::model::limits::MAX_FILE_BYTES;
 pub enum InputFormat {
     /// The project's own JSON.
     Json,
-    /// A row a job and a column a type, separated by commas, semicolons, tabs or bars.
+    /// A table: CSV, TSV, or a sheet of an `.xlsx` or `.ods` workbook.
     Csv,
     /// `p p_cmax n m`, then n times and a closing 0.
     PCmax,
@@ -60,7 +61,7 @@ impl FromStr for InputFormat {
 
     fn from_str(text: &str) -> Result<InputFormat, ParseError> {
         let name = text.trim().to_lowercase().replace('_', "-");
-        let name = if name == "tsv" { "csv" } else { &name };
+        let name = if ["tsv", "xlsx", "ods"].contains(&name.as_str()) { "csv" } else { &name };
         let all = InputFormat::all();
         all.iter().copied().find(|format| format.name() == name).ok_or_else(|| {
             let mend =
@@ -76,16 +77,6 @@ impl fmt::Display for InputFormat {
     }
 }
 
-/// What the user says about a file. Start from the default and set the fields.
-#[derive(Debug, Clone, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The format; `None` recognises it by content.
-    pub format: Option<InputFormat>,
-    /// Machine counts, which override the file's own.
-    pub machines: Option<Machines>,
-}
-
 /// An instance, and what its user should know about how it was read.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -94,6 +85,18 @@ pub struct Loaded {
     pub instance: Instance,
     /// What was rounded, guessed or ignored. Each starts with the file's name.
     pub warnings: Vec<String>,
+    /// The highest makespan that fits, in ticks: the options' deadline, a whole capacity, or the
+    /// bins' capacity in a `.vbp` file.
+    pub deadline: Option<u64>,
+    /// The index of the type that [`ReadOptions::vary`] names.
+    pub varied: Option<usize>,
+}
+
+impl Loaded {
+    pub(super) fn labelled(mut self, label: &str) -> Loaded {
+        self.warnings.iter_mut().for_each(|warning| *warning = format!("{label}: {warning}"));
+        self
+    }
 }
 
 /// Reads an instance from a file in any [`InputFormat`].
@@ -108,41 +111,57 @@ pub fn parse_instance(
     label: &str,
     options: &ReadOptions,
 ) -> Result<Loaded, ReadError> {
-    let mut loaded = parse(bytes, options).map_err(|fault| fault.in_file(label))?;
-    loaded.warnings.iter_mut().for_each(|warning| *warning = format!("{label}: {warning}"));
-    Ok(loaded)
+    match parse(bytes, options) {
+        Ok(loaded) => Ok(loaded.labelled(label)),
+        Err(fault) => Err(options.blame_the_right_flag(fault).in_file(label)),
+    }
 }
 
 fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Fault> {
     check_size(bytes.len() as u64)?;
+    if workbook::is_zip(bytes) {
+        let sheet = workbook::read(bytes, options.sheet.as_deref())?;
+        let machines = options.machines_for(InputFormat::Csv);
+        let table = csv::read(&sheet.csv, b",", machines.as_ref(), &options.ignore);
+        let mut table = table.map_err(|fault| fault.noting(sheet.warning.as_deref()))?;
+        table.warnings.extend(sheet.warning);
+        return table.finish(options);
+    }
     let decoded = decode_text(bytes);
     check_is_text(bytes, &decoded.text)?;
-    let format = options.format.map_or_else(|| recognise(&decoded.text), Ok)?;
-    let mut table =
-        read(format, &decoded.text, options.machines.as_ref()).map_err(|mut fault| {
-            if options.format.is_none() && !matches!(format, InputFormat::Json | InputFormat::Csv) {
-                fault.message +=
-                    &format!(" (read as {format}; --input-format chooses another format)");
-            }
-            fault
-        })?;
+    let recognised = || recognise(&decoded.text, options.machines_for(InputFormat::Json).as_ref());
+    let format = options.format.map_or_else(recognised, Ok)?;
+    if options.sheet.is_some() {
+        return Err(Fault::new("the file is no workbook, and has no sheets; drop --sheet"));
+    }
+    if !options.ignore.is_empty() && format != InputFormat::Csv {
+        return Err(Fault::new(format!("a {format} file has no named columns; drop --ignore")));
+    }
+    let is_guess =
+        options.format.is_none() && !matches!(format, InputFormat::Json | InputFormat::Csv);
+    let guess =
+        is_guess.then(|| format!("read as {format}; --input-format chooses another format"));
+    let table = read(format, &decoded.text, options);
+    let mut table = table.map_err(|fault| fault.noting(guess.as_deref()))?;
     table.warnings.extend(decoded.warning);
-    table.finish()
+    table.finish(options)
 }
 
-fn read(format: InputFormat, text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
+fn read(format: InputFormat, text: &str, options: &ReadOptions) -> Result<Table, Fault> {
+    let machines = options.machines_for(format);
+    let machines = machines.as_ref();
     match format {
         InputFormat::Json => json::instance::read(text, machines),
-        InputFormat::Csv => csv::read(text, machines),
+        InputFormat::Csv => csv::read(text, csv::SEPARATORS, machines, &options.ignore),
         InputFormat::PCmax => field::identical::read_p_cmax(text, machines),
         InputFormat::List => field::identical::read_list(text, machines),
         InputFormat::Vbp => field::vbp::read(text, machines),
-        InputFormat::Etc => field::etc::read(text, machines),
+        InputFormat::Etc => field::etc::read(text, machines, options.format.is_some()),
         InputFormat::Chameleon => field::chameleon::read(text, machines),
     }
 }
 
-fn recognise(text: &str) -> Result<InputFormat, Fault> {
+fn recognise(text: &str, machines: Option<&Machines>) -> Result<InputFormat, Fault> {
     // JSON below a comment or in a list is still JSON, and is best refused as that.
     let is_preamble = |line: &&str| {
         line.is_empty() || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark))
@@ -152,13 +171,13 @@ fn recognise(text: &str) -> Result<InputFormat, Fault> {
     if opening.starts_with('{') || opening.is_empty() && !first.is_empty() {
         return Ok(InputFormat::Json);
     }
-    Ok(field::recognise(text)?.unwrap_or(InputFormat::Csv))
+    Ok(field::recognise(text, machines)?.unwrap_or(InputFormat::Csv))
 }
 
 fn check_is_text(bytes: &[u8], text: &str) -> Result<(), Fault> {
     Err(Fault::new(match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            "this is a workbook or an archive; save the sheet as CSV, or unpack the file"
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+            "this is an .xls or an encrypted workbook; save the sheet as CSV, .xlsx or .ods"
         }
         [0x1F, 0x8B, ..] | [0xFD, b'7', b'z', ..] | [0x28, 0xB5, 0x2F, 0xFD, ..] => {
             "the file is compressed; unpack it"

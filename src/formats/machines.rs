@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Fault, ParseError, quoted, suggestion};
+use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
+use super::text::narrow;
 
 /// Machine counts for a file that has none, in place of its own, or for a generator.
 /// Parsed from `cpu=8,gpu=2` or `20`.
@@ -52,6 +53,14 @@ impl fmt::Display for Machines {
     }
 }
 
+/// The types that `machines` counts by name.
+pub(super) fn named_types(machines: Option<&Machines>) -> Vec<&str> {
+    match machines {
+        Some(Machines::PerType(counts)) => counts.iter().map(|(name, _)| name.as_str()).collect(),
+        _ => Vec::new(),
+    }
+}
+
 /// A machine type as a file has it: a name, and perhaps a count.
 pub(super) type FileType = (String, Option<usize>);
 
@@ -66,7 +75,7 @@ pub(super) fn resolve(
         (Some(Machines::Total(total)), types) => {
             if types.iter().try_fold(0, |sum: usize, kind| sum.checked_add(kind.1?)) != Some(*total)
             {
-                let cause = format!("{total} machines can be split over the types in many ways");
+                let cause = format!("each of the {} types needs its own count", types.len());
                 return Err(Fault::new(format!("{cause}; {}", mend(types))));
             }
         }
@@ -94,27 +103,37 @@ fn override_counts(types: &mut [FileType], counts: &[(String, usize)]) -> Result
 
 fn find_type(types: &[FileType], name: &str) -> Result<usize, Fault> {
     let names: Vec<&str> = types.iter().map(|(name, _)| name.as_str()).collect();
-    let alike: Vec<usize> = (0..names.len()).filter(|&k| fold(names[k]) == fold(name)).collect();
-    match (names.iter().position(|other| *other == name), &alike[..]) {
-        (Some(kind), _) | (None, &[kind]) => Ok(kind),
-        _ => Err(Fault::new(format!(
-            "--machines names {}, which is not a type of this file; {}",
-            quoted(name),
-            suggestion(name, &names)
-        ))),
-    }
+    find_name(&names, name).ok_or_else(|| {
+        let (mend, name) = (suggestion(name, &names), quoted(name));
+        Fault::new(format!("--machines names {name}, which is not a type of this file; {mend}"))
+    })
 }
 
-/// A name without the differences that people do not mean: letter case and spacing.
+/// Where `name` is among `names`: spelled the same, or else as the only one that is alike.
+pub(super) fn find_name<S: AsRef<str>>(names: &[S], name: &str) -> Option<usize> {
+    names.iter().position(|other| other.as_ref() == name).or_else(|| {
+        let folded = fold(name);
+        let mut alike = (0..names.len()).filter(|&at| fold(names[at].as_ref()) == folded);
+        alike.next().filter(|_| alike.next().is_none())
+    })
+}
+
+/// A name without the differences that people do not mean: letter case, width and spacing.
 pub(super) fn fold(name: &str) -> String {
-    name.chars().filter(|&c| !c.is_whitespace() && c != '_').flat_map(char::to_lowercase).collect()
+    let letters = name.chars().map(narrow).filter(|&c| !c.is_whitespace() && c != '_');
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// The flag that counts these types.
+pub(super) fn advice<'a>(types: impl ExactSizeIterator<Item = &'a str>) -> String {
+    let counts = match types.len() {
+        1 => "N".to_owned(),
+        _ => types.take(16).map(|name| format!("{name}=N")).collect::<Vec<_>>().join(","),
+    };
+    format!("--machines {}", shell_word(&counts))
 }
 
 fn mend(types: &[FileType]) -> String {
-    let entry = |(name, _): &FileType| format!("{}=N", name.escape_debug());
-    let counts = match types {
-        [_] => "N".to_owned(),
-        _ => types.iter().take(16).map(entry).collect::<Vec<_>>().join(","),
-    };
-    format!("give --machines {counts} (in a sweep, `machines` beside `files`)")
+    let flag = advice(types.iter().map(|(name, _)| name.as_str()));
+    format!("give {flag} (in a sweep, `machines` beside `files`)")
 }

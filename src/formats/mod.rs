@@ -10,26 +10,37 @@
 //! ```
 
 mod assignment;
+mod bottleneck;
+mod builder;
+mod capacity;
 mod csv;
 mod decimal;
+mod duration;
 mod error;
 mod field;
 mod input;
 mod json;
 mod lp_file;
 mod machines;
+mod options;
 mod spreadsheet;
 mod table;
 mod text;
+mod units;
 mod verify;
+mod workbook;
 
 pub use assignment::write_assignment;
+pub use bottleneck::bottleneck;
+pub use builder::DecimalBuilder;
+pub use capacity::{Amount, Capacity};
 pub use error::{ParseError, ReadError};
-pub use input::{InputFormat, Loaded, ReadOptions, parse_instance, read_file, read_instance};
+pub use input::{InputFormat, Loaded, parse_instance, read_file, read_instance};
 pub use json::solution::{Solution, read_solution};
 pub use json::write::{write_instance, write_solution};
 pub use lp_file::write_lp;
 pub use machines::Machines;
+pub use options::ReadOptions;
 pub use spreadsheet::{escape_cell, unescape_cell};
 pub use text::{Decoded, decode_text};
 pub use verify::{Verified, VerifyError, verify};

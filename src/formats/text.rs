@@ -29,6 +29,14 @@ pub fn decode_text(bytes: &[u8]) -> Decoded<'_> {
     Decoded { text: with_line_feeds(without_marks(text)), warning }
 }
 
+/// The ASCII character for a full-width one, as East Asian keyboards type them.
+pub(super) fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    }
+}
+
 type Guess<'a> = (Cow<'a, str>, Option<String>);
 
 fn unicode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Guess<'a> {

@@ -1,242 +1,245 @@
-//! What each column holds: the jobs' names, a cost by type and dimension, or nothing of ours.
+//! What each column holds: the jobs' names, their copies, their types, costs, or nothing of ours.
 
+use rustc_hash::FxHashMap;
+
+use super::content::Content;
 use super::header::Header;
-use super::numbers::is_value;
-use super::rows::{Rows, starts_like_number};
-use crate::formats::error::{Fault, quoted, suggestion};
-use crate::formats::machines::{Machines, fold};
-use crate::formats::spreadsheet::unescape_cell;
+use super::names::{
+    has_no_costs, is_count_column, is_job_column, is_of_dimension, is_of_type, is_type_column,
+    is_unnamed, job_rank,
+};
+use super::rows::Rows;
+use crate::formats::error::{Fault, quoted, shell_word, suggestion};
+use crate::formats::machines::{Machines, fold, named_types};
+use crate::formats::units::quantity;
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
-/// Headers of a column that names the jobs, folded, the likeliest first.
-const JOB_COLUMNS: &[&str] =
-    &["job", "jobname", "name", "task", "taskname", "jobs", "tasks", "jobid", "taskid", "id"];
+/// Room for the columns that hold no costs.
+const MAX_OTHER_COLUMNS: usize = 16;
+/// The types that `--machines` names are looked for in this many rows.
+const ROWS_SAMPLED: usize = 1000;
 
 pub(super) struct Columns {
     pub job: Option<usize>,
-    pub types: Vec<String>,
-    pub dimension_names: Option<Vec<String>>,
-    /// The column of each cost, by type and then dimension.
+    /// Says how many equal jobs a row stands for.
+    pub count: Option<usize>,
+    /// In a long table, names each row's machine type.
+    pub kind: Option<usize>,
     pub costs: Vec<usize>,
     /// Unnamed columns before this one are margins or row numbers.
     pub first: usize,
-    /// The cells that a row must have.
-    pub needed: usize,
-    ignored: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// The evidence for the columns' roles.
+struct Survey<'a> {
+    header: &'a Header<'a>,
+    machines: Option<&'a Machines>,
+    /// The columns that have a name and are not to be ignored.
+    named: Vec<usize>,
+    first: usize,
+    /// Whether the column is of a type that `--machines` names.
+    is_counted: Vec<bool>,
+    content: Vec<Content>,
 }
 
 impl Columns {
-    pub fn new(header: &Header, machines: Option<&Machines>) -> Result<Columns, Fault> {
-        let (names, types) = (&header.names, named_types(machines));
-        let named: Vec<usize> = (0..names.len()).filter(|&c| !is_unnamed(&names[c])).collect();
-        if named.len() > MAX_TYPES * MAX_DIMENSIONS + JOB_COLUMNS.len() {
-            let limit = format!("{MAX_TYPES} types of {MAX_DIMENSIONS} dimensions");
-            return Err(Fault::new(format!("the columns exceed the limit of {limit}; drop some")));
+    pub fn new(
+        header: &Header,
+        machines: Option<&Machines>,
+        ignore: &[String],
+    ) -> Result<Columns, Fault> {
+        let survey = Survey::new(header, machines, ignore)?;
+        let (names, kind) = (&header.names, survey.type_column());
+        let mut columns = survey.columns(kind);
+        if kind.is_none()
+            && let Some(kind) = survey.type_column_by_name()
+        {
+            let long = survey.columns(Some(kind));
+            let has_measures = long.costs.len() == 1
+                || long.costs.iter().any(|&column| quantity(&names[column]).is_some());
+            let repeats = || long.job.is_some_and(|job| survey.has_job_of_two_types(job, kind));
+            match machines {
+                _ if !has_measures => {}
+                None => columns = long,
+                // A lone machine is sizing's stand-in for a count, not the user's word.
+                Some(Machines::Total(1)) if repeats() => columns = long,
+                Some(_) if repeats() => columns.warnings.push(format!(
+                    "jobs repeat with another {}, and each row was read as a job; if that column \
+                     holds machine types, give --machines for those instead",
+                    quoted(&names[kind])
+                )),
+                _ => {}
+            }
         }
-        let first = named.first().copied().unwrap_or(0);
-        let is_counted = |column: usize| types.iter().any(|kind| is_of_type(&names[column], kind));
-        let content =
-            Content::of(header, |column| is_counted(column) || is_job_column(&names[column]));
-        let job = job_column(names, first, &content, is_counted);
-
-        let is_cost = |&column: &usize| {
-            is_counted(column) || !is_job_column(&names[column]) && !content[column].is_prose()
-        };
-        let (costs, others): (Vec<usize>, Vec<usize>) =
-            named.into_iter().filter(|&column| Some(column) != job).partition(is_cost);
-        let Some(&last) = costs.last() else {
+        if columns.costs.is_empty() {
             return Err(Fault::new(
                 "there is no header with a column of costs; write one such as job,cpu,gpu, separated by \
                  commas, semicolons or tabs",
             ));
+        }
+        Ok(columns)
+    }
+
+    /// The cells that a row must have.
+    pub fn needed(&self) -> usize {
+        self.costs.iter().chain(&self.count).chain(&self.kind).max().map_or(0, |last| last + 1)
+    }
+}
+
+impl<'a> Survey<'a> {
+    fn new(
+        header: &'a Header,
+        machines: Option<&'a Machines>,
+        ignore: &[String],
+    ) -> Result<Survey<'a>, Fault> {
+        let (names, types) = (&header.names, named_types(machines));
+        let mut named: Vec<usize> = (0..names.len()).filter(|&c| !is_unnamed(&names[c])).collect();
+        if named.len() > MAX_TYPES * MAX_DIMENSIONS + MAX_OTHER_COLUMNS {
+            let limit = format!("{MAX_TYPES} types of {MAX_DIMENSIONS} dimensions");
+            return Err(Fault::new(format!("the columns exceed the limit of {limit}; drop some")));
+        }
+        let first = named.first().copied().unwrap_or(0);
+        for name in ignore {
+            let is_ignored = ignored_by(name, names)?;
+            named.retain(|&column| !is_ignored[column]);
+        }
+        let is_counted: Vec<bool> =
+            names.iter().map(|name| types.iter().any(|kind| is_of_type(name, kind))).collect();
+        let content = Content::of(
+            header,
+            |c| is_counted[c] || is_job_column(&names[c]),
+            is_counted.contains(&true),
+        );
+        Ok(Survey { header, machines, named, first, is_counted, content })
+    }
+
+    fn name(&self, column: usize) -> &str {
+        &self.header.names[column]
+    }
+
+    /// The roles, if `kind` is the column of types.
+    fn columns(&self, kind: Option<usize>) -> Columns {
+        let is_counted = |column: usize| kind.is_none() && self.is_counted[column];
+        let has_named_types = kind.is_some() || !named_types(self.machines).is_empty();
+        let job = self.job_column(kind);
+        let is_cost = |&column: &usize| {
+            let content = self.content[column];
+            let is_empty = content.is_blank() && !self.is_counted[column] && has_named_types;
+            is_counted(column)
+                || !(is_job_column(self.name(column)) || content.is_prose() || is_empty)
         };
-        let grid = Grid::new(names, &costs, &types)?;
-        Ok(Columns {
-            job,
-            costs: grid.columns(names)?,
-            types: grid.types.names,
-            dimension_names: Some(grid.dimensions.names).filter(|names| names[..] != [""]),
-            first,
-            needed: last + 1,
-            ignored: others.into_iter().map(|column| quoted(&names[column])).collect(),
-        })
+        let free = self.named.iter().copied().filter(|&c| Some(c) != job && Some(c) != kind);
+        let (mut costs, mut skipped): (Vec<usize>, Vec<usize>) = free.partition(is_cost);
+        // A name speaks against a column of costs only if another is left.
+        let mut take = |is_taken: &dyn Fn(usize) -> bool| {
+            let at = costs.iter().position(|&column| !is_counted(column) && is_taken(column));
+            at.filter(|_| costs.len() > 1).map(|at| costs.remove(at))
+        };
+        skipped.extend(std::iter::from_fn(|| take(&|c| has_no_costs(&self.header.names, c))));
+        let count = take(&|column| is_count_column(self.name(column)));
+        // Numbers before a long table's types, and without a unit, tell its jobs apart.
+        let is_key = |c| kind.is_some_and(|kind| c < kind) && quantity(self.name(c)).is_none();
+        let job = job
+            .filter(|&job| job >= self.first || self.content[job].has_names())
+            .or_else(|| take(&is_key))
+            .or(job);
+
+        let mut warnings = Vec::new();
+        if !skipped.is_empty() {
+            let names: Vec<String> =
+                skipped.iter().take(10).map(|&c| quoted(self.name(c))).collect();
+            warnings.push(format!("columns without costs were skipped: {}", names.join(", ")));
+        }
+        let counts = |&column: &usize| is_count_column(self.name(column));
+        if let Some(name) = costs.iter().copied().find(counts).map(|column| self.name(column)) {
+            warnings.push(format!(
+                "the column {} was read as costs; to give the copies of each job, it must stand \
+                 beside other costs and not be in --machines",
+                quoted(name)
+            ));
+        }
+        if let Some(name) = count.map(|column| self.name(column)) {
+            warnings.push(format!(
+                "the column {} was read as the number of equal jobs; if it is not, add --ignore {}",
+                quoted(name),
+                shell_word(name)
+            ));
+        }
+        Columns { job, count, kind, costs, first: self.first, warnings }
     }
 
-    pub fn dimensions(&self) -> usize {
-        self.costs.len() / self.types.len()
+    /// A column with a name for jobs, else an unnamed margin, else a first column that holds words.
+    fn job_column(&self, kind: Option<usize>) -> Option<usize> {
+        let free = || self.named.iter().copied().filter(|&column| Some(column) != kind);
+        let ranked = free().filter(|&column| !self.is_counted[column]);
+        let by_name =
+            ranked.filter_map(|c| Some((job_rank(self.name(c))?, c))).min().map(|(_, c)| c);
+        let has_names = |&column: &usize| self.content[column].has_names();
+        let is_index =
+            |c| has_no_costs(&self.header.names, c) && !has_names(&c) && !self.is_counted[c];
+        let by_content = free().find(|&column| !is_index(column)).filter(has_names);
+        let margin = (0..self.first).rev().find(|&column| !self.content[column].is_blank());
+        by_name.or(margin.filter(has_names)).or(by_content).or(margin)
     }
 
-    pub fn warning(&self) -> Option<String> {
-        let ignored = self.ignored[..self.ignored.len().min(10)].join(", ");
-        (!ignored.is_empty()).then(|| format!("columns without costs were skipped: {ignored}"))
-    }
-}
-
-/// A column with a name for jobs, else an unnamed margin, else a first column that holds words.
-fn job_column(
-    names: &[String],
-    first: usize,
-    content: &[Content],
-    is_counted: impl Fn(usize) -> bool,
-) -> Option<usize> {
-    let rank = |column: usize| JOB_COLUMNS.iter().position(|name| *name == fold(&names[column]));
-    let ranked = (0..names.len()).filter_map(|column| Some((rank(column)?, column)));
-    let by_name = ranked.filter(|&(_, column)| !is_counted(column)).min().map(|(_, column)| column);
-    let by_content = content[first].has_words.then_some(first);
-    let margin =
-        (0..first).rev().find(|&column| content[column].has_words || content[column].has_numbers);
-    by_name.or(margin.filter(|&column| content[column].has_words)).or(by_content).or(margin)
-}
-
-/// What a column's cells look like.
-#[derive(Clone, Copy, Default)]
-struct Content {
-    has_numbers: bool,
-    has_words: bool,
-}
-
-impl Content {
-    /// Looks at the columns that are not `known` by their names.
-    fn of(header: &Header, known: impl Fn(usize) -> bool) -> Vec<Content> {
-        let mut content = vec![Content::default(); header.names.len()];
-        let unknown: Vec<usize> = (0..content.len()).filter(|&column| !known(column)).collect();
-        let mut rows = Rows::new(header.body);
-        while let Some(row) = rows.next_row().filter(|_| !unknown.is_empty()) {
-            for &column in unknown.iter().take_while(|&&column| column < row.len()) {
-                let cell = row.cell(column);
-                content[column].has_numbers |= starts_like_number(cell);
-                content[column].has_words |=
-                    !starts_like_number(cell) && !is_value(cell) && !row.is_comment();
+    /// The column in which the types of `--machines` stand, if the header does not have them.
+    fn type_column(&self) -> Option<usize> {
+        let types = named_types(self.machines);
+        let has_column = |kind: &&str| self.named.iter().any(|&c| is_of_type(self.name(c), kind));
+        if types.iter().all(has_column) {
+            return None;
+        }
+        let folded: Vec<String> = types.iter().map(|kind| fold(kind)).collect();
+        // A stacked pandas frame gives its types no heading.
+        let unnamed = (self.first..self.header.names.len()).filter(|&c| self.name(c).is_empty());
+        let mut candidates: Vec<usize> = self.named.iter().copied().chain(unnamed).collect();
+        candidates.sort_unstable();
+        let has_some = types.iter().any(has_column);
+        candidates
+            .retain(|&c| is_type_column(self.name(c)) || !has_some && !is_job_column(self.name(c)));
+        let mut matches = vec![0; self.header.names.len()];
+        let mut rows = Rows::new(self.header.body);
+        for _ in 0..ROWS_SAMPLED {
+            let Some(row) = rows.next_row() else { break };
+            for &column in candidates.iter().take_while(|&&column| column < row.len()) {
+                matches[column] += usize::from(folded.contains(&fold(row.cell(column))));
             }
         }
-        content
+        let matching = candidates.into_iter().rev().filter(|&column| matches[column] > 0);
+        let best = matching.max_by_key(|&c| (is_type_column(self.name(c)), matches[c]));
+        best.or_else(|| self.type_column_by_name().filter(|_| !has_some))
     }
 
-    fn is_prose(self) -> bool {
-        self.has_words && !self.has_numbers
-    }
-}
-
-/// The cost columns, sorted into types and dimensions. A plain column has the dimension "".
-struct Grid {
-    types: Axis,
-    dimensions: Axis,
-    /// Type, dimension and column.
-    cells: Vec<(usize, usize, usize)>,
-}
-
-#[derive(Default)]
-struct Axis {
-    names: Vec<String>,
-    folded: Vec<String>,
-}
-
-impl Axis {
-    fn index(&mut self, name: &str, what: &str, limit: usize) -> Result<usize, Fault> {
-        let folded = fold(name);
-        if let Some(index) = self.folded.iter().position(|other| *other == folded) {
-            return Ok(index);
-        }
-        if self.names.len() == limit {
-            return Err(Fault::new(format!("the {what} exceed the limit of {limit}; drop some")));
-        }
-        self.names.push(name.to_owned());
-        self.folded.push(folded);
-        Ok(self.names.len() - 1)
-    }
-}
-
-impl Grid {
-    fn new(names: &[String], costs: &[usize], named: &[&str]) -> Result<Grid, Fault> {
-        let mut grid =
-            Grid { types: Axis::default(), dimensions: Axis::default(), cells: Vec::new() };
-        // Where a whole column is a counted type, points belong to names, as in m5.large.
-        let is_whole = |column: usize| {
-            named.iter().any(|kind| fold(kind) == fold(unescape_cell(&names[column])))
-        };
-        let is_plain = costs.iter().any(|&column| is_whole(column));
-        for &column in costs {
-            let name = unescape_cell(&names[column]);
-            let (kind, dimension) = if is_plain { (name, "") } else { split(name, named) };
-            let kind = grid.types.index(kind, "machine types", MAX_TYPES)?;
-            let dimension = grid.dimensions.index(dimension, "dimensions", MAX_DIMENSIONS)?;
-            grid.cells.push((kind, dimension, column));
-        }
-        match named.iter().find(|kind| !grid.types.folded.contains(&fold(kind))) {
-            None => Ok(grid),
-            Some(kind) => Err(Fault::new(format!(
-                "--machines names {}, for which this header has no column; {}",
-                quoted(kind),
-                suggestion(kind, &grid.types.names)
-            ))),
-        }
+    fn type_column_by_name(&self) -> Option<usize> {
+        let holds_types = |&c: &usize| is_type_column(self.name(c)) && self.content[c].has_names();
+        self.named.iter().copied().find(holds_types)
     }
 
-    fn columns(&self, names: &[String]) -> Result<Vec<usize>, Fault> {
-        let dimensions = self.dimensions.names.len();
-        let mut columns = vec![None; self.types.names.len() * dimensions];
-        for &(kind, dimension, column) in &self.cells {
-            if columns[kind * dimensions + dimension].replace(column).is_some() {
-                return Err(Fault::new(format!(
-                    "two columns are named {}; rename one, as in cpu.time and cpu.memory",
-                    quoted(&names[column])
-                )));
+    fn has_job_of_two_types(&self, job: usize, kind: usize) -> bool {
+        let (mut rows, mut seen) = (Rows::new(self.header.body), FxHashMap::default());
+        while let Some(row) = rows.next_row() {
+            let (name, kind) = (row.cell(job), row.cell(kind));
+            if !name.is_empty()
+                && *seen.entry(name.to_owned()).or_insert_with(|| fold(kind)) != fold(kind)
+            {
+                return true;
             }
         }
-        let missing = |at: usize| {
-            let (kind, dimension) =
-                (&self.types.names[at / dimensions], &self.dimensions.names[at % dimensions]);
-            let cause =
-                match self.cells.iter().find(|cell| self.dimensions.names[cell.1].is_empty()) {
-                    Some(&(_, _, plain)) => format!(
-                        "the column {} names no dimension, but others do",
-                        quoted(&names[plain])
-                    ),
-                    None => {
-                        format!("there is no column {}", quoted(&format!("{kind}.{dimension}")))
-                    }
-                };
-            Fault::new(format!(
-                "{cause}; give each type a column type.dimension for every dimension"
-            ))
-        };
-        columns.iter().enumerate().map(|(at, column)| column.ok_or_else(|| missing(at))).collect()
+        false
     }
 }
 
-/// A column's type and dimension. After a counted type, any of `. _ / :` or a space divides them.
-fn split<'a>(name: &'a str, named: &[&str]) -> (&'a str, &'a str) {
-    let at = cuts(name).rev().find(|&at| named.iter().any(|kind| fold(kind) == fold(&name[..at])));
-    match at.or_else(|| name.rfind('.')) {
-        Some(at) => (name[..at].trim_end(), name[at + 1..].trim_start_matches(DIVIDERS)),
-        None => (name, ""),
-    }
-}
-
-const DIVIDERS: [char; 5] = ['.', '_', '/', ':', ' '];
-
-/// Where a type's name may end. The cap keeps a cell of prose from costing quadratic time.
-fn cuts(name: &str) -> impl DoubleEndedIterator<Item = usize> {
-    name[..name.floor_char_boundary(200)].match_indices(DIVIDERS).map(|(at, _)| at)
-}
-
-pub(super) fn is_of_type(column: &str, kind: &str) -> bool {
-    let (column, kind) = (unescape_cell(column), fold(kind));
-    cuts(column).chain([column.len()]).any(|end| fold(&column[..end]) == kind)
-}
-
-pub(super) fn is_job_column(name: &str) -> bool {
-    name.len() < 16 && JOB_COLUMNS.contains(&fold(name).as_str())
-}
-
-/// pandas names its row numbers so when it has read its own output.
-fn is_unnamed(name: &str) -> bool {
-    name.is_empty() || name == "Unnamed: 0"
-}
-
-pub(super) fn named_types(machines: Option<&Machines>) -> Vec<&str> {
-    match machines {
-        Some(Machines::PerType(counts)) => counts.iter().map(|(name, _)| name.as_str()).collect(),
-        _ => Vec::new(),
+/// Which columns `--ignore name` means: those of that name, or else of that type or dimension.
+fn ignored_by(name: &str, columns: &[String]) -> Result<Vec<bool>, Fault> {
+    let is_same = |column: &String| fold(column) == fold(name);
+    let is_part = |column: &String| is_of_type(column, name) || is_of_dimension(column, name);
+    if columns.iter().any(is_same) {
+        Ok(columns.iter().map(is_same).collect())
+    } else if columns.iter().any(is_part) {
+        Ok(columns.iter().map(is_part).collect())
+    } else {
+        let (mend, name) = (suggestion(name, columns), quoted(name));
+        Err(Fault::new(format!("--ignore names {name}, which is no column; {mend}")))
     }
 }

@@ -2,14 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::columns::{is_job_column, is_of_type, named_types};
+use super::names::{is_job_column, is_of_type};
 use super::numbers::is_value;
 use super::rows::{Body, Rows};
 use crate::formats::error::Fault;
-use crate::formats::machines::Machines;
+use crate::formats::machines::{Machines, named_types};
+use crate::formats::units::Unit;
 use crate::model::limits::MAX_CSV_LINE_BYTES;
 
-const SEPARATORS: &[u8] = b",;\t|";
 /// The header is among this many rows that are not empty.
 const ROWS_SEARCHED: usize = 50;
 
@@ -17,6 +17,9 @@ pub(super) struct Header<'a> {
     pub names: Vec<String>,
     /// The rows below it.
     pub body: Body<'a>,
+    pub warnings: Vec<String>,
+    /// From a row of units.
+    units: Vec<Option<Unit>>,
     offset: usize,
     rows_above: usize,
 }
@@ -32,21 +35,40 @@ struct Evidence {
     earlier: Reverse<usize>,
 }
 
-pub(super) fn find<'a>(text: &'a str, machines: Option<&Machines>) -> Result<Header<'a>, Fault> {
+pub(super) fn find<'a>(
+    text: &'a str,
+    separators: &[u8],
+    machines: Option<&Machines>,
+) -> Result<Header<'a>, Fault> {
     if let Some(line) = text.split('\n').find(|line| line.len() > MAX_CSV_LINE_BYTES) {
         let limit = MAX_CSV_LINE_BYTES >> 20;
         let message = format!("the line exceeds the limit of {limit} MiB; put each job on its own");
         return Err(Fault::new(message).at(text, line));
     }
-    let (start, separators) = declared_separator(text).unwrap_or((0, SEPARATORS));
+    let (start, separators) =
+        declared_separator(text).or(quoted_words(text)).unwrap_or((0, separators));
     let types = named_types(machines);
     // The first separator wins a tie, as the last maximum is the one returned.
     let bodies = separators.iter().rev().map(|&separator| Body { text, start, separator });
     let best =
         bodies.filter_map(|body| best_row(body, &types)).max_by_key(|(evidence, _)| *evidence);
-    best.map(|(_, header)| header).ok_or_else(|| {
+    let (_, mut header) = best.ok_or_else(|| {
         Fault::new("there is no header row; start the table with one such as job,cpu,gpu")
-    })
+    })?;
+    if header.rows_above > 0 {
+        let line = header.line_at(header.offset);
+        header.warnings.push(format!("line {line} is the header; the text above it was skipped"));
+    }
+    header.take_units();
+    header.allow_for_row_names();
+    Ok(header)
+}
+
+/// R's `write.table` separates by spaces, and quotes each name.
+fn quoted_words(text: &str) -> Option<(usize, &'static [u8])> {
+    let names = text.lines().next()?.strip_prefix('"')?.strip_suffix('"')?;
+    let is_spaced = names.contains("\" \"") && !names.replace("\" \"", "").contains('"');
+    is_spaced.then_some((0, b" "))
 }
 
 /// Excel's first line `sep=;`: where the table starts, and the separator.
@@ -68,7 +90,11 @@ fn best_row<'a>(body: Body<'a>, types: &[&str]) -> Option<(Evidence, Header<'a>)
         let is_words = !words().any(is_value);
         let has_job_column = words().any(is_job_column);
         let has_type = |kind: &&str| words().any(|cell| is_of_type(cell, kind));
-        let has_named_types = !types.is_empty() && types.iter().all(has_type);
+        // A row of a long table names a type too, but beside a cost.
+        let is_cost =
+            |cell: &str| is_value(cell) && !types.iter().any(|kind| is_of_type(cell, kind));
+        let has_named_types =
+            !types.is_empty() && types.iter().all(has_type) && !words().any(is_cost);
         // Below rows of values, mere words are a fault in the table, not its header.
         let is_candidate = has_named_types
             || has_job_column && (is_words || !is_below_values)
@@ -91,7 +117,11 @@ fn best_row<'a>(body: Body<'a>, types: &[&str]) -> Option<(Evidence, Header<'a>)
         };
         if best.as_ref().is_none_or(|(other, _)| evidence > *other) {
             let names = row.cells().map(str::to_owned).collect();
-            best = Some((evidence, Header { names, body: below, offset: row.offset, rows_above }));
+            let (warnings, units, offset) = (Vec::new(), Vec::new(), row.offset);
+            best = Some((
+                evidence,
+                Header { names, body: below, warnings, units, offset, rows_above },
+            ));
         }
     }
     best
@@ -102,9 +132,58 @@ impl Header<'_> {
         fault.on_line_at(self.body.text, self.offset)
     }
 
-    pub fn warning(&self) -> Option<String> {
-        let line = 1 + self.body.text[..self.offset].matches('\n').count();
-        (self.rows_above > 0)
-            .then(|| format!("line {line} is the header; the text above it was skipped"))
+    pub fn unit(&self, column: usize) -> Option<Unit> {
+        *self.units.get(column)?
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.body.text[..offset].matches('\n').count()
+    }
+
+    /// Moves a row such as `,s,MB` from the body into the header.
+    fn take_units(&mut self) {
+        let mut rows = Rows::new(self.body);
+        let Some(row) = rows.next_row() else { return };
+        let units: Vec<Option<Unit>> = row.cells().map(Unit::parse).collect();
+        // A job may be named like a unit.
+        let is_cost_unit =
+            |(name, unit): (&String, &Option<Unit>)| unit.is_some() && !is_job_column(name);
+        let has_units =
+            self.names.iter().zip(&units).skip(usize::from(row.len() > 1)).any(is_cost_unit);
+        let has_digit = |cell: &str| cell.contains(char::is_numeric);
+        let has_units = has_units || row.cells().all(|cell| ["", "-", "[-]"].contains(&cell));
+        if has_units && !row.cells().any(|cell| has_digit(cell) && is_value(cell)) {
+            let line = self.line_at(row.offset);
+            self.warnings
+                .push(format!("line {line} holds units, and is no job; no number was converted"));
+            (self.units, self.body.start) = (units, row.end);
+        }
+    }
+
+    /// R's `write.table` quotes the row names, and gives them no cell in the header.
+    fn allow_for_row_names(&mut self) {
+        let (text, mut rows, mut seen) = (self.body.text, Rows::new(self.body), 0);
+        let has_job_column = self.names.iter().any(|name| is_job_column(name));
+        while let Some(row) = rows.next_row() {
+            seen += 1;
+            // Beside names of jobs, they are numbers; else the extra cell is a fault in the row.
+            let is_row_name =
+                !has_job_column || row.cell(0).bytes().all(|byte| byte.is_ascii_digit());
+            let is_quoted = text[row.offset..].starts_with('"')
+                || self.body.separator == b'\t' && row.cell(0) == seen.to_string();
+            if row.len() != self.names.len() + 1
+                || row.cell(self.names.len()).is_empty()
+                || !(is_row_name && is_quoted)
+            {
+                return;
+            }
+        }
+        if seen > 0 {
+            self.names.insert(0, String::new());
+            self.warnings.push(
+                "each row has a cell more than the header; the first was read as R's row name"
+                    .to_owned(),
+            );
+        }
     }
 }

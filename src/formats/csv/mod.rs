@@ -1,168 +1,104 @@
-//! Instances as CSV or TSV: a row a job, a column a type, as people and spreadsheets save them.
+//! Instances as tables, in the ways that people, spreadsheets, pandas, R and Slurm save them.
+//!
+//! `header` finds the header and `columns` what each column holds. A wide table has a column for
+//! each type and dimension (`grid`); a `long` one has a row for each job and type. Both yield
+//! `records`, which `jobs` collects, leaving out any `summary`.
 
+mod aligned;
 mod columns;
+mod content;
+mod grid;
 mod header;
+mod jobs;
+mod long;
+mod names;
 mod numbers;
+mod records;
 mod rows;
+mod summary;
 
 use self::columns::Columns;
-use self::numbers::{Cell, Numbers};
-use self::rows::{Row, Rows};
-use super::decimal::Decimal;
+use self::grid::Grid;
+use self::header::Header;
+use self::jobs::Jobs;
+use self::long::Long;
+use self::records::Records;
 use super::error::{Fault, quoted};
-use super::machines::{Machines, fold};
-use super::spreadsheet::unescape_cell;
+use super::machines::Machines;
 use super::table::Table;
+use super::units::{Quantity, Unit, quantity};
 
-/// What spreadsheets call a row of sums, folded.
-const TOTAL_NAMES: &[&str] = &[
-    "total",
-    "totals",
-    "grandtotal",
-    "sum",
-    "summe",
-    "gesamt",
-    "somme",
-    "totale",
-    "totaal",
-    "suma",
-    "итого",
-    "合计",
-    "合計",
-];
+pub(super) const SEPARATORS: &[u8] = b",;\t|";
 
-pub(super) fn read(text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
-    let header = header::find(text, machines)?;
-    let columns = Columns::new(&header, machines).map_err(|fault| header.place(fault))?;
-    let types = columns.types.iter().map(|name| (name.clone(), None)).collect();
-    let mut table = Table::new(types, columns.dimensions(), machines)?;
-    if let Some(names) = &columns.dimension_names {
-        table.builder.dimension_names(|dimension| names[dimension].clone());
+pub(super) fn read(
+    text: &str,
+    separators: &[u8],
+    machines: Option<&Machines>,
+    ignore: &[String],
+) -> Result<Table, Fault> {
+    let separated = aligned::with_tabs(text);
+    let header = match &separated {
+        Some(text) => header::find(text, b"\t", machines)?,
+        None => header::find(text, separators, machines)?,
+    };
+    let place = |fault| header.place(fault);
+    let columns = Columns::new(&header, machines, ignore).map_err(place)?;
+    let (grid, mut records, jobs);
+    if let Some(kind) = columns.kind {
+        grid = Grid::of_one_type(&header.names, &columns.costs, "").map_err(place)?;
+        records = Records::new(&header, &columns, &grid);
+        jobs = Long::read(&mut records, kind)?.into_jobs(machines)?;
+    } else {
+        grid = Grid::new(&header.names, &columns.costs, machines).map_err(place)?;
+        records = Records::new(&header, &columns, &grid);
+        jobs = read_wide(&mut records, &grid, machines)?;
     }
-    table.warnings.extend(header.warning().into_iter().chain(columns.warning()));
-
-    let mut numbers = Numbers::new(header.body, &columns.costs);
-    let mut sums = Sums { by_column: vec![0.0; table.width()], last_row_matched: false };
-    let (mut rows, mut costs) = (Rows::new(header.body), Vec::new());
-    while let Some(row) = rows.next_row() {
-        let place = |fault: Fault| fault.on_line_at(text, row.offset);
-        if row.is_comment() || row.cells().eq(header.names.iter().map(String::as_str)) {
-            continue;
-        }
-        read_costs(&row, &header.names, &columns, &mut numbers, &mut costs).map_err(place)?;
-        let name = columns.job.map(|column| unescape_cell(row.cell(column)));
-        let name = name.filter(|name| !name.is_empty());
-        if sums.keeps(name, &costs, &mut table) {
-            table.push(name, &costs).map_err(place)?;
-        }
-    }
-    if sums.last_row_matched && table.jobs() > 3 {
-        let warning = "the last row is the sum of those above it; it was read as a job, so delete it if it is a total";
-        table.warnings.push(warning.to_owned());
-    }
+    let mut table = jobs.finish()?;
+    let notes = header.warnings.iter().chain(&columns.warnings).chain(&grid.warning).cloned();
+    let notes = notes.chain(records.warnings()).chain(check_units(&header, &grid)?);
+    table.warnings.splice(..0, notes);
+    table.has_mixed_units = has_mixed_units(&header, &grid);
+    table.dimension_names = grid.dimension_names;
     Ok(table)
 }
 
-fn read_costs(
-    row: &Row,
-    names: &[String],
-    columns: &Columns,
-    numbers: &mut Numbers,
-    costs: &mut Vec<Option<Decimal>>,
-) -> Result<(), Fault> {
-    check_shape(row, names, columns)?;
-    costs.clear();
-    for of_type in columns.costs.chunks(columns.dimensions()) {
-        let (start, mut missing, mut is_infinite) = (costs.len(), None, false);
-        for &column in of_type {
-            let cell = numbers.read(row.cell(column));
-            match cell
-                .map_err(|cause| Fault::new(format!("under {}, {cause}", quoted(&names[column]))))?
-            {
-                Cell::Cost(cost) => costs.push(Some(cost)),
-                Cell::Missing => missing = Some(column),
-                Cell::Infinite => is_infinite = true,
-            }
-        }
-        if let Some(column) = missing.filter(|_| costs.len() > start && !is_infinite) {
-            return Err(Fault::new(format!(
-                "there is no cost under {}, but the type's other dimensions have one; write 0, or \
-                 empty them all where the job cannot run",
-                quoted(&names[column])
-            )));
-        }
-        if is_infinite || missing.is_some() {
-            costs.truncate(start);
-            costs.resize(start + of_type.len(), None);
-        }
+fn read_wide<'a>(
+    records: &mut Records<'a>,
+    grid: &Grid,
+    machines: Option<&Machines>,
+) -> Result<Jobs<'a>, Fault> {
+    let types = grid.types.iter().map(|name| (name.clone(), None)).collect();
+    let mut jobs = Jobs::new(Table::new(types, grid.dimensions(), machines)?, records.text());
+    while let Some(record) = records.next_record()? {
+        jobs.add(record)?;
     }
-    Ok(())
+    Ok(jobs)
 }
 
-fn check_shape(row: &Row, names: &[String], columns: &Columns) -> Result<(), Fault> {
-    if row.has_open_quote {
-        return Err(Fault::new("a quotation mark is never closed; close it, or drop it"));
-    }
-    if row.len() < columns.needed {
-        return Err(Fault::new(format!(
-            "the row has {} cells, and the header {}; give each column a cell, an empty one where \
-             the job cannot run",
-            row.len(),
-            columns.needed
-        )));
-    }
-    let is_stray = |&column: &usize| {
-        names.get(column).is_none_or(String::is_empty) && !row.cell(column).is_empty()
+/// Types must agree on each dimension's unit. A row of units is sure; a name may mean anything.
+fn check_units(header: &Header, grid: &Grid) -> Result<Option<String>, Fault> {
+    let clash = |unit: &dyn Fn(usize) -> Option<Unit>| {
+        (0..grid.dimensions()).find_map(|dimension| {
+            let columns = grid.columns.iter().skip(dimension).step_by(grid.dimensions());
+            let mut units = columns.filter_map(|&column| Some((column, unit(column)?)));
+            let (first, unit) = units.next()?;
+            let (other, _) = units.find(|(_, other)| *other != unit)?;
+            let [first, other] = [first, other].map(|column| quoted(&header.names[column]));
+            Some(format!("the columns {first} and {other} have different units"))
+        })
     };
-    match (columns.first..row.len()).find(is_stray) {
-        None => Ok(()),
-        Some(column) => Err(Fault::new(format!(
-            "cell {} holds {}, but its column has no name; name the column, or put quotes around \
-             a value that contains the separator",
-            column + 1,
-            quoted(row.cell(column))
-        ))),
+    if let Some(cause) = clash(&|column| header.unit(column)) {
+        return Err(header.place(Fault::new(format!("{cause}; convert one to the other's"))));
     }
+    let cause = clash(&|column| Unit::ending(&header.names[column]));
+    Ok(cause.map(|cause| format!("by their names {cause}, but no number was converted")))
 }
 
-/// Watches for a row of totals, which read as a job would dominate every schedule.
-struct Sums {
-    by_column: Vec<f64>,
-    last_row_matched: bool,
-}
-
-impl Sums {
-    /// Whether the row is a job. It is not if both its name and its numbers say that it is a total.
-    fn keeps(&mut self, name: Option<&str>, costs: &[Option<Decimal>], table: &mut Table) -> bool {
-        let given =
-            || self.by_column.iter().zip(costs).filter_map(|(sum, cost)| Some((sum, (*cost)?)));
-        // A spreadsheet adds unrounded numbers, so a total may be a little off.
-        let matches = given().all(|(sum, cost)| (cost.approximate() - sum).abs() <= 1e-3 * sum)
-            && given().any(|(&sum, _)| sum > 0.0);
-        let is_total = |name: &&str| {
-            name.len() < 16 && TOTAL_NAMES.contains(&fold(name).trim_end_matches(':'))
-        };
-        if let Some(name) = name.filter(is_total) {
-            let warning = match matches {
-                true => format!(
-                    "the row {} is the sum of those above it, and was skipped",
-                    quoted(name)
-                ),
-                false => format!(
-                    "the row {} was read as a job; delete it if it is a total",
-                    quoted(name)
-                ),
-            };
-            if table.warnings.len() < 10 {
-                table.warnings.push(warning);
-            }
-            if matches {
-                return false;
-            }
-        }
-        self.last_row_matched = matches;
-        let costs = costs.iter().map(|cost| cost.map_or(0.0, Decimal::approximate));
-        self.by_column.iter_mut().zip(costs).for_each(|(sum, cost)| *sum += cost);
-        true
+fn has_mixed_units(header: &Header, grid: &Grid) -> bool {
+    fn differ<T: PartialEq>(mut items: impl Iterator<Item = T>) -> bool {
+        items.next().is_some_and(|first| items.any(|item| item != first))
     }
+    let names = grid.dimension_names.iter().flatten();
+    let quantities: Vec<Option<Quantity>> = names.map(|name| quantity(name)).collect();
+    differ(quantities.into_iter()) || differ(grid.columns.iter().filter_map(|&c| header.unit(c)))
 }

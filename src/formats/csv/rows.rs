@@ -66,9 +66,11 @@ impl Row<'_> {
         self.record.iter().map(trim)
     }
 
-    /// A comment or a code fence. A job may be named `#1`, so the other cells count too.
+    /// A comment, a code fence or a rule. A job may be named `#1`, so the other cells count too.
     pub fn is_comment(&self) -> bool {
-        self.cell(0).starts_with(['#', '`']) && self.cells().skip(1).all(str::is_empty)
+        let is_rule = |cell: &str| cell.contains("--") && cell.chars().all(|c| "-: ".contains(c));
+        self.cells().all(|cell| cell.is_empty() || is_rule(cell))
+            || self.cell(0).starts_with(['#', '`']) && self.cells().skip(1).all(str::is_empty)
             || self.cell(0).starts_with("# ") && !self.cells().any(starts_like_number)
     }
 }

@@ -9,11 +9,14 @@ pub(super) mod vbp;
 use super::decimal::{Decimal, NumberError, parse_count};
 use super::error::Fault;
 use super::input::InputFormat;
-use super::machines::{FileType, Machines};
+use super::machines::{FileType, Machines, fold, named_types};
 
 /// The format of `text`, if it is one of the field's. A damaged file gets the format that its first
 /// lines suggest, whose reader then says what is wrong.
-pub(super) fn recognise(text: &str) -> Result<Option<InputFormat>, Fault> {
+pub(super) fn recognise(
+    text: &str,
+    given: Option<&Machines>,
+) -> Result<Option<InputFormat>, Fault> {
     let lines = tokens::lines(text).take(3).map(|line| line.split_whitespace().take(200).collect());
     let lines: Vec<Vec<&str>> = lines.collect();
     let is_number = |token: &&str| Decimal::parse(token) != Err(NumberError::NotANumber);
@@ -29,10 +32,14 @@ pub(super) fn recognise(text: &str) -> Result<Option<InputFormat>, Fault> {
     let total = tokens::all(text).count();
     let counts: Vec<_> = tokens::all(text).take(200).map(parse_count).collect();
     let widths: Vec<usize> = lines.iter().map(Vec::len).collect();
+    // A task list's first line may look like an ETC header, but its types must be named.
+    let is_counted = |name: &str| named_types(given).iter().any(|kind| fold(kind) == name);
+    let is_task_list = is_counted("cpu") && counts.get(2) != Some(&Some(0)) && widths[0] == 3;
+    let is_task_list = is_task_list && widths.iter().all(|&width| width >= 3);
     let fits = [
         (InputFormat::List, identical::list_length(&counts)),
         (InputFormat::Vbp, vbp::length(&counts, &widths)),
-        (InputFormat::Etc, etc::length(&counts, widths[0])),
+        (InputFormat::Etc, etc::length(&counts, widths[0]).filter(|_| !is_task_list)),
     ];
     let mut fits = fits.into_iter().filter(|(_, length)| *length == Some(total)).map(|fit| fit.0);
     Ok(Some(match (fits.next(), fits.next(), &widths[..]) {
@@ -42,6 +49,7 @@ pub(super) fn recognise(text: &str) -> Result<Option<InputFormat>, Fault> {
         }
         (Some(format), None, _) => format,
         (_, _, [3, ..]) if lines[0][2] == "0" => InputFormat::Etc,
+        (_, _, [3, 1, ..]) if etc::length(&counts, 3).is_some() => InputFormat::Etc,
         (_, _, [(3..), ..]) => InputFormat::Chameleon,
         (_, _, [1, (2..), 1]) => InputFormat::Vbp,
         _ => InputFormat::List,

@@ -24,6 +24,7 @@ pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<T
     let capacities =
         (0..dimensions).map(|_| capacity(&mut tokens)).collect::<Result<Vec<_>, _>>()?;
     let common = common_capacity(&capacities, &mut table);
+    table.deadline = Some(Decimal::from_whole(common));
     let rows = tokens.count("the row count")?;
     let what = format!("a size in one of the {rows} rows");
     let (mut sizes, mut negative) = (Vec::new(), 0u128);
@@ -62,7 +63,13 @@ fn size(
     Ok(match tokens.word(what)?.strip_prefix('-').and_then(parse_count) {
         Some(size) => (Decimal::default(), (size as u128 * times).div_ceil(over)),
         None if capacity == common => (tokens.last_as_cost()?, 0),
-        None => (Decimal::from_whole(tokens.last_as_count(what)? as u128 * times / over), 0),
+        None => match tokens.last_as_count(what)? as u128 * times {
+            // Rounded down, a size would vanish.
+            scaled if scaled < over => {
+                (Decimal::from_whole(scaled).over(Decimal::from_whole(over)), 0)
+            }
+            scaled => (Decimal::from_whole(scaled / over), 0),
+        },
     })
 }
 

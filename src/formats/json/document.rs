@@ -75,9 +75,9 @@ impl<'a> Node<'a> {
     }
 
     pub fn count(self, what: &str) -> Result<usize, Fault> {
-        parse_count(self.text).ok_or_else(|| {
+        parse_count(unquoted(self.text)).ok_or_else(|| {
             let found = quoted(self.text);
-            self.fault(format!("{what} is {found}; give a whole number, 0 or more, without quotes"))
+            self.fault(format!("{what} is {found}; give a whole number, 0 or more"))
         })
     }
 
@@ -102,6 +102,11 @@ impl<'a> Node<'a> {
         };
         Fault::new(message).at_offset(self.document, offset_in(self.document, self.text) + offset)
     }
+}
+
+/// A number's text without the quotes that some writers put around it.
+pub(super) fn unquoted(number: &str) -> &str {
+    number.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(number, str::trim)
 }
 
 /// The mend for a syntax error at the start of `rest`.

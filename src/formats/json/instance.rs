@@ -1,6 +1,6 @@
 //! Reads instance JSON. The header comes first, wherever its keys stand; then the jobs stream in.
 
-use super::document::Node;
+use super::document::{Node, unquoted};
 use super::jobs;
 use crate::formats::decimal::{Decimal, NumberError};
 use crate::formats::error::Fault;
@@ -26,12 +26,10 @@ pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Resul
     if let Some(name) = root.optional::<String>("name")? {
         table.builder.name(name);
     }
-    if let Some(names) = dimension_names {
-        table.builder.dimension_names(|dimension| names[dimension].clone());
-    }
+    table.dimension_names = dimension_names;
     if let Some(node) = root.get("bound_discount") {
         let refusal = |error: NumberError| node.fault(error.explain(node.text, None));
-        table.bound_discount = Decimal::parse(node.text).map_err(refusal)?;
+        table.bound_discount = Decimal::parse(unquoted(node.text)).map_err(refusal)?;
     }
     jobs::read(jobs, &type_names, &mut table)?;
     Ok(table)
@@ -46,7 +44,7 @@ fn machine_type(node: Node) -> Result<FileType, Fault> {
 
 /// The dimensions' names, or just their number.
 fn dimensions(node: Node) -> Result<(usize, Option<Vec<String>>), Fault> {
-    if node.text.starts_with(|c: char| c.is_ascii_digit()) {
+    if unquoted(node.text).starts_with(|c: char| c.is_ascii_digit()) {
         return Ok((node.count("the number of dimensions")?, None));
     }
     let names = node.list("dimensions", MAX_DIMENSIONS)?.into_iter().map(Node::parse);

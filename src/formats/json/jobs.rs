@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::document::{Node, duplicate_key, unknown_key};
-use crate::formats::decimal::Decimal;
+use super::document::{Node, duplicate_key, unknown_key, unquoted};
+use crate::formats::decimal::{Decimal, NumberError};
 use crate::formats::error::{Fault, quoted};
 use crate::formats::table::Table;
 
@@ -157,12 +157,10 @@ impl<'de> Visitor<'de> for Cost<'_, '_> {
         let Cost(reader, kind) = self;
         let (mut found, expected) = (0, reader.dimensions);
         while let Some(number) = numbers.next_element::<&RawValue>()? {
-            let cost = Decimal::parse(number.get()).map_err(|error| match number.get() {
-                text if text.starts_with('"') => {
-                    reader.fault("a cost in quotes is not a number; write one without")
-                }
-                text => reader.fault(error.explain(text, Some("null in place of the list"))),
-            })?;
+            let text = unquoted(number.get());
+            let refusal =
+                |error: NumberError| error.explain(text, Some("null in place of the list"));
+            let cost = Decimal::parse(text).map_err(|error| reader.fault(refusal(error)))?;
             found += 1;
             if found <= expected {
                 reader.costs.push(Some(cost));

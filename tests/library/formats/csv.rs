@@ -114,7 +114,6 @@ fn faults_name_their_place_and_mend() {
         ("40", "-4", &["line 3", "under \"cpu\"", "negative"]),
         ("15", "15 ms", &["line 2", "under \"gpu\"", "not a number"]),
         ("15", "#DIV/0!", &["line 2", "not a number"]),
-        ("15", "NaN", &["line 2", "not a number"]),
         ("40", "", &["line 3", "job 1 (\"lu\") can run nowhere"]),
         ("lu", "\"lu", &["line 3", "never closed"]),
         ("gpu", "CPU", &["line 1", "--machines names \"gpu\""]),

@@ -20,6 +20,9 @@ pub const SAMPLES: &[(&str, &str, &str, &str)] = &[
     ("2 2\n1 2\n3 4\n", "m1=3", "m0=1,m1=3", "1|2; 3|4"),
     ("7 1.5 -1\n8 3.25 0.5 7\n9 2 1 7,8\n", "cpu=4,gpu=1", "cpu=4,gpu=1", "1.5|-; 3.25|0.5; 2|1"),
     ("7 1.5 -1 -1\n8 3 1 2 7\n", "cpu=4,gpu1=1,gpu2=2", "cpu=4,gpu1=1,gpu2=2", "1.5|-|-; 3|1|2"),
+    ("2 2 1\n1\n2\n3\n4\n", "", "m0=1,m1=1", "1|2; 3|4"),
+    ("2 3 2\n1 2 3\n4 5 6\n", "", "m0=1,m1=1,m2=1", "1|2|3; 4|5|6"),
+    ("2 3 2\n1 2 3\n4 5 6\n", "cpu=1,gpu=1", "cpu=1,gpu=1", "3|2; 2|3; 5|6"),
 ];
 
 #[test]
@@ -57,6 +60,7 @@ fn a_bare_matrix_needs_its_format_named() {
     options.format = Some("ETC".parse().unwrap());
     let read = |text: &str, options: &ReadOptions| parse_instance(text.as_bytes(), "file", options);
     assert_eq!(costs(&read("1 2 2\n3 4 4\n", &options).unwrap().instance), "1|2; 3|4");
+    assert!(read("1 3 2\n3 4 4\n", &options).unwrap().warnings[0].contains("if it is a header"));
     assert!(read("1\n2\n3\n4\n", &options).unwrap_err().to_string().contains("--machines m"));
     options.machines = Some("2".parse().unwrap());
     assert_eq!(costs(&read("1\n2\n3\n4\n", &options).unwrap().instance), "1|2; 3|4");

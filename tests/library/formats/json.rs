@@ -29,6 +29,12 @@ fn keys_come_in_any_order() {
 }
 
 #[test]
+fn numbers_may_be_quoted() {
+    let quoted = INSTANCE_V1.replace("[4,1]", r#"["4", " 1.0"]"#).replace(": 2}", ": \"2\"}");
+    assert_eq!(instance(quoted, ""), instance(INSTANCE_V1, ""));
+}
+
+#[test]
 fn faults_name_their_place_and_mend() {
     let cases: &[(&str, &str, &[&str])] = &[
         ("\"jobs\"", "\"jbos\"", &["line 8", "did you mean \"jobs\""]),
@@ -37,7 +43,7 @@ fn faults_name_their_place_and_mend() {
         ("[4,1]", "[4]", &["line 10", "job 1", "\"cpu\" has 1 numbers, not 2"]),
         ("[4,1]", "[4,1,1]", &["line 10", "3 numbers, not 2"]),
         ("[4,1]", "[4,-1]", &["line 10", "negative"]),
-        ("[4,1]", "[4,\"1\"]", &["line 10", "not a number"]),
+        ("[4,1]", "[4,\"one\"]", &["line 10", "not a number"]),
         ("[4,1]", "[4,Infinity]", &["line 10", "write null"]),
         ("[4,1]", "[4,null]", &["line 10", "null in place of the list"]),
         ("[4,1]", "[4,1e200]", &["line 10", "1e100 or more"]),
@@ -107,6 +113,21 @@ fn whole_digits_are_never_rounded() {
     assert_refused(with_numbers(&["18446744073709551615"]), "", &["2^53"]);
     // A huge cost that stands for "cannot run" would round the real ones to nothing.
     assert_refused("job,a,b\nx,0.25,1e15\n", "a=1,b=1", &["job 0 (\"x\")", "bar a job"]);
+}
+
+#[test]
+fn a_huge_cost_that_no_schedule_pays_cannot_round_the_others_away() {
+    for (rows, machines) in [
+        ("x,0,1e15\ny,0.9,\nz,0.9,\n", "a=2,b=1"),
+        ("x,0,1e15\ny,0.9,0\n", "a=2,b=0"),
+        ("x,0,1e14\ny,0.001,0.002\n", "a=2,b=1"),
+    ] {
+        let expected = ["job 0 (\"x\") has the largest, 1e1", "on type \"b\"", "bar a job"];
+        assert_refused(format!("job,a,b\n{rows}"), machines, &expected);
+    }
+    // Scaled to a common capacity, these sizes are far below 1.
+    let small_items = instance("2\n1000000000000 999999999999\n1\n5 5 1\n", "1");
+    assert!(costs(&small_items).starts_with("0.005 0.005"));
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! Readers, writers and `verify`.
 
+mod capacity;
 mod csv;
 mod field;
 mod json;
 mod properties;
 mod solutions;
+mod tables;
+mod workbooks;
 mod writers;
 
 use fewtypes::formats::{Loaded, ReadError, ReadOptions, parse_instance, write_instance};
@@ -16,7 +19,16 @@ const SOLUTION_V1: &str = include_str!("../../fixtures/v1/solution.json");
 
 /// `machines` is as for `--machines`, or empty.
 fn read(bytes: impl AsRef<[u8]>, machines: &str) -> Result<Loaded, ReadError> {
+    read_with(bytes, machines, |_| {})
+}
+
+fn read_with(
+    bytes: impl AsRef<[u8]>,
+    machines: &str,
+    set: impl FnOnce(&mut ReadOptions),
+) -> Result<Loaded, ReadError> {
     let mut options = ReadOptions::default();
+    set(&mut options);
     options.machines = (!machines.is_empty()).then(|| machines.parse().unwrap());
     parse_instance(bytes.as_ref(), "file", &options)
 }

@@ -10,10 +10,12 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::field::SAMPLES;
+use super::tables::exports;
 use super::{INSTANCE_V1, SOLUTION_V1, costs, instance, read, to_json};
 use crate::support::{Shape, tiny};
 
 const TABLE: &str = "Title\nJob;cpu.t;cpu.m;gpu.t;gpu.m\n\"a;b\";1.200,5;2;3;4\nc;5;6;-;NA\n";
+const COUNTED: &str = "job,type,time,memory,count\na,cpu,00:01:00,2,3\na,gpu,4,5,3\nmean,,1,1,1\n";
 /// What mutations splice in.
 const PIECES: &[&str] = &[
     "",
@@ -50,6 +52,12 @@ const PIECES: &[&str] = &[
     "cpu",
     "total",
     "_",
+    "count",
+    "NaN",
+    "mean",
+    "１",
+    "-",
+    "PT",
 ];
 
 fn mutated(samples: Vec<&'static str>) -> impl Strategy<Value = Vec<u8>> {
@@ -72,7 +80,8 @@ fn any_file() -> impl Strategy<Value = Vec<u8>> {
         vec(any::<u8>(), 0..40),
         vec(select(PIECES), 0..20).prop_map(|pieces| pieces.concat().into_bytes()),
         mutated(vec![INSTANCE_V1]),
-        mutated(vec![TABLE]),
+        mutated(vec![TABLE, COUNTED]),
+        mutated(exports().into_iter().map(|(file, _)| &*file.leak()).collect()),
         mutated(SAMPLES.iter().map(|sample| sample.0).collect()),
     ]
 }
@@ -90,6 +99,26 @@ fn as_csv(instance: &Instance, separator: &str, mark: &str) -> String {
                 "{separator}{}",
                 cost.map_or(String::new(), |cost| format!("{cost}{mark}0"))
             );
+        }
+    }
+    text
+}
+
+/// A row for each job and type, type by type. Each job is counted twice, and costs are durations.
+fn as_long_table(instance: &Instance, separator: &str) -> String {
+    let mut text = format!("index{separator}Job{separator}Type{separator}Copies");
+    text.extend((0..instance.dimensions()).map(|d| format!("{separator}d{d}")));
+    for (kind, of) in instance.types().iter().enumerate() {
+        // The first type lists every job, which keeps their order.
+        for job in (0..instance.jobs())
+            .filter(|&job| kind == 0 || job == 0 || instance.cost(job, kind).is_some())
+        {
+            text += &["\n7", &format!("j{job}"), &of.name, "2"].join(separator);
+            for d in 0..instance.dimensions() {
+                let clock = |s: u64| format!("{}:{:02}:{:02}", s / 3600, s / 60 % 60, s % 60);
+                let cost = instance.cost(job, kind).map_or("NaN".into(), |cost| clock(cost[d]));
+                text += &format!("{separator}{cost}");
+            }
         }
     }
     text
@@ -131,6 +160,15 @@ proptest! {
         prop_assert_eq!(&instance(to_json(&original), ""), &original);
         let from_csv = instance(as_csv(&original, style.0, style.1), &super::types(&original));
         prop_assert_eq!(costs(&from_csv), costs(&original));
+    }
+
+    #[test]
+    fn instances_round_trip_through_long_tables(seed: u64, separator in select(vec![",", ";", "\t", "|"])) {
+        let original = tiny(seed, Shape { max_costs: &[20, 100_000], ..Shape::VECTOR });
+        prop_assume!(original.jobs() > 0);
+        let read = instance(as_long_table(&original, separator), &super::types(&original));
+        let twice: Vec<String> = costs(&original).split("; ").map(|job| format!("{job}; {job}")).collect();
+        prop_assert_eq!(costs(&read), twice.join("; "));
     }
 
     #[test]

@@ -20,6 +20,18 @@ fn the_assignment_has_the_users_names_as_text() {
 }
 
 #[test]
+fn with_one_dimension_jobs_have_a_start_and_an_end() {
+    let jobs = instance("job,a\nx,1.5\ny,2\nz,3\n", "2");
+    let schedule: Schedule =
+        [0, 1, 0].into_iter().map(|index| Machine { kind: 0, index }).collect();
+    let mut bytes = Vec::new();
+    write_assignment(&jobs, &schedule, &mut bytes).unwrap();
+    let expected =
+        "job,type,machine,cost,start,end\nx,a,0,1.5,0,1.5\ny,a,1,2,0,2\nz,a,0,3,1.5,4.5\n";
+    assert_eq!(String::from_utf8(bytes).unwrap(), expected);
+}
+
+#[test]
 fn formulas_are_escaped() {
     for text in ["=1+1", "+1", "-x", "@SUM(A1)", "\t=1", " =1", "'=1"] {
         assert_eq!(escape_cell(text), format!("'{text}"));

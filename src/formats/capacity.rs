@@ -1,0 +1,162 @@
+//! What a machine holds in each dimension, as given beside a file.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::decimal::Decimal;
+use super::duration::Duration;
+use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
+use super::machines::{find_name, fold};
+use super::units::{Unit, quantity};
+
+/// An exact number in the user's units, parsed from `3600`, `0.5` or, as seconds, `01:00:00`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Amount(pub(super) Decimal);
+
+impl FromStr for Amount {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Amount, ParseError> {
+        let text = text.trim();
+        let number = match Duration::parse(text) {
+            Some(duration) => duration.seconds(text).map_err(ParseError)?,
+            None => {
+                Decimal::parse(text).ok().filter(|number| !number.truncated).ok_or_else(|| {
+                    let mend = "give up to 18 digits in the unit of the costs, or hh:mm:ss";
+                    ParseError(format!("{} is not a number of 0 or more; {mend}", quoted(text)))
+                })?
+            }
+        };
+        Ok(Amount(number))
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Each machine's capacity in each dimension. Parsed from `time=3600,cpu.memory=64000`.
+///
+/// A name is `type.dimension`, a dimension or a type; a bare number is for everything. Where
+/// several apply, the first in that order holds.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Capacity(Vec<(String, Amount)>);
+
+impl FromStr for Capacity {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Capacity, ParseError> {
+        let entry = |entry: &str| {
+            let (name, amount) = entry.rsplit_once('=').unwrap_or(("", entry));
+            let example = "as in time=3600,gpu.memory=16000";
+            match amount.parse::<Amount>() {
+                Ok(amount) if amount.0.digits > 0 => Ok((name.trim().to_owned(), amount)),
+                Ok(_) => Err(ParseError(format!("{}: give a capacity above 0", quoted(entry)))),
+                Err(ParseError(cause)) => Err(ParseError(format!("{cause}, {example}"))),
+            }
+        };
+        text.split(',').map(entry).collect::<Result<_, _>>().map(Capacity)
+    }
+}
+
+impl fmt::Display for Capacity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entry = |(name, amount): &(String, Amount)| match name.as_str() {
+            "" => amount.to_string(),
+            name => format!("{name}={amount}"),
+        };
+        f.pad(&self.0.iter().map(entry).collect::<Vec<_>>().join(","))
+    }
+}
+
+/// The names of an instance's types and dimensions.
+pub(super) struct Axes<'a> {
+    pub types: Vec<&'a str>,
+    pub dimensions: Vec<String>,
+    /// Without names, dimensions go by their numbers.
+    pub is_named: bool,
+}
+
+/// The dimension and the type that a capacity is for; `None` is all of them.
+type Scope = (Option<usize>, Option<usize>);
+
+impl Capacity {
+    /// The capacity by type, then dimension; `None` where none is given.
+    pub(super) fn resolve(&self, axes: &Axes) -> Result<Vec<Option<Decimal>>, Fault> {
+        let mut scopes: Vec<(Scope, Decimal)> = Vec::new();
+        for (name, amount) in &self.0 {
+            let scope = axes.scope(name)?;
+            if scopes.iter().any(|(other, _)| *other == scope) {
+                let name = quoted(name);
+                return Err(Fault::new(format!("--capacity gives {name} twice; drop one")));
+            }
+            scopes.push((scope, amount.0));
+        }
+        let of = |at: usize| {
+            let count = axes.dimensions.len();
+            let (dimension, kind) = (Some(at % count), Some(at / count));
+            let narrowest_first =
+                [(dimension, kind), (dimension, None), (None, kind), (None, None)];
+            let given = |scope| scopes.iter().find(|(other, _)| *other == scope);
+            narrowest_first.into_iter().find_map(given).map(|(_, amount)| *amount)
+        };
+        Ok((0..axes.types.len() * axes.dimensions.len()).map(of).collect())
+    }
+}
+
+impl Axes<'_> {
+    /// The refusal for a type and dimension without a capacity.
+    pub fn missing(&self, at: usize) -> Fault {
+        let count = self.dimensions.len();
+        let (kind, dimension) = (self.types[at / count], &self.dimensions[at % count]);
+        let name = if count == 1 { kind.to_owned() } else { format!("{kind}.{dimension}") };
+        Fault::new(format!(
+            "--capacity has none for {}; add {}, as every dimension needs one on every type",
+            quoted(&name),
+            shell_word(&format!("{name}=N"))
+        ))
+    }
+
+    fn scope(&self, name: &str) -> Result<Scope, Fault> {
+        let both = |(at, _): (usize, &str)| {
+            let kind = find_name(&self.types, &name[..at])?;
+            Some((Some(self.dimension(&name[at + 1..])?), Some(kind)))
+        };
+        let scope = (name.is_empty().then_some((None, None)))
+            .or_else(|| Some((Some(find_name(&self.dimensions, name)?), None)))
+            .or_else(|| Some((None, Some(find_name(&self.types, name)?))))
+            .or_else(|| name.match_indices(['.', '_']).take(32).find_map(both))
+            .or_else(|| Some((Some(self.dimension(name)?), None)));
+        scope.ok_or_else(|| {
+            let of_type = |kind| self.dimensions.iter().map(move |name| format!("{kind}.{name}"));
+            let mut known = self.dimensions.clone();
+            known.extend(self.types.iter().take(16).flat_map(of_type));
+            Fault::new(format!(
+                "--capacity names {}, which is no dimension or type here; {}",
+                quoted(name),
+                suggestion(name, &known)
+            ))
+        })
+    }
+
+    /// By its name, or else by what it measures: `memory` finds `mem_mb`.
+    fn dimension(&self, name: &str) -> Option<usize> {
+        find_name(&self.dimensions, name).or_else(|| {
+            let wanted = quantity(name)?;
+            if !self.is_named {
+                return (self.dimensions.len() == 1).then_some(0);
+            }
+            let is_vague = ["time", "mem", "memory"].contains(&fold(name).as_str());
+            let is_meant = |&dimension: &usize| {
+                let other = &self.dimensions[dimension];
+                let has_its_unit =
+                    Unit::ending(name).is_some_and(|u| Unit::ending(other) == Some(u));
+                quantity(other) == Some(wanted) && (is_vague || has_its_unit)
+            };
+            let mut meant = (0..self.dimensions.len()).filter(is_meant);
+            meant.next().filter(|_| meant.next().is_none())
+        })
+    }
+}

@@ -1,0 +1,227 @@
+//! Sorts the columns of costs into types and dimensions.
+
+use super::names::{DIVIDERS, cuts, is_attribute};
+use super::summary::Statistic;
+use crate::formats::error::{Fault, quoted, shell_word, suggestion};
+use crate::formats::machines::{Machines, advice, fold, named_types};
+use crate::formats::spreadsheet::unescape_cell;
+use crate::formats::units::{is_among, quantity};
+use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
+
+pub(super) struct Grid {
+    pub types: Vec<String>,
+    pub dimension_names: Option<Vec<String>>,
+    /// The column of each cost, by type and then dimension.
+    pub columns: Vec<usize>,
+    pub warning: Option<String>,
+}
+
+/// Distinct names, in the order and the spelling in which they first come.
+#[derive(Default)]
+pub(super) struct Axis {
+    pub names: Vec<String>,
+    folded: Vec<String>,
+}
+
+impl Axis {
+    pub fn index(&mut self, name: &str, what: &str, limit: usize) -> Result<usize, Fault> {
+        let folded = fold(name);
+        if let Some(index) = self.folded.iter().position(|other| *other == folded) {
+            return Ok(index);
+        }
+        if self.names.len() == limit {
+            return Err(Fault::new(format!("the {what} exceed the limit of {limit}; drop some")));
+        }
+        self.names.push(name.to_owned());
+        self.folded.push(folded);
+        Ok(self.names.len() - 1)
+    }
+}
+
+impl Grid {
+    /// The grid of a wide table, in which `machines` has a count for every type.
+    pub fn new(
+        names: &[String],
+        costs: &[usize],
+        machines: Option<&Machines>,
+    ) -> Result<Grid, Fault> {
+        let named = named_types(machines);
+        let headings = || costs.iter().map(|&column| unescape_cell(&names[column]));
+        // Where a whole column is a counted type, points belong to names, as in m5.large.
+        let is_plain = headings().any(|name| named.iter().any(|kind| fold(kind) == fold(name)));
+        let split = |name| if is_plain { (name, "") } else { split(name, &named, costs.len() > 1) };
+        let cells = Cells::new(headings().map(split).zip(costs.iter().copied()))?;
+        let unknown = named.iter().find(|kind| !cells.types.folded.contains(&fold(kind)));
+        let is_resource = |name: &str| quantity(name).is_some();
+        // Beside `memory`, a lone `cpu` is one more resource of the same machines.
+        let is_one_type = match headings().filter(|name| !is_resource(name)).collect::<Vec<_>>()[..]
+        {
+            _ if cells.dimensions.names != [""] => false,
+            [] => true,
+            [other] => costs.len() > 1 && is_among("cpu cpus vcpu vcpus", &fold(other)),
+            _ => false,
+        };
+        match (machines, unknown) {
+            (None | Some(Machines::Total(_)), _) if is_one_type && costs.len() > 1 => {
+                return Grid::of_one_type(names, costs, "machine");
+            }
+            (_, Some(kind)) if named.len() == 1 && is_one_type => {
+                return Grid::of_one_type(names, costs, kind);
+            }
+            (_, Some(kind)) => {
+                let (mend, kind) = (suggestion(kind, &cells.types.names), quoted(kind));
+                let cause = format!("--machines names {kind}, for which this header has no column");
+                return Err(Fault::new(format!("{cause}; {mend}")));
+            }
+            (_, None) => {}
+        }
+        let has_doubtful_points = named.is_empty()
+            && cells.dimensions.names.len() > 1
+            && !cells.dimensions.names.iter().any(|name| is_resource(name));
+        let grid = cells.check_counts(machines).and_then(|()| cells.into_grid(names));
+        grid.map_err(|mut fault| {
+            if has_doubtful_points {
+                fault.message += &format!("; or, if each column is a type, {}", advice(headings()));
+            }
+            fault
+        })
+    }
+
+    /// Each column is a dimension.
+    pub fn of_one_type(names: &[String], costs: &[usize], kind: &str) -> Result<Grid, Fault> {
+        let dimension =
+            |column: usize| if costs.len() > 1 { unescape_cell(&names[column]) } else { "" };
+        let cells = costs.iter().map(|&column| ((kind, dimension(column)), column));
+        let mut grid = Cells::new(cells)?.into_grid(names)?;
+        grid.warning = grid.dimension_names.as_ref().map(|names| {
+            let names: Vec<String> = names.iter().take(16).map(|name| quoted(name)).collect();
+            let names = names.join(", ");
+            format!("the columns {names} were read as dimensions; --ignore leaves one out")
+        });
+        Ok(grid)
+    }
+
+    pub fn dimensions(&self) -> usize {
+        self.columns.len() / self.types.len()
+    }
+}
+
+/// A grid that may yet have holes. A plain column has the dimension "".
+#[derive(Default)]
+struct Cells {
+    types: Axis,
+    dimensions: Axis,
+    /// Type, dimension and column.
+    cells: Vec<(usize, usize, usize)>,
+}
+
+impl Cells {
+    fn new<'a>(columns: impl Iterator<Item = ((&'a str, &'a str), usize)>) -> Result<Cells, Fault> {
+        let mut all = Cells::default();
+        for ((kind, dimension), column) in columns {
+            let kind = all.types.index(kind, "machine types", MAX_TYPES)?;
+            let dimension = all.dimensions.index(dimension, "dimensions", MAX_DIMENSIONS)?;
+            all.cells.push((kind, dimension, column));
+        }
+        Ok(all)
+    }
+
+    /// A column of numbers need not be a machine type, so the advice must not make it one.
+    fn check_counts(&self, machines: Option<&Machines>) -> Result<(), Fault> {
+        let named: Vec<String> = named_types(machines).into_iter().map(fold).collect();
+        let all = self.types.names.iter().map(String::as_str);
+        let uncounted: Vec<&str> = all.filter(|name| !named.contains(&fold(name))).collect();
+        if uncounted.is_empty() || self.types.names.len() == 1 && machines.is_some() {
+            return Ok(());
+        }
+        let is_no_type = |name: &&str| {
+            quantity(name).is_some() || is_attribute(name) || Statistic::named(name).is_some()
+        };
+        let (others, types): (Vec<&str>, Vec<&str>) =
+            uncounted.iter().copied().partition(is_no_type);
+        let ignore = |names: &[&str]| format!("--ignore {}", shell_word(&names.join(",")));
+        let counts = types.iter().take(16).map(|name| format!("{name}=N")).collect::<Vec<_>>();
+        let counts = shell_word(&counts.join(","));
+        let and_ignore =
+            if others.is_empty() { String::new() } else { format!(" {}", ignore(&others)) };
+        let cause = format!(
+            "the file does not say how many machines type {} has",
+            quoted(types.first().unwrap_or(&uncounted[0]))
+        );
+        Err(Fault::new(match (named.is_empty(), types.is_empty()) {
+            _ if self.types.names.len() == 1 => format!("{cause}; give --machines N"),
+            (true, true) => {
+                let is_cost = |name: &&str| quantity(name).is_some();
+                let cost = others.iter().position(is_cost).unwrap_or(0);
+                let rest = [&others[..cost], &others[cost + 1..]].concat();
+                let (cost, ignore) = (quoted(others[cost]), ignore(&rest));
+                format!(
+                    "no column is a machine type; to read {cost} alone, give --machines N {ignore}"
+                )
+            }
+            (true, false) => format!(
+                "{cause}; give {}{and_ignore}, and move any column that is no machine type from \
+                 --machines to --ignore",
+                advice(types.iter().copied())
+            ),
+            (false, true) => format!(
+                "the column {} seems to be no machine type; add{and_ignore}, or if it is a \
+                 dimension, give each type a column type.dimension for it",
+                quoted(others[0])
+            ),
+            (false, false) => format!(
+                "{cause}; if it is no machine type, add {}; if it is one, add {counts} to --machines",
+                ignore(&uncounted)
+            ),
+        }))
+    }
+
+    fn into_grid(self, names: &[String]) -> Result<Grid, Fault> {
+        let dimensions = self.dimensions.names.len();
+        let mut columns = vec![None; self.types.names.len() * dimensions];
+        for &(kind, dimension, column) in &self.cells {
+            if columns[kind * dimensions + dimension].replace(column).is_some() {
+                return Err(Fault::new(format!(
+                    "two columns are named {}; rename one, as in cpu.time and cpu.memory",
+                    quoted(&names[column])
+                )));
+            }
+        }
+        if let Some(at) = columns.iter().position(Option::is_none) {
+            return Err(self.hole(at / dimensions, at % dimensions, names));
+        }
+        Ok(Grid {
+            types: self.types.names,
+            dimension_names: Some(self.dimensions.names).filter(|names| names[..] != [""]),
+            columns: columns.into_iter().flatten().collect(),
+            warning: None,
+        })
+    }
+
+    fn hole(&self, kind: usize, dimension: usize, names: &[String]) -> Fault {
+        let (kind, dimension) = (&self.types.names[kind], &self.dimensions.names[dimension]);
+        let cause = match self.cells.iter().find(|cell| self.dimensions.names[cell.1].is_empty()) {
+            Some(&(_, _, plain)) => {
+                format!("the column {} names no dimension, but others do", quoted(&names[plain]))
+            }
+            None => format!("there is no column {}", quoted(&format!("{kind}.{dimension}"))),
+        };
+        Fault::new(format!(
+            "{cause}; give each type a column type.dimension for every dimension, in the same \
+             unit, or --ignore the others"
+        ))
+    }
+}
+
+/// A column's type and dimension. Any of `. _ / :` or a space divides them after a counted type,
+/// or, among `several` columns, before what is plainly a dimension.
+fn split<'a>(name: &'a str, named: &[&str], several: bool) -> (&'a str, &'a str) {
+    let at = cuts(name).rev().find(|&at| named.iter().any(|kind| fold(kind) == fold(&name[..at])));
+    let may_be_both = several && quantity(name).is_none();
+    let before_quantity =
+        || cuts(name).find(|&at| may_be_both && quantity(&name[at + 1..]).is_some());
+    match at.or_else(|| name.rfind('.')).or_else(before_quantity) {
+        Some(at) => (name[..at].trim_end(), name[at + 1..].trim_start_matches(DIVIDERS)),
+        None => (name, ""),
+    }
+}

@@ -1,0 +1,72 @@
+//! What the user says about a file.
+
+use super::capacity::{Amount, Capacity};
+use super::error::{Fault, quoted, suggestion};
+use super::input::InputFormat;
+use super::machines::{Machines, find_name, fold};
+use crate::model::instance::Instance;
+
+/// What the user says about a file. Start from the default and set the fields.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format; `None` recognises it by content.
+    pub format: Option<InputFormat>,
+    /// Machine counts, which override the file's own.
+    pub machines: Option<Machines>,
+    /// Columns of a table to leave out.
+    pub ignore: Vec<String>,
+    /// The sheet of a workbook; `None` takes the first that has cells.
+    pub sheet: Option<String>,
+    /// Turns every cost into a share of its machine's capacity.
+    pub capacity: Option<Capacity>,
+    /// For sizing: the type whose count is sought, and so need not be given. An empty name stands
+    /// for the only type. See [`Loaded::varied`](super::Loaded::varied).
+    pub vary: Option<String>,
+    /// For sizing: the highest load allowed. Beside `capacity` it is the capacity of each dimension
+    /// that has none, or if all have one, the highest share. See
+    /// [`Loaded::deadline`](super::Loaded::deadline).
+    pub deadline: Option<Amount>,
+}
+
+impl ReadOptions {
+    /// The counts to read a file with: the varied type has a machine, so that jobs can run on it.
+    pub(super) fn machines_for(&self, format: InputFormat) -> Option<Machines> {
+        let Some(varied) = &self.vary else { return self.machines.clone() };
+        let mut counts = match &self.machines {
+            Some(Machines::Total(total)) => return Some(Machines::Total(1.max(*total))),
+            None if varied.is_empty() => {
+                let has_no_counts = matches!(format, InputFormat::Csv | InputFormat::Vbp);
+                return has_no_counts.then_some(Machines::Total(1));
+            }
+            None => Vec::new(),
+            Some(Machines::PerType(counts)) => counts.clone(),
+        };
+        match counts.iter_mut().find(|(name, _)| fold(name) == fold(varied)) {
+            Some((_, count)) => *count = 1.max(*count),
+            None if varied.is_empty() => {}
+            None => counts.push((varied.clone(), 1)),
+        }
+        Some(Machines::PerType(counts))
+    }
+
+    /// Readers take the varied type for one of `--machines`, and would blame that flag.
+    pub(super) fn blame_the_right_flag(&self, mut fault: Fault) -> Fault {
+        if let Some(varied) = self.vary.as_deref().map(quoted) {
+            let [wrong, right] =
+                ["machines", "vary"].map(|flag| format!("--{flag} names {varied}"));
+            fault.message = fault.message.replace(&wrong, &right);
+        }
+        fault
+    }
+
+    pub(super) fn varied_type(&self, instance: &Instance) -> Result<Option<usize>, Fault> {
+        let Some(varied) = &self.vary else { return Ok(None) };
+        let names: Vec<&str> = instance.types().iter().map(|kind| kind.name.as_str()).collect();
+        let kind = find_name(&names, varied).or((names.len() == 1).then_some(0));
+        kind.map(Some).ok_or_else(|| {
+            let mend = suggestion(varied, &names);
+            Fault::new(format!("--vary must name the type whose machines to count; {mend}"))
+        })
+    }
+}

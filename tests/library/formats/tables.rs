@@ -1,0 +1,231 @@
+//! Tables as pandas, R, spreadsheets and Slurm export them.
+
+use super::{assert_refused, costs, instance, read, read_with, types};
+
+const CLEAN: &str = "job,cpu,gpu\nsort,750,88\nscan,40,\njoin,93600,25\n";
+const LONG: &str =
+    "job,type,seconds\nsort,cpu,750\nscan,cpu,40\njoin,gpu,25\njoin,cpu,93600\nsort,gpu,88\n";
+const MACHINES: &str = "cpu=2,gpu=1";
+const SACCT: &str = "\
+JobID           JobName  Partition    Elapsed      State ExitCode
+------------ ---------- ---------- ---------- ---------- --------
+101                sort        cpu   00:12:30  COMPLETED      0:0
+101.batch         batch              00:12:30  COMPLETED      0:0
+102                sort        gpu   00:01:28  COMPLETED      0:0
+103_1              scan        cpu   00:00:40  COMPLETED      0:0
+103_1.0          python              00:00:39  COMPLETED      0:0
+104                join        cpu 1-02:00:00  COMPLETED      0:0
+105                join        gpu   00:00:25  COMPLETED      0:0
+";
+
+/// Each export of `CLEAN`, and a word of the warning that it must draw.
+pub fn exports() -> Vec<(String, &'static str)> {
+    let with = |old: &str, new: &str| CLEAN.replace(old, new);
+    let indexed =
+        |name: &str| format!("{name},job,cpu,gpu\n0,sort,750,88\n1,scan,40,\n2,join,93600,25\n");
+    vec![
+        (LONG.to_owned(), ""),
+        (LONG.replace("type,seconds", "variable,value") + "scan,gpu,\n", ""),
+        (LONG.replace("type", "where").replace("sort,gpu", "sort,GPU"), ""),
+        (format!("{LONG}Total,,94503\n"), "names no type"),
+        (LONG.replace("type,seconds", ",0"), ""),
+        (format!("{CLEAN}25%,395,40.75\n75%,47175,72.25\n"), "\"75%\" sums up"),
+        (LONG.replace("sort,gpu", "Sort,gpu"), "letter case"),
+        (format!("{CLEAN}Average,31463,56.5\nTotal,125853,169.5\n"), "\"Total\" sums up"),
+        (with("gpu\n", "gpu\n,-,-\n"), "line 2 holds units"),
+        (SACCT.to_owned(), "2 rows are steps"),
+        (indexed("index"), "\"index\""),
+        (indexed("level_0"), "\"level_0\""),
+        (indexed("X"), "\"X\""),
+        (indexed("index").replace("job", "kernel"), "\"index\""),
+        (indexed("").replace("\n2,", "\n9,") + "Total,,94390,113\n", "skipped"),
+        ("\"job\" \"cpu\" \"gpu\"\n\"1\" \"sort\" 750 88\n\"2\" \"scan\" 40 NA\n\"3\" \"join\" 93600 25\n".into(), "row name"),
+        ("\"cpu\"\t\"gpu\"\n\"sort\"\t750\t88\n\"scan\"\t40\tNA\n\"join\"\t93600\t25\n".into(), "row name"),
+        (format!("{CLEAN}Average,31463.3,56.5\n"), "\"Average\" sums up"),
+        (format!("{CLEAN}Mittelwert,31463,57\nMax,93600,88\nmedian,750,56.5\nStd,53813.1,44.5\nCount,3,2\n"), "\"Count\" sums up"),
+        (format!("{CLEAN}Mean,31463.33,56.5\nTotal,94390,113\n"), "\"Total\" sums up"),
+        (format!("{CLEAN}All,94390,113\n"), "\"All\" sums up"),
+        (with("gpu\n", "gpu\n,s,[sec]\n"), "line 2 holds units"),
+        (with("gpu\n", "gpu\n---,---,---\n"), ""),
+        (with("40,", "40,NaN"), "\"NaN\" was read as"),
+        (with("40,", "40,#N/A"), "\"#N/A\" was read as"),
+        (with("750", "00:12:30").replace("93600", "1-02:00:00"), "\"00:12:30\" is 750"),
+        (with("750", "0 days 00:12:30").replace("93600", "\"1 day, 2:00:00\""), "as seconds"),
+        (with("750", "12:30.000").replace("93600", "P1DT2H").replace("88", "PT1M28S"), "as seconds"),
+        (with("750", "７５０").replace("88", "００：０１：２８").replace("25", "２５．０"), "as seconds"),
+        ("job,cpu,gpu,notes\nsort,750,88,\nscan,40,,\njoin,93600,25,\n".into(), "\"notes\""),
+    ]
+}
+
+#[test]
+fn each_export_gives_the_clean_instance_and_says_what_was_guessed() {
+    let clean = instance(CLEAN, MACHINES);
+    for (file, expected) in exports() {
+        assert_eq!(instance(&file, MACHINES), clean, "{file}");
+        let warnings = read(&file, MACHINES).unwrap().warnings.join("\n");
+        assert!(warnings.contains(expected), "{file}: {warnings}");
+        assert_eq!(warnings.is_empty(), expected.is_empty(), "{file}: {warnings}");
+    }
+}
+
+/// The flags that a refusal advises first, with 1 for each N.
+fn advised(message: &str, flag: &str) -> Option<String> {
+    let (_, rest) = message.split_once(&format!("{flag} "))?;
+    let word = match rest.strip_prefix('\'') {
+        Some(quoted) => quoted.split('\'').next()?,
+        None => rest.split([' ', ';']).next()?.trim_end_matches(','),
+    };
+    Some(word.replace('N', "1"))
+}
+
+#[test]
+fn following_the_advice_gives_the_instance_that_was_meant() {
+    let clean = costs(&instance(CLEAN, MACHINES));
+    let mut cases: Vec<_> = exports().into_iter().map(|(file, _)| (file, clean.as_str())).collect();
+    // Only the user knows that a column named "where", or not at all, holds types.
+    cases.retain(|(file, _)| {
+        !file.contains("where") && !file.starts_with("job,,") && !file.contains("notes")
+    });
+    cases.extend(
+        [
+            ("job,cpu,gpu,count\nx,1,2,2\n", "1|2; 1|2"),
+            ("job,cpu,gpu,priority,Total\nx,1,2,9,3\n", "1|2"),
+            ("job,cpu_seconds,cpu_mem_mb,gpu_seconds,gpu_mem_mb\nx,1,2,3,4\n", "1 2|3 4"),
+            ("job,cpu (s),gpu (s)\nx,1,2\n", "1|2"),
+            ("job,Big Node,GPU\nx,1,2\n", "1|2"),
+            ("pod,cpu,memory\nx,1,2\n", "1 2"),
+            ("job,seconds,priority\nx,1,2\n", "1"),
+            ("cpu,gpu\nNaN,1\n2,3\n", "-|1; 2|3"),
+            ("cpu,gpu\n１,２\n", "1|2"),
+        ]
+        .map(|(file, meant)| (file.to_owned(), meant)),
+    );
+    for (file, meant) in cases {
+        let refusal = read(&file, "").unwrap_err().to_string();
+        let advice = refusal.split(" (").next().unwrap().split(", and move").next().unwrap();
+        let machines = advised(advice, "--machines").unwrap_or_else(|| panic!("{refusal}"));
+        let machines = machines.replace("1ode", "Node");
+        let ignore =
+            advised(advice, "--ignore").map(|names| names.split(',').map(String::from).collect());
+        let loaded =
+            read_with(&file, &machines, |options| options.ignore = ignore.unwrap_or_default());
+        assert_eq!(costs(&loaded.unwrap().instance), meant, "{file}: {refusal}");
+    }
+}
+
+#[test]
+fn columns_types_and_dimensions_can_be_ignored() {
+    let file = "job,cpu.time,cpu.mem,gpu.time,gpu.mem,rank\nx,1,2,3,4,5\n";
+    assert_refused(file, MACHINES, &["add --ignore rank"]);
+    let ignoring = |machines, names: &[&str]| {
+        read_with(file, machines, |options| {
+            options.ignore = names.iter().map(|&name| name.into()).collect()
+        })
+    };
+    assert_eq!(costs(&ignoring(MACHINES, &["Rank"]).unwrap().instance), "1 2|3 4");
+    assert_eq!(costs(&ignoring(MACHINES, &["rank", "mem"]).unwrap().instance), "1|3");
+    assert_eq!(costs(&ignoring("cpu=1", &["rank", "gpu"]).unwrap().instance), "1 2");
+    assert!(
+        ignoring(MACHINES, &["ranks"]).unwrap_err().to_string().contains("did you mean \"rank\"")
+    );
+}
+
+#[test]
+fn a_count_makes_equal_jobs() {
+    let cases = [
+        ("job,cpu,gpu,count\nx,1,2,2\ny,3,,0\nz,4,5,1.0\n", "1|2; 1|2; 4|5"),
+        ("Quantity,cpu,gpu\n2,1,2\n", "1|2; 1|2"),
+        ("job,cpu,gpu,copies\nx,1,2,2\ny,3,4,1\nTotal,5,8,3\nAverage,2,3,1.5\n", "1|2; 1|2; 3|4"),
+        ("job,type,count,time\nx,cpu,2,1\nx,gpu,2,3\n", "1|3; 1|3"),
+    ];
+    for (file, expected) in cases {
+        assert_eq!(costs(&instance(file, MACHINES)), expected, "{file}");
+    }
+    let named = instance(cases[0].0, MACHINES);
+    assert_eq!([0, 1, 2].map(|job| named.job_name(job)), [Some("x"), Some("x"), Some("z")]);
+    assert_eq!(instance("job;a;count\nx;0,5;1.000\n", "1").jobs(), 1000);
+
+    let as_type = read("job,cpu,count\nx,1,2\n", "cpu=1,count=1").unwrap();
+    assert_eq!(types(&as_type.instance), "cpu=1,count=1");
+    assert!(as_type.warnings[0].contains("\"count\" was read as costs"));
+    assert_refused("job,a,count\nx,1,2.5\n", "1", &["line 2", "whole number", "--ignore count"]);
+    assert_refused("job,type,count,time\nx,cpu,2,1\nx,gpu,3,3\n", MACHINES, &["line 3", "differs"]);
+}
+
+#[test]
+fn limits_hold_once_counts_are_expanded() {
+    assert_refused(
+        "job,a,count\nx,1,15000000\ny,1,15000000\n",
+        "1",
+        &["line 3", "limit of 20000000"],
+    );
+    assert_refused("job,a,count\nx,1,18446744073709551000\n", "1", &["line 2"]);
+    assert_refused(
+        format!("job,a,count\n{},1,1000000\n", "x".repeat(3000)),
+        "1",
+        &["names exceed"],
+    );
+}
+
+#[test]
+fn long_tables_have_dimensions_and_need_no_names() {
+    let two = instance("job,type,time,memory\nx,cpu,1,2\ny,gpu,5,6\nx,gpu,3,4\n", MACHINES);
+    assert_eq!(
+        (costs(&two).as_str(), two.dimension_names().unwrap().concat()),
+        ("1 2|3 4; -|5 6", "timememory".into())
+    );
+    assert_eq!(costs(&instance("type,time\ncpu,1\ngpu,2\ncpu,3\n", MACHINES)), "1|-; -|2; 3|-");
+    assert_eq!(costs(&instance(",kernel_id,type,ms\n0,7,cpu,1\n1,7,gpu,2\n", MACHINES)), "1|2");
+    assert_eq!(costs(&instance("job,type,time\nx,cpu,1\ny,cpu,2\n", "cpu=2")), "1; 2");
+    assert_eq!(costs(&instance("job,gpu,time\nx,3090,1\nx,4090,2\n", "3090=1,4090=1")), "1|2");
+}
+
+#[test]
+fn what_is_ambiguous_is_refused_with_its_cause() {
+    assert_refused(
+        CLEAN.replace("750", "12:30"),
+        MACHINES,
+        &["line 2", "hours and minutes", "00:12:30"],
+    );
+    assert_refused(CLEAN.replace("750", "00:61:00"), MACHINES, &["line 2", "not a number"]);
+    assert_refused(
+        format!("{LONG}scan,cpu,41\n"),
+        MACHINES,
+        &["line 7", "\"scan\" has a second row for type \"cpu\""],
+    );
+    assert_refused(LONG.replace("join,gpu", ",gpu"), MACHINES, &["line 4", "names no job"]);
+    assert_refused(LONG, "cpu=2", &["type \"gpu\"", "--machines cpu=N,gpu=N"]);
+    assert_refused(CLEAN.replace("gpu\n", "gpu\n,s,ms\n"), MACHINES, &["different units"]);
+    assert_refused("job,a\n,min\nx,00:10:00\n", "1", &["line 3", "would be read as seconds"]);
+
+    let twice = SACCT.replace("scan", "sort");
+    assert_refused(&twice, MACHINES, &["line 6", "--ignore JobName"]);
+    let by_id = read_with(&twice, MACHINES, |options| options.ignore = vec!["JobName".into()]);
+    assert_eq!(costs(&by_id.unwrap().instance), "750|-; -|88; 40|-; 93600|-; -|25");
+}
+
+#[test]
+fn a_name_alone_changes_nothing() {
+    let cases = [
+        ("job,a\nx,1\ny,5\nmax,5\nz,2\n", "2", "1; 5; 5; 2"),
+        ("job,a\nx,1\ny,5\nmean,4\n", "2", "1; 5; 4"),
+        ("job,a\nx,5\nmax,5\n", "2", "5; 5"),
+        ("job,type,a\nx,batch,1\nx,urgent,2\n", "2", "1; 2"),
+        ("job,type,cpu,gpu\nx,cpu,1,2\nx,gpu,3,4\n", MACHINES, "1|2; 3|4"),
+        ("job,a,limit\nx,1,PT30M\n", "a=2", "1"),
+        ("job,type,time\nx,cpu,1\nX,cpu,2\nX,gpu,3\n", MACHINES, "1|-; 2|3"),
+        ("job,count\nx,3\n", "2", "3"),
+        ("job,index\nx,3\n", "2", "3"),
+        ("job,s,m\nh,1,2\n", "s=1,m=1", "1|2"),
+        ("job,a,notes\nx,1,None\n", "2", "1"),
+        ("番号,a\n１,5\n", "2", "5"),
+        ("job_id,a\n1,5\n1.1,6\n", "2", "5; 6"),
+    ];
+    for (file, machines, expected) in cases {
+        assert_eq!(costs(&instance(file, machines)), expected, "{file}");
+    }
+    let warnings = |file, machines| read(file, machines).unwrap().warnings.concat();
+    assert!(warnings(cases[1].0, "2").contains("\"mean\" was read as a job"));
+    assert!(warnings(LONG, "3").contains("jobs repeat with another \"type\""));
+    assert!(warnings("job,a_ms,b_s\nx,1,2\n", "a_ms=1,b_s=1").contains("different units"));
+}

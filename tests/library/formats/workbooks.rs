@@ -1,0 +1,151 @@
+//! Sheets of `.xlsx` and `.ods` workbooks, built here from their XML.
+
+use std::io::{Cursor, Write};
+
+use super::{assert_refused, costs, instance, read, read_with};
+
+const MACHINES: &str = "cpu=2,gpu=1";
+
+fn archive(entries: &[(&str, &str)]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in entries {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(content.as_bytes()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// Sheets `Notes` and `Jobs`. Style 1 is `h:mm:ss`.
+fn xlsx(notes: &str, jobs: &str) -> Vec<u8> {
+    let sheet = |rows| format!("<worksheet><sheetData>{rows}</sheetData></worksheet>");
+    let relation = |id, kind, target| {
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(r#"<Relationship Id="{id}" Type="{kind}" Target="{target}"/>"#)
+    };
+    let sheets = relation("a", "worksheet", "worksheets/a.xml")
+        + &relation("b", "worksheet", "worksheets/b.xml");
+    archive(&[
+        (
+            "_rels/.rels",
+            &format!(
+                "<Relationships>{}</Relationships>",
+                relation("w", "officeDocument", "xl/workbook.xml")
+            ),
+        ),
+        ("xl/_rels/workbook.xml.rels", &format!("<Relationships>{sheets}</Relationships>")),
+        (
+            "xl/workbook.xml",
+            r#"<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"><sheets><sheet name="Notes" r:id="a"/><sheet name="Jobs" r:id="b"/></sheets></workbook>"#,
+        ),
+        (
+            "xl/styles.xml",
+            r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="21"/></cellXfs></styleSheet>"#,
+        ),
+        ("xl/worksheets/a.xml", &sheet(notes)),
+        ("xl/worksheets/b.xml", &sheet(jobs)),
+    ])
+}
+
+fn word(at: &str, text: &str) -> String {
+    format!(r#"<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>"#)
+}
+
+/// A table that starts in B2, with `last` as the cost of its last job on a CPU.
+fn xlsx_rows(last: &str) -> String {
+    let header = word("B2", "job") + &word("C2", "cpu") + &word("D2", "gpu");
+    let first = word("B3", "a,\"b")
+        + r#"<c r="C3" s="1"><v>0.008680555555555556</v></c><c r="D3"><f>1+0.125</f><v>1.125</v></c>"#;
+    format!(
+        r#"<row r="2">{header}</row><row r="3">{first}</row><row r="5">{}{last}</row>"#,
+        word("B5", "c")
+    )
+}
+
+fn ods(rows: &str) -> Vec<u8> {
+    let table = format!(r#"<table:table table:name="Jobs">{rows}</table:table>"#);
+    archive(&[
+        ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+        ("META-INF/manifest.xml", "<manifest:manifest></manifest:manifest>"),
+        ("content.xml", &format!("<office:document-content>{table}</office:document-content>")),
+    ])
+}
+
+fn ods_row(repeats: usize, cells: &str) -> String {
+    format!(r#"<table:table-row table:number-rows-repeated="{repeats}">{cells}</table:table-row>"#)
+}
+
+fn ods_word(repeats: usize, text: &str) -> String {
+    format!(
+        r#"<table:table-cell table:number-columns-repeated="{repeats}" office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+    )
+}
+
+#[test]
+fn xlsx_has_numbers_text_times_and_formulas() {
+    let workbook = xlsx("", &xlsx_rows(&word("C5", "0,5")));
+    let read = instance(&workbook, MACHINES);
+    assert_eq!((costs(&read).as_str(), read.job_name(0)), ("750|1.125; 0.5|-", Some("a,\"b")));
+
+    let error = r#"<c r="C5" t="e"><v>#DIV/0!</v></c>"#;
+    assert_refused(xlsx("", &xlsx_rows(error)), MACHINES, &["line 5", "#DIV/0!"]);
+    let never_computed = r#"<c r="C5"><f>C3*2</f><v></v></c>"#;
+    assert_refused(
+        xlsx("", &xlsx_rows(never_computed)),
+        MACHINES,
+        &["row 5, column 3", "no stored value"],
+    );
+}
+
+#[test]
+fn a_sheet_is_chosen_by_name_or_said() {
+    let rows = xlsx_rows(&word("C5", "4"));
+    let warnings = read(xlsx("", &rows), MACHINES).unwrap().warnings.concat();
+    assert!(warnings.contains("of 2 sheets, \"Jobs\" was read"), "{warnings}");
+    let workbook = xlsx(&format!(r#"<row r="1">{}</row>"#, word("A1", "Read me")), &rows);
+    assert_refused(&workbook, MACHINES, &["\"Notes\" was read; --sheet chooses another"]);
+    let sheet = |file: &[u8], name: &str| {
+        read_with(file, MACHINES, |options| options.sheet = Some(name.into()))
+    };
+    assert_eq!(sheet(&workbook, "jobs").unwrap().instance.jobs(), 2);
+    assert!(sheet(&workbook, "Job").unwrap_err().to_string().contains("did you mean \"Jobs\""));
+    assert!(sheet(b"job,cpu,gpu\n", "Jobs").unwrap_err().to_string().contains("no workbook"));
+}
+
+#[test]
+fn ods_repeats_rows_and_pads_for_free() {
+    let header = ["job", "cpu", "gpu"].map(|name| ods_word(1, name)).concat();
+    let padding = r#"<table:table-cell table:number-columns-repeated="16000"/>"#;
+    let job = ods_word(1, "x")
+        + r#"<table:table-cell office:value-type="time" office:time-value="PT00H12M30S"/>"#
+        + r#"<table:table-cell office:value-type="float" office:value="2.5"/>"#
+        + padding;
+    let workbook =
+        ods(&[ods_row(1, &header), ods_row(2, &job), ods_row(1_000_000, padding)].concat());
+    assert_eq!(costs(&instance(workbook, MACHINES)), "750|2.5; 750|2.5");
+}
+
+#[test]
+fn a_workbook_that_unpacks_beyond_the_limit_is_refused() {
+    let repeated = ods(&ods_row(1000, &ods_word(16_000, &"x".repeat(1000))));
+    assert_refused(repeated, MACHINES, &["unpacked", "limit of 2 GiB"]);
+    let mut declared = xlsx("", "");
+    let entry = declared.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    declared[entry + 24..entry + 28].copy_from_slice(&3_000_000_000u32.to_le_bytes());
+    assert_refused(declared, MACHINES, &["unpacked", "limit of 2 GiB"]);
+    assert_refused(archive(&[("jobs.csv", "job,cpu,gpu\n")]), MACHINES, &["unpack the file"]);
+}
+
+#[test]
+fn a_damaged_workbook_is_refused_or_read_but_never_panics() {
+    let rows = xlsx_rows(&word("C5", "4"));
+    for at in (0..rows.len()).step_by(7) {
+        for piece in ["9999999", "<"] {
+            let damaged = xlsx("", &format!("{}{piece}{}", &rows[..at], &rows[at + 1..]));
+            match read(damaged, MACHINES) {
+                Ok(loaded) => assert!(loaded.instance.jobs() <= 2),
+                Err(error) => assert!(error.to_string().starts_with("file")),
+            }
+        }
+    }
+}
