@@ -17,7 +17,8 @@
 //!
 //! [`Options`] choose the [`Algorithm`], the [`Objective`], eps and a time limit; without a limit a
 //! hard instance may never end. An [`Observer`] follows a run or stops it. [`formats`] reads and
-//! writes files. [`evaluate`] and [`Certificate::check`] check an answer without trusting any solver.
+//! writes files, and builds instances from decimal costs. [`sizing`] finds how many machines are
+//! needed. [`evaluate`] and [`Certificate::check`] check an answer without trusting any solver.
 
 // Links CBC and Clp, which `coin_cbc` and `lp` call.
 use cbc_src as _;
@@ -29,10 +30,11 @@ pub mod formats;
 mod model;
 mod proof;
 mod relaxations;
+pub mod sizing;
 mod steps;
 
 pub use algorithms::baselines::cbc::cbc_settings;
-pub use api::algorithm::Algorithm;
+pub use api::algorithm::{Algorithm, UnknownAlgorithm};
 pub use api::options::{Options, OptionsError};
 pub use api::{solve, solve_observed};
 pub use base::observer::Observer;

@@ -1,6 +1,7 @@
 //! The list of algorithms. A new one is a function and an entry here.
 
 use std::fmt;
+use std::str::FromStr;
 
 use crate::algorithms::{auto, baselines, ptas};
 use crate::base::run::{Halt, Run};
@@ -118,6 +119,43 @@ impl Algorithm {
     /// Whether it has the paper's inner precision δ.
     pub fn has_delta(self) -> bool {
         self.accuracy == Accuracy::Scheme
+    }
+}
+
+/// The algorithms as constants, each named like its [`name`](Algorithm::name).
+#[allow(missing_docs)]
+impl Algorithm {
+    pub const AUTO: Algorithm = listed("auto");
+    pub const PTAS: Algorithm = listed("ptas");
+    pub const PTAS_ENUM: Algorithm = listed("ptas-enum");
+    pub const LPT: Algorithm = listed("lpt");
+    pub const LPT_FASTEST: Algorithm = listed("lpt-fastest");
+    pub const LPT_LP: Algorithm = listed("lpt-lp");
+    pub const LST: Algorithm = listed("lst");
+    pub const CBC: Algorithm = listed("cbc");
+}
+
+/// A name that is not in the list fails to compile.
+const fn listed(name: &str) -> Algorithm {
+    let mut index = 0;
+    while !ALL[index].name.eq_ignore_ascii_case(name) {
+        index += 1;
+    }
+    ALL[index]
+}
+
+/// Why text is not the name of an [`Algorithm`].
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is no algorithm; use one of {names}", names = Vec::from_iter(ALL.iter().map(|a| a.name)).join(", "))]
+pub struct UnknownAlgorithm(String);
+
+impl FromStr for Algorithm {
+    type Err = UnknownAlgorithm;
+
+    /// Takes a name in any letter case, and with `_` for `-`.
+    fn from_str(text: &str) -> Result<Algorithm, UnknownAlgorithm> {
+        let name = text.trim().to_lowercase().replace('_', "-");
+        Algorithm::named(&name).ok_or_else(|| UnknownAlgorithm(text.to_owned()))
     }
 }
 

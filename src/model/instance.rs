@@ -43,6 +43,8 @@ pub enum InstanceError {
     RunsNowhere { job: usize },
     #[error("with job {job} the costs add up to more than 2^53; use a coarser unit")]
     Overflow { job: usize },
+    #[error("there are {found} machine counts; give one for each of the {expected} types")]
+    WrongCounts { found: usize, expected: usize },
 }
 
 /// A scheduling problem, valid by construction: every job can run somewhere, and no load overflows.
@@ -101,6 +103,21 @@ impl Instance {
             bound_discount: 0,
         };
         Ok(InstanceBuilder { instance, total_cost: 0 })
+    }
+
+    /// The same jobs on other numbers of machines, one for each type in order.
+    pub fn with_machines(&self, counts: &[usize]) -> Result<Instance, InstanceError> {
+        let (found, expected) = (counts.len(), self.types.len());
+        if found != expected {
+            return Err(InstanceError::WrongCounts { found, expected });
+        }
+        let types = self.types.iter().zip(counts).map(|(kind, &count)| (&kind.name, count));
+        let types = Instance::builder(types, self.dimensions)?.instance.types;
+        let instance = Instance { types, ..self.clone() };
+        match (0..self.jobs).find(|&job| instance.options(job).next().is_none()) {
+            Some(job) => Err(InstanceError::RunsNowhere { job }),
+            None => Ok(instance),
+        }
     }
 
     /// The instance's name, if it has one.

@@ -1,5 +1,6 @@
 //! The library's integration tests, in one binary so that they cost one link.
 
+mod algorithms;
 mod cbc;
 mod certificates;
 mod formats;
@@ -8,4 +9,5 @@ mod near_equal;
 mod planted_norms;
 mod released_api;
 mod schemes;
+mod sizing;
 mod support;

@@ -1,10 +1,11 @@
 //! The arguments that name an instance.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::Result;
 use fewtypes::Instance;
-use fewtypes::formats::{self, InputFormat, Machines, ReadOptions};
+use fewtypes::formats::{self, Capacity, InputFormat, Loaded, Machines, ReadOptions};
 
 use crate::console::say;
 
@@ -19,6 +20,16 @@ pub struct Input {
     /// The file's format (see `fewtypes list formats`) [default: recognised by content]
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<InputFormat>,
+    /// What a machine holds in each dimension, such as time=3600,cpu.memory=64000,gpu.memory=16000.
+    /// Costs become shares of that, so a makespan of 1 or less fits
+    #[arg(long, value_name = "AMOUNTS")]
+    capacity: Option<Capacity>,
+    /// Columns of a table to leave out
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
+    ignore: Vec<String>,
+    /// The sheet of a workbook [default: the first that has cells]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl Input {
@@ -26,14 +37,28 @@ impl Input {
         self.path == Path::new("-")
     }
 
-    /// Reads the instance, and tells the user what was rounded, guessed or ignored.
-    pub fn read(&self) -> Result<Instance> {
+    pub fn has_capacity(&self) -> bool {
+        self.capacity.is_some()
+    }
+
+    pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.format, options.machines) = (self.input_format, self.machines.clone());
+        (options.ignore, options.sheet) = (self.ignore.clone(), self.sheet.clone());
+        options.capacity = self.capacity.clone();
+        options
+    }
+
+    pub fn read(&self) -> Result<Instance> {
+        Ok(self.load(&self.options())?.instance)
+    }
+
+    /// Reads the instance, and tells the user what was rounded, guessed or ignored.
+    pub fn load(&self, options: &ReadOptions) -> Result<Loaded> {
         let (bytes, label) = read(&self.path)?;
-        let loaded = formats::parse_instance(&bytes, &label, &options)?;
+        let loaded = formats::parse_instance(&bytes, &label, options)?;
         loaded.warnings.iter().for_each(|warning| say!("warning: {warning}"));
-        Ok(loaded.instance)
+        Ok(loaded)
     }
 }
 
@@ -47,6 +72,12 @@ pub fn read(path: &Path) -> Result<(Vec<u8>, String)> {
     let mut bytes = Vec::new();
     std::io::Read::read_to_end(&mut stdin, &mut bytes)?;
     Ok((bytes, "stdin".to_owned()))
+}
+
+/// Checks `--time-limit`, where `inf` is none.
+pub fn time_limit(seconds: f64) -> Result<Option<Duration>> {
+    let limit = (seconds != f64::INFINITY).then(|| crate::watch::time_limit(seconds));
+    limit.transpose().map_err(anyhow::Error::msg)
 }
 
 /// Parses a flag's number, with a message that says what to type.

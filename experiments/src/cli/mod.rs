@@ -6,6 +6,8 @@ mod generate;
 mod init;
 mod input;
 mod list;
+mod output;
+mod size;
 mod solve;
 mod summary;
 mod verify;
@@ -44,6 +46,9 @@ enum Command {
     /// Schedule one instance, and prove how good the schedule is
     #[command(after_help = solve::EXAMPLES)]
     Solve(solve::Arguments),
+    /// Find the fewest machines of a type that meet a deadline, or the makespan for each count
+    #[command(after_help = size::EXAMPLES)]
+    Size(size::Arguments),
     /// Check a solution's schedule, objective and bound
     #[command(after_help = verify::EXAMPLES)]
     Verify(verify::Arguments),
@@ -106,6 +111,7 @@ impl Cli {
     pub fn run(self, out: &mut Output) -> Result<Exit> {
         match self.command {
             Command::Solve(arguments) => return solve::run(&arguments, out),
+            Command::Size(arguments) => size::run(&arguments, out)?,
             Command::Verify(arguments) => return verify::run(&arguments, out),
             Command::Generate(arguments) => generate::run(arguments, out)?,
             Command::Convert(arguments) => convert::run(&arguments, out)?,

@@ -12,6 +12,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::exit::Exit;
 use super::input::{self, Input};
+use super::output::{self, Format};
 use super::summary;
 use crate::console::{self, Output, say};
 use crate::watch::{self, Watch};
@@ -59,21 +60,11 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     /// Draw the machines' loads and the bound as SVG
-    #[arg(long, value_name = "FILE.svg", value_parser = svg_file)]
+    #[arg(long, value_name = "FILE.svg", value_parser = output::svg_file)]
     plot: Option<PathBuf>,
     /// Follow the search on stderr
     #[arg(long, short)]
     verbose: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    /// A summary for people
-    Text,
-    /// The whole solution, which `fewtypes verify` checks
-    Json,
-    /// A row a job, with its type and machine
-    Csv,
 }
 
 fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
@@ -83,28 +74,13 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
         .map(|name| Algorithm::named(&name).expect("the name is from the list"))
 }
 
-/// Checked before the search, so that a slip costs no time and overwrites no instance.
-fn svg_file(name: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(name);
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-        return Err("plots are SVG; give a name that ends in .svg");
-    }
-    if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        return Err("its folder does not exist; make it first");
-    }
-    Ok(path)
-}
-
 impl Arguments {
     fn options(&self) -> Result<Options> {
         let mut options = Options::new(self.algorithm);
         options.objective = self.norm.map_or(Objective::Makespan, Objective::Norm);
         (options.eps, options.delta) = (self.eps, self.delta);
         (options.threads, options.seed) = (self.threads, self.seed);
-        if self.time_limit != f64::INFINITY {
-            options.time_limit =
-                Some(watch::time_limit(self.time_limit).map_err(anyhow::Error::msg)?);
-        }
+        options.time_limit = input::time_limit(self.time_limit)?;
         options.validate()?;
         Ok(options)
     }
@@ -121,24 +97,22 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     if arguments.format == Format::Csv || has_failed {
         say!("{}", summary::one_line(&outcome));
     }
-    console::unless_closed(print(out, arguments.format, &instance, &options, &outcome))?;
-    match (&arguments.plot, &outcome.schedule) {
-        (Some(path), Some(_)) => crate::report::plot_loads(&instance, &outcome, path)?,
-        (Some(path), None) => say!("{} is not written: there is no schedule", path.display()),
-        (None, _) => {}
-    }
+    console::unless_closed(print(out, arguments, &instance, &options, &outcome))?;
+    output::plot_loads(arguments.plot.as_deref(), Some((&instance, &outcome)))?;
     Ok(Exit::unless(has_failed))
 }
 
 fn print(
     out: &mut Output,
-    format: Format,
+    arguments: &Arguments,
     instance: &Instance,
     options: &Options,
     outcome: &Outcome,
 ) -> io::Result<()> {
-    match (format, &outcome.schedule) {
-        (Format::Text, _) => summary::write(out, instance, options, outcome)?,
+    match (arguments.format, &outcome.schedule) {
+        (Format::Text, _) => {
+            summary::write(out, instance, options, outcome, arguments.input.has_capacity())?
+        }
         (Format::Json, _) => {
             let eps = options.effective_eps();
             formats::write_solution(instance, outcome, options.objective, eps, &mut *out)?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value};
+use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value, formats};
 
 use crate::console::{count, write_columns};
 
@@ -22,15 +22,21 @@ fn status(outcome: &Outcome) -> String {
     format!("{}{}", outcome.status, reason.unwrap_or_default())
 }
 
+/// What the makespan is, given whether costs are shares of a capacity.
+pub fn makespan_name(in_shares: bool) -> &'static str {
+    if in_shares { "highest share" } else { "makespan" }
+}
+
 pub fn write(
     out: &mut impl Write,
     instance: &Instance,
     options: &Options,
     outcome: &Outcome,
+    in_shares: bool,
 ) -> io::Result<()> {
     let objective = match options.objective {
         Objective::Norm(p) => format!("L{p} norm"),
-        _ => "makespan".to_owned(),
+        _ => makespan_name(in_shares).to_owned(),
     };
     let eps = options.effective_eps().map(|eps| format!(", eps {eps}")).unwrap_or_default();
     let shown = |value: Option<Value>| value.map_or("none".to_owned(), |value| value.to_string());
@@ -38,11 +44,35 @@ pub fn write(
         ["status".to_owned(), status(outcome)],
         [objective, shown(outcome.objective)],
         ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap(outcome).unwrap_or_default()],
-        ["algorithm".to_owned(), format!("{}{eps}", options.algorithm)],
     ];
+    if let (Objective::Makespan, Some(schedule)) = (options.objective, &outcome.schedule) {
+        facts.extend(in_shares.then(|| ["fits".to_owned(), fits(outcome).to_owned()]));
+        let limit = formats::bottleneck(instance, schedule);
+        facts.extend(limit.map(|limit| ["limited by".to_owned(), limit]));
+    }
+    facts.push(["algorithm".to_owned(), format!("{}{eps}", options.algorithm)]);
     facts.push(["seconds".to_owned(), format!("{:.3}", outcome.seconds)]);
     write_columns(out, &facts)?;
-    let Some(schedule) = &outcome.schedule else { return Ok(()) };
+    outcome.schedule.as_ref().map_or(Ok(()), |schedule| write_schedule(out, instance, schedule))
+}
+
+fn fits(outcome: &Outcome) -> &'static str {
+    let is_above_one = |share: Option<Value>| share.is_some_and(|share| share.to_f64() > 1.0);
+    match (is_above_one(outcome.objective), is_above_one(outcome.lower_bound)) {
+        (false, _) => "yes",
+        (true, true) => {
+            "no, and no schedule does; `fewtypes size` finds how many machines it takes"
+        }
+        (true, false) => "not this schedule, but another may; try --eps 0",
+    }
+}
+
+/// The machines with their loads and jobs, below an empty line.
+pub fn write_schedule(
+    out: &mut impl Write,
+    instance: &Instance,
+    schedule: &Schedule,
+) -> io::Result<()> {
     let loads = schedule.loads(instance).map_err(io::Error::other)?;
     writeln!(out)?;
     if instance.jobs() <= MAX_LISTED_JOBS {
@@ -72,7 +102,7 @@ fn load_text(instance: &Instance, load: impl Iterator<Item = u64>) -> String {
 }
 
 /// A name from a file must not steer the terminal.
-fn printable(name: &str) -> String {
+pub fn printable(name: &str) -> String {
     name.replace(char::is_control, " ")
 }
 

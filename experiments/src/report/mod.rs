@@ -35,7 +35,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 pub use config::ReportConfig;
-pub use plots::plot_loads;
+pub use plots::{plot_curve, plot_loads};
 pub use receipt::update_report;
 
 /// Writes the report on `results_dirs` into `out_dir`, and returns its main tables for a terminal.

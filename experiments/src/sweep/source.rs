@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use fewtypes::Instance;
-use fewtypes::formats::{self, InputFormat, Loaded, Machines, ReadOptions};
+use fewtypes::formats::{self, Loaded, Machines, ReadOptions};
 use fewtypes_generators::{Family, Spec};
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +23,7 @@ impl Source {
     pub fn identity(&self) -> String {
         match self {
             Source::Generated(recipe) => recipe.name(0),
-            Source::File(file) => format!("{:?}", (&file.path, &file.machines, file.format)),
+            Source::File(file) => format!("{:?}", (&file.path, &file.options)),
         }
     }
 }
@@ -99,15 +99,25 @@ pub struct InstanceFile {
     pub path: PathBuf,
     /// The path from the config's folder.
     pub written: PathBuf,
-    pub machines: Option<Machines>,
-    pub format: Option<InputFormat>,
+    pub options: ReadOptions,
 }
 
 impl InstanceFile {
     pub fn read(&self) -> Result<Loaded> {
-        let mut options = ReadOptions::default();
-        (options.format, options.machines) = (self.format, self.machines.clone());
-        Ok(formats::read_instance(&self.path, &options)?)
+        Ok(formats::read_instance(&self.path, &self.options)?)
+    }
+
+    /// `name`, with what tells apart two readings of one file, as in `jobs[cpu=8;sheet=May]`.
+    pub fn qualified(&self, name: String) -> String {
+        let ReadOptions { machines, sheet, ignore, capacity, .. } = &self.options;
+        let settings = [
+            machines.as_ref().map(Machines::to_string),
+            sheet.as_ref().map(|sheet| format!("sheet={sheet}")),
+            (!ignore.is_empty()).then(|| format!("ignore={}", ignore.join(","))),
+            capacity.as_ref().map(|capacity| format!("capacity:{capacity}")),
+        ];
+        let settings: Vec<String> = settings.into_iter().flatten().collect();
+        if settings.is_empty() { name } else { format!("{name}[{}]", settings.join(";")) }
     }
 
     pub fn stem(&self) -> String {

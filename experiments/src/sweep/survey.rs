@@ -80,7 +80,7 @@ impl FileNames {
     fn of(&self, file: &InstanceFile) -> String {
         let alone = self.0[&file.stem()].iter().all(|path| *path == file.written);
         let name = if alone { file.stem() } else { file.written.display().to_string() };
-        file.machines.as_ref().map_or(name.clone(), |machines| format!("{name}[{machines}]"))
+        file.qualified(name)
     }
 }
 

@@ -5,6 +5,7 @@ mod config;
 mod grids;
 mod outside;
 mod resume;
+mod size;
 mod slurm;
 mod solve;
 mod stored;

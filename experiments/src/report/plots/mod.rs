@@ -7,6 +7,7 @@ mod axis;
 mod canvas;
 mod chart;
 mod convergence;
+mod curve;
 mod families;
 mod heat;
 mod legend;
@@ -23,6 +24,7 @@ mod trend;
 
 use anyhow::Result;
 
+pub use curve::plot_curve;
 pub use loads::plot_loads;
 pub use plot::Plot;
 

@@ -81,6 +81,9 @@ pub struct Style {
 impl Style {
     /// For a guarantee or a bound.
     pub const GUIDE: Style = Style { colour: INK, marker: None, dash: &[3.0, 2.0] };
+    /// For a plot's only series.
+    pub const PLAIN: Style =
+        Style { colour: rgb(0x0072b2), marker: Some(Marker::polygon(20, 0.0, 2.2)), dash: &[] };
 
     pub fn of<'a>(study: &'a Study, series: usize) -> Style {
         let built_in = |one: &Series| BUILT_IN.iter().find(|(name, ..)| *name == one.algorithm);

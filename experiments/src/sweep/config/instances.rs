@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use fewtypes::formats::{InputFormat, Machines};
+use fewtypes::formats::{Capacity, InputFormat, Machines, ReadOptions};
 use fewtypes_generators::{Family, SpecError};
 
 use super::fields::Fields;
@@ -121,9 +121,13 @@ fn files(
     directory: &Path,
     room: impl Fn(usize) -> Result<()>,
 ) -> Result<Vec<Source>> {
-    table.allow(&["files", "machines", "input_format"])?;
+    table.allow(&["files", "machines", "input_format", "ignore", "sheet", "capacity"])?;
     let format = table.one::<String>("input_format")?.map(|name| name.parse::<InputFormat>());
-    let format = format.transpose().map_err(|why| table.fault("input_format", why))?;
+    let mut options = ReadOptions::default();
+    options.format = format.transpose().map_err(|why| table.fault("input_format", why))?;
+    (options.sheet, options.capacity) = (table.one("sheet")?, capacity(table)?);
+    let ignored = table.list::<String>("ignore")?;
+    options.ignore = ignored.iter().flat_map(|names| names.split(',')).map(str::to_owned).collect();
     let mut paths = Vec::new();
     for pattern in table.list::<String>("files")? {
         paths.extend(matching(&pattern, directory).map_err(|why| table.fault("files", why))?);
@@ -132,8 +136,30 @@ fn files(
     room(paths.len().saturating_mul(machines.len()))?;
     let file = |path: &PathBuf, machines: &Option<Machines>| {
         let written = path.strip_prefix(directory).unwrap_or(path).to_owned();
-        let (path, machines) = (path.clone(), machines.clone());
-        Source::File(InstanceFile { path, written, machines, format })
+        let mut options = options.clone();
+        options.machines = machines.clone();
+        Source::File(InstanceFile { path: path.clone(), written, options })
     };
     Ok(paths.iter().flat_map(|path| machines.iter().map(|machines| file(path, machines))).collect())
+}
+
+/// Either the text of `--capacity`, or a table such as `{ time = 3600, gpu.memory = 16000 }`.
+fn capacity(table: &Fields) -> Result<Option<Capacity>> {
+    fn entries(name: &str, value: &toml::Value) -> Vec<String> {
+        let within =
+            |key: &str| if name.is_empty() { key.to_owned() } else { format!("{name}.{key}") };
+        let text = match value {
+            toml::Value::Table(inner) => {
+                return inner
+                    .iter()
+                    .flat_map(|(key, value)| entries(&within(key), value))
+                    .collect();
+            }
+            toml::Value::String(text) => text.clone(),
+            other => other.to_string(),
+        };
+        vec![if name.is_empty() { text } else { format!("{name}={text}") }]
+    }
+    let capacity = table.one("capacity")?.map(|value| entries("", &value).join(",").parse());
+    capacity.transpose().map_err(|why| table.fault("capacity", why))
 }

@@ -1,0 +1,133 @@
+//! `size`, and capacities in every command.
+
+use crate::support::{Desk, column};
+
+const JOBS: &str = "job,cpu,gpu,count\nsolve,100,20,6\nparse,30,,2\n";
+const PODS: &str =
+    "job,cpu.time,cpu.memory,gpu.time,gpu.memory,count\ntrain,3000,1000,600,9000,3\n";
+const CAPACITY: &str = "--capacity time=3600,cpu.memory=64000,gpu.memory=16000";
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.write("jobs.csv", JOBS);
+    desk.write("pods.csv", PODS);
+    desk
+}
+
+#[test]
+fn verify_accepts_the_schedule_and_the_proof_that_one_fewer_cannot() {
+    let desk = desk();
+    let size = "size jobs.csv --machines cpu=1 --vary gpu --deadline 00:01:00";
+    let answer = desk.run(&format!("{size} --format json")).exits(0).json();
+    assert_eq!((&answer["machines"], &answer["at_least"]), (&2.into(), &2.into()));
+    for (key, gpus) in [("solution", 2), ("proof", 1)] {
+        desk.write("part.json", answer[key].to_string());
+        desk.run(&format!("verify jobs.csv part.json --machines cpu=1,gpu={gpus}")).exits(0);
+    }
+    assert!(answer["proof"]["lower_bound"].as_u64().unwrap() > 60);
+    desk.run(&format!("{size} --plot loads.svg"))
+        .exits(0)
+        .prints("2 of type gpu")
+        .prints("with 1, the makespan is at least");
+    assert!(desk.read("loads.svg").contains("gpu (2)"));
+    desk.run(&format!("{size} --format csv"))
+        .exits(0)
+        .says("2 of type gpu")
+        .prints("parse,cpu,0,30,30,60");
+}
+
+#[test]
+fn a_deadline_that_no_count_meets_is_an_answer() {
+    let answer = desk()
+        .run("size jobs.csv --machines cpu=1 --vary gpu --deadline 59 --format json")
+        .exits(0)
+        .json();
+    assert!(answer["machines"].is_null() && answer["solution"].is_null());
+    assert!(answer["reason"].as_str().unwrap().contains("need at least 60"));
+}
+
+#[test]
+fn the_curve_has_each_count_until_it_is_flat() {
+    let desk = desk();
+    let curve = desk
+        .run("size jobs.csv --machines cpu=1 --vary gpu --format csv --eps 0 --plot curve.svg")
+        .exits(0);
+    let expected = "machines,makespan,lower_bound,status\n0,660,660,optimal\n1,120,120,optimal\n2,60,60,optimal\n";
+    assert_eq!(curve.stdout, expected);
+    assert!(desk.read("curve.svg").contains("machines of type gpu"));
+    let chosen = desk.run("size graham.json --counts 5,1-2 --format json").exits(0).json();
+    assert_eq!(
+        chosen["curve"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|point| &point["makespan"])
+            .collect::<Vec<_>>(),
+        [12, 6, 3]
+    );
+}
+
+#[test]
+fn bin_packing_needs_no_further_number() {
+    let desk = desk();
+    desk.write("items.vbp", "2\n10 20\n2\n6 2 3\n3 19 1\n");
+    assert_eq!(desk.run("size items.vbp --format json").exits(0).json()["machines"], 4);
+    desk.write("one.csv", "pod,cpu,memory\na,3,10\nb,3,10\nc,1,60\n");
+    assert_eq!(
+        desk.run("size one.csv --capacity cpu=6,memory=64 --format json").exits(0).json()["machines"],
+        2
+    );
+}
+
+#[test]
+fn a_bad_question_is_refused() {
+    let desk = desk();
+    for (flags, words) in [
+        ("--machines cpu=1,gpu=1", "--vary must name"),
+        ("--machines cpu=1 --vary gpus", "--vary names \"gpus\""),
+        ("--vary gpu", "type \"cpu\""),
+        ("--machines cpu=1 --vary gpu --deadline 12:30", "ambiguous"),
+        ("--machines cpu=1 --vary gpu --deadline -1", "not a number of 0 or more"),
+        ("--machines cpu=1 --vary gpu --counts 3-1", "rising ranges"),
+        ("--machines cpu=1 --vary gpu --eps -1", "eps is -1"),
+    ] {
+        assert_eq!(desk.run(&format!("size jobs.csv {flags}")).exits(2).says(words).stdout, "");
+    }
+}
+
+#[test]
+fn a_capacity_holds_in_solve_verify_and_size() {
+    let desk = desk();
+    desk.run("solve pods.csv --machines cpu=1,gpu=1").exits(0).says("--capacity");
+    let flags = format!("--machines cpu=1,gpu=1 {CAPACITY}");
+    desk.run(&format!("solve pods.csv {flags}"))
+        .exits(0)
+        .prints("highest share  1.125")
+        .prints("no, and no schedule does")
+        .prints("type \"gpu\" in \"memory\"");
+    desk.write(
+        "plan.json",
+        desk.run(&format!("solve pods.csv {flags} --format json")).exits(0).stdout,
+    );
+    desk.run(&format!("verify pods.csv plan.json {flags}")).exits(0).prints("1.125");
+    desk.run("verify pods.csv plan.json --machines cpu=1,gpu=1").exits(1);
+    desk.run(&format!("size pods.csv --vary gpu {flags}")).exits(0).prints("2 of type gpu");
+}
+
+#[test]
+fn a_sweep_takes_capacity_and_ignore() {
+    let files = "[[instances]]\nfiles = 'pods.csv'\nmachines = { cpu = 1, gpu = 1 }";
+    let desk = Desk::with_config(&format!(
+        "{files}\ncapacity = {{ time = 3600, cpu.memory = 64000, 'gpu.memory' = 16000 }}\n\
+         {files}\ncapacity = 'time=3600,memory=18000'\nignore = 'count'\n\
+         [[algorithms]]\nname = 'auto'\n"
+    ));
+    desk.write("pods.csv", PODS);
+    desk.run("sweep --out out").exits(0);
+    let rows = desk.rows("out");
+    assert_eq!(column(&rows, "objective"), ["1.125", "0.5"]);
+    assert_ne!(rows[0]["instance"], rows[1]["instance"]);
+    desk.run("recheck out").exits(0);
+    desk.write("sweep.toml", desk.read("sweep.toml").replace("18000", "0"));
+    desk.run("sweep --dry-run").exits(2).says("line 8").says("above 0");
+}

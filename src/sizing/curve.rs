@@ -1,0 +1,83 @@
+//! The makespan against the number of machines of one type.
+
+use super::fleet::{Fleet, Goal, bound, makespan};
+use super::{Error, Options};
+use crate::base::observer::Observer;
+use crate::model::instance::Instance;
+use crate::model::objective::Value;
+use crate::proof::outcome::Status;
+
+/// Up to here every count is tried; beyond, each is a quarter above the last.
+const EVERY_COUNT: usize = 64;
+
+/// What is known at one count.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The machines of the varied type.
+    pub machines: usize,
+    /// The best makespan found with so many machines or fewer.
+    pub makespan: Option<Value>,
+    /// The best bound proved with so many machines or more.
+    pub lower_bound: Value,
+    /// What the two prove, or else `TimeLimit`.
+    pub status: Status,
+}
+
+/// Solves for each of these `counts` of type `kind`. Without any, it goes from the fewest machines
+/// on which all jobs can run, to the instance's own count and on until more machines do not help.
+/// The runs share the time limit. The `observer` gets a note on each, and may stop them.
+pub fn curve(
+    instance: &Instance,
+    kind: usize,
+    counts: &[usize],
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Vec<Point>, Error> {
+    let fleet = Fleet::new(instance, kind, options, observer)?;
+    let solve = |machines: usize, runs_left: usize| {
+        let slice = fleet.time_left().map(|left| left.div_f64(runs_left as f64));
+        let goal = Goal { eps: options.eps, slice, ..Goal::default() };
+        fleet.run(fleet.with(machines)?, goal).map(|run| run.outcome)
+    };
+    let mut counts = counts.to_vec();
+    counts.sort_unstable();
+    counts.dedup();
+    // The makespan and the bound with a machine for each job, which no count can beat.
+    let mut plenty = None;
+    if counts.is_empty() {
+        let jobs = (0..instance.jobs()).filter(|&job| instance.cost(job, kind).is_some()).count();
+        let (most, own) = (jobs.clamp(1, fleet.most()), instance.types()[kind].machines);
+        let next = |&count: &usize| Some(count + if count < EVERY_COUNT { 1 } else { count / 4 });
+        counts.extend(std::iter::successors(Some(fleet.least()), next).take_while(|&c| c < most));
+        counts.push(most);
+        let outcome = solve(most, counts.len() + 1)?;
+        plenty = Some((own, makespan(&outcome), bound(&outcome)));
+    }
+
+    let floor = plenty.map_or(0, |(.., bound)| bound);
+    let (mut results, mut best) = (Vec::new(), u64::MAX);
+    for (done, &machines) in counts.iter().enumerate() {
+        let outcome = solve(machines, counts.len() - done)?;
+        best = best.min(makespan(&outcome));
+        results.push((machines, best, bound(&outcome)));
+        let is_flat = |(own, least, _): (usize, u64, u64)| {
+            machines >= own && (best <= least || best as f64 <= (1.0 + options.eps) * floor as f64)
+        };
+        if plenty.is_some_and(is_flat) || observer.should_stop() {
+            break;
+        }
+    }
+    let mut proved = floor;
+    let point = |(machines, best, bound): (usize, u64, u64)| {
+        proved = proved.max(bound);
+        let makespan = (best < u64::MAX).then(|| Value::from_ticks(instance, best));
+        let lower_bound = Value::from_ticks(instance, proved);
+        let status =
+            makespan.and_then(|found| Status::proved(found, lower_bound, Some(options.eps)));
+        Point { machines, makespan, lower_bound, status: status.unwrap_or(Status::TimeLimit) }
+    };
+    let mut points: Vec<Point> = results.into_iter().rev().map(point).collect();
+    points.reverse();
+    Ok(points)
+}

@@ -1,0 +1,73 @@
+//! Sizing's answers as JSON, with exact decimals in the user's units.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::{Point, Sizing};
+use crate::formats::{bottleneck, write_solution};
+use crate::model::instance::Instance;
+use crate::model::objective::{Objective, Value};
+
+/// Writes the fewest machines of type `kind` that meet `deadline`. Its `solution` and its `proof`
+/// are solution JSON.
+pub fn write_sizing(
+    instance: &Instance,
+    kind: usize,
+    deadline: u64,
+    sizing: &Sizing,
+    mut out: impl Write,
+) -> io::Result<()> {
+    let schedule =
+        sizing.solution.as_ref().and_then(|run| Some((run, run.outcome.schedule.as_ref()?)));
+    write_start(instance, kind, &mut out)?;
+    write!(out, ",\n \"deadline\": {}", Value::from_ticks(instance, deadline))?;
+    for (key, value) in [
+        ("status", json!(sizing.status())),
+        ("reason", json!(sizing.reason)),
+        ("machines", json!(sizing.machines)),
+        ("at_least", json!(sizing.at_least)),
+        (
+            "limited_by",
+            json!(schedule.and_then(|(run, schedule)| bottleneck(&run.instance, schedule))),
+        ),
+        ("seconds", json!(sizing.seconds)),
+    ] {
+        write!(out, ",\n \"{key}\": {value}")?;
+    }
+    for (key, run) in [("solution", &sizing.solution), ("proof", &sizing.proof)] {
+        write!(out, ",\n \"{key}\": ")?;
+        match run {
+            Some(run) => {
+                write_solution(&run.instance, &run.outcome, Objective::Makespan, None, &mut out)?
+            }
+            None => out.write_all(b"null")?,
+        }
+    }
+    out.write_all(b"\n}\n")
+}
+
+/// Writes the makespan and its bound for each count of type `kind`.
+pub fn write_curve(
+    instance: &Instance,
+    kind: usize,
+    points: &[Point],
+    mut out: impl Write,
+) -> io::Result<()> {
+    write_start(instance, kind, &mut out)?;
+    out.write_all(b",\n \"curve\": [")?;
+    for (index, Point { machines, makespan, lower_bound, status }) in points.iter().enumerate() {
+        let comma = if index == 0 { "" } else { "," };
+        let makespan = makespan.map_or("null".to_owned(), |makespan| makespan.to_string());
+        write!(
+            out,
+            "{comma}\n  {{\"machines\": {machines}, \"makespan\": {makespan}, \
+             \"lower_bound\": {lower_bound}, \"status\": \"{status}\"}}"
+        )?;
+    }
+    out.write_all(b"]\n}\n")
+}
+
+fn write_start(instance: &Instance, kind: usize, out: &mut impl Write) -> io::Result<()> {
+    write!(out, "{{\n \"version\": 1,\n \"type\": {}", json!(instance.types()[kind].name))
+}
