@@ -2,12 +2,13 @@
 
 use std::cell::OnceCell;
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use fewtypes::Status;
 
 use super::factor::{Factor, Level};
-use super::run::Run;
+use super::run::{Run, STATUSES};
 use super::statistics::bootstrap_interval;
 use super::study::{Case, Study};
 
@@ -24,11 +25,47 @@ pub struct Cell<'a> {
     pub runs: Vec<&'a Run>,
     /// Cases that other series have run, and this one has not.
     pub missing: usize,
+    pub tally: Tally<'a>,
     pub ratios: Sample<'a>,
     pub times: Sample<'a>,
     pub objectives: Sample<'a>,
     pub integrals: Sample<'a>,
     interval: OnceCell<Option<(f64, f64)>>,
+}
+
+/// What many tables say of a cell's runs, counted once.
+#[derive(Default)]
+pub struct Tally<'a> {
+    /// The runs of each of [`STATUSES`].
+    statuses: [usize; STATUSES.len()],
+    pub solved: usize,
+    pub proved: usize,
+    pub timed_out: usize,
+    pub failed: usize,
+    pub stale: usize,
+    pub versions: BTreeSet<&'a str>,
+}
+
+impl<'a> Tally<'a> {
+    fn of(runs: &[&'a Run]) -> Tally<'a> {
+        let mut tally = Tally::default();
+        for run in runs {
+            for (count, status) in tally.statuses.iter_mut().zip(STATUSES) {
+                *count += usize::from(run.status == status);
+            }
+            tally.solved += usize::from(run.solved);
+            tally.proved += usize::from(run.proved());
+            tally.timed_out += usize::from(run.timed_out());
+            tally.failed += usize::from(run.failed());
+            tally.stale += usize::from(run.is_stale);
+            tally.versions.insert(&run.version);
+        }
+        tally
+    }
+
+    pub fn with(&self, status: Status) -> usize {
+        STATUSES.iter().position(|&one| one == status).map_or(0, |place| self.statuses[place])
+    }
 }
 
 /// The runs that a mean or a median is taken over.
@@ -59,7 +96,16 @@ impl<'a> Comparison<'a> {
         let cell = |(series, ((ratios, times), (objectives, integrals)))| {
             let runs: Vec<&Run> = cases.iter().filter_map(|case| case.run(series)).collect();
             let (missing, interval) = (cases.len() - runs.len(), OnceCell::new());
-            Cell { missing, runs, ratios, times, objectives, integrals, interval }
+            Cell {
+                tally: Tally::of(&runs),
+                missing,
+                runs,
+                ratios,
+                times,
+                objectives,
+                integrals,
+                interval,
+            }
         };
         let samples = ratios.zip(times).zip(objectives.zip(integrals));
         let cells = samples.enumerate().map(cell).collect();
@@ -77,10 +123,6 @@ impl Cell<'_> {
     pub fn ratio_interval(&self) -> Option<(f64, f64)> {
         let ratios = self.ratios.runs.iter().filter_map(|&(key, run)| Some((key, run.ratio?)));
         *self.interval.get_or_init(|| bootstrap_interval(&ratios.collect::<Vec<_>>()))
-    }
-
-    pub fn count(&self, wanted: impl Fn(&Run) -> bool) -> usize {
-        self.runs.iter().filter(|run| wanted(run)).count()
     }
 }
 

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::compare::{Comparison, Record};
+use super::compare::{Cell, Comparison, Record};
 use super::digits::{counted, ratio_decimals, seconds};
 use super::measure::{Figure, Measure};
 use super::results::Results;
-use super::run::Run;
 use super::study::Study;
 
 /// Past this many series, the overview table says it better.
@@ -129,9 +128,9 @@ fn proofs(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
             Some(eps) => format!("a ratio of at most 1 + {eps}"),
             None => "the optimum".to_owned(),
         };
-        let (proved, runs) = (cell.count(Run::proved), counted(cell.runs.len(), "run"));
+        let (proved, runs) = (cell.tally.proved, counted(cell.runs.len(), "run"));
         let mut line = format!("{} proved {goal} in {proved} of {runs}", series.label());
-        if let stopped @ 1.. = cell.count(Run::timed_out) {
+        if let stopped @ 1.. = cell.tally.timed_out {
             line += &format!(" and met the time limit in {stopped}");
         }
         if let Some(time) = Measure::MedianSeconds.of(cell, study.time_shift) {
@@ -145,10 +144,11 @@ fn proofs(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
     };
     let provers: Vec<usize> = (0..study.series.len()).filter(|&s| study.seeks_proof(s)).collect();
     if provers.len() > MOST_PROOF_LINES {
-        let count = |wanted: fn(&Run) -> bool| -> usize {
-            provers.iter().map(|&index| overall.cells[index].count(wanted)).sum()
+        let count = |of: fn(&Cell) -> usize| -> usize {
+            provers.iter().map(|&index| of(&overall.cells[index])).sum()
         };
-        let (all, proved, stopped) = (count(|_| true), count(Run::proved), count(Run::timed_out));
+        let (all, proved) = (count(|cell| cell.runs.len()), count(|cell| cell.tally.proved));
+        let stopped = count(|cell| cell.tally.timed_out);
         return vec![format!(
             "Of the {all} runs that seek a proof, {proved} found one and {stopped} met the time limit."
         )];

@@ -116,7 +116,7 @@ impl Measure {
 
     pub fn of(self, cell: &Cell<'_>, time_shift: f64) -> Option<Figure> {
         let Some(sample) = self.sample(cell) else {
-            let value = cell.count(|run| run.solved) as f64;
+            let value = cell.tally.solved as f64;
             return (!cell.runs.is_empty()).then(|| Figure { value, ..Figure::default() });
         };
         let runs = || sample.runs.iter().map(|&(_, run)| run);

@@ -12,7 +12,7 @@ use crate::report::study::Study;
 pub fn statuses(study: &Study) -> Table {
     let overall = Comparison::overall(study);
     let counts = |cell: &Cell<'_>| -> Vec<usize> {
-        let by_status = STATUSES.map(|status| cell.count(|run| run.status == status));
+        let by_status = STATUSES.map(|status| cell.tally.with(status));
         by_status.into_iter().chain([cell.missing]).collect()
     };
     let counts: Vec<Vec<usize>> = overall.cells.iter().map(counts).collect();
@@ -34,7 +34,7 @@ pub fn statuses(study: &Study) -> Table {
     Table {
         name: format!("{}-statuses", study.objective),
         caption: format!("{}: how the runs ended.", study.title()),
-        headline: shortfalls(study).is_some(),
+        headline: shortfalls(std::slice::from_ref(&overall)).is_some(),
         label_headings: vec!["algorithm".to_owned()],
         headings: shown.iter().map(|&column| Heading::new("", names[column])).collect(),
         lines,

@@ -3,10 +3,9 @@
 use fewtypes::Status;
 
 use super::table::Line;
-use crate::report::compare::Comparison;
+use crate::report::compare::{Cell, Comparison};
 use crate::report::digits::counted;
 use crate::report::measure::Measure;
-use crate::report::run::Run;
 use crate::report::study::Study;
 
 const SOLVED: &str = "Solved: proved, or finished if no ε was set.";
@@ -18,6 +17,8 @@ pub fn of(
     lines: &[Line],
 ) -> Vec<String> {
     let mut notes = Vec::new();
+    let has_used_its_time =
+        total(comparisons, |cell| cell.tally.with(Status::TimeLimit) - cell.tally.timed_out) > 0;
     if let Some(&measure) = measures.iter().find(|measure| measure.is_ratio()) {
         let reference = if study.lacks_references { " and there is a reference" } else { "" };
         let value = format!("gave a schedule{reference}");
@@ -31,7 +32,7 @@ pub fn of(
         Measure::MeanSeconds => {
             Some(format!("Mean times are geometric, shifted by {} s.", study.time_shift))
         }
-        Measure::Solved if runs(study).any(|run| run.solved && run.status == Status::TimeLimit) => {
+        Measure::Solved if has_used_its_time => {
             Some(format!("{SOLVED} A heuristic has also finished with a schedule at its limit."))
         }
         Measure::Solved => Some(SOLVED.to_owned()),
@@ -56,7 +57,7 @@ pub fn of(
             notes.push(meaning.to_owned());
         }
     }
-    notes.extend(shortfalls(study));
+    notes.extend(shortfalls(comparisons));
     notes
 }
 
@@ -78,19 +79,18 @@ fn coverage(
     format!("{subject} cover the {covered} of {all} cases where all compared algorithms {value}.")
 }
 
-fn runs(study: &Study) -> impl Iterator<Item = &Run> {
-    (0..study.series.len()).flat_map(|series| study.runs(series))
+fn total(comparisons: &[Comparison<'_>], count: fn(&Cell) -> usize) -> usize {
+    comparisons.iter().flat_map(|comparison| &comparison.cells).map(count).sum()
 }
 
 /// Counts the runs that did not end well, if there are any.
-pub fn shortfalls(study: &Study) -> Option<String> {
-    let count = |wanted: fn(&Run) -> bool| runs(study).filter(|run| wanted(run)).count();
-    let planned = study.cases.len() * study.series.len();
+pub fn shortfalls(comparisons: &[Comparison<'_>]) -> Option<String> {
+    let planned = total(comparisons, |cell| cell.runs.len() + cell.missing);
     let parts: Vec<String> = [
-        (count(Run::timed_out), "timed out"),
-        (count(Run::failed), "failed"),
-        (count(|run| run.status == Status::Unsupported), "unsupported"),
-        (planned - runs(study).count(), "missing"),
+        (total(comparisons, |cell| cell.tally.timed_out), "timed out"),
+        (total(comparisons, |cell| cell.tally.failed), "failed"),
+        (total(comparisons, |cell| cell.tally.with(Status::Unsupported)), "unsupported"),
+        (total(comparisons, |cell| cell.missing), "missing"),
     ]
     .iter()
     .filter(|(count, _)| *count > 0)

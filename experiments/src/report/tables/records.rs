@@ -1,7 +1,5 @@
 //! Tables for programs: one record for each cell, with unrounded numbers and marks as columns.
 
-use std::collections::BTreeSet;
-
 use anyhow::Result;
 use fewtypes::formats::escape_cell;
 use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
@@ -42,9 +40,7 @@ impl<'a> Subject<'a> {
 
     /// The versions among its runs, joined by `+`.
     fn versions(&self) -> String {
-        let mut versions = BTreeSet::new();
-        versions.extend(self.cell().runs.iter().map(|run| run.version.as_str()));
-        Vec::from_iter(versions).join("+")
+        Vec::from_iter(self.cell().tally.versions.iter().copied()).join("+")
     }
 }
 
@@ -97,7 +93,7 @@ impl Records {
         }
         records.counts("runs", each().map(|s| s.cell().runs.len()));
         for status in STATUSES {
-            let counts = each().map(|s| s.cell().count(|run| run.status == status));
+            let counts = each().map(|s| s.cell().tally.with(status));
             records.counts(&status.name().replace('-', "_"), counts);
         }
         records.counts("missing", each().map(|s| s.cell().missing));
@@ -107,7 +103,7 @@ impl Records {
         records.texts("settings", each().map(|s| s.series().settings.clone()));
         records.texts("folder", each().map(|s| s.series().folder.clone().unwrap_or_default().1));
         records.texts("version", each().map(Subject::versions));
-        records.counts("stale", each().map(|s| s.cell().count(|run| run.is_stale)));
+        records.counts("stale", each().map(|s| s.cell().tally.stale));
         for &measure in measures.iter().filter(|measure| is_new(measure)) {
             records.measure(subjects, measure);
         }
@@ -118,7 +114,7 @@ impl Records {
         let name = measure.slug().replace('-', "_");
         let cells = || subjects.iter().map(Subject::cell);
         if measure == Measure::Solved {
-            return self.counts(&name, cells().map(|cell| cell.count(|run| run.solved)));
+            return self.counts(&name, cells().map(|cell| cell.tally.solved));
         }
         let figures: Vec<_> =
             subjects.iter().map(|s| measure.of(s.cell(), s.study.time_shift)).collect();
