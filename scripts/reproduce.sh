@@ -21,6 +21,7 @@ publish() {
     rm -rf "$draft"
     mkdir -p "$draft" results/published
     cp -R "$from"/{runs.csv,traces.csv,summary.csv,config.toml,tables,plots} "$draft"
+    rm -f "$draft"/plots/*.pdf # `fewtypes report` makes them again.
     grep -v '^ *"host":' "$from/provenance.json" >"$draft/provenance.json"
     # A run's reason can quote anything that its solver printed.
     if grep -F "$PWD/" "$draft/runs.csv" >&2; then
