@@ -1,0 +1,267 @@
+"""Both checkers accept the answers of `auto`, and reject them once they are false.
+
+Usage: python3 scripts/test_check.py BINARY
+"""
+
+import contextlib
+import copy
+import io
+import itertools
+import json
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+from decimal import Decimal
+from pathlib import Path
+
+import check
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def dumps(document):
+    """JSON with each Decimal as the number that it is."""
+    return re.sub(r'"<(.*?)>"', r"\1", json.dumps(document, default=lambda value: f"<{value}>"))
+
+
+def instance_of(machines, costs):
+    types = [{"name": f"t{k}", "machines": count} for k, count in enumerate(machines)]
+    return {"types": types, "jobs": [{"cost": cost} for cost in costs]}
+
+
+def tiny(rng, dimensions):
+    """Has twins, zero costs, barred jobs, types without machines, and decimals."""
+    machines = [rng.randint(1, 3)] + [rng.randint(0, 2) for _ in range(rng.randint(0, 2))]
+    unit = rng.choice([1, 1, Decimal("0.25"), 1000])
+    low, high = rng.choice([(0, 4), (0, 30), (20, 40), (10**6, 10**6 + 9)])
+    costs = []
+    for _ in range(rng.randint(5, 9)):
+        cost = [[unit * rng.randint(low, high) for _ in range(dimensions)] for _ in machines]
+        cost[1:] = [None if rng.random() < 0.2 else sizes for sizes in cost[1:]]
+        costs.append(rng.choice(costs) if costs and rng.random() < 0.25 else cost)
+    costs[0] = [[unit * high] * dimensions for _ in machines]  # so that the optimum is above 0
+    return instance_of(machines, costs)
+
+
+def scale_of(instance):
+    costs = [cost for job in instance["jobs"] for cost in job["cost"] if cost]
+    sizes = [size for cost in costs for size in cost]
+    return next(10**e for e in itertools.count() if all(size * 10**e % 1 == 0 for size in sizes))
+
+
+def claim(solution, **changes):
+    """The bound and its proof without the schedule, which would give a false bound away."""
+    kept = {key: solution[key] for key in ("norm", "lower_bound", "certificate")}
+    return copy.deepcopy({"assignment": None, **kept, **changes})
+
+
+def tree_of(certificate):
+    if "types" in certificate:
+        certificate["tree"] = [{"pools": certificate.pop("types")}]
+    return certificate["tree"]
+
+
+SIXES = instance_of([2], [[[6]]] * 3)
+BY_COUNTING = {"bound": 12, "tree": [{"prices": [1, 1, 1], "pools": [{"earns": 1, "rates": [0]}]}]}
+SOLVED = {
+    "status": "optimal",
+    "objective": 12,
+    "lower_bound": 12,
+    "assignment": [[0, 0], [0, 0], [0, 1]],
+    "certificate": BY_COUNTING,
+}
+
+
+class Checkers(unittest.TestCase):
+    def setUp(self):
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.files = [folder / "instance.json", folder / "solution.json"]
+
+    def fewtypes(self, *arguments):
+        output = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, check=True)
+        return json.loads(output.stdout, parse_float=Decimal)
+
+    def solve(self, instance, eps, norm=None):
+        self.files[0].write_text(dumps(instance))
+        flags = ["--eps", eps, "--format", "json", *(["--norm", norm] if norm else [])]
+        solution = self.fewtypes("solve", self.files[0], *flags)
+        self.assertIn(solution["status"], ("optimal", "within-eps"), dumps(instance))
+        self.assertTrue(solution.get("certificate"), dumps(instance))
+        return solution
+
+    def expect(self, code, instance, solution):
+        """Both checkers exit with `code`. Returns what they print."""
+        for file, document in zip(self.files, (instance, solution), strict=True):
+            file.write_text(dumps(document))
+        first = subprocess.run([BINARY, "verify", *self.files], capture_output=True, text=True)
+        second = io.StringIO()
+        with contextlib.redirect_stdout(second), contextlib.redirect_stderr(second):
+            codes = (first.returncode, check.main(list(map(str, self.files))))
+        printed = first.stdout + first.stderr + second.getvalue()
+        self.assertEqual(codes, (code, code), f"{printed}\n{dumps(instance)}\n{dumps(solution)}")
+        return printed
+
+    def expect_proved(self, instance, solution):
+        self.assertNotIn("NOT checked", self.expect(0, instance, solution))
+
+    def expect_only_the_truth(self, rng, instance, solution):
+        self.expect_proved(instance, solution)
+        self.expect_proved(instance, claim(solution))
+
+        dropped = claim(solution)
+        tree = tree_of(dropped["certificate"])
+        del tree[rng.choice([i for i, step in enumerate(tree) if "branch" not in step])]
+        self.expect(1, instance, dropped)
+
+        scale = scale_of(instance)
+        ticks = solution["objective"] * scale
+        above = ticks * Decimal("1.000001") if "norm" in solution["certificate"] else int(ticks) + 1
+        raised = claim(solution, lower_bound=Decimal(above) / scale)
+        self.expect(1, instance, raised)
+        raised["certificate"]["bound"] = above
+        self.expect(1, instance, raised)
+
+        # Its optimum is at most 0.9 times the objective, and every eps here is below 0.1.
+        easier = copy.deepcopy(instance)
+        for job in easier["jobs"]:
+            job["cost"] = [
+                cost and [Decimal(size * scale * 9 // 10) / scale for size in cost]
+                for cost in job["cost"]
+            ]
+        self.expect(1, easier, claim(solution))
+
+    def test_tiny_instances(self):
+        rng = random.Random(1)
+        for dimensions, norm in [(1, None), (2, None), (3, None), (1, 2), (1, 1.5), (1, 7)]:
+            branched = 0
+            for _ in range(15):
+                instance = tiny(rng, dimensions)
+                solution = self.solve(instance, 0, norm)
+                self.expect_only_the_truth(rng, instance, solution)
+                branched += len(tree_of(solution["certificate"])) > 1
+            self.assertTrue(branched > 0 or norm is None)
+
+    def test_generated_instances(self):
+        rng = random.Random(2)
+        for family, jobs, dimensions, eps, norm in [
+            ("uniform", 24, 1, 0, None),
+            ("uniform", 20, 2, 0, None),
+            ("cpu-gpu", 24, 2, 0, None),
+            ("cpu-gpu", 200, 2, 0.03, None),
+            ("uniform", 20, 1, 0, 2),
+            ("cpu-gpu", 60, 1, 0.001, 2.5),
+        ]:
+            sizes = ["--jobs", jobs, "--machines", jobs // 3, "--dimensions", dimensions]
+            instance = self.fewtypes("generate", family, *sizes)
+            self.expect_only_the_truth(rng, instance, self.solve(instance, eps, norm))
+
+    def test_the_examples_of_the_manual(self):
+        page = (ROOT / "docs/certificates.md").read_text()
+        examples = re.findall(r"```json\n(.*?)```", page.partition("## Examples")[2], re.DOTALL)
+        self.assertGreaterEqual(len(examples), 3)
+        for certificate in map(json.loads, examples):
+            bound = {"lower_bound": certificate["bound"], "certificate": certificate}
+            self.expect_proved(SIXES, {"assignment": None, **bound})
+
+    def test_a_makespan_leaf_holds_down_to_the_best_set_and_no_further(self):
+        rng, tried = random.Random(3), 0
+        for _ in range(60):
+            room, dimensions = 40, rng.randint(1, 3)
+            kinds = [[rng.randint(0, 25) for _ in range(dimensions)] for _ in range(7)]
+            costs = [rng.choice(kinds) for _ in range(10)]
+            rates, minimum = [rng.randint(0, 2) for _ in kinds[0]], [0, 1, dimensions - 1, 2]
+
+            def f(size, rates=rates):
+                return sum(map(int.__mul__, rates, size)) + min(size[0], 2 * size[-1])
+
+            prices = [f(cost) + rng.randint(1, 60) for cost in costs]
+            best = 0
+            for chosen in itertools.product([False, True], repeat=len(costs)):
+                held = list(itertools.compress(costs, chosen))
+                left = [room - sum(cost[d] for cost in held) for d in range(dimensions)]
+                if min(left) >= 0:
+                    best = max(best, sum(itertools.compress(prices, chosen)) + f(left))
+            if sum(prices) <= best:
+                continue
+            tried += 1
+            hints = [[rng.randint(0, 3) for _ in rates] for _ in range(2)]
+            for earns, code in [(best, 0), (best - 1, 1)]:
+                pool = {"earns": earns, "rates": rates, "minima": [minimum], "hints": hints}
+                proof = {"bound": room + 1, "tree": [{"prices": prices, "pools": [pool]}]}
+                instance = instance_of([1], [[cost] for cost in costs])
+                self.expect(code, instance, {"assignment": None, "certificate": proof})
+        self.assertGreater(tried, 20)
+
+    def test_a_norm_leaf_holds_down_to_the_best_set_and_no_further(self):
+        rng, unit, tried = random.Random(4), 2**36, 0
+        for _ in range(40):
+            p, t = rng.choice([1.25, 2, 3.5]), rng.choice([0, 0.25, 0.5])
+            costs, r = [rng.randint(0, 100) for _ in range(10)], p * t ** (p - 1)
+            prices = [int(unit * (r * c / 100 + rng.uniform(0.01, 0.5))) for c in costs]
+            best = load = 0
+            for chosen in itertools.product([False, True], repeat=len(costs)):
+                x = sum(itertools.compress(costs, chosen)) / 100
+                paid = sum(itertools.compress(prices, chosen)) / unit
+                best, load = max((best, load), (paid + r * (max(x, t) - x) - max(x, t) ** p, x))
+            if load >= 1 or sum(prices) / unit - best < 1.001:
+                continue
+            tried += 1
+            for earns, code in [(int(best * unit) + 2, 0), (int(best * unit) - 2, 1)]:
+                leaf = {"prices": prices, "pools": [{"earns": earns, "rates": [int(t * unit)]}]}
+                proof = {"bound": 100, "norm": p, "tree": [leaf]}
+                instance = instance_of([1], [[[cost]] for cost in costs])
+                self.expect(code, instance, {"assignment": None, "norm": p, "certificate": proof})
+        self.assertGreater(tried, 20)
+
+    def test_false_claims_beside_the_certificate(self):
+        self.expect_proved(SIXES, SOLVED)
+        for change in [
+            {"objective": 13},
+            {"assignment": [[0, 0], [0, 1]]},
+            {"assignment": [[0, 0], [0, 0], [0, 2]]},
+            {"assignment": None},
+            {"lower_bound": 11},
+            {"lower_bound": 13, "certificate": None},
+            {"status": "within-eps", "eps": 0.09, "lower_bound": 11},
+            {"status": "invalid"},
+            {"partial_certificate": {**BY_COUNTING, "bound": 13}},
+            {"certificate": {"bound": 12, "tree": [{"branch": {"job": 0, "type": 0}}, {}, {}]}},
+        ]:
+            self.expect(1, SIXES, {**SOLVED, **change})
+        self.expect(1, {**SIXES, "bound_discount": 1}, SOLVED)
+        self.assertEqual(self.expect(0, SIXES, {**SOLVED, "certificate": None}).count("NOT"), 2)
+
+    def test_a_bound_on_a_norm_is_none_on_the_makespan(self):
+        solution = self.solve(SIXES, 0, 2)
+        self.expect(1, SIXES, claim(solution, norm=None))
+        self.expect(1, SIXES, claim(solution, norm=3))
+
+    def test_malformed_files_get_no_verdict(self):
+        for solution in [[], {}, {**SOLVED, "norm": 1}, {**SOLVED, "certificate": {"bound": []}}]:
+            self.expect(2, SIXES, solution)
+        for instance in [{}, instance_of([2], [[[-6]]]), instance_of([2], [[[6]], [[6, 6]]])]:
+            self.expect(2, instance, SOLVED)
+
+    def test_the_time_limit_ends_a_hard_knapsack(self):
+        # Even costs never fill an odd room, and no bound sees that.
+        rng = random.Random(5)
+        costs = [2 * rng.randrange(10**9, 2 * 10**9) for _ in range(100)]
+        room = sum(costs) // 2 | 1
+        leaf = {"prices": costs, "pools": [{"earns": room - 1, "rates": [0, 0]}]}
+        proof = {"bound": room + 1, "tree": [leaf]}
+        self.files[0].write_text(dumps(instance_of([1], [[[cost, 1]] for cost in costs])))
+        self.files[1].write_text(dumps({"assignment": None, "certificate": proof}))
+        command = [sys.executable, check.__file__, "--time-limit", "0.2", *self.files]
+        result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        self.assertEqual(result.returncode, 2)
+        self.assertIn("not checked", result.stderr)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    BINARY = sys.argv.pop(1)
+    unittest.main()
