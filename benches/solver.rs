@@ -25,9 +25,12 @@ fn phases(criterion: &mut Criterion) {
     let (ptas, auto) =
         (options("ptas", 0.03, Objective::Makespan), options("auto", 0.002, Objective::Makespan));
     let coarse = options("ptas", 0.1, Objective::Makespan);
+    let (gapped, exact) =
+        (instance("uniform", 30, 8, 2), options("auto", 0.0, Objective::Makespan));
     let cases = [
         ("pricing", &few_a_machine, &ptas),
         ("master", &few_a_machine, &ptas),
+        ("certify", &gapped, &exact),
         ("slot_lp", &many_a_machine, &coarse),
         ("rounding", &many_a_machine, &coarse),
         ("area", &many_a_machine, &auto),
@@ -69,10 +72,47 @@ fn solves(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// The time should grow about as the machines do.
+fn many_machines(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("machines");
+    group.sampling_mode(SamplingMode::Flat);
+    for machines in [200, 2000] {
+        let instance = instance("uniform", machines * 7 / 2, machines, 2);
+        for (algorithm, eps) in [("auto", 0.01), ("ptas", 0.05)] {
+            let options = options(algorithm, eps, Objective::Makespan);
+            let id = format!("{algorithm}/{machines}");
+            group.bench_function(id, |bencher| bencher.iter(|| solve(&instance, &options)));
+        }
+    }
+    group.finish();
+}
+
+/// A check should take less time than the solve whose certificate it is.
+fn optima(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("optimum");
+    group.sampling_mode(SamplingMode::Flat);
+    for (name, objective, dimensions) in
+        [("makespan", Objective::Makespan, 2), ("L2", Objective::Norm(2.0), 1)]
+    {
+        let (instance, options) =
+            (instance("uniform", 24, 6, dimensions), options("auto", 0.0, objective));
+        let certificate = solve(&instance, &options).expect("valid").certificate.expect("a proof");
+        group.bench_function(format!("solve/{name}"), |bencher| {
+            bencher.iter(|| solve(&instance, &options))
+        });
+        group.bench_function(format!("check/{name}"), |bencher| {
+            bencher.iter(|| certificate.check(&instance))
+        });
+    }
+    group.finish();
+}
+
 fn main() {
     let quick = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300));
     let mut criterion = quick.measurement_time(Duration::from_secs(2)).configure_from_args();
     phases(&mut criterion);
     solves(&mut criterion);
+    many_machines(&mut criterion);
+    optima(&mut criterion);
     criterion.final_summary();
 }

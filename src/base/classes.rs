@@ -53,13 +53,18 @@ impl<'a> Classes<'a> {
         classes
     }
 
+    /// A job is small if all its costs are below this. Where δ·`scale` is under a tick, only 0 is.
+    pub fn threshold_at(delta: f64, scale: f64) -> f64 {
+        (delta * scale).max(1.0)
+    }
+
     /// Classifies the next type. A job is large from δ·`scale` on, and barred above `limit`.
     ///
     /// In each dimension the members of a class are within a factor 1 + δ of each other, or all
     /// below δ²·`scale`/D (the paper's Proposition 1).
     pub fn push_type(&mut self, scale: f64, limit: u64) {
         let (instance, kind, delta) = (self.instance, self.types.len(), self.delta);
-        let threshold = (delta * scale).max(1.0);
+        let threshold = Classes::threshold_at(delta, scale);
         let negligible = delta * threshold / instance.dimensions() as f64;
         let per_step = delta.ln_1p().recip();
         let step_of = |cost: u64| match cost as f64 {

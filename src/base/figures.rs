@@ -38,6 +38,7 @@ spelt! {
         BoundFrom = "bound_from",
         ScheduleFrom = "schedule_from",
         FailedChecks = "failed_checks",
+        Nodes = "nodes",
     }
 }
 
@@ -61,7 +62,9 @@ spelt! {
     BoundSource {
         LongestJob = "longest job",
         Area = "area",
+        Modes = "modes",
         ConfigurationLp = "configuration LP",
+        BranchAndPrice = "branch and price",
         ExhaustiveSearch = "exhaustive search",
         Cbc = "cbc",
     }
@@ -71,6 +74,7 @@ spelt! {
     /// What has found a schedule.
     ScheduleSource {
         Rounding = "rounding",
+        Dive = "dive",
         LocalSearch = "local search",
         ExactSearch = "exact search",
         Lpt = "lpt",

@@ -1,8 +1,10 @@
 //! What every algorithm stands on: its run, a budget of steps, the classes of jobs, and Clp.
 
 pub(crate) mod classes;
+pub(crate) mod effort;
 pub(crate) mod figures;
 pub(crate) mod lp;
 pub(crate) mod observer;
+pub(crate) mod parallel;
 pub(crate) mod run;
 pub(crate) mod search;

@@ -1,6 +1,6 @@
 //! What an algorithm sees of its run: the problem, the clock, and the best answer so far.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -12,7 +12,7 @@ use super::observer::Observer;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;
-use crate::proof::certificate::Checked;
+use crate::proof::certificate::{Certificate, CertificateError, Checked};
 use crate::proof::check::evaluate;
 use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status};
 use crate::proof::stats::Stat;
@@ -61,12 +61,22 @@ pub(crate) struct Run<'a> {
     start: Instant,
     best: Mutex<Outcome>,
     proved: AtomicBool,
+    /// The steps that `checkpoint_after` has been told of.
+    steps: AtomicUsize,
 }
 
 impl<'a> Run<'a> {
     pub fn new(instance: &'a Instance, settings: Settings, observer: &'a dyn Observer) -> Self {
         let best = Mutex::new(Outcome::new(Status::TimeLimit));
-        Run { instance, settings, observer, start: Instant::now(), best, proved: false.into() }
+        Run {
+            instance,
+            settings,
+            observer,
+            start: Instant::now(),
+            best,
+            proved: false.into(),
+            steps: 0.into(),
+        }
     }
 
     /// The eps to prove; 0 asks for the optimum.
@@ -95,6 +105,15 @@ impl<'a> Run<'a> {
         } else {
             Ok(())
         }
+    }
+
+    /// As [`checkpoint`](Self::checkpoint), for a small piece of work. Only about every half
+    /// millisecond's worth is looked at, since a sweep limits its bounding runs by those looks.
+    pub fn checkpoint_after(&self, steps: usize) -> Result<(), Halt> {
+        const STEPS_PER_LOOK: usize = 1 << 15;
+        let before = self.steps.fetch_add(steps, Ordering::Relaxed);
+        let is_due = before.div_ceil(STEPS_PER_LOOK) != (before + steps).div_ceil(STEPS_PER_LOOK);
+        if is_due || self.proved.load(Ordering::Relaxed) { self.checkpoint() } else { Ok(()) }
     }
 
     /// The best schedule so far.
@@ -152,13 +171,6 @@ impl<'a> Run<'a> {
         self.norm() / (1.0 + self.eps().max(NORM_OPTIMALITY) * (1.0 - 1e-4))
     }
 
-    /// Solves `lp` within the time left, as part of `phase`.
-    pub fn solve_lp(&self, lp: &mut Lp, phase: Phase) -> Result<LpStatus, Halt> {
-        self.count(Figure::LpSolves, 1);
-        let status = self.timed(phase, || lp.solve(self.time_left()));
-        self.checkpoint().map(|()| status)
-    }
-
     /// Solves an LP that has an optimum by construction, within the time left.
     pub fn solve_feasible_lp(&self, lp: &mut Lp) -> Result<(), Halt> {
         self.count(Figure::LpSolves, 1);
@@ -201,13 +213,40 @@ impl<'a> Run<'a> {
     /// Records the bound of a certificate, and keeps the certificate if it is the best so far.
     pub fn raise_certified(&self, checked: Checked, source: BoundSource) -> Result<(), Halt> {
         let certificate = checked.into_inner();
-        let bound = certificate.bound();
+        let (bound, norm_bound) = (certificate.bound(), certificate.norm_bound());
         let mut best = self.best();
-        if best.certificate.as_ref().is_none_or(|old| bound > old.bound()) {
+        if best.certificate.as_ref().is_none_or(|old| certificate.real_bound() > old.real_bound()) {
             best.certificate = Some(certificate);
         }
         drop(best);
-        self.raise_makespan_bound(bound, source)
+        match norm_bound {
+            Some((_, bound)) => self.raise_norm_bound(bound, source),
+            None => self.raise_makespan_bound(bound, source),
+        }
+    }
+
+    /// Checks a certificate that floating point has guided, and raises the bound if it passes.
+    /// Returns whether it does; a failure is counted.
+    pub fn certify(&self, certificate: Certificate, source: BoundSource) -> Result<bool, Halt> {
+        let mut steps = 0_usize;
+        let mut stop = || {
+            steps += 1;
+            steps.is_multiple_of(1 << 14) && self.checkpoint().is_err()
+        };
+        match Checked::new(certificate, self.instance, &mut stop) {
+            Ok(checked) => self.raise_certified(checked, source).map(|()| true),
+            Err(CertificateError::Stopped) => self.checkpoint().map(|()| false),
+            Err(fault) => {
+                self.count(Figure::FailedChecks, 1);
+                self.note(format_args!("the exact check refuses the prices: {fault}"));
+                Ok(false)
+            }
+        }
+    }
+
+    /// Gives the outcome a reason, which stays if eps is proved.
+    pub fn explain(&self, reason: String) {
+        self.best().reason = Some(reason);
     }
 
     fn raise(&self, bound: Value, source: BoundSource) -> Result<(), Halt> {
@@ -269,7 +308,7 @@ impl<'a> Run<'a> {
         outcome.seconds = self.start.elapsed().as_secs_f64();
         (outcome.status, outcome.reason) = match end {
             Err(Halt::Invalid(reason)) => (Status::Invalid, Some(reason)),
-            _ if self.proved.into_inner() => (outcome.status, None),
+            _ if self.proved.into_inner() => (outcome.status, outcome.reason),
             Err(Halt::Unsupported(reason)) => (Status::Unsupported, Some(reason)),
             Err(Halt::TimeLimit) => (Status::TimeLimit, None),
             _ if outcome.schedule.is_some() => (Status::Feasible, None),

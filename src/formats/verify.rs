@@ -88,7 +88,7 @@ fn checked_objective(
     }
 }
 
-/// A certificate bounds the makespan, and with it every norm.
+/// A certificate for the makespan bounds every norm too; one for a norm bounds that norm alone.
 fn certified_bound(instance: &Instance, solution: &Solution) -> Result<Option<Value>, VerifyError> {
     if let Some((certificate, bound)) = solution.certificate.as_ref().zip(solution.lower_bound) {
         let certified = proved_by(certificate, instance);
@@ -97,13 +97,23 @@ fn certified_bound(instance: &Instance, solution: &Solution) -> Result<Option<Va
         }
     }
     let certificates = || solution.certificate.iter().chain(&solution.partial_certificate);
+    if certificates().filter_map(Certificate::norm_bound).any(|(p, _)| Some(p) != solution.norm) {
+        let fault = CertificateError::Malformed("it is for another objective than the solution");
+        return Err(VerifyError::Certificate(fault));
+    }
     certificates().try_for_each(|c| c.check(instance)).map_err(VerifyError::Certificate)?;
-    Ok(certificates().max_by_key(|c| c.bound()).map(|best| proved_by(best, instance)))
+    Ok(certificates()
+        .max_by(|a, b| a.real_bound().total_cmp(&b.real_bound()))
+        .map(|best| proved_by(best, instance)))
 }
 
 /// The bound that a certificate gives for the instance's file, if it passes its check.
 pub(super) fn proved_by(certificate: &Certificate, instance: &Instance) -> Value {
-    Value::from_ticks(instance, certificate.bound().saturating_sub(instance.bound_discount()))
+    let discount = instance.bound_discount();
+    match certificate.norm_bound() {
+        Some((_, bound)) => Value::from_real_ticks(instance, (bound - discount as f64).max(0.0)),
+        None => Value::from_ticks(instance, certificate.bound().saturating_sub(discount)),
+    }
 }
 
 fn check_status(
@@ -158,10 +168,7 @@ impl Verified {
     }
 
     fn describe_bound(&self) -> String {
-        let unchecked = match self.norm {
-            Some(_) => "bounds on a norm have none",
-            None => "exhaustive search, CBC and outside solvers give none",
-        };
+        let unchecked = "CBC, outside solvers and a search over guesses give none";
         match (self.lower_bound, self.certified_bound) {
             (None, None) => "none claimed".to_owned(),
             (None, Some(certified)) => format!("none claimed; the certificate proves {certified}"),

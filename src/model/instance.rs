@@ -178,11 +178,17 @@ impl Instance {
         (cost[0] != BARRED).then_some(cost)
     }
 
+    /// A job's costs on all types, for comparing jobs.
+    #[inline]
+    pub(crate) fn costs_of(&self, job: usize) -> &[u64] {
+        let width = self.types.len() * self.dimensions;
+        &self.costs[job * width..][..width]
+    }
+
     /// The types on which a job can really run (not barred, and with machines), with its costs.
     #[inline]
     pub(crate) fn options(&self, job: usize) -> impl Iterator<Item = (usize, &[u64])> + Clone {
-        let width = self.types.len() * self.dimensions;
-        self.costs[job * width..(job + 1) * width]
+        self.costs_of(job)
             .chunks_exact(self.dimensions)
             .enumerate()
             .filter(|(kind, cost)| cost[0] != BARRED && self.types[*kind].machines > 0)

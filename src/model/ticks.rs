@@ -27,11 +27,6 @@ pub(crate) fn subtract(load: &mut [u64], cost: &[u64]) {
     load.iter_mut().zip(cost).for_each(|(load, cost)| *load -= cost);
 }
 
-/// Subtracts, stopping at zero.
-pub(crate) fn deduct(load: &mut [u64], cost: &[u64]) {
-    load.iter_mut().zip(cost).for_each(|(load, cost)| *load = load.saturating_sub(*cost));
-}
-
 /// The value of `cost` at a price for each dimension.
 #[inline]
 pub(crate) fn priced(cost: &[u64], prices: &[f64]) -> f64 {

@@ -2,6 +2,7 @@
 
 pub(crate) mod certificate;
 pub(crate) mod check;
+pub(crate) mod knapsack;
 pub(crate) mod outcome;
 pub(crate) mod powers;
 pub(crate) mod stats;

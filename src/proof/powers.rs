@@ -25,3 +25,27 @@ pub(crate) fn safe_sum(sum: f64, magnitude: f64, terms: usize, p: f64) -> f64 {
 pub(crate) fn safe_root(sum: f64, unit: f64, p: f64) -> f64 {
     unit * sum.powf(p.recip()) * (1.0 - 1e-12)
 }
+
+/// The tangent to load^p at the level t, as a price: a job of length c pays g(c), which is
+/// p·t^(p−1)·c up to t and c^p + (p−1)·t^p beyond. As g is convex and g(0) = 0, the jobs of one
+/// machine pay at most g(load) ≤ load^p + (p−1)·t^p.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tangent {
+    pub p: f64,
+    pub level: f64,
+    /// The slope of g up to the level.
+    pub rate: f64,
+    /// The most that a machine earns above its own cost: (p−1)·t^p.
+    pub earns: f64,
+}
+
+impl Tangent {
+    pub fn at(level: f64, p: f64) -> Tangent {
+        Tangent { p, level, rate: p * level.powf(p - 1.0), earns: (p - 1.0) * level.powf(p) }
+    }
+
+    /// The function g.
+    pub fn of(&self, length: f64) -> f64 {
+        if length <= self.level { self.rate * length } else { length.powf(self.p) + self.earns }
+    }
+}

@@ -61,6 +61,7 @@ impl Stats {
         "seconds_rounding",
         "seconds_local_search",
         "failed_checks",
+        "nodes",
     ];
 
     /// The figure of that name.

@@ -1,4 +1,7 @@
 //! Relaxations of the problem. Their prices prove lower bounds, and guide the search for schedules.
 
 pub(crate) mod area;
+mod ascent;
 pub(crate) mod configuration;
+pub(crate) mod modes;
+mod price_pass;

@@ -1,5 +1,6 @@
 //! The steps that `ptas` and `auto` are made of.
 
+pub(crate) mod bounds;
 pub(crate) mod dive;
 pub(crate) mod exact;
 pub(crate) mod local_search;

@@ -23,7 +23,13 @@ fn assert_proves(
     assert!(matches!(outcome.status, Status::Optimal | Status::WithinEps), "{case}: {outcome:?}");
     if algorithm.starts_with("ptas") {
         assert_eq!(text(&outcome, "schedule_from"), "rounding", "{case}");
+    } else {
+        let certificate = outcome.certificate.as_ref().expect("a certificate");
+        let certified =
+            certificate.norm_bound().map_or(certificate.bound() as f64, |(_, bound)| bound);
+        assert_eq!(Some(certified), outcome.lower_bound.map(|bound| bound.to_f64()), "{case}");
     }
+    assert_eq!(outcome.stats.get("failed_checks"), None, "{case}");
     outcome
 }
 
@@ -170,17 +176,19 @@ fn the_search_closes_a_gap_of_the_configuration_lp() {
     for algorithm in ["ptas", "auto"] {
         let outcome = assert_proves(&instance, algorithm, Objective::Makespan, 0.01, 0);
         assert_eq!(outcome.objective.unwrap().ticks(), Some(200));
-        assert_eq!(outcome.certificate.as_ref().unwrap().bound(), 100);
-        assert_eq!(text(&outcome, "bound_from"), "exhaustive search");
+        assert_ne!(text(&outcome, "bound_from"), "configuration LP");
     }
+    let outcome = run(&instance, "auto", Objective::Makespan, Some(0.0));
+    assert_eq!(text(&outcome, "bound_from"), "branch and price");
+    assert_eq!(outcome.certificate.unwrap().bound(), 200);
 }
 
 #[test]
-fn the_configuration_lp_proves_more_than_the_area() {
+fn modes_prove_more_than_the_area() {
     // Three jobs share a machine, but the area is only 1.5 jobs more than a machine's two.
     let instance = identical(20, &[1000; 41]);
     let outcome = run(&instance, "ptas", Objective::Makespan, Some(0.01));
-    assert_eq!(text(&outcome, "bound_from"), "configuration LP");
+    assert_eq!(text(&outcome, "bound_from"), "modes");
     let certificate = outcome.certificate.unwrap();
     assert!(certificate.bound() > 2970);
     assert_eq!(certificate.check(&instance), Ok(()));

@@ -1,84 +1,79 @@
-//! The portfolio for the makespan.
+//! The methods for the makespan.
 
-use super::{LPT_WINDOW, with_helpers};
-use crate::algorithms::baselines::lpt;
-use crate::algorithms::ptas::makespan::dive_and_round;
-use crate::base::classes::Classes;
-use crate::base::figures::{BoundSource, Phase, ScheduleSource};
-use crate::base::run::{Halt, Run};
-use crate::base::search::Searched;
-use crate::model::schedule::Machine;
+use rand::RngExt;
+
+use super::portfolio::{Method, take_turns};
+use super::{first_schedule, offer_packing};
+use crate::base::effort::Effort;
+use crate::base::figures::ScheduleSource;
+use crate::base::run::{Halt, Random, Run};
 use crate::relaxations::area::Area;
-use crate::relaxations::configuration::{Effort, Pool, raise_makespan_bound};
-use crate::steps::exact::guesses::{Placement, branch};
+use crate::relaxations::configuration::Goal;
+use crate::steps::bounds::{Bounding, MakespanBounding};
+use crate::steps::dive::{Dive, Repair};
+use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::balancer::Balancer;
 
-/// Exact search is tried on at most this many jobs.
-const EXACT_JOBS: usize = 2000;
+/// In a dive, jobs below this share of a machine are fluid, or fewer if the gap or eps is small. More
+/// makes it faster, and leaves more to the local search.
+const FLUID_SHARE: f64 = 0.015;
+/// A dive's capacity lies at random between the least that could do and this share of the way to the
+/// best schedule. If that way is shorter than `NEAR` of the makespan, it is the least.
+const MOST_CAUTION: f64 = 0.7;
+const NEAR: f64 = 0.003;
 
 pub(super) fn solve(run: &Run) -> Result<(), Halt> {
     let area = Area::solve(run, (run.eps() / 20.0).clamp(1e-6, 2e-3))?;
-    let start = run
-        .timed(Phase::LocalSearch, || lpt::schedule_sampling(run, Some(&area.kinds), LPT_WINDOW))?;
-    run.offer(start, ScheduleSource::LptLp)?;
-    run.checkpoint()?;
-
-    let first_steps = 200_000 + 2000 * run.instance.jobs();
-    let mut balancer = Balancer::new(run, &area, 0);
-    balancer.improve_best(first_steps)?;
-    let helper = |number: u64| {
-        let mut balancer = Balancer::new(run, &area, number);
-        move || balancer.improve_best(10 * first_steps)
-    };
-    with_helpers(run, helper, || rounds(run, &area, balancer, first_steps))
-}
-
-/// Rounds of growing effort, in which the LP's work sets the local search's.
-fn rounds(run: &Run, area: &Area, mut balancer: Balancer, first_steps: usize) -> Result<(), Halt> {
-    let (mut pool, mut random) = (Pool::default(), run.random(u64::MAX));
-    for effort in Effort::levels() {
-        run.note(format_args!("round {}", effort.level()));
-        // Precision beyond a small part of the gap that is left would be wasted.
-        let gap = run.gap();
-        let resolution = effort.scale(run.eps().max(gap / 4.0) / 4.0, 0.7).max(run.eps() / 16.0);
-        let delta = resolution / 2.0;
-        let (target, work) = raise_makespan_bound(run, area, delta, resolution, effort, &mut pool)?;
-        let steps = effort.doubling(first_steps).max(work);
-        balancer.improve_best(steps)?;
-
-        if target < run.makespan() {
-            let classes =
-                run.timed(Phase::Classify, || Classes::for_target(run.instance, target, delta));
-            let dive = dive_and_round(run, &classes, area, target, effort, &pool, &mut random)?;
-            if let Some(schedule) = dive.schedule {
-                balancer.improve(&schedule, steps / 2)?;
+    first_schedule(run, &area.kinds)?;
+    let (bounds, exact) = (MakespanBounding::new(run, &area), ExactSearch::default());
+    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());
+    let methods = [
+        (Method::LocalSearch, 100_000 + 1000 * jobs),
+        (Method::Modes, 150_000 + 1100 * jobs),
+        (Method::Bound, 300_000 + 3500 * jobs),
+        (Method::Dive, 400_000 + 6000 * jobs),
+        (Method::ExactSearch, 1_000_000 + 5000 * jobs),
+    ];
+    take_turns(run, &methods, |thread| {
+        let (mut balancer, mut random) = (Balancer::new(run, &area, thread), run.random(!thread));
+        move |method, effort, steps| match method {
+            Method::LocalSearch => balancer.improve_best(steps).map(|()| steps),
+            Method::Modes => bounds.prepared().map(|_| steps),
+            Method::Bound => {
+                // Precision beyond a small part of the gap that is left would be wasted.
+                let resolution = effort.scale(run.eps().max(run.gap() / 4.0) / 4.0, 0.6);
+                bounds.raise(resolution.max(run.eps() / 16.0), effort, steps, &mut random)
             }
-            balancer.improve_best(dive.work)?;
+            Method::Dive => dive(bounds.prepared()?, &mut balancer, effort, steps, &mut random),
+            Method::ExactSearch => {
+                let offer = |found| run.offer(found, ScheduleSource::ExactSearch);
+                exact.resume(bounds.prepared()?, steps, offer)
+            }
         }
-        if run.instance.jobs() <= EXACT_JOBS {
-            while run.timed(Phase::Search, || decide_exactly(run, area, steps / 4))?
-                == Searched::Found
-            {}
-        }
-    }
-    Ok(())
+    })
 }
 
-/// Looks for a schedule within the decisive target; if there is none, eps is proved.
-fn decide_exactly(run: &Run, area: &Area, steps: usize) -> Result<Searched, Halt> {
-    run.checkpoint()?;
-    let target = run.decisive_target().expect("there is a schedule");
-    let classes = Classes::for_target(run.instance, target, 0.0);
-    let offer = |placement: &Placement| {
-        // At δ = 0 only jobs that cost nothing stay small.
-        let machine =
-            |&(kind, index): &(usize, Option<usize>)| Machine { kind, index: index.unwrap_or(0) };
-        run.offer(placement.iter().map(machine).collect(), ScheduleSource::ExactSearch)
-            .map(|_| true)
-    };
-    let verdict = branch(run, &classes, area, target, steps, &offer)?;
-    if verdict == Searched::Exhausted {
-        run.raise_makespan_bound(target + 1, BoundSource::ExhaustiveSearch)?;
-    }
-    Ok(verdict)
+/// Dives at a capacity between the bound and the best schedule, and searches on from the result.
+fn dive(
+    bounding: &Bounding,
+    balancer: &mut Balancer,
+    effort: Effort,
+    steps: usize,
+    random: &mut Random,
+) -> Result<usize, Halt> {
+    let run = bounding.run;
+    let better = run.makespan().saturating_sub(1);
+    let least = run.good_enough().max(bounding.standing().unwrap_or(0)).min(better);
+    let way = (better - least) as f64;
+    let is_near = run.eps() > 0.0 && way <= NEAR * least as f64;
+    let capacity =
+        least + if is_near { 0 } else { (random.random_range(0.0..MOST_CAUTION) * way) as u64 };
+    let fluid_share = FLUID_SHARE.min(0.3 * run.gap()).min(1.2 * run.eps());
+    let fluid_below = (fluid_share * capacity as f64) as u64;
+    let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
+    let mut repair =
+        Repair::new(Dive::new(formulation, bounding.last().as_deref(), effort.next(), random)?);
+    repair.give_way(steps, better, random)?;
+    let (work, schedule) = (repair.dive.work, offer_packing(run, repair.dive.packing, random)?);
+    balancer.improve(&schedule, steps / 4).map(|()| work + steps / 4)
 }

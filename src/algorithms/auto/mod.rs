@@ -5,11 +5,14 @@
 
 mod makespan;
 mod norm;
+mod portfolio;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use crate::base::run::{Halt, Run};
+use crate::algorithms::baselines::lpt;
+use crate::base::figures::{Phase, ScheduleSource};
+use crate::base::run::{Halt, Random, Run};
 use crate::model::objective::Objective;
+use crate::model::schedule::Schedule;
+use crate::steps::dive::Packing;
 
 /// How many machines of a type the first schedule looks at for each job.
 const LPT_WINDOW: usize = 48;
@@ -21,41 +24,18 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
     }
 }
 
-/// Runs `main`, while each further thread repeats a step of its own local search, made by `helper`
-/// from the thread's number.
-fn with_helpers<Step: FnMut() -> Result<(), Halt>>(
-    run: &Run,
-    helper: impl Fn(u64) -> Step + Sync,
-    main: impl FnOnce() -> Result<(), Halt>,
-) -> Result<(), Halt> {
-    /// Stops the helpers however `main` ends, by a panic too.
-    struct Done<'a>(&'a AtomicBool);
-    impl Drop for Done<'_> {
-        fn drop(&mut self) {
-            self.0.store(true, Ordering::Relaxed);
-        }
-    }
+/// LPT on these types.
+fn first_schedule(run: &Run, kinds: &[usize]) -> Result<(), Halt> {
+    let place = || lpt::complete(run, |job| (Some(kinds[job]), None), LPT_WINDOW);
+    run.offer(run.timed(Phase::LocalSearch, place)?, ScheduleSource::LptLp)?;
+    run.checkpoint()
+}
 
-    let done = AtomicBool::new(false);
-    let help = |number: usize| {
-        let mut step = helper(number as u64);
-        while !done.load(Ordering::Relaxed) {
-            step()?;
-        }
-        Ok(())
-    };
-    std::thread::scope(|scope| {
-        let helpers: Vec<_> =
-            (1..run.settings.threads).map(|number| scope.spawn(move || help(number))).collect();
-        let guard = Done(&done);
-        let end = main();
-        drop(guard);
-        let ends = helpers
-            .into_iter()
-            .map(|h| h.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        ends.fold(
-            end,
-            |end, other| if matches!(other, Err(Halt::Invalid(_))) { other } else { end },
-        )
-    })
+/// Offers a dive's schedule, in which LPT places the fluid jobs.
+fn offer_packing(run: &Run, mut packing: Packing, random: &mut Random) -> Result<Schedule, Halt> {
+    packing.place_left(run.instance, random);
+    let placement = packing.placement(run.instance);
+    let schedule =
+        lpt::complete(run, |job| (Some(placement[job].0), placement[job].1), LPT_WINDOW)?;
+    run.offer(schedule.clone(), ScheduleSource::Dive).map(|_| schedule)
 }

@@ -1,47 +1,44 @@
-//! The portfolio for a norm.
+//! The methods for a norm.
 
-use super::{LPT_WINDOW, with_helpers};
-use crate::algorithms::baselines::lpt;
-use crate::algorithms::ptas::norm::bound_and_dive;
-use crate::base::figures::{Phase, ScheduleSource};
+use super::portfolio::{Method, take_turns};
+use super::{first_schedule, offer_packing};
+use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
-use crate::base::search::Searched;
 use crate::relaxations::area::NormArea;
-use crate::relaxations::configuration::{Effort, Pool};
-use crate::steps::exact::norm::decide_exactly;
+use crate::steps::bounds::NormBounding;
+use crate::steps::dive::Dive;
+use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::annealer::anneal;
-
-/// Exact search is tried on at most this many jobs.
-const EXACT_JOBS: usize = 200;
 
 pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
     let area = NormArea::solve(run, p, (run.eps() / 20.0).clamp(1e-6, 2e-3))?;
-    let start = run
-        .timed(Phase::LocalSearch, || lpt::schedule_sampling(run, Some(&area.kinds), LPT_WINDOW))?;
-    run.offer(start, ScheduleSource::LptLp)?;
-    run.checkpoint()?;
-
-    let first_steps = 20_000 + 1000 * run.instance.jobs();
-    let (mut pool, mut random) = (Pool::default(), run.random(0));
-    anneal(run, p, first_steps, &mut random)?;
-    let helper = |number: u64| {
-        let mut random = run.random(number);
-        move || anneal(run, p, 50 * first_steps, &mut random)
-    };
-    with_helpers(run, helper, || {
-        for effort in Effort::levels() {
-            run.checkpoint()?;
-            let gap = run.gap();
-            let delta = effort.scale(run.eps().max(gap / 8.0) / 2.0, 0.6).max(1e-7);
-            let work = bound_and_dive(run, &area, p, delta, effort, &mut pool, &mut random)?;
-            let steps = effort.doubling(first_steps).max(work / 2);
-            anneal(run, p, steps, &mut random)?;
-            if run.instance.jobs() <= EXACT_JOBS {
-                while run.timed(Phase::Search, || decide_exactly(run, &area, p, steps))?
-                    == Searched::Found
-                {}
+    first_schedule(run, &area.kinds)?;
+    let (bounds, exact) = (NormBounding::new(run, &area, p), ExactSearch::default());
+    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());
+    let methods = [
+        (Method::LocalSearch, 20_000 + 1000 * jobs),
+        (Method::Bound, 300_000 + 4000 * jobs),
+        (Method::Dive, 400_000 + 5000 * jobs),
+        (Method::ExactSearch, 500_000 + 5000 * jobs),
+    ];
+    take_turns(run, &methods, |thread| {
+        let mut random = run.random(thread);
+        move |method, effort, steps| match method {
+            Method::LocalSearch => anneal(run, p, steps, &mut random).map(|()| steps),
+            Method::Modes | Method::Bound => {
+                let gap = effort.scale(run.eps().max(run.gap() / 8.0) / 4.0, 0.6).max(1e-7);
+                bounds.raise(gap, effort, steps, &mut random)
+            }
+            Method::Dive => {
+                let (formulation, bounding) = bounds.formulation(effort.scale(0.1, 0.7));
+                let Dive { packing, work, .. } =
+                    Dive::new(formulation, bounding.last().as_deref(), effort, &mut random)?;
+                offer_packing(run, packing, &mut random).map(|_| work.max(steps))
+            }
+            Method::ExactSearch => {
+                let offer = |found| run.offer(found, ScheduleSource::ExactSearch);
+                exact.resume(&bounds.prepared().1, steps, offer)
             }
         }
-        Ok(())
     })
 }

@@ -34,23 +34,27 @@ pub(crate) fn lp_guided(run: &Run) -> Result<(), Halt> {
 /// Places the jobs, longest first, each where it does least harm: on the machine whose largest
 /// load is then lowest, or where it adds least to the norm. `kinds` fixes each job's type.
 pub(crate) fn schedule(run: &Run, kinds: Option<&[usize]>) -> Result<Schedule, Halt> {
-    schedule_sampling(run, kinds, usize::MAX)
+    complete(run, |job| (kinds.map(|kinds| kinds[job]), None), usize::MAX)
 }
 
-/// As [`schedule`], but each job looks at only `window` machines of a type.
-pub(crate) fn schedule_sampling(
+/// As [`schedule`], where a job's type may be `given`, and with it its machine. Each job looks at
+/// only `window` machines of a type.
+pub(crate) fn complete(
     run: &Run,
-    kinds: Option<&[usize]>,
+    given: impl Fn(usize) -> (Option<usize>, Option<usize>),
     window: usize,
 ) -> Result<Schedule, Halt> {
     let instance = run.instance;
     let dimensions = instance.dimensions();
     let allowed = |job: usize| {
-        instance.options(job).filter(move |(kind, _)| kinds.is_none_or(|kinds| kinds[job] == *kind))
+        let only = given(job).0;
+        instance.options(job).filter(move |(kind, _)| only.is_none_or(|only| only == *kind))
     };
     let length = |job: usize| allowed(job).map(|(_, cost)| ticks::peak(cost)).min().unwrap_or(0);
     let mut order: Vec<usize> = (0..instance.jobs()).collect();
-    order.sort_by_cached_key(|&job| std::cmp::Reverse(length(job)));
+    order.sort_by_cached_key(|&job| {
+        std::cmp::Reverse(given(job).1.map_or(length(job), |_| u64::MAX))
+    });
 
     let counts = instance.machine_counts();
     let mut loads: Vec<Vec<u64>> = counts.iter().map(|count| vec![0; count * dimensions]).collect();
@@ -62,6 +66,7 @@ pub(crate) fn schedule_sampling(
         let candidates = allowed(job).map(|(kind, cost)| {
             // Windows wrap around, so that every machine is in equally many.
             let first = if window < counts[kind] { scatter(placed) % counts[kind] } else { 0 };
+            let (first, window) = given(job).1.map_or((first, window), |index| (index, 1));
             let (before, from) = loads[kind].split_at(first * dimensions);
             let seen = from.chunks_exact(dimensions).chain(before.chunks_exact(dimensions));
             let after = seen.take(window).map(|load| ticks::peak_with(load, cost));

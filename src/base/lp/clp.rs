@@ -34,9 +34,6 @@ unsafe extern "C" {
         rows: *const c_int,
         elements: *const f64,
     );
-    pub(super) fn Clp_deleteColumns(model: Model, number: c_int, which: *const c_int);
-    pub(super) fn Clp_chgRowLower(model: Model, lower: *const f64);
-    pub(super) fn Clp_chgRowUpper(model: Model, upper: *const f64);
     pub(super) fn Clp_chgColumnUpper(model: Model, upper: *const f64);
     pub(super) fn Clp_copyinStatus(model: Model, status: *const u8);
     pub(super) fn Clp_primal(model: Model, values_pass: c_int) -> c_int;
@@ -44,6 +41,5 @@ unsafe extern "C" {
     pub(super) fn Clp_status(model: Model) -> c_int;
     pub(super) fn Clp_objectiveValue(model: Model) -> f64;
     pub(super) fn Clp_getColSolution(model: Model) -> *const f64;
-    pub(super) fn Clp_getReducedCost(model: Model) -> *const f64;
     pub(super) fn Clp_getRowPrice(model: Model) -> *const f64;
 }

@@ -72,10 +72,8 @@ pub(crate) struct Lp {
     new_costs: Vec<f64>,
     /// Whether the last basis may have lost primal feasibility, which calls for the dual simplex.
     tightened: bool,
-    pivots: usize,
     objective: f64,
     values: Vec<f64>,
-    reduced_costs: Vec<f64>,
     duals: Vec<f64>,
 }
 
@@ -101,10 +99,8 @@ impl Lp {
             new_columns: Pending::default(),
             new_costs: Vec::new(),
             tightened: false,
-            pivots: 0,
             objective: 0.0,
             values: Vec::new(),
-            reduced_costs: Vec::new(),
             duals: Vec::new(),
         }
     }
@@ -169,46 +165,17 @@ impl Lp {
         Column(self.columns() - 1)
     }
 
-    pub fn set_row_bounds(&mut self, Row(row): Row, lower: f64, upper: f64) {
-        (self.row_lower[row], self.row_upper[row]) = (finite(lower), finite(upper));
-        self.tightened = true;
-    }
-
     pub fn set_column_upper(&mut self, Column(column): Column, upper: f64) {
         self.column_upper[column] = finite(upper);
         self.tightened = true;
     }
 
-    /// Deletes the columns that `keep` refuses. That voids every [`Column`]: the result turns an
-    /// old handle into the new one, or into `None` if its column is gone.
-    pub fn retain_columns<Keep: FnMut(Column) -> bool>(
-        &mut self,
-        keep: Keep,
-    ) -> impl Fn(Column) -> Option<Column> + use<Keep> {
-        self.flush();
-        let keep: Vec<bool> = (0..self.columns()).map(Column).map(keep).collect();
-        let gone: Vec<c_int> = (0..keep.len()).filter(|&c| !keep[c]).map(to_int).collect();
-        // SAFETY: after the flush, `gone` holds distinct columns of the live model.
-        unsafe { Clp_deleteColumns(self.model.as_ptr(), to_int(gone.len()), gone.as_ptr()) };
-        let Lp { column_lower, column_upper, values, reduced_costs, .. } = self;
-        for by_column in [column_lower, column_upper, values, reduced_costs] {
-            let mut keep = keep.iter();
-            by_column.retain(|_| keep.next() == Some(&true));
-        }
-        move |Column(old)| gone.binary_search(&to_int(old)).err().map(|before| Column(old - before))
-    }
-
-    /// Starts the next solve from the basis in which each of these columns covers its row, which
-    /// is at its lower bound. The other rows keep their slacks.
-    pub fn start_from(&mut self, covers: &[(Column, Row)]) {
+    /// Starts the next solve from the basis of all slacks.
+    fn forget_basis(&mut self) {
         const BASIC: u8 = 1;
         const AT_LOWER: u8 = 3;
         self.flush();
-        let (mut status, mut rows) = (vec![AT_LOWER; self.columns()], vec![BASIC; self.rows()]);
-        for &(Column(column), Row(row)) in covers {
-            (status[column], rows[row]) = (BASIC, AT_LOWER);
-        }
-        status.extend(rows);
+        let status = [vec![AT_LOWER; self.columns()], vec![BASIC; self.rows()]].concat();
         // SAFETY: after the flush, `status` has an entry for each column and row. Clp copies it.
         unsafe { Clp_copyinStatus(self.model.as_ptr(), status.as_ptr()) };
         self.tightened = false;
@@ -219,14 +186,11 @@ impl Lp {
         assert!(self.rows() > 0 && self.columns() > 0, "Clp needs a row and a column");
         let start = std::time::Instant::now();
         self.flush();
-        self.pivots = 0;
         let model = self.model.as_ptr();
         let dual = std::mem::take(&mut self.tightened);
         // SAFETY: after the flush the model has as many rows and columns as the bound vectors,
         // which Clp copies. Its solution arrays have those lengths too, and are copied at once.
         unsafe {
-            Clp_chgRowLower(model, self.row_lower.as_ptr());
-            Clp_chgRowUpper(model, self.row_upper.as_ptr());
             Clp_chgColumnUpper(model, self.column_upper.as_ptr());
             // Clp's own limit counts the CPU time of the whole process, so solve in slices.
             // Their length does not depend on the clock, which keeps runs reproducible.
@@ -238,7 +202,6 @@ impl Lp {
                 } else {
                     Clp_primal(model, 0)
                 };
-                self.pivots += Clp_numberIterations(model).unsigned_abs() as usize;
                 let paused = Clp_status(model) == 3 && Clp_numberIterations(model) > 0;
                 if !paused || time_left.is_some_and(|left| start.elapsed() >= left) {
                     break Clp_status(model);
@@ -250,7 +213,6 @@ impl Lp {
             };
             self.objective = Clp_objectiveValue(model);
             self.values = copied(Clp_getColSolution(model), self.columns());
-            self.reduced_costs = copied(Clp_getReducedCost(model), self.columns());
             self.duals = copied(Clp_getRowPrice(model), self.rows());
             match status {
                 0 => LpStatus::Optimal,
@@ -272,15 +234,10 @@ impl Lp {
             }
             // SAFETY: the model is live.
             unsafe { Clp_setPrimalTolerance(self.model.as_ptr(), tolerance) };
-            self.start_from(&[]);
+            self.forget_basis();
             status = self.solve(time_left);
         }
         status
-    }
-
-    /// The pivots that the last solve took.
-    pub fn pivots(&self) -> usize {
-        self.pivots
     }
 
     /// The cost at the last solve.
@@ -291,11 +248,6 @@ impl Lp {
     /// A variable at the last solve; 0 if it was added since.
     pub fn value(&self, column: Column) -> f64 {
         self.values.get(column.0).copied().unwrap_or(0.0)
-    }
-
-    /// A variable's reduced cost at the last solve; 0 if it was added since.
-    pub fn reduced_cost(&self, column: Column) -> f64 {
-        self.reduced_costs.get(column.0).copied().unwrap_or(0.0)
     }
 
     /// A row's dual at the last solve: at least 0 on a tight lower side, at most 0 on an upper,
@@ -395,22 +347,5 @@ mod tests {
         let (first, second) = (lp.add_column(2.1388814e-8, first), lp.add_column(0.54565, second));
         assert_eq!(lp.solve_feasible(None), LpStatus::Optimal);
         assert!((lp.value(first) + lp.value(second) - 1.0).abs() < 1e-6);
-    }
-
-    #[test]
-    fn handles_follow_their_columns_through_a_deletion() {
-        let mut lp = Lp::new();
-        let row = lp.add_row(f64::NEG_INFINITY, 1.0);
-        let [worst, best, next] = [-1.0, -3.0, -2.0].map(|cost| lp.add_column(cost, [(row, 1.0)]));
-        assert_eq!(lp.solve(None), LpStatus::Optimal);
-        assert_eq!((lp.value(best), lp.reduced_cost(worst), lp.multiplier(row)), (1.0, 2.0, 3.0));
-
-        let renamed = lp.retain_columns(|column| column != worst);
-        assert_eq!(renamed(worst), None);
-        let (best, next) = (renamed(best).unwrap(), renamed(next).unwrap());
-        assert_eq!((lp.value(best), lp.reduced_cost(next)), (1.0, 1.0));
-        lp.set_column_upper(best, 0.0);
-        assert_eq!(lp.solve(None), LpStatus::Optimal);
-        assert_eq!((lp.value(next), lp.dual(row)), (1.0, -2.0));
     }
 }

@@ -13,12 +13,13 @@
 //! A price is what one more tick of work adds to T, so Σ m_k · price = 1. The column of least reduced
 //! cost gives each job its cheapest type, and its priced work is a Lagrangian bound on T.
 
-use super::price_pass::CostTable;
 use super::rates::{certify, integer_rates, least_affordable};
 use super::{Kinds, attainable, longest_job, round_mix};
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::lp::{Lp, LpStatus};
 use crate::base::run::{Halt, Run};
+use crate::relaxations::ascent::Ascent;
+use crate::relaxations::price_pass::CostTable;
 
 /// The area LP's solution.
 pub(crate) struct Area {
@@ -38,6 +39,12 @@ const LARGEST_ENTRY: f64 = 1e7;
 /// The price passes for each work row, and in all. More may tighten a bound that converges slowly.
 const PASSES_PER_ROW: usize = 60;
 const MOST_PASSES: usize = 3000;
+/// With so many work rows Dantzig–Wolfe is slow, and starts from the last columns of an ascent.
+const MANY_ROWS: std::ops::RangeInclusive<usize> = 9..=300;
+/// For each row: the ascent's passes, and those of them that become columns. Then the passes after it.
+const ASCENT_PER_ROW: usize = 12;
+const COLUMNS_PER_ROW: usize = 4;
+const PASSES_AFTER_ASCENT: usize = 20;
 /// The bisection on T ends within this many precisions. Fewer would chase the error of each LP.
 const BISECTION_PRECISIONS: f64 = 4.0;
 /// A column with less weight is left out of the mix, which saves its pass over the jobs.
@@ -92,14 +99,22 @@ impl Area {
         let convexity = lp.add_row(1.0, 1.0);
         lp.add_column(1.0, work_rows.iter().map(|&row| (row, -1.0)));
 
-        let mut prices = normalised(start.to_vec(), &machines);
-        let (mut lagrangian_bound, mut best_prices) = (f64::NEG_INFINITY, prices.clone());
+        let work_at = |prices: &[f64]| -> Result<Vec<f64>, Halt> {
+            let tallies = table.tally(&table.by_type(prices), run.settings.threads);
+            run.checkpoint_after(table.steps(instance.types().len()))
+                .map(|()| tallies.into_iter().flat_map(|tally| tally.work).collect())
+        };
+        let (mut waiting, passes) = match MANY_ROWS.contains(&machines.len()) {
+            true => (ascend(start, &machines, work_at)?, PASSES_AFTER_ASCENT),
+            false => (vec![normalised(start.to_vec(), &machines)], PASSES_PER_ROW * machines.len()),
+        };
+        let (mut lagrangian_bound, mut best_prices) = (f64::NEG_INFINITY, waiting[0].clone());
         // Each column with the prices that give it, and the columns' weights in the last optimum.
         let (mut columns, mut weights) = (Vec::new(), vec![1.0]);
         let (mut unit, mut level) = (None, f64::INFINITY);
-        for _ in 0..(PASSES_PER_ROW * machines.len()).min(MOST_PASSES) {
-            run.checkpoint()?;
-            let work = table.work(&prices, run.settings.threads);
+        for _ in 0..waiting.len() + passes.min(MOST_PASSES) {
+            let Some(prices) = waiting.pop() else { break };
+            let work = work_at(&prices)?;
             let value: f64 = work.iter().zip(&prices).map(|(work, price)| work * price).sum();
             if value > lagrangian_bound {
                 (lagrangian_bound, best_prices) = (value, prices.clone());
@@ -109,6 +124,9 @@ impl Area {
             let entries =
                 work_rows.iter().copied().zip(mean_loads.map(|load| load.min(LARGEST_ENTRY)));
             columns.push((lp.add_column(0.0, entries.chain([(convexity, 1.0)])), prices));
+            if !waiting.is_empty() {
+                continue;
+            }
             run.count(Figure::LpSolves, 1);
             if lp.solve(run.time_left()) != LpStatus::Optimal {
                 break;
@@ -121,7 +139,7 @@ impl Area {
             let duals =
                 work_rows.iter().zip(&machines).map(|(&row, m)| lp.multiplier(row) / m.max(1.0));
             let smoothed = |(dual, best): (f64, &f64)| SMOOTHING * best + (1.0 - SMOOTHING) * dual;
-            prices = normalised(duals.zip(&best_prices).map(smoothed).collect(), &machines);
+            waiting.push(normalised(duals.zip(&best_prices).map(smoothed).collect(), &machines));
         }
 
         let rates = integer_rates(&best_prices);
@@ -130,8 +148,9 @@ impl Area {
             certify(run, bound, &rates, BoundSource::Area)?;
         }
         let used = weights.iter().zip(&columns).filter(|(weight, _)| **weight > LEAST_WEIGHT);
-        let mix: Vec<_> =
-            used.map(|(&weight, (_, prices))| (weight, table.choices(prices))).collect();
+        let mix: Vec<_> = used
+            .map(|(&weight, (_, prices))| (weight, table.choices(&table.by_type(prices))))
+            .collect();
         Ok(Area { prices: best_prices, kinds: round_mix(instance, &mix), level })
     }
 
@@ -139,6 +158,34 @@ impl Area {
     pub fn rates(&self) -> Vec<u64> {
         integer_rates(&self.prices)
     }
+}
+
+/// The best and the last prices of an ascent on their logarithms.
+fn ascend(
+    start: &[f64],
+    machines: &[f64],
+    work_at: impl Fn(&[f64]) -> Result<Vec<f64>, Halt>,
+) -> Result<Vec<Vec<f64>>, Halt> {
+    let prices_at = |point: &[f64]| {
+        let highest = point.iter().copied().fold(f64::MIN, f64::max);
+        normalised(point.iter().map(|x| (x - highest).max(-40.0).exp()).collect(), machines)
+    };
+    let mut tried = Vec::new();
+    let ascent =
+        Ascent { step: 0.5, shortest_step: 1e-5, evaluations: ASCENT_PER_ROW * machines.len() };
+    let (_, best) =
+        ascent.maximise(start.iter().map(|price| (price + 1e-9).ln()).collect(), |point| {
+            let prices = prices_at(point);
+            let work = work_at(&prices)?;
+            let value: f64 = work.iter().zip(&prices).map(|(work, price)| work * price).sum();
+            let slope = |row: usize| prices[row] * (work[row] - value * machines[row]);
+            let slope = (0..machines.len()).map(slope).collect();
+            tried.push(prices);
+            Ok((value, slope))
+        })?;
+    tried.drain(..tried.len().saturating_sub(COLUMNS_PER_ROW * machines.len()));
+    tried.push(prices_at(&best));
+    Ok(tried)
 }
 
 fn normalised(mut prices: Vec<f64>, machines: &[f64]) -> Vec<f64> {

@@ -4,11 +4,10 @@
 
 mod makespan;
 mod norm;
-mod price_pass;
 pub(crate) mod rates;
 
 pub(crate) use makespan::Area;
-pub(crate) use norm::{NormArea, NormPrice};
+pub(crate) use norm::NormArea;
 
 use crate::model::instance::Instance;
 

@@ -1,34 +1,12 @@
 //! The area bound on a norm, in which a job above its type's level gets a machine of its own.
 
+use super::rates::certify;
 use super::{Kinds, attainable, longest_job, round_mix};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
 use crate::model::instance::Instance;
-use crate::proof::powers;
-
-/// A type's prices at the load level t: a job of length c pays g(c), which is p·t^(p−1)·c up to t
-/// and c^p + (p−1)·t^p beyond. As g is convex and g(0) = 0, the jobs of one machine pay at most
-/// g(load) ≤ load^p + (p−1)·t^p.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct NormPrice {
-    p: f64,
-    level: f64,
-    /// The slope of g up to the level.
-    pub rate: f64,
-    /// The most that a machine earns above its own cost: (p−1)·t^p.
-    pub earns: f64,
-}
-
-impl NormPrice {
-    pub fn at_level(level: f64, p: f64) -> NormPrice {
-        NormPrice { p, level, rate: p * level.powf(p - 1.0), earns: (p - 1.0) * level.powf(p) }
-    }
-
-    /// The function g.
-    pub fn of(&self, length: f64) -> f64 {
-        if length <= self.level { self.rate * length } else { length.powf(self.p) + self.earns }
-    }
-}
+use crate::proof::certificate::{Certificate, NORM_SCALE, PoolPrices, Step};
+use crate::proof::powers::{self, Tangent};
 
 /// The best load levels found.
 pub(crate) struct NormArea {
@@ -59,7 +37,8 @@ impl NormArea {
             let longest = longest_job(instance) as f64;
             let machines = instance.machine_counts();
             let alone = pass(instance, p, &vec![0.0; machines.len()], longest);
-            run.raise_norm_bound(alone.bound.max(longest), BoundSource::LongestJob)?;
+            certify(run, longest as u64, &vec![0; machines.len()], BoundSource::LongestJob)?;
+            certify_levels(run, p, alone.bound, &[], BoundSource::LongestJob)?;
 
             let work: f64 = (0..instance.jobs()).map(|job| instance.length(job) as f64).sum();
             let mut levels = vec![work / instance.machines() as f64; machines.len()];
@@ -85,25 +64,43 @@ impl NormArea {
                 mix.push((1.0, found.choices));
                 step *= decay;
             }
-            run.raise_norm_bound(best.0, BoundSource::Area)?;
+            certify_levels(run, p, best.0, &best.1, BoundSource::Area)?;
             Ok(NormArea { p, levels: best.1, kinds: round_mix(instance, &mix) })
         })
     }
 
     /// The prices of each type, with loads measured in `unit` ticks.
-    pub fn prices(&self, unit: f64) -> Vec<NormPrice> {
+    pub fn tangents(&self, unit: f64) -> Vec<Tangent> {
         // No level of a useful bound exceeds the norm, and any levels are sound.
-        self.levels
-            .iter()
-            .map(|level| NormPrice::at_level((level / unit).min(1.0), self.p))
-            .collect()
+        self.levels.iter().map(|level| Tangent::at((level / unit).min(1.0), self.p)).collect()
     }
+}
+
+/// Raises the run's bound to nearly `bound`, with these levels in ticks as its certificate.
+fn certify_levels(
+    run: &Run,
+    p: f64,
+    bound: f64,
+    levels: &[f64],
+    source: BoundSource,
+) -> Result<(), Halt> {
+    // Covers the checker's own margin, and the rounding of the levels.
+    let bound = bound * (1.0 - 1e-9 - 4.0 * powers::margin(2.0, run.instance.jobs(), p));
+    let pool = |level: &f64| PoolPrices {
+        rates: vec![((level / bound).min(1.0) * NORM_SCALE) as u64],
+        ..PoolPrices::default()
+    };
+    if bound > run.norm_bound() {
+        let leaf = Step { pools: levels.iter().map(pool).collect(), ..Step::default() };
+        run.certify(Certificate::on_norm(p, bound, vec![leaf]), source)?;
+    }
+    Ok(())
 }
 
 fn pass(instance: &Instance, p: f64, levels: &[f64], longest: f64) -> Pass {
     // In this unit every job has a type on which its price cannot overflow.
     let unit = levels.iter().copied().fold(longest.max(1.0), f64::max);
-    let prices: Vec<_> = levels.iter().map(|level| NormPrice::at_level(level / unit, p)).collect();
+    let prices: Vec<_> = levels.iter().map(|level| Tangent::at(level / unit, p)).collect();
     let (mut pay, mut usage) = (0.0, vec![0.0; levels.len()]);
     let mut choices = Vec::with_capacity(instance.jobs());
     for job in 0..instance.jobs() {

@@ -3,7 +3,7 @@
 use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Run};
 use crate::model::instance::Instance;
-use crate::proof::certificate::{Certificate, Checked, MAX_RATE, TypePrices};
+use crate::proof::certificate::{Certificate, Checked, MAX_RATE, PoolPrices, Step};
 
 /// The prices as integers, the highest at the most that a certificate allows.
 pub(crate) fn integer_rates(prices: &[f64]) -> Vec<u64> {
@@ -36,12 +36,16 @@ pub(crate) fn certify(
     source: BoundSource,
 ) -> Result<(), Halt> {
     let target = u128::from(bound.saturating_sub(1));
-    let prices = |rates: &[u64]| TypePrices {
+    let prices = |rates: &[u64]| PoolPrices {
         earns: rates.iter().map(|&rate| u128::from(rate) * target).sum(),
         rates: rates.to_vec(),
-        ..TypePrices::default()
+        ..PoolPrices::default()
     };
-    let types = rates.chunks_exact(run.instance.dimensions()).map(prices).collect();
-    let checked = Checked::new(Certificate { bound, types }, run.instance, &mut || false);
+    let pools = rates.chunks_exact(run.instance.dimensions()).map(prices).collect();
+    let checked = Checked::new(
+        Certificate::on_makespan(bound, vec![Step { pools, ..Step::default() }]),
+        run.instance,
+        &mut || false,
+    );
     run.raise_certified(checked.map_err(|fault| Halt::Invalid(fault.to_string()))?, source)
 }

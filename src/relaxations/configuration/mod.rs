@@ -1,66 +1,31 @@
-//! The configuration LP, solved by column generation. It proves bounds, and guides the schemes.
+//! The configuration LP, solved by column generation. It proves bounds, and guides the dive and the
+//! exact search.
 //!
-//! A job is split over the types, a class needs as many slots as it gets jobs, and a type has m
-//! patterns. Small jobs are fluid in the room that patterns leave. So are *medium* ones: large jobs
-//! that are too many and too short to be worth rows of their own at the present effort.
+//! A *pattern* P is the set of jobs on one machine. Jobs with equal costs form a group g of n_g jobs.
+//! Where a job is short it is *fluid*: it enters no pattern, and shares the room that patterns leave.
+//!
+//! ```text
+//! variables  x_P ≥ 0   machines that follow the pattern P
+//!            z_gk ≥ 0  jobs of group g that are fluid in pool k
+//! rows       Σ_P count_g(P)·x_P + Σ_k z_gk ≥ α·n_g                  dual v_g: a job's price
+//!            Σ_P φ(room(P))·x_P − Σ_g φ(c_gk)·z_gk ≥ α·φ(pinned_k)   dual r_kφ: the price of room,
+//!                                                                  for each measure φ
+//!            Σ_{P in pool k} x_P = m_k                              dual e_k: what a machine earns
+//! objective  makespan: patterns fit in T; maximise α. Below 1, T is refuted.
+//!            norm:     α = 1; minimise Σ_P load(P)^p·x_P
+//! ```
 
-mod generation;
-mod groups;
-mod knapsack;
-mod makespan;
+mod certify;
+mod decide;
+mod formulation;
 mod master;
-mod norm;
-mod norm_knapsack;
-mod pool;
-mod room;
+mod measures;
+mod pricing;
+mod proximal;
+mod subproblem;
 
-pub(crate) use generation::{Generation, Goal};
-pub(crate) use makespan::{Capacity, raise_makespan_bound};
-pub(crate) use master::{Candidate, Filled, Master, Pattern};
-pub(crate) use norm::{PowerSum, raise_norm_bound};
-pub(crate) use pool::Pool;
-
-/// How hard to try. Every budget grows with it, and none depends on the clock.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub(crate) struct Effort(u32);
-
-impl Effort {
-    /// The levels in rising order, without end.
-    pub fn levels() -> impl Iterator<Item = Effort> {
-        (0..).map(Effort)
-    }
-
-    pub fn level(self) -> u32 {
-        self.0
-    }
-
-    /// `base` times `growth` for each level.
-    pub fn scale(self, base: f64, growth: f64) -> f64 {
-        base * growth.powf(f64::from(self.0))
-    }
-
-    /// A count that is `base` at first and doubles with each level.
-    pub fn doubling(self, base: usize) -> usize {
-        self.scale(base as f64, 2.0) as usize
-    }
-}
-
-/// A class that patterns may hold, as the pricing sees it.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Item<'a> {
-    class: usize,
-    size: &'a [u64],
-    price: f64,
-    count: usize,
-}
-
-/// The best pattern that a pricing search has met.
-#[derive(Debug, Clone)]
-pub(crate) struct Found {
-    /// A class for each slot.
-    slots: Vec<usize>,
-    value: f64,
-    /// Whether the search ended within its nodes.
-    complete: bool,
-    nodes: usize,
-}
+pub(crate) use certify::Attempt;
+pub(crate) use decide::Verdict;
+pub(crate) use formulation::{Formulation, Goal, Guide};
+pub(crate) use master::{Master, Pattern};
+pub(crate) use subproblem::{Subproblem, Twins};

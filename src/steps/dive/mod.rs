@@ -1,245 +1,159 @@
-//! The guided guess: fix the patterns that the configuration LP uses most, and price again.
+//! The dive: fix the patterns that the configuration LP uses most, and solve it again for the rest.
 
-mod fill;
+mod packing;
+mod reopening;
+mod repair;
 
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rand::RngExt;
 
-use crate::base::classes::{Classes, Fit};
+use crate::base::effort::Effort;
 use crate::base::figures::Phase;
-use crate::base::run::{Halt, Random, Run};
-use crate::model::ticks;
-use crate::relaxations::configuration::{
-    Candidate, Effort, Filled, Generation, Goal, Master, Pattern, Pool,
-};
-use fill::{Worth, fill, take_urgent};
+use crate::base::run::{Halt, Random};
+use crate::relaxations::configuration::{Formulation, Master, Subproblem};
+pub(crate) use packing::Packing;
+use packing::{Filled, load_of};
+pub(crate) use repair::Repair;
 
-/// Each job that has no slot, with the type on which the LP has it as a small job.
-pub(crate) type Rest = Vec<(usize, usize)>;
+/// How carefully a dive goes.
+#[derive(Debug, Clone, Copy)]
+struct Pace {
+    /// The share of the open machines that one step fixes.
+    share: f64,
+    /// Rounds of column generation before each step, and their proximal step.
+    rounds: usize,
+    step: f64,
+    /// The most machines that one step of a repair opens.
+    reopened: usize,
+}
 
+/// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
+const NOISE: f64 = 0.3;
+/// Prices must not move by much more than a pattern may waste. So the proximal step is this many
+/// times the share by which the capacity exceeds the guide's bound, within these limits.
+const STEP_PER_SLACK: f64 = 10.0;
+const STEPS: (f64, f64) = (0.01, 0.3);
+
+impl Pace {
+    fn new(formulation: &Formulation, effort: Effort) -> Pace {
+        let slack = formulation.goal.unit() / formulation.guide.bound.max(1) as f64 - 1.0;
+        Pace {
+            share: effort.scale(0.25, 0.6).max(0.05),
+            rounds: effort.scale(2.0, 1.5).min(8.0) as usize,
+            step: (STEP_PER_SLACK * slack).clamp(STEPS.0, STEPS.1),
+            reopened: effort.scale(12.0, 1.4).min(200.0) as usize,
+        }
+    }
+
+    /// Generates columns for so many times the rounds of a step.
+    fn improve(self, master: &mut Master, times: usize, random: &mut Random) -> Result<(), Halt> {
+        (0..times * self.rounds).try_for_each(|_| master.improve(self.step, random))
+    }
+}
+
+/// A dive of the whole instance.
 pub(crate) struct Dive<'a> {
-    run: &'a Run<'a>,
-    classes: &'a Classes<'a>,
-    effort: Effort,
-    pool: Pool,
-    random: &'a mut Random,
-    /// The machines whose pattern is fixed, in the order of fixing.
-    pub filled: Vec<Filled>,
-    /// As [`Generation::work`].
+    pub packing: Packing,
+    /// The LP before any machine was fixed.
+    pub root: Master<'a>,
+    pace: Pace,
+    /// As [`Master::work`].
     pub work: usize,
 }
 
-/// A goal that gives way, in steps of ε/8, when a dive is stuck.
-pub(crate) trait Slack {
-    fn goal(&self) -> &dyn Goal;
-    /// Whether a guess would still prove eps after one more step.
-    fn is_comfortable(&self) -> bool;
-    /// Gives way by `steps`; `false` if a guess could then no longer beat the best schedule.
-    fn grow(&mut self, steps: u64, filled: &mut [Filled]) -> bool;
+impl<'a> Dive<'a> {
+    /// Dives from what `start` has found. The pinned jobs are among the packing's fluid.
+    pub fn new(
+        formulation: Arc<Formulation<'a>>,
+        start: Option<&Master>,
+        effort: Effort,
+        random: &mut Random,
+    ) -> Result<Dive<'a>, Halt> {
+        let ((problem, pinned), pace) = (formulation.root(effort), Pace::new(&formulation, effort));
+        let mut root = Master::new(formulation, problem, start);
+        pace.improve(&mut root, 2, random)?;
+        let (mut packing, work) = descend(root.clone(), pace, random)?;
+        let favourites = &root.formulation.guide.favourites;
+        packing.fluid.extend(pinned.into_iter().map(|job| (job, favourites[job])));
+        Ok(Dive { packing, root, pace, work })
+    }
 }
 
-impl<'a> Dive<'a> {
-    pub fn new(
-        run: &'a Run<'a>,
-        classes: &'a Classes<'a>,
-        effort: Effort,
-        pool: &Pool,
-        random: &'a mut Random,
-    ) -> Self {
-        Dive { run, classes, effort, pool: pool.clone(), random, filled: Vec::new(), work: 0 }
+/// Dives from the master's solution until no job or no machine is open. Returns the work too.
+fn descend(mut master: Master, pace: Pace, random: &mut Random) -> Result<(Packing, usize), Halt> {
+    let formulation = master.formulation.clone();
+    let (mut packing, mut work) = (Packing::default(), 0);
+    loop {
+        pace.improve(&mut master, 1, random)?;
+        let fix = || fix_patterns(&mut master, pace, &mut packing.machines, random);
+        let Some(rest) = formulation.run.timed(Phase::Search, fix) else { break };
+        work += master.work;
+        master = Master::new(formulation.clone(), rest, Some(&master));
     }
+    for (index, pool) in master.problem.pools.iter().enumerate() {
+        let room = master.room(index, pool.load.clone()).expect("an idle machine has room");
+        let idle = Filled { kind: pool.kind, jobs: Vec::new(), room };
+        packing.machines.extend(std::iter::repeat_n(idle, pool.machines));
+    }
+    round_fluid(&master, &mut packing);
+    Ok((packing, work + master.work))
+}
 
-    /// Dives until all open jobs can go as small ones, and returns those jobs with their types.
-    /// `None` if `slack` gives up, or if there is a schedule already and the effort is spent.
-    ///
-    /// The last machines get the jobs that fit nowhere. So whenever the rest is infeasible some
-    /// machines are opened again, and every so often the slack grows.
-    pub fn search(&mut self, slack: &mut impl Slack) -> Result<Option<Rest>, Halt> {
-        let patience = self.effort.doubling(2).min(24);
-        let most_work = self.effort.doubling(10_000_000 + 50_000 * self.run.instance.jobs());
-        let (mut failures, mut growths) = (0, 0_usize);
-        loop {
-            if let Some(rest) = self.descend(slack.goal())? {
-                return Ok(Some(rest));
+/// Fixes some of the most used patterns, and returns what is left; `None` if all of them are empty.
+fn fix_patterns(
+    master: &mut Master,
+    pace: Pace,
+    fixed: &mut Vec<Filled>,
+    random: &mut Random,
+) -> Option<Subproblem> {
+    let formulation = master.formulation.clone();
+    let mut patterns = master.used_patterns();
+    patterns.retain(|pattern| !pattern.groups.is_empty());
+    patterns.sort_by_cached_key(|pattern| {
+        let rank = pattern.amount * (1.0 + NOISE * random.random::<f64>());
+        std::cmp::Reverse(rank.to_bits())
+    });
+    let mut open: Vec<Vec<usize>> = master.members().map(<[usize]>::to_vec).collect();
+    let (mut rest, before) = (master.problem.clone(), fixed.len());
+    let batch = (pace.share * rest.machines() as f64).max(1.0) as usize;
+    for pattern in &patterns {
+        let pool = &mut rest.pools[pattern.pool];
+        let wanted = (before + batch).saturating_sub(fixed.len());
+        for _ in 0..(pattern.amount.round() as usize).max(1).min(wanted).min(pool.machines) {
+            let mut copies = pattern.groups.chunk_by(|a, b| a == b);
+            if copies.any(|same| open[same[0]].len() < same.len()) {
+                break;
             }
-            if self.work > 2 * most_work && self.run.has_schedule() {
-                return Ok(None);
-            }
-            failures += 1;
-            let is_tired = failures >= patience || self.work > most_work;
-            if slack.is_comfortable() || self.filled.is_empty() || is_tired {
-                (failures, growths) = (0, growths + 1);
-                if !slack.grow(1 << growths.saturating_sub(6).min(60), &mut self.filled) {
-                    return Ok(None);
+            let jobs: Vec<usize> =
+                pattern.groups.iter().filter_map(|&group| open[group].pop()).collect();
+            let load = load_of(formulation.run.instance, pool.kind, &jobs);
+            let room = master.room(pattern.pool, load).expect("a pattern fits");
+            formulation.measure_into(&mut pool.spare, &room);
+            pool.machines -= 1;
+            master.withdraw(pattern);
+            fixed.push(Filled { kind: pool.kind, jobs, room });
+        }
+    }
+    rest.jobs = open.into_iter().flatten().chain(master.stranded.iter().copied()).collect();
+    rest.jobs.sort_by_key(|&job| formulation.twins.first(job));
+    (fixed.len() > before).then_some(rest)
+}
+
+/// Gives each open job the type on which the LP has most of it as fluid, if it can be fluid.
+fn round_fluid(master: &Master, packing: &mut Packing) {
+    let mut amounts = vec![Vec::new(); master.members().len()];
+    master.fluid_amounts().for_each(|(group, pool, amount)| amounts[group].push((amount, pool)));
+    for (jobs, mut amounts) in master.members().zip(amounts) {
+        for &job in jobs {
+            match amounts.iter_mut().max_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((amount, kind)) => {
+                    *amount -= 1.0;
+                    packing.fluid.push((job, *kind));
                 }
-            }
-            self.reopen(2 + failures / 2 + growths.saturating_sub(3));
-        }
-    }
-
-    /// Fixes patterns for as long as the rest stays feasible. The LP is built again whenever a
-    /// third of the jobs are gone, since then more classes can have slots.
-    fn descend(&mut self, goal: &dyn Goal) -> Result<Option<Rest>, Halt> {
-        loop {
-            let mut generation = Generation::new(
-                self.run,
-                self.classes,
-                goal,
-                &self.filled,
-                &self.pool,
-                self.effort,
-            )?;
-            let jobs = generation.master.jobs();
-            let end = loop {
-                if !goal.settle(&mut generation)? {
-                    break ControlFlow::Break(None);
-                }
-                if !self.run.timed(Phase::Search, || self.fix(&mut generation, goal)) {
-                    let small = |(job, fit): (usize, Option<Fit>)| {
-                        Some((job, fit.filter(|fit| fit.class.is_none())?.kind))
-                    };
-                    let rest = generation.master.rounded_choices().map(small).collect();
-                    break ControlFlow::Break(rest);
-                }
-                if 3 * generation.master.jobs() < 2 * jobs || generation.master.has_stranded_jobs()
-                {
-                    break ControlFlow::Continue(());
-                }
-                generation.resume()?;
-            };
-            generation.keep_in(&mut self.pool);
-            self.work += generation.work;
-            if let ControlFlow::Break(rest) = end {
-                return Ok(rest);
+                None => packing.left.push(job),
             }
         }
     }
-
-    /// Fixes one pattern, or a few while many machines are open; `false` if no job needs one.
-    fn fix(&mut self, generation: &mut Generation, goal: &dyn Goal) -> bool {
-        let types = generation.master.open.len();
-        let mut has_medium = vec![false; types];
-        let mut small_work = vec![vec![0; self.run.instance.dimensions()]; types];
-        for fit in generation.master.rounded_choices().filter_map(|(_, fit)| fit) {
-            match fit.class {
-                Some(_) => has_medium[fit.kind] = true,
-                None => ticks::add(&mut small_work[fit.kind], fit.size),
-            }
-        }
-        self.filled
-            .iter()
-            .for_each(|machine| ticks::deduct(&mut small_work[machine.kind], &machine.room));
-
-        let fixed_before = self.filled.len();
-        let mut candidates: Vec<Option<Vec<Candidate>>> = vec![None; types];
-        for pattern in self.pick(generation, &has_medium) {
-            let (master, kind) = (&mut generation.master, pattern.kind);
-            let mut copies = pattern.slots.chunk_by(|a, b| a == b);
-            let is_whole = copies.all(|same| same.len() <= master.available(same[0]));
-            if master.open[kind] == 0 || !is_whole && self.filled.len() > fixed_before {
-                continue;
-            }
-            let mut machine = self.seat(master, pattern);
-            let candidates = candidates[kind].get_or_insert_with(|| master.candidates(kind));
-            candidates.retain(|candidate| master.is_open(candidate.job));
-            generation.work +=
-                self.complete(&mut machine, master, goal, candidates, &small_work[kind]);
-            ticks::deduct(&mut small_work[kind], &machine.room);
-            master.close(&machine, goal);
-            self.filled.push(machine);
-        }
-        self.filled.len() > fixed_before
-    }
-
-    /// Takes a job out of the LP for each slot of a pattern. A slot without one becomes room.
-    fn seat(&self, master: &mut Master, pattern: Pattern) -> Filled {
-        let mut machine = Filled { kind: pattern.kind, jobs: Vec::new(), room: pattern.room };
-        for class in pattern.slots {
-            match master.job_for(class) {
-                Some(job) => {
-                    master.remove(job, machine.kind);
-                    machine.jobs.push(job);
-                }
-                None => ticks::add(&mut machine.room, &self.classes.list[class].size),
-            }
-        }
-        machine
-    }
-
-    /// Gives further large jobs slots in a machine's room, and returns the work that this took.
-    /// `small_work` is what the LP puts on the type as small jobs, beyond the room that they have.
-    fn complete(
-        &mut self,
-        machine: &mut Filled,
-        master: &mut Master,
-        goal: &dyn Goal,
-        candidates: &mut Vec<Candidate>,
-        small_work: &[u64],
-    ) -> usize {
-        let (kind, room) = (machine.kind, &mut machine.room);
-        // A norm has no capacity: leftover room is not wasted, and room can be stretched.
-        let (is_elastic, small_jobs_wait) = (!goal.has_capacity(), ticks::peak(small_work) > 0);
-        let worth = Worth::new(
-            &master.rates(kind),
-            goal.level(kind),
-            small_jobs_wait || is_elastic,
-            master.open[kind],
-        );
-        let (mut reserved, mut jobs) = (vec![0; room.len()], Vec::new());
-        if master.open[kind] == 1 {
-            reserved = room.iter().zip(small_work).map(|(&room, &work)| room.min(work)).collect();
-            ticks::subtract(room, &reserved);
-            jobs = take_urgent(room, candidates, &worth, is_elastic);
-        }
-        let kicks = self.effort.doubling(20).min(200);
-        jobs.extend(fill(room, candidates, &worth, kicks, self.random));
-        ticks::add(room, &reserved);
-        if is_elastic && !small_jobs_wait {
-            room.fill(0);
-        }
-        jobs.iter().for_each(|&job| master.remove(job, kind));
-        machine.jobs.extend(jobs);
-        5 * candidates.len() + 50 * kicks * candidates.len().min(200)
-    }
-
-    /// The patterns to fix: the most used first, and those with slots before those that are all
-    /// medium jobs.
-    fn pick(&mut self, generation: &Generation, has_medium: &[bool]) -> Vec<Pattern> {
-        let master = &generation.master;
-        let noise = if self.effort.level() == 0 { 0.01 } else { 0.3 };
-        let useful = generation.used_patterns().filter(|(p, _)| master.open[p.kind] > 0);
-        let mut ranked: Vec<_> = useful
-            .map(|(pattern, usage)| {
-                let has_slots = pattern.slots.iter().any(|&class| master.available(class) > 0);
-                let rank = if has_slots { usage.min(1.0) } else { 0.2 * usage / (usage + 1.0) };
-                (rank * (1.0 + noise * self.random.random::<f64>()), pattern, usage, has_slots)
-            })
-            .collect();
-        ranked.retain(|&(_, pattern, _, has_slots)| has_slots || has_medium[pattern.kind]);
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-
-        let share = self.effort.scale(0.1, 0.7);
-        let batch = (share * master.open.iter().sum::<usize>() as f64).max(1.0) as usize;
-        let mut picks = Vec::new();
-        for (_, pattern, usage, has_slots) in ranked {
-            let copies =
-                if has_slots { usage + 0.5 } else { (usage * share).ceil().min(usage) } as usize;
-            let copies = copies.max(usize::from(picks.is_empty())).min(batch - picks.len());
-            picks.extend(std::iter::repeat_n(pattern.clone(), copies));
-        }
-        picks
-    }
-
-    /// Opens `count` machines again: the latest, and some at random.
-    fn reopen(&mut self, count: usize) {
-        for step in 0..count.min(self.filled.len()) {
-            let last = self.filled.len() - 1;
-            self.filled.remove(if step % 2 == 0 {
-                last
-            } else {
-                self.random.random_range(0..=last)
-            });
-        }
-    }
+    packing.left.extend(&master.stranded);
 }

@@ -5,11 +5,16 @@
 use crate::base::classes::{Classes, Fit};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
+use crate::model::schedule::Schedule;
 use crate::model::ticks;
 use crate::relaxations::area::Area;
 
 /// For each job a type, and the machine of that type on which it has a slot, if it has one.
 pub(crate) type Placement = [(usize, Option<usize>)];
+
+pub(crate) fn placement_of(schedule: &Schedule) -> Vec<(usize, Option<usize>)> {
+    schedule.assignment().iter().map(|machine| (machine.kind, Some(machine.index))).collect()
+}
 
 /// Takes a leaf, or refuses it with a proof.
 type Accept<'a> = &'a (dyn Fn(&Placement) -> Result<bool, Halt> + Sync);

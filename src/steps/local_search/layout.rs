@@ -17,6 +17,13 @@ const HIGHEST_WEIGHT: f32 = 1e5;
 /// One turn of a machine tries this many of its jobs, each against this many blocks of a table.
 const JOBS_PER_TURN: usize = 12;
 const BLOCKS_PER_TURN: usize = 48;
+/// Of a table with more blocks than this, it sees fewer: they come from memory, not from the cache.
+const LARGE_TABLE: usize = 96;
+const BLOCKS_OF_LARGE_TABLE: usize = 12;
+
+/// One more turn shares a window on the tables for so many overloaded machines, up to this many turns.
+const MACHINES_PER_TURN_SHARED: usize = 16;
+const MOST_TURNS_SHARED: usize = 16;
 
 /// Whose row of a table it is.
 #[derive(Clone, Copy)]
@@ -50,6 +57,9 @@ pub(super) struct Layout<'a> {
     position_in_overloaded: Vec<Option<usize>>,
     /// The work done so far, in about ten nanoseconds.
     pub steps: usize,
+    turns: usize,
+    /// For each type, the first block of its table that exchanges see.
+    windows: Vec<usize>,
     scratch: Vec<f32>,
 }
 
@@ -80,6 +90,8 @@ impl<'a> Layout<'a> {
             position_in_overloaded: vec![None; machines.len()],
             machines,
             steps: 0,
+            turns: 0,
+            windows: vec![0; types],
             scratch: vec![0.0; dimensions],
         };
         layout.unit = evaluate(instance, schedule, Objective::Makespan)
@@ -162,9 +174,13 @@ impl<'a> Layout<'a> {
             (self.machines[machine].kind, self.cells(machine), &self.jobs_on[machine]);
         let before = self.penalty(machine);
         let mut best = (-1e-7 * (before + 0.01), None);
-        let mut excess = std::mem::take(&mut self.scratch);
+        let (mut excess, mut windows) =
+            (std::mem::take(&mut self.scratch), std::mem::take(&mut self.windows));
         let first = random.random_range(0..jobs.len().max(1));
-        self.steps += 2;
+        // While many machines take turns, they see the same blocks, which then stay in the cache.
+        let patience =
+            (self.overloaded.len() / MACHINES_PER_TURN_SHARED).clamp(1, MOST_TURNS_SHARED);
+        (self.steps, self.turns) = (self.steps + 2, self.turns + 1);
         for &job in jobs.iter().cycle().skip(first).take(jobs.len().min(JOBS_PER_TURN)) {
             let without = self.excess[cells.clone()].iter().zip(self.sizes_of(job, kind));
             excess.iter_mut().zip(without).for_each(|(excess, (with, size))| *excess = with - size);
@@ -174,24 +190,27 @@ impl<'a> Layout<'a> {
                 if sizes[0] >= BARRED || table.blocks() == 0 {
                     continue;
                 }
-                let seen = table.blocks().min(BLOCKS_PER_TURN);
-                let start = if seen < table.blocks() {
-                    random.random_range(0..table.blocks() + seen).saturating_sub(seen)
+                let seen = if table.blocks() > LARGE_TABLE {
+                    BLOCKS_OF_LARGE_TABLE
                 } else {
-                    0
+                    table.blocks().min(BLOCKS_PER_TURN)
                 };
-                let start = start.min(table.blocks() - seen);
+                if self.turns.is_multiple_of(patience) {
+                    let start = random.random_range(0..table.blocks() + seen);
+                    windows[other] = start.saturating_sub(seen);
+                }
+                let start = windows[other].min(table.blocks() - seen);
                 let (weights, prices) =
                     (&self.weights[cells.clone()], &self.prices[kind * self.dimensions..]);
                 let leaver = Leaver { machine, kind, excess: &excess, weights, prices, sizes };
                 let (energy, row) = table.best_exchange(&leaver, start..start + seen);
-                self.steps += 3 + seen * self.dimensions / 4;
+                self.steps += 5 + seen * (2 + self.dimensions) / 4;
                 if energy + paid - released < best.0 {
                     best = (energy + paid - released, Some((job, self.owners[other][row])));
                 }
             }
         }
-        self.scratch = excess;
+        (self.scratch, self.windows) = (excess, windows);
         let Some((job, partner)) = best.1 else { return false };
         let other = match partner {
             Owner::Machine(other) => other,
@@ -276,7 +295,7 @@ impl<'a> Layout<'a> {
                 &self.weights[cells.clone()],
             );
         }
-        self.steps += 2 + self.jobs_on[machine].len();
+        self.steps += 4 + 2 * self.jobs_on[machine].len();
 
         match (ticks::peak(&self.loads[cells]) > self.target, self.position_in_overloaded[machine])
         {

@@ -120,8 +120,8 @@ impl SlotLp<'_> {
         (slots, jobs)
     }
 
-    /// Which slot of its class a whole job takes is free. Those that exceed their class most go
-    /// first, to the machines that are loaded least.
+    /// Which slot of its class a whole job takes is free. It takes the one that was guessed for it.
+    /// Of the others, those that exceed their class most go first, to the machines loaded least.
     fn seat_whole_jobs(
         &self,
         parts: &[Vec<(Place, f64)>],
@@ -144,6 +144,18 @@ impl SlotLp<'_> {
         }
         whole.sort_by_cached_key(|(_, _, excess)| std::cmp::Reverse(ticks::peak(excess)));
         let mut seats = vec![None; parts.len()];
+        let mut is_taken = vec![false; slots.patterns.len()];
+        whole.retain(|&(job, class, ref excess)| {
+            let Some(&Some(pattern)) = self.guess.seats.get(job) else { return true };
+            let free = &slots.free[class];
+            let first = free.partition_point(|&slot| slots.patterns[slot] < pattern);
+            let mut own = free[first..].iter().take_while(|&&slot| slots.patterns[slot] == pattern);
+            let Some(&slot) = own.find(|&&slot| !is_taken[slot]) else { return true };
+            ticks::add(&mut loads[pattern], excess);
+            (is_taken[slot], seats[job]) = (true, Some(slot));
+            false
+        });
+        slots.free.iter_mut().for_each(|free| free.retain(|&slot| !is_taken[slot]));
         for (job, class, excess) in whole {
             let free = &mut slots.free[class];
             let load_at =

@@ -28,6 +28,8 @@ pub(crate) struct Guess<'a> {
     /// The machines that take slots and small jobs, type by type.
     pub patterns: &'a [SlottedMachine],
     pub huge: &'a [HugeMachines],
+    /// For each job, the pattern whose slot was guessed for it; empty where the guess has no such thing.
+    pub seats: &'a [Option<usize>],
     /// How it was found, for the statistics.
     pub found_by: GuessSource,
 }

@@ -24,6 +24,9 @@
 //! variables only those of negative reduced cost are ever built. The slots of a class are
 //! interchangeable and share one row; [`SlotLp::round`] tells them apart.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashSet;
 
 use super::guess::{Guess, Home, Place, least_loaded};
@@ -280,7 +283,8 @@ impl<'a> SlotLp<'a> {
     }
 }
 
-/// Gives each small job, longest first, a machine of its home type.
+/// Gives each small job, longest first, a machine of its home type: the least loaded of a sample, or
+/// the emptiest of all. Where the guess has seats, it goes by the true costs of their jobs.
 fn starting_places(
     guess: &Guess,
     homes: &[Home],
@@ -297,11 +301,36 @@ fn starting_places(
         Home::Fixed(_) => None,
     };
     let mut starts: Vec<Option<Place>> = homes.iter().enumerate().map(start).collect();
-    small.sort_by_cached_key(|&(_, kind, cost)| (kind, std::cmp::Reverse(ticks::peak(cost))));
-    for (placed, (job, kind, cost)) in small.into_iter().enumerate() {
-        let pattern = least_loaded(&loads, guess.of_type(kind), cost, placed);
-        ticks::add(&mut loads[pattern], cost);
-        starts[job] = Some(Place::Room(pattern));
+    small.sort_by_cached_key(|&(_, kind, cost)| (kind, Reverse(ticks::peak(cost))));
+    let mut true_loads = loads.clone();
+    for (job, (seat, home)) in guess.seats.iter().zip(homes).enumerate() {
+        if let (&Some(pattern), &Home::Slot(class)) = (seat, home) {
+            let class = &guess.classes.list[class];
+            let cost = guess.classes.instance.cost(job, class.kind).expect("a member can run");
+            ticks::add(&mut true_loads[pattern], cost);
+            ticks::subtract(&mut true_loads[pattern], &class.size);
+        }
+    }
+    for of_type in small.chunk_by(|a, b| a.1 == b.1) {
+        let patterns = guess.of_type(of_type[0].1);
+        // An entry is brought up to date when it reaches the top.
+        let mut emptiest: BinaryHeap<_> = patterns.clone().map(|p| Reverse((0, p))).collect();
+        for (placed, &(job, _, cost)) in of_type.iter().enumerate() {
+            let mut pattern = least_loaded(&true_loads, patterns.clone(), cost, placed);
+            while let Some(mut top) = emptiest.peek_mut() {
+                let Reverse((peak, other)) = *top;
+                if peak == ticks::peak(&true_loads[other]) {
+                    pattern = std::cmp::min_by_key(pattern, other, |&p| {
+                        ticks::peak_with(&true_loads[p], cost)
+                    });
+                    break;
+                }
+                *top = Reverse((ticks::peak(&true_loads[other]), other));
+            }
+            ticks::add(&mut true_loads[pattern], cost);
+            ticks::add(&mut loads[pattern], cost);
+            starts[job] = Some(Place::Room(pattern));
+        }
     }
     (starts, loads)
 }

@@ -62,6 +62,7 @@ impl Enumerator for Guesses<'_> {
             classes: self.classes,
             patterns: partial.patterns(),
             huge: &[],
+            seats: &[],
             found_by: GuessSource::Enumeration,
         };
         let Some(homes) = guess.find_homes(&vec![None; instance.jobs()]) else { return Ok(()) };

@@ -1,100 +1,125 @@
-//! The two ways in which `ptas` finds a guess for the makespan: a dive, and branching.
+//! The ways in which `ptas` finds a guess for the makespan: a dive, and branching.
 
 use super::slot_lp::{IfInfeasible, solve_and_round};
 use crate::base::classes::Classes;
-use crate::base::figures::GuessSource;
+use crate::base::effort::Effort;
+use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
 use crate::base::search::Searched;
-use crate::model::limits::MAX_TOTAL_COST;
 use crate::model::schedule::{Machine, Schedule};
+use crate::model::ticks;
 use crate::relaxations::area::Area;
-use crate::relaxations::configuration::{Capacity, Effort, Filled, Goal, Pool};
-use crate::steps::dive::{Dive, Slack};
-use crate::steps::exact::guesses::{Placement, branch};
+use crate::relaxations::configuration::Goal;
+use crate::steps::bounds::Bounding;
+use crate::steps::dive::{Dive, Repair};
+use crate::steps::exact::guesses::{Placement, branch, placement_of};
 use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
 
-/// What a dive has come to.
-pub(crate) struct Dived {
-    /// `None` if the capacity has reached the best makespan without a guess.
-    pub schedule: Option<Schedule>,
-    pub capacity: u64,
-    pub work: usize,
+/// The rounding mostly overloads a machine by no more than this many of the longest small jobs.
+const USUAL_OVERLOAD: f64 = 0.7;
+
+/// The first dive is repaired only if it lacks less than one machine and this share of them. More
+/// than that calls for a better bound.
+const HOPEFUL_SHORTFALL: f64 = 0.02;
+
+/// The highest capacity at which a guess should round to a schedule that proves eps.
+fn wanted_capacity(run: &Run, delta: f64) -> u64 {
+    let (instance, bound) = (run.instance, run.makespan_bound());
+    let small =
+        (0..instance.jobs()).filter(|&job| (instance.length(job) as f64) < delta * bound as f64);
+    let overload =
+        USUAL_OVERLOAD * delta * (small.count() as f64 / instance.machines() as f64).min(1.0);
+    let good_enough = run.good_enough().min(2 * bound);
+    ((good_enough as f64 / (1.0 + overload)) as u64).clamp(bound, good_enough)
 }
 
-/// The capacity of a dive, which grows from the target.
-struct Growing<'a> {
-    run: &'a Run<'a>,
-    goal: Capacity<'a>,
-    step: u64,
-    /// Up to here a guess should round to a schedule that proves eps.
-    comfortable: u64,
-}
-
-impl Slack for Growing<'_> {
-    fn goal(&self) -> &dyn Goal {
-        &self.goal
-    }
-
-    fn is_comfortable(&self) -> bool {
-        self.goal.capacity + self.step <= self.comfortable
-    }
-
-    fn grow(&mut self, steps: u64, filled: &mut [Filled]) -> bool {
-        let growth = self.step.saturating_mul(steps).min(self.goal.capacity.max(1));
-        self.goal.capacity += growth;
-        filled.iter_mut().flat_map(|machine| &mut machine.room).for_each(|room| *room += growth);
-        self.goal.capacity < self.run.makespan().min(4 * MAX_TOTAL_COST)
-    }
-}
-
-/// Dives from `target`, rounds the guess and offers its schedule.
-pub(crate) fn dive_and_round(
-    run: &Run,
-    classes: &Classes,
-    area: &Area,
-    target: u64,
+/// Dives for a guess that would prove eps, repairs it for about `steps`, and rounds it. Returns
+/// whether the guess is within the capacity that was wanted.
+///
+/// The first dive is rounded in any case, with the jobs that it has left over on top, so that there
+/// is a schedule early. In later ones the capacity gives way.
+pub(super) fn dive_and_round(
+    bounding: &Bounding,
+    delta: f64,
     effort: Effort,
-    pool: &Pool,
+    steps: usize,
     random: &mut Random,
-) -> Result<Dived, Halt> {
-    let step = (run.eps().clamp(0.004, 1.0) / 8.0 * target as f64).max(1.0) as u64;
-    let comfortable =
-        (run.good_enough().min(2 * target) as f64 / (1.0 + 0.7 * classes.delta)) as u64;
-    let capacity = target.max(target / 2 + comfortable / 2);
-    let goal = Capacity { capacity, area, dimensions: run.instance.dimensions() };
-    let mut growing = Growing { run, goal, step, comfortable };
-    let mut dive = Dive::new(run, classes, effort, pool, random);
-    let rest = dive.search(&mut growing)?;
-    let capacity = growing.goal.capacity;
-    let Some(rest) = rest else { return Ok(Dived { schedule: None, capacity, work: dive.work }) };
-    run.note(format_args!("the dive finds a guess within {capacity} ticks"));
-
-    let mut homes = vec![Home::Small(0); run.instance.jobs()];
-    rest.into_iter().for_each(|(job, kind)| homes[job] = Home::Small(kind));
-    for Filled { kind, jobs, .. } in &dive.filled {
-        jobs.iter().for_each(|&job| homes[job] = Home::on_type(classes, job, *kind));
+) -> Result<bool, Halt> {
+    let (run, instance) = (bounding.run, bounding.run.instance);
+    let (wanted, better) = (wanted_capacity(run, delta), run.makespan().saturating_sub(1));
+    let capacity = wanted.max(bounding.standing().unwrap_or(0).min(better));
+    let small_below = Classes::threshold_at(delta, capacity as f64).ceil() as u64;
+    let formulation = bounding.formulation(Goal::Capacity(capacity), |_| small_below);
+    let mut repair =
+        Repair::new(Dive::new(formulation, bounding.last().as_deref(), effort, random)?);
+    run.note(format_args!(
+        "a dive within {capacity} ticks lacks {:.2} machines",
+        repair.shortfall()
+    ));
+    let is_whole = if run.has_schedule() {
+        repair.give_way(steps, better, random)?
+    } else {
+        let is_hopeful = repair.shortfall() < 1.0 + HOPEFUL_SHORTFALL * instance.machines() as f64;
+        is_hopeful && repair.run(steps, random)?
+    };
+    let (capacity, Dive { mut packing, root, .. }) = (repair.capacity(), repair.dive);
+    if !run.has_schedule() {
+        bounding.keep(root);
+    } else if !is_whole {
+        return Ok(false);
     }
-    let patterns =
-        patterns(classes, dive.filled.iter().map(|machine| (machine.kind, &machine.jobs[..])));
-    let guess = Guess { classes, patterns: &patterns, huge: &[], found_by: GuessSource::Dive };
-    let schedule = solve_and_round(run, &guess, &homes, capacity, IfInfeasible::RoundAnyway)?;
-    Ok(Dived { schedule, capacity, work: dive.work })
+    packing.place_left(instance, random);
+    round_placement(run, &packing.placement(instance), capacity, delta, GuessSource::Dive)?;
+    Ok(is_whole && capacity <= wanted)
 }
 
-/// Forgets the jobs and keeps their classes. Machines that are not listed get no slots.
-fn patterns<'a>(
+/// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
+pub(super) fn round_found(run: &Run, found: &Schedule, delta: f64) -> Result<bool, Halt> {
+    let (before, target) = (run.makespan(), run.decisive_target().unwrap_or(0));
+    round_placement(run, &placement_of(found), target, delta, GuessSource::Branching)?;
+    Ok(run.makespan() < before)
+}
+
+/// Rounds a placement's guess, whether or not its Slot-LP fits the target.
+fn round_placement(
+    run: &Run,
+    placement: &Placement,
+    target: u64,
+    delta: f64,
+    found_by: GuessSource,
+) -> Result<(), Halt> {
+    let length =
+        |(job, &(kind, _)): (usize, &(usize, _))| run.instance.cost(job, kind).map(ticks::peak);
+    let longest = placement.iter().enumerate().filter_map(length).fold(target, u64::max);
+    let classes = run.timed(Phase::Classify, || Classes::for_target(run.instance, longest, delta));
+    let (patterns, homes, seats) = guess_of(&classes, placement);
+    let guess =
+        Guess { classes: &classes, patterns: &patterns, huge: &[], seats: &seats, found_by };
+    let highest = patterns.iter().map(|(_, slots)| ticks::peak(&classes.load(slots)));
+    let target = highest.fold(target, u64::max);
+    solve_and_round(run, &guess, &homes, target, IfInfeasible::RoundAnyway).map(drop)
+}
+
+/// A slot for each large job, on its machine. Of a small job only the type is kept, as its start.
+fn guess_of(
     classes: &Classes,
-    machines: impl Iterator<Item = (usize, &'a [usize])>,
-) -> Vec<SlottedMachine> {
-    let mut by_type: Vec<Vec<Vec<usize>>> = vec![Vec::new(); classes.instance.types().len()];
-    for (kind, jobs) in machines {
-        let mut slots: Vec<usize> =
-            jobs.iter().filter_map(|&job| classes.fit(job, kind)?.class).collect();
-        slots.sort_unstable();
-        by_type[kind].push(slots);
-    }
-    let pattern = |machine: Machine| (machine, by_type[machine.kind].pop().unwrap_or_default());
-    classes.instance.all_machines().map(pattern).collect()
+    placement: &Placement,
+) -> (Vec<SlottedMachine>, Vec<Home>, Vec<Option<usize>>) {
+    let mut patterns: Vec<SlottedMachine> =
+        classes.instance.all_machines().map(|m| (m, Vec::new())).collect();
+    let home = |(job, &(kind, index)): (usize, &(usize, Option<usize>))| {
+        let class = classes.fit(job, kind).and_then(|fit| fit.class);
+        let seat = class.zip(index).map(|(class, index)| {
+            let pattern =
+                patterns.partition_point(|(machine, _)| *machine < Machine { kind, index });
+            patterns[pattern].1.push(class);
+            pattern
+        });
+        (Home::on_type(classes, job, kind), seat)
+    };
+    let (homes, seats) = placement.iter().enumerate().map(home).unzip();
+    patterns.iter_mut().for_each(|(_, slots)| slots.sort_unstable());
+    (patterns, homes, seats)
 }
 
 /// Branches over the guesses for `target`, and rounds the first whose Slot-LP is feasible.
@@ -106,18 +131,14 @@ pub(super) fn search_and_round(
     steps: usize,
 ) -> Result<Searched, Halt> {
     branch(run, classes, area, target, steps, &|placement: &Placement| {
-        let home = |(job, &(kind, _)): (usize, &(usize, _))| Home::on_type(classes, job, kind);
-        let homes: Vec<Home> = placement.iter().enumerate().map(home).collect();
-        let mut slotted: Vec<_> =
-            placement.iter().zip(0..).filter(|((_, index), _)| index.is_some()).collect();
-        slotted.sort_unstable();
-        let machines: Vec<(usize, Vec<usize>)> = slotted
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|jobs| (jobs[0].0.0, jobs.iter().map(|&(_, job)| job).collect()))
-            .collect();
-        let patterns = patterns(classes, machines.iter().map(|(kind, jobs)| (*kind, &jobs[..])));
-        let guess =
-            Guess { classes, patterns: &patterns, huge: &[], found_by: GuessSource::Branching };
+        let (patterns, homes, seats) = guess_of(classes, placement);
+        let guess = Guess {
+            classes,
+            patterns: &patterns,
+            huge: &[],
+            seats: &seats,
+            found_by: GuessSource::Branching,
+        };
         solve_and_round(run, &guess, &homes, target, IfInfeasible::Refute)
             .map(|schedule| schedule.is_some())
     })

@@ -4,57 +4,53 @@ mod enumerate;
 mod guided;
 mod slot_lp;
 
-pub(crate) use guided::dive_and_round;
-
 use super::Precision;
 use crate::base::classes::Classes;
+use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
 use crate::relaxations::area::Area;
-use crate::relaxations::configuration::{Effort, Pool, raise_makespan_bound};
+use crate::steps::bounds::MakespanBounding;
+use crate::steps::exact::ExactSearch;
 
 /// A guess that is feasible for T rounds to at most (1 + (3D + 2)·δ)·T; this δ makes that 1 + ε/2.
 fn worst_case_delta(run: &Run) -> f64 {
     run.eps() / 2.0 / (3 * run.instance.dimensions() + 2) as f64
 }
 
-/// `ptas`: each round bounds by the configuration LP, dives, and searches exhaustively for a while.
-/// The rounds get finer and longer, so in the end the exhaustive search runs at the worst-case δ.
+/// The steps of the first round's dive: so many, and so many for each of up to 100,000 jobs.
+const STEPS: (usize, usize) = (1_000_000, 3000);
+/// Branch and price starts once its share of a round is so many steps for each job.
+const EXACT_STEPS_PER_JOB: usize = 10_000;
+
+/// `ptas`: a first dive, and then rounds that bound by the configuration LP, dive, and search for a
+/// while. They get finer and longer, so in the end the search over guesses runs at the worst-case δ.
 pub(super) fn guided(run: &Run) -> Result<(), Halt> {
-    let eps = run.eps();
+    let (eps, jobs) = (run.eps(), run.instance.jobs());
     let area = Area::solve(run, eps / 50.0)?;
     let mut precision = Precision::new(run, worst_case_delta(run));
-    let (mut pool, mut random) = (Pool::default(), run.random(0));
-    let mut last_round = None;
+    let bounds = MakespanBounding::new(run, &area);
+    let (bounding, exact, mut random) = (bounds.prepared()?, ExactSearch::default(), run.random(0));
     for effort in Effort::levels() {
-        let delta = precision.delta;
+        let (delta, is_first) = (precision.delta, effort.level() == 0);
         run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
-        let mut dive = |target: u64, effort: Effort, pool: &Pool| {
-            let classes =
-                run.timed(Phase::Classify, || Classes::for_target(run.instance, target, delta));
-            dive_and_round(run, &classes, &area, target, effort, pool, &mut random)
-        };
-        // A finer δ alone often does it, and costs less than a finer bound.
-        if let Some((target, effort)) = last_round {
-            dive(u64::max(target, run.makespan_bound()), effort, &pool)?;
+        let steps = effort.doubling(STEPS.0 + STEPS.1 * jobs.min(100_000));
+        if !is_first {
+            let resolution = effort.scale(eps / 3.0, 0.6).max(eps / 16.0).min(0.25);
+            bounds.raise(resolution, effort, steps / 2, &mut random)?;
         }
-        let resolution = effort.scale(eps / 4.0, 0.6).max(eps / 16.0).min(0.25);
-        let (target, mut work) =
-            raise_makespan_bound(run, &area, delta, resolution, effort, &mut pool)?;
-        last_round = Some((target, effort));
-        for _ in 0..effort.level().max(1) {
-            let dive = dive(target, effort, &pool)?;
-            work += dive.work;
-            let is_closed = dive.schedule.is_some()
-                && dive.capacity as f64 <= (1.0 + eps / 2.0) * run.makespan_bound() as f64;
-            if is_closed && precision.is_fixed {
-                return Ok(());
-            }
+        let is_as_wanted = guided::dive_and_round(bounding, delta, effort, steps, &mut random)?;
+        run.checkpoint()?;
+        if is_as_wanted && precision.is_fixed {
+            break;
+        } else if is_first && !is_as_wanted {
+            continue;
         }
-        let steps = effort.doubling(100_000).max(work / 16);
+        let exact_steps = (steps / 3).saturating_sub(EXACT_STEPS_PER_JOB * jobs);
+        exact.resume(bounding, exact_steps, |found| guided::round_found(run, &found, delta))?;
         let decide = |classes: &Classes, target| {
-            guided::search_and_round(run, classes, &area, target, steps)
+            guided::search_and_round(run, classes, &area, target, steps / 32)
         };
         let closed = close_gap(run, delta, decide)?;
         if !precision.refine(closed)? {

@@ -23,8 +23,8 @@ use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
 use crate::model::schedule::Machine;
-use crate::proof::powers::{level_at, margin};
-use crate::relaxations::area::{NormArea, NormPrice};
+use crate::proof::powers::{Tangent, level_at, margin};
+use crate::relaxations::area::NormArea;
 use crate::steps::slots::guess::{Guess, HugeMachines};
 
 /// Steps of the budget: for each job in a pass over them, and for a Slot-CP and each job in it.
@@ -44,7 +44,7 @@ struct Search<'a> {
     cutoff: f64,
     /// The paper's f.
     most_very_huge: usize,
-    prices: Vec<NormPrice>,
+    prices: Vec<Tangent>,
     job_prices: Vec<f64>,
     /// For each type, the jobs up to the cutoff with their lengths, longest first. A job's index
     /// here is its *rank*.
@@ -96,7 +96,7 @@ pub(super) fn enumerate_and_round(
     cutoff: f64,
     steps: usize,
 ) -> Result<(Searched, f64), Halt> {
-    let (instance, prices) = (run.instance, area.prices(cutoff));
+    let (instance, prices) = (run.instance, area.tangents(cutoff));
     let costless = fix_costless_jobs(instance);
     let mut lengths = vec![Vec::new(); prices.len()];
     let mut job_prices = vec![0.0; instance.jobs()];
@@ -275,6 +275,7 @@ impl Prefix<'_> {
             classes: &self.classes,
             patterns: partial.patterns(),
             huge: &huge,
+            seats: &[],
             found_by: GuessSource::Enumeration,
         };
         let Some(homes) = guess.find_homes(&fixed) else { return Ok(()) };

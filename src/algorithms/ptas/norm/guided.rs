@@ -3,13 +3,15 @@
 use super::slot_cp::NormGuess;
 use super::{fix_costless_jobs, very_huge_count};
 use crate::base::classes::Classes;
-use crate::base::figures::{GuessSource, Phase};
+use crate::base::effort::Effort;
+use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Random, Run};
 use crate::model::instance::Instance;
-use crate::model::schedule::Machine;
+use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::area::NormArea;
-use crate::relaxations::configuration::{Effort, Filled, Goal, Pool, PowerSum, raise_norm_bound};
-use crate::steps::dive::{Dive, Rest, Slack};
+use crate::steps::bounds::NormBounding;
+use crate::steps::dive::Dive;
+use crate::steps::exact::guesses::{Placement, placement_of};
 use crate::steps::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
 
 /// For each type and machine, the jobs with their lengths there. Jobs of length 0 are left out.
@@ -26,91 +28,45 @@ pub(super) fn classes_at_levels<'a>(
     classes
 }
 
-/// Raises the bound by the configuration LP, dives in it, and rounds the guess. Returns the work.
-pub(crate) fn bound_and_dive(
-    run: &Run,
-    area: &NormArea,
+/// Dives in the configuration LP, and rounds the guess.
+pub(super) fn dive_and_round(
+    bounds: &NormBounding,
     p: f64,
     delta: f64,
     effort: Effort,
-    pool: &mut Pool,
     random: &mut Random,
-) -> Result<usize, Halt> {
-    let classes = run.timed(Phase::Classify, || classes_at_levels(run.instance, area, delta));
-    let gap = effort.scale(delta / 4.0, 0.8);
-    let mut work = 0;
-    // The LP's unit is the bound, so for a large p it is solved again after the bound has jumped.
-    // One jump is at most a factor 1000^(1/p), so for a huge p the searches must get their turn too.
-    let mut jumps_left = effort.doubling(64);
-    let (goal, value) = loop {
-        let (lower, goal) = (run.norm_bound(), PowerSum::new(run, area, p, gap));
-        let (value, more) = raise_norm_bound(run, &classes, &goal, effort, pool)?;
-        work += more;
-        jumps_left -= 1;
-        if jumps_left == 0 || (run.norm_bound() / lower.max(1.0)).powf(p) < 10.0 {
-            break (goal, value.max(1.0));
-        }
-    };
-    for _ in 0..=effort.level() {
-        let step = p * (run.eps().clamp(0.001, 1.0) / 8.0).ln_1p();
-        let mut allowance = Allowance { goal: goal.clone(), step, comfortable: (6.0 * step).exp() };
-        allowance.goal.allowed = (value * (3.0 * step).exp()).min(goal.shortfall_cost());
-        let mut dive = Dive::new(run, &classes, effort, pool, random);
-        let rest = dive.search(&mut allowance)?;
-        work += dive.work;
-        if let Some(rest) = rest {
-            let slotted = dive.filled.iter().map(|machine| (machine.kind, &machine.jobs[..]));
-            round_contents(run, &contents(run.instance, slotted, &rest), p, delta)?;
-        }
+) -> Result<(), Halt> {
+    for _ in 0..=effort.level().min(8) {
+        // α·c_max is at least half a type's level, so these jobs are small.
+        let (formulation, bounding) = bounds.formulation(delta / 2.0);
+        let (run, last) = (bounding.run, bounding.last());
+        let mut packing = Dive::new(formulation, last.as_deref(), effort, random)?.packing;
+        packing.place_left(run.instance, random);
+        round_contents(run, &contents(run.instance, &packing.placement(run.instance)), p, delta)?;
     }
-    Ok(work)
+    Ok(())
 }
 
-/// The sum of powers that a dive may reach, which grows from the LP's value.
-struct Allowance<'a> {
-    goal: PowerSum<'a>,
-    /// The logarithm of one step.
-    step: f64,
-    comfortable: f64,
-}
-
-impl Slack for Allowance<'_> {
-    fn goal(&self) -> &dyn Goal {
-        &self.goal
-    }
-
-    fn is_comfortable(&self) -> bool {
-        self.goal.allowed * self.step.exp() <= self.comfortable
-    }
-
-    fn grow(&mut self, steps: u64, _: &mut [Filled]) -> bool {
-        self.goal.allowed *= (self.step * steps as f64).exp();
-        // From here on the LP would rather leave a job out.
-        self.goal.allowed < self.goal.shortfall_cost()
-    }
+/// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
+pub(super) fn round_found(run: &Run, found: &Schedule, p: f64, delta: f64) -> Result<bool, Halt> {
+    let before = run.norm();
+    round_contents(run, &contents(run.instance, &placement_of(found)), p, delta)
+        .map(|()| run.norm() < before)
 }
 
 /// The dive's machines, with the fluid jobs spread over the types that the LP gives them.
-fn contents<'a>(
-    instance: &Instance,
-    slotted: impl Iterator<Item = (usize, &'a [usize])>,
-    rest: &Rest,
-) -> Contents {
+fn contents(instance: &Instance, placement: &Placement) -> Contents {
     let sized = |job: usize, kind: usize| {
         Some((instance.cost(job, kind)?[0], job)).filter(|_| instance.length(job) > 0)
     };
-    let mut contents: Contents = vec![Vec::new(); instance.types().len()];
-    for (kind, jobs) in slotted {
-        contents[kind].push(jobs.iter().filter_map(|&job| sized(job, kind)).collect());
-    }
+    let mut contents: Contents =
+        instance.types().iter().map(|kind| vec![Vec::new(); kind.machines]).collect();
     let mut fluid = vec![Vec::new(); contents.len()];
-    for &(job, kind) in rest {
-        fluid[kind].extend(sized(job, kind));
+    for (job, &(kind, index)) in placement.iter().enumerate() {
+        index.map_or(&mut fluid[kind], |index| &mut contents[kind][index]).extend(sized(job, kind));
     }
-    for ((machines, mut fluid), count) in
-        contents.iter_mut().zip(fluid).zip(instance.machine_counts())
-    {
-        machines.resize(count, Vec::new());
+    for (machines, mut fluid) in contents.iter_mut().zip(fluid) {
+        let count = machines.len();
         let mut loads: Vec<Vec<u64>> = machines.iter().map(|jobs| vec![load(jobs)]).collect();
         fluid.sort_unstable_by(|a, b| b.cmp(a));
         for (placed, (length, job)) in fluid.into_iter().enumerate() {
@@ -140,6 +96,7 @@ pub(super) fn round_contents(
         fix_costless_jobs(instance).into_iter().map(|free| free.map(Home::Fixed)).collect();
     let (mut patterns, mut huge, mut least_loads) =
         (Vec::<SlottedMachine>::new(), Vec::new(), Vec::new());
+    let mut seats = vec![None; instance.jobs()];
     for (kind, machines) in contents.iter().enumerate() {
         let on_shared = machines.iter().filter(|jobs| jobs.len() > 1).flatten();
         let c_max = on_shared.map(|&(length, _)| length).max().unwrap_or(0);
@@ -165,6 +122,7 @@ pub(super) fn round_contents(
             let mut slots = Vec::new();
             for &(_, job) in jobs {
                 homes[job] = Some(Home::on_type(&classes, job, kind));
+                seats[job] = Some(patterns.len());
                 slots.extend(classes.fit(job, kind).and_then(|fit| fit.class));
             }
             slots.sort_unstable();
@@ -178,8 +136,13 @@ pub(super) fn round_contents(
     let highest = loads().fold(1.0, f64::max);
     let unit = highest
         * loads().map(|load| (load / highest).powf(p)).sum::<f64>().max(1.0).powf(p.recip());
-    let guess =
-        Guess { classes: &classes, patterns: &patterns, huge: &huge, found_by: GuessSource::Dive };
+    let guess = Guess {
+        classes: &classes,
+        patterns: &patterns,
+        huge: &huge,
+        seats: &seats,
+        found_by: GuessSource::Dive,
+    };
     NormGuess { guess, homes: &homes, least_loads: &least_loads, p }
         .solve_and_round(run, unit, f64::INFINITY)
         .map(drop)

@@ -4,9 +4,8 @@ mod enumerate;
 mod guided;
 mod slot_cp;
 
-pub(crate) use guided::bound_and_dive;
-
 use super::Precision;
+use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
@@ -14,7 +13,8 @@ use crate::model::instance::Instance;
 use crate::model::schedule::Machine;
 use crate::proof::powers;
 use crate::relaxations::area::NormArea;
-use crate::relaxations::configuration::{Effort, Pool};
+use crate::steps::bounds::NormBounding;
+use crate::steps::exact::ExactSearch;
 
 /// A guess rounds to at most 1 + 5δ times the norm of its Slot-CP; this δ makes that 1 + ε/2.
 fn worst_case_delta(run: &Run) -> f64 {
@@ -40,10 +40,17 @@ fn fix_costless_jobs(instance: &Instance) -> Vec<Option<Machine>> {
 pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
     let area = NormArea::solve(run, p, run.eps() / 50.0)?;
     let mut precision = Precision::new(run, worst_case_delta(run));
-    let (mut pool, mut random) = (Pool::default(), run.random(0));
+    let bounds = NormBounding::new(run, &area, p);
+    let (exact, mut random) = (ExactSearch::default(), run.random(0));
     for effort in Effort::levels() {
         run.note(format_args!("round {}: δ = {:.4}", effort.level(), precision.delta));
-        let work = bound_and_dive(run, &area, p, precision.delta, effort, &mut pool, &mut random)?;
+        let (delta, work) =
+            (precision.delta, effort.doubling(500_000 + 4000 * run.instance.jobs()));
+        guided::dive_and_round(&bounds, p, delta, effort, &mut random)?;
+        bounds.raise(effort.scale(run.eps() / 6.0, 0.7), effort, work, &mut random)?;
+        exact.resume(&bounds.prepared().1, work / 2, |found| {
+            guided::round_found(run, &found, p, delta)
+        })?;
         let closed =
             close_gap(run, &area, p, precision.delta, effort.doubling(100_000).max(work / 16))?;
         // With a fixed δ only more effort can help, and after a few rounds it no longer does.

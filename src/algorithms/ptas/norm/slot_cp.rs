@@ -209,7 +209,8 @@ mod tests {
                 patterns.push((machine, vec![class]));
             }
             let found_by = GuessSource::Enumeration;
-            let guess = Guess { classes: &classes, patterns: &patterns, huge: &[], found_by };
+            let guess =
+                Guess { seats: &[], classes: &classes, patterns: &patterns, huge: &[], found_by };
             let guess = NormGuess { guess, homes: &homes, least_loads: &[least_load; 2], p };
 
             let run = Run::new(&instance, Settings::exact(Objective::Norm(p)), &());

@@ -1,355 +1,200 @@
-//! The master LP over the patterns found so far, for the jobs and machines that are still open.
+//! The master LP of one subproblem, over the patterns found so far.
 
-mod diving;
+mod build;
+mod columns;
 
-pub(crate) use diving::Candidate;
+use std::ops::Range;
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::formulation::{Formulation, Goal};
+use super::proximal::{Block, Proximal, Row};
+use super::subproblem::{Pool, Subproblem};
+use crate::base::figures::{Figure, Phase};
+use crate::base::run::{Halt, Random};
 
-use super::generation::Goal;
-use super::groups::{Group, group, slotted_classes};
-use super::room::{Measures, RoomValue};
-use super::{Effort, Item};
-use crate::base::classes::{Classes, Fit};
-use crate::base::lp::IndexedLp as Lp;
+/// Passes over the columns in one proximal step. More make a step exact, and pricing rarer.
+const SWEEPS: usize = 6;
+/// In a pool of m machines, a proof is expected to pay this over √m of the way from the mean earnings
+/// to the highest. Less tries a proof sooner, and fails more often.
+const EARNINGS_SPREAD: f64 = 3.0;
+/// A norm's marginal cost moves p − 1 times as fast as the loads, so its step is this times p − 1.
+const NORM_STEP: f64 = 4.0;
 
-/// A column: one machine's slots, and the room that it keeps for fluid.
+/// Open jobs with equal costs.
+#[derive(Debug, Clone)]
+pub(super) struct Group {
+    pub row: Row,
+    pub first_twin: usize,
+    /// Where they are among the subproblem's jobs.
+    pub members: Range<usize>,
+}
+
+/// What the LP has for one pool. Its patterns are the block of the same index.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Side<'a> {
+    /// The groups that patterns may hold, with their costs.
+    pub items: Vec<(Row, &'a [u64])>,
+    /// A row for each measure, or none where nothing is fluid.
+    pub fluid_rows: Vec<Row>,
+    /// The most that a machine is known to earn at the present prices.
+    pub earns: f64,
+    /// What the solution's machines earn on average.
+    pub mean_earnings: f64,
+}
+
+impl Side<'_> {
+    /// What a proof can hope to allow a machine. With several machines it is cheaper to lower the prices
+    /// of the few patterns that earn more than the mean, than to allow that to all.
+    pub fn assumed_earnings(&self, goal: Goal, pool: &Pool) -> f64 {
+        match goal {
+            Goal::Capacity(_) => {
+                let excess = (EARNINGS_SPREAD / (pool.machines as f64).sqrt()).min(1.0);
+                self.mean_earnings + excess * (self.earns - self.mean_earnings)
+            }
+            Goal::PowerSum { .. } => self.earns,
+        }
+    }
+}
+
+/// A pattern that the solution uses.
 #[derive(Debug, Clone)]
 pub(crate) struct Pattern {
-    pub kind: usize,
-    /// A class for each slot, in order.
-    pub slots: Vec<usize>,
-    pub room: Vec<u64>,
-    pub cost: f64,
+    pub pool: usize,
+    /// How many machines follow it.
+    pub amount: f64,
+    /// The index of its group for each job.
+    pub groups: Vec<usize>,
+    column: usize,
 }
 
-/// A machine whose pattern is settled.
-#[derive(Debug, Clone)]
-pub(crate) struct Filled {
-    pub kind: usize,
-    /// The large jobs for which its slots are meant.
-    pub jobs: Vec<usize>,
-    /// What is left for small jobs.
-    pub room: Vec<u64>,
-}
-
-/// A dual point: a price for each group, and for each fluid row of each type.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Prices {
-    pub groups: Vec<f64>,
-    pub fluid: Vec<f64>,
-}
-
-/// A class with slots.
-struct Slotted {
-    /// The row that its slots enter: its own, or that of its only group.
-    row: usize,
-    groups: Vec<usize>,
-    /// Its jobs that are still open.
-    available: usize,
-}
-
+#[derive(Clone)]
 pub(crate) struct Master<'a> {
-    pub(super) classes: &'a Classes<'a>,
-    pub(super) lp: Lp,
-    pub(super) measures: Measures,
-    /// The first `priced` groups have the row of their own index. The rest have one fluid choice,
-    /// and are part of `demand`.
-    groups: Vec<Group<'a>>,
-    priced: usize,
-    group_of: FxHashMap<usize, usize>,
-    /// For each group and choice: its column, and the jobs that the last solution sends there.
-    shares: Vec<Vec<(Option<usize>, f64)>>,
-    slotted: Vec<Option<Slotted>>,
-    /// For each fluid row: the jobs without a choice, less the room on filled machines.
-    demand: Vec<f64>,
-    first_fluid_row: usize,
-    first_machine_row: usize,
-    /// For each type: the machines that were open at the start, and those that are now.
-    pub(super) machines: Vec<usize>,
-    pub open: Vec<usize>,
-    /// What the filled machines cost.
-    pub(super) sunk: f64,
-    first_pattern: usize,
-    pub(super) patterns: Vec<Pattern>,
-    known: FxHashSet<(usize, Vec<usize>, Vec<u64>)>,
+    pub formulation: Arc<Formulation<'a>>,
+    pub problem: Subproblem,
+    /// The open jobs that fit in no pool. The LP leaves them out.
+    pub stranded: Vec<usize>,
+    /// The work done so far, in about ten nanoseconds, by a count that ignores the clock.
+    pub work: usize,
+    pub(super) lp: Proximal,
+    /// Group i has the i-th row.
+    pub(super) groups: Vec<Group>,
+    pub(super) sides: Vec<Side<'a>>,
+    /// For each free column z: its group and pool.
+    fluid: Vec<(usize, usize)>,
+    has_patterns: bool,
 }
 
-impl<'a> Master<'a> {
-    /// The LP for what `filled` leaves, without any pattern yet.
-    pub(super) fn new(
-        classes: &'a Classes<'a>,
-        goal: &dyn Goal,
-        filled: &[Filled],
-        effort: Effort,
-    ) -> Self {
-        let instance = classes.instance;
-        let mut open = instance.machine_counts();
-        let mut placed = vec![false; instance.jobs()];
-        for machine in filled {
-            open[machine.kind] -= 1;
-            machine.jobs.iter().for_each(|&job| placed[job] = true);
-        }
-        let jobs: Vec<usize> = (0..instance.jobs()).filter(|&job| !placed[job]).collect();
-        let mut groups = group(classes, goal, &jobs, &open, effort);
-        let has_slots = slotted_classes(classes, goal, &groups, effort);
-        let is_bulk = |group: &Group| matches!(group.fits[..], [fit] if fit.class.is_none_or(|c| !has_slots[c]));
-        groups.sort_by_key(is_bulk);
-        let members = groups
-            .iter()
-            .enumerate()
-            .flat_map(|(g, group)| group.jobs.iter().map(move |&job| (job, g)));
-        let measures = Measures::new(instance.dimensions(), goal.unit());
-        let mut master = Master {
-            classes,
-            lp: Lp::new(),
-            priced: groups.partition_point(|group| !is_bulk(group)),
-            group_of: members.collect(),
-            shares: groups
-                .iter()
-                .map(|group| vec![(None, group.jobs.len() as f64); group.fits.len()])
-                .collect(),
-            groups,
-            slotted: has_slots.iter().map(|_| None).collect(),
-            demand: vec![0.0; open.len() * measures.rows()],
-            measures,
-            first_fluid_row: 0,
-            first_machine_row: 0,
-            machines: open.clone(),
-            open,
-            sunk: 0.0,
-            first_pattern: 0,
-            patterns: Vec::new(),
-            known: FxHashSet::default(),
-        };
-        master.add_rows(&has_slots, goal);
-        master.add_choices(goal);
-        filled.iter().for_each(|machine| master.credit(machine, goal));
-        master
-    }
-
-    fn add_rows(&mut self, has_slots: &[bool], goal: &dyn Goal) {
-        for (g, group) in self.groups[..self.priced].iter().enumerate() {
-            self.lp.add_row(group.jobs.len() as f64, f64::INFINITY);
-            for class in
-                group.fits.iter().filter_map(|fit| fit.class).filter(|&class| has_slots[class])
-            {
-                let slotted = self.slotted[class].get_or_insert(Slotted {
-                    row: g,
-                    groups: Vec::new(),
-                    available: 0,
-                });
-                slotted.groups.push(g);
-                slotted.available += group.jobs.len();
+impl Master<'_> {
+    /// One round of column generation: a proximal step of that size, and pricing.
+    pub fn improve(&mut self, step: f64, random: &mut Random) -> Result<(), Halt> {
+        let run = self.formulation.run;
+        if !std::mem::replace(&mut self.has_patterns, true) {
+            run.timed(Phase::Pricing, || self.price(random))?;
+            // The first patterns of a pool share no job, and so are nearly a solution.
+            for Block { total, columns } in &mut self.lp.blocks {
+                let Some((empty, first @ [_, ..])) = columns.split_first_mut() else { continue };
+                let each = (*total / first.len() as f64).min(1.0);
+                empty.amount = (*total - each * first.len() as f64).max(0.0);
+                first.iter_mut().for_each(|column| column.amount = each);
             }
         }
-        for slotted in self.slotted.iter_mut().flatten().filter(|slotted| slotted.groups.len() > 1)
-        {
-            slotted.row = self.lp.add_row(0.0, f64::INFINITY);
-        }
-        self.first_fluid_row = self.lp.rows();
-        self.demand.iter().for_each(|_| _ = self.lp.add_row(0.0, f64::INFINITY));
-        self.first_machine_row = self.lp.rows();
-        for &machines in &self.machines {
-            self.lp.add_row(
-                f64::NEG_INFINITY,
-                if goal.has_capacity() { 0.0 } else { machines as f64 },
-            );
-        }
+        self.solve(step, random);
+        run.timed(Phase::Pricing, || self.price(random))
     }
 
-    fn add_choices(&mut self, goal: &dyn Goal) {
-        if goal.has_capacity() {
-            let rows = (self.first_machine_row..).zip(&self.machines);
-            self.lp.add_column(1.0, rows.map(|(row, &machines)| (row, -(machines as f64))));
+    /// A proximal step over the patterns that there are.
+    fn solve(&mut self, step: f64, random: &mut Random) {
+        let run = self.formulation.run;
+        run.count(Figure::LpSolves, 1);
+        let step = match self.formulation.goal {
+            Goal::Capacity(_) => step,
+            Goal::PowerSum { p, .. } => (NORM_STEP * step * (p - 1.0)).min(1.0),
+        };
+        self.work += 50 + run.timed(Phase::Master, || self.lp.solve(step, SWEEPS, random)) / 6;
+    }
+
+    /// By what share the rows miss their demands, as a root mean square.
+    pub fn residual(&self) -> f64 {
+        self.lp.residual
+    }
+
+    /// Each group's price: its row's, or what it would pay as fluid if that is less.
+    pub(super) fn group_prices(&self) -> Vec<f64> {
+        let mut prices: Vec<f64> = self.groups.iter().map(|g| self.lp.price(g.row)).collect();
+        for (&(group, _), column) in self.fluid.iter().zip(&self.lp.free) {
+            let as_fluid = self.lp.price(self.groups[group].row) - self.lp.value(column);
+            prices[group] = prices[group].min(as_fluid.max(0.0));
         }
-        for row in (0..self.priced).chain(self.first_fluid_row..self.first_machine_row) {
-            self.lp.add_column(goal.shortfall_cost(), [(row, 1.0)]);
-        }
-        for g in 0..self.priced {
-            for (choice, fit) in self.groups[g].fits.iter().enumerate() {
-                let uses: Vec<(usize, f64)> = match self.slots_of(fit) {
-                    Some(slotted) if slotted.row == g => continue,
-                    Some(slotted) => vec![(slotted.row, -1.0)],
-                    None => {
-                        self.fluid_entries(fit.kind, fit.size, fit.class.is_some(), -1.0).collect()
-                    }
-                };
-                self.shares[g][choice].0 =
-                    Some(self.lp.add_column(0.0, uses.into_iter().chain([(g, 1.0)])));
+        prices
+    }
+
+    /// The Lagrangian bound at the present prices, which is too high where the pricing has missed a
+    /// pattern. For the makespan it is what the jobs pay over what the machines earn, and for a norm
+    /// the sum of powers. Either way the subproblem has no solution if it is above 1.
+    pub fn dual_bound(&self) -> f64 {
+        let prices = self.groups.iter().zip(self.group_prices());
+        let mut pay: f64 = prices.map(|(group, price)| price * group.members.len() as f64).sum();
+        let mut earn = f64::MIN_POSITIVE;
+        for (side, pool) in self.sides.iter().zip(&self.problem.pools) {
+            earn += pool.machines as f64 * side.assumed_earnings(self.formulation.goal, pool);
+            for row in side.fluid_rows.iter().map(|&row| self.lp.row(row)) {
+                (pay, earn) = (pay + row.centre * row.demand, earn + row.centre * row.supply);
             }
         }
-        for g in self.priced..self.groups.len() {
-            let (fit, count) = (self.groups[g].fits[0], self.groups[g].jobs.len());
-            self.add_demand(fit.kind, fit.size, fit.class.is_some(), count as f64);
-        }
-        self.first_pattern = self.lp.columns();
-    }
-
-    /// Lets the first solve start with each group on its favourite type, which saves it a pivot a row.
-    pub(super) fn start_from_favourites(&mut self, goal: &dyn Goal) {
-        let cover = |(g, group): (usize, &Group)| {
-            let choice =
-                group.fits.iter().position(|fit| fit.kind == goal.favourite(group.jobs[0]))?;
-            Some((
-                self.shares[g][choice]
-                    .0
-                    .filter(|_| self.slots_of(&group.fits[choice]).is_none())?,
-                g,
-            ))
-        };
-        let covers: Vec<_> = self.groups.iter().enumerate().filter_map(cover).collect();
-        self.lp.start_from(&covers);
-    }
-
-    fn slots_of(&self, fit: &Fit) -> Option<&Slotted> {
-        self.slotted[fit.class?].as_ref()
-    }
-
-    fn fluid_entries<'s>(
-        &'s self,
-        kind: usize,
-        size: &'s [u64],
-        medium: bool,
-        times: f64,
-    ) -> impl Iterator<Item = (usize, f64)> + 's {
-        let first = self.first_fluid_row + kind * self.measures.rows();
-        (first..).zip(self.measures.of(size, medium).map(move |entry| times * entry))
-    }
-
-    fn add_demand(&mut self, kind: usize, size: &[u64], medium: bool, times: f64) {
-        for (index, entry) in (kind * self.measures.rows()..).zip(self.measures.of(size, medium)) {
-            self.demand[index] += times * entry;
-            self.lp.set_row_bounds(self.first_fluid_row + index, self.demand[index], f64::INFINITY);
+        match self.formulation.goal {
+            Goal::Capacity(_) => pay / earn,
+            Goal::PowerSum { .. } => self.fixed_cost() + pay - earn,
         }
     }
 
-    /// How many open jobs a class with slots has; 0 for any other class.
-    pub fn available(&self, class: usize) -> usize {
-        self.slotted[class].as_ref().map_or(0, |slotted| slotted.available)
+    /// For a norm, the cost of the loads that branches have placed.
+    pub(super) fn fixed_cost(&self) -> f64 {
+        let Goal::PowerSum { p, unit } = self.formulation.goal else { return 0.0 };
+        self.problem.pools.iter().map(|pool| (pool.load[0] as f64 / unit).powf(p)).sum()
     }
 
-    /// The number of jobs still open.
-    pub fn jobs(&self) -> usize {
-        self.group_of.len()
-    }
-
-    fn entries(&self, pattern: &Pattern) -> Vec<(usize, f64)> {
-        let copies = pattern.slots.chunk_by(|a, b| a == b);
-        let slots = copies
-            .filter_map(|same| Some((self.slotted[same[0]].as_ref()?.row, same.len() as f64)));
-        let fluid = self.fluid_entries(pattern.kind, &pattern.room, true, 1.0);
-        slots.chain(fluid).chain([(self.first_machine_row + pattern.kind, 1.0)]).collect()
-    }
-
-    /// Whether the pattern would improve the last solution.
-    pub(super) fn improves(&self, pattern: &Pattern) -> bool {
-        let earned: f64 =
-            self.entries(pattern).iter().map(|&(row, entry)| self.lp.dual(row) * entry).sum();
-        earned - pattern.cost > 1e-8
-    }
-
-    /// Adds a pattern unless it is there already.
-    pub(super) fn add(&mut self, pattern: Pattern) -> bool {
-        let is_new = self.known.insert((pattern.kind, pattern.slots.clone(), pattern.room.clone()));
-        if is_new {
-            self.lp.add_column(pattern.cost, self.entries(&pattern));
-            self.patterns.push(pattern);
+    /// The LP's value as the primal side sees it, up to the [`residual`](Self::residual): 1/α, or the sum
+    /// of powers. The [`dual_bound`](Self::dual_bound) approaches it.
+    pub fn primal_bound(&self) -> f64 {
+        if let Goal::Capacity(_) = self.formulation.goal {
+            return self.lp.alpha.max(1e-3).recip();
         }
-        is_new
+        let columns = self.lp.blocks.iter().flat_map(|block| &block.columns);
+        self.fixed_cost() + columns.map(|column| column.amount * column.cost).sum::<f64>()
     }
 
-    /// Takes in a fresh solution, and forgets the least promising patterns if there are too many.
-    /// Returns how many machines follow each pattern.
-    pub(super) fn read_solution(&mut self) -> Vec<f64> {
-        let mut usage = self.lp.values()[self.first_pattern..].to_vec();
-        let mut slots = vec![0.0; self.slotted.len()];
-        for (pattern, usage) in self.patterns.iter().zip(&usage).filter(|(_, usage)| **usage > 0.0)
-        {
-            pattern.slots.iter().for_each(|&class| slots[class] += usage);
-        }
-        for (group, shares) in self.groups[..self.priced].iter().zip(&mut self.shares) {
-            for (fit, (column, share)) in group.fits.iter().zip(shares) {
-                *share = column
-                    .map(|column| self.lp.value(column))
-                    .or(fit.class.map(|class| slots[class]))
-                    .unwrap_or(0.0);
+    pub fn used_patterns(&self) -> Vec<Pattern> {
+        let mut patterns = Vec::new();
+        for (pool, block) in self.lp.blocks.iter().enumerate() {
+            for (index, column) in block.columns.iter().enumerate().filter(|c| c.1.amount > 0.0) {
+                let groups =
+                    self.counts(column).flat_map(|(g, count)| std::iter::repeat_n(g, count));
+                let (amount, groups) = (column.amount, groups.collect());
+                patterns.push(Pattern { pool, amount, groups, column: index });
             }
         }
-        let enough = 2 * self.lp.rows().min(2 * self.slotted.iter().flatten().count()) + 200;
-        if self.patterns.len() > 2 * enough {
-            let mut costs = self.lp.reduced_costs()[self.first_pattern..].to_vec();
-            let dearest = costs.select_nth_unstable_by(enough, f64::total_cmp).1.max(1e-7);
-            let is_kept =
-                |(column, cost): (usize, &f64)| column < self.first_pattern || *cost <= dearest;
-            let keep: Vec<bool> = self.lp.reduced_costs().iter().enumerate().map(is_kept).collect();
-            self.lp.retain_columns(&keep);
-            let patterns = std::mem::take(&mut self.patterns).into_iter().zip(usage);
-            let kept = patterns.zip(&keep[self.first_pattern..]).filter(|(_, keep)| **keep);
-            (self.patterns, usage) = kept.map(|(pattern, _)| pattern).unzip();
-            self.known =
-                self.patterns.iter().map(|p| (p.kind, p.slots.clone(), p.room.clone())).collect();
-        }
-        usage
+        patterns
     }
 
-    /// The dual point of the last solution.
-    pub(super) fn duals(&self) -> Prices {
-        let of =
-            |rows: std::ops::Range<usize>| rows.map(|row| self.lp.dual(row).max(0.0)).collect();
-        Prices {
-            groups: of(0..self.priced),
-            fluid: of(self.first_fluid_row..self.first_machine_row),
-        }
+    /// Takes one machine off a pattern's amount, for the master that will follow this one.
+    pub fn withdraw(&mut self, pattern: &Pattern) {
+        let amount = &mut self.lp.blocks[pattern.pool].columns[pattern.column].amount;
+        *amount = (*amount - 1.0).max(0.0);
     }
 
-    /// The dual point that the area prices give.
-    pub(super) fn area_prices(&self, goal: &dyn Goal) -> Prices {
-        let lowest = |group: &Group| {
-            let prices = group.fits.iter().map(|fit| goal.area_price(fit.kind, fit.size));
-            prices.fold(goal.shortfall_cost(), f64::min)
-        };
-        let fluid = (0..self.open.len())
-            .flat_map(|kind| self.measures.linear_prices(&goal.area_rates(kind)));
-        Prices {
-            groups: self.groups[..self.priced].iter().map(lowest).collect(),
-            fluid: fluid.collect(),
-        }
+    /// The open jobs of each group.
+    pub fn members(&self) -> impl ExactSizeIterator<Item = &[usize]> {
+        self.groups.iter().map(|group| &self.problem.jobs[group.members.clone()])
     }
 
-    /// What the open jobs pay, less the worth of the room on filled machines.
-    pub(super) fn pay(&self, prices: &Prices) -> f64 {
-        let jobs = self
-            .groups
-            .iter()
-            .zip(&prices.groups)
-            .map(|(group, price)| price * group.jobs.len() as f64);
-        jobs.chain(self.demand.iter().zip(&prices.fluid).map(|(demand, price)| demand * price))
-            .sum()
+    /// Each group and pool in which the group may be fluid, with the number of its jobs that are.
+    pub fn fluid_amounts(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.fluid.iter().zip(&self.lp.free).map(|(&(group, pool), z)| (group, pool, z.amount))
     }
 
-    pub(super) fn room_value(&self, kind: usize, prices: &Prices) -> RoomValue {
-        self.measures.value(&prices.fluid[kind * self.measures.rows()..][..self.measures.rows()])
-    }
-
-    /// A class's price is the highest of its groups': the least that keeps the dual feasible.
-    pub(super) fn class_price(&self, class: usize, prices: &Prices) -> f64 {
-        let groups = self.slotted[class].iter().flat_map(|slotted| &slotted.groups);
-        groups
-            .filter(|&&g| !self.groups[g].jobs.is_empty())
-            .map(|&g| prices.groups[g])
-            .fold(0.0, f64::max)
-    }
-
-    /// The classes of a type that patterns may hold.
-    pub(super) fn items(&self, kind: usize, prices: &Prices) -> Vec<Item<'a>> {
-        let classes = self.classes;
-        let item = |class: usize| Item {
-            class,
-            size: &classes.list[class].size,
-            price: self.class_price(class, prices),
-            count: self.available(class),
-        };
-        classes.of_type(kind).filter(|&class| self.available(class) > 0).map(item).collect()
+    /// Each open job with its price.
+    pub fn job_prices(&self) -> impl Iterator<Item = (usize, f64)> {
+        let prices = self.members().zip(self.group_prices());
+        prices.flat_map(|(jobs, price)| jobs.iter().map(move |&job| (job, price)))
     }
 }

@@ -1,0 +1,126 @@
+//! Shares the work between the methods, by what each has lately gained.
+//!
+//! The next turn goes to the method that would then have had the least work for its weight. A turn
+//! that narrows the gap raises the weight; one that does not lowers it, and makes the next turn
+//! longer. Each thread takes turns in this way.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use crate::base::effort::Effort;
+use crate::base::parallel;
+use crate::base::run::{Halt, Run};
+use crate::steps::exact;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Method {
+    LocalSearch,
+    /// The mode bound, which has one turn.
+    Modes,
+    Bound,
+    Dive,
+    ExactSearch,
+}
+
+/// A turn gains if it closes this share of the way to eps.
+const GAIN: f64 = 0.1;
+/// The range of the weights. A wider one follows the gains more, and starves a slow starter longer.
+const LEAST_WEIGHT: f64 = 0.2;
+const MOST_WEIGHT: f64 = 2.0;
+/// What is left of a weight after a turn without a gain.
+const DECAY: f64 = 0.6;
+const EXACT_WEIGHT: f64 = 2.0;
+
+struct Account {
+    method: Method,
+    first_steps: usize,
+    effort: Effort,
+    weight: f64,
+    spent: f64,
+    is_available: bool,
+}
+
+impl Account {
+    fn steps(&self) -> usize {
+        self.effort.doubling(self.first_steps)
+    }
+
+    fn settle(&mut self, run: &Run, work: usize, has_gained: bool) {
+        self.spent += work as f64 - self.steps() as f64;
+        self.is_available = self.method != Method::Modes;
+        self.weight = match self.method {
+            Method::ExactSearch => exact_weight(run),
+            _ if has_gained => MOST_WEIGHT,
+            _ => (DECAY * self.weight).max(LEAST_WEIGHT),
+        };
+        if !has_gained {
+            self.effort = self.effort.next();
+        }
+    }
+}
+
+/// The exact search shows no gain before its end. It has most of the time where that end is in sight:
+/// for the optimum of few jobs, or for the last ticks.
+fn exact_weight(run: &Run) -> f64 {
+    let is_in_sight = run.eps() == 0.0 && run.instance.jobs() <= 100
+        || run.norm() - (1.0 + run.eps()) * run.norm_bound() <= 3.0;
+    if is_in_sight { EXACT_WEIGHT } else { LEAST_WEIGHT }
+}
+
+/// Takes turns until the run halts. `methods` have the steps of their first turn. `worker` makes, from
+/// a thread's number, what does a turn with an effort and its steps, and returns the work done.
+pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Halt>>(
+    run: &Run,
+    methods: &[(Method, usize)],
+    worker: impl Fn(u64) -> Turn + Sync,
+) -> Result<(), Halt> {
+    let account = |&(method, first_steps): &(Method, usize)| {
+        let weight = match method {
+            Method::ExactSearch => exact_weight(run),
+            _ => 1.0,
+        };
+        let is_available = method != Method::ExactSearch || exact::applies(run.instance);
+        Account { method, first_steps, effort: Effort::default(), weight, spent: 0.0, is_available }
+    };
+    let accounts = Mutex::new(methods.iter().map(account).collect::<Vec<_>>());
+    let lock = || accounts.lock().unwrap_or_else(PoisonError::into_inner);
+    let claim = || {
+        let mut accounts = lock();
+        let due = |account: &Account| (account.spent + account.steps() as f64) / account.weight;
+        let available = accounts.iter_mut().enumerate().filter(|(_, account)| account.is_available);
+        let (index, next) = available
+            .min_by(|a, b| due(a.1).total_cmp(&due(b.1)))
+            .expect("dives are always available");
+        next.spent += next.steps() as f64;
+        // Bounds and the tree are one thread's work; schedules can be sought by many.
+        next.is_available = matches!(next.method, Method::LocalSearch | Method::Dive);
+        (index, next.method, next.effort, next.steps())
+    };
+    /// Stops the other threads however one ends, by a panic too.
+    struct Done<'a>(&'a AtomicBool);
+    impl Drop for Done<'_> {
+        fn drop(&mut self) {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+    let (done, threads) = (AtomicBool::new(false), run.settings.threads);
+    let ends = parallel::map(&Vec::from_iter(0..threads as u64), threads, usize::MAX, |&number| {
+        let (_done, mut turn) = (Done(&done), worker(number));
+        while !done.load(Ordering::Relaxed) {
+            run.checkpoint()?;
+            let (index, method, effort, steps) = claim();
+            run.note(format_args!("{method:?}, effort {}", effort.level()));
+            let (objective, bound) = (run.norm(), run.norm_bound());
+            let work = turn(method, effort, steps)?;
+            let gain = match method {
+                Method::Modes | Method::Bound => run.norm_bound() - bound,
+                _ => objective - run.norm(),
+            };
+            lock()[index].settle(run, work, gain > GAIN * (objective - (1.0 + run.eps()) * bound));
+        }
+        Ok(())
+    });
+    let mut halts: Vec<Halt> = ends.into_iter().filter_map(Result::err).collect();
+    halts.sort_by_key(|halt| matches!(halt, Halt::Invalid(_)));
+    halts.pop().map_or(Ok(()), Err)
+}

@@ -1,0 +1,228 @@
+//! Certificates and their checker, which needs no LP. `docs/certificates.md` has the argument.
+//!
+//! A certificate is a tree. A *branch* asks whether a job runs in a pool of equal machines. At a
+//! *leaf* each open job has a price, and the prices show that the jobs do not fit below the bound.
+
+mod makespan;
+mod node;
+mod norm;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Number;
+
+use super::knapsack::Stop;
+use crate::model::instance::Instance;
+use node::{Node, Path};
+pub(crate) use norm::NORM_SCALE;
+
+/// A proof of a lower bound on the makespan or on a norm, which [`check`](Self::check) redoes.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    /// In ticks: a whole number for the makespan.
+    bound: Number,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    norm: Option<Number>,
+    /// Short for a tree that is one leaf with these pools.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    types: Vec<PoolPrices>,
+    /// In preorder, the branch's "yes" before its "no".
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tree: Vec<Step>,
+}
+
+/// A branch, or else a leaf.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Step {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub branch: Option<Branch>,
+    /// For each open job, in order. Without them, a job has the price that its pool gives it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub prices: Vec<u128>,
+    /// None are needed where some job fits nowhere.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pools: Vec<PoolPrices>,
+}
+
+/// A question about a job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged, deny_unknown_fields)]
+pub(crate) enum Branch {
+    /// Does the job, or an open twin of it, run in this pool?
+    Pool { job: usize, pool: usize },
+    /// Does the job, which has no twin, run on this type?
+    Type {
+        job: usize,
+        #[serde(rename = "type")]
+        kind: usize,
+    },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PoolPrices {
+    /// The most that one machine can earn.
+    pub earns: u128,
+    /// The linear part of f, the price of room: a rate for each dimension. For a norm, the level.
+    pub rates: Vec<u64>,
+    /// The rest of f: `[a, x, b, y]` adds min(x · room\[a\], y · room\[b\]).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub minima: Vec<(usize, u64, usize, u64)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<PricedClass>,
+    /// Lagrange multipliers that shorten the search. Any are sound.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hints: Vec<Vec<u64>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PricedClass {
+    pub price: u128,
+    pub jobs: Vec<usize>,
+}
+
+/// Why a certificate proves nothing. Types are counted from 0.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum CertificateError {
+    #[error("the certificate does not fit this instance: {0}")]
+    Malformed(&'static str),
+    #[error("a machine of type {kind} can earn more than the certificate says")]
+    EarnsMore { kind: usize },
+    #[error("the jobs pay {pay}, which is no more than the {earn} that the machines can earn")]
+    PaysTooLittle { pay: u128, earn: u128 },
+    #[error("its prices do not prove that norm")]
+    NormTooHigh,
+    #[error("the check was stopped before its end")]
+    Stopped,
+}
+
+// With these caps and the instance's own limits, no sum reaches 2^127.
+const MAX_BOUND: u64 = 1 << 53;
+pub(crate) const MAX_RATE: u64 = 1 << 36;
+const MAX_PRICE: u128 = 1 << 100;
+const MAX_TERMS: usize = 1 << 10;
+
+/// A certificate that has passed its check. Nothing else can raise a certified bound.
+#[derive(Debug)]
+pub(crate) struct Checked(Certificate);
+
+impl Checked {
+    /// Checks `certificate`, asking `stop` at every step of the search.
+    pub fn new(
+        certificate: Certificate,
+        instance: &Instance,
+        stop: Stop,
+    ) -> Result<Checked, CertificateError> {
+        certificate.check_until(instance, stop).map(|()| Checked(certificate))
+    }
+
+    pub fn into_inner(self) -> Certificate {
+        self.0
+    }
+}
+
+impl Certificate {
+    /// Claims that no makespan is below `bound`.
+    pub(crate) fn on_makespan(bound: u64, mut tree: Vec<Step>) -> Certificate {
+        let is_short = |only: &mut Step| only.prices.is_empty() && !only.pools.is_empty();
+        let types = if tree.len() == 1 { tree.pop_if(is_short) } else { None };
+        let types = types.unwrap_or_default().pools;
+        Certificate { bound: bound.into(), norm: None, types, tree }
+    }
+
+    /// Claims that no Lp norm is below `bound` ticks.
+    pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<Step>) -> Certificate {
+        let number = |real| Number::from_f64(real).expect("a finite number");
+        Certificate { bound: number(bound), norm: Some(number(p)), types: Vec::new(), tree }
+    }
+
+    /// The claimed bound on the makespan, in the instance's ticks; 0 in a certificate for a norm.
+    pub fn bound(&self) -> u64 {
+        self.bound.as_u64().filter(|_| self.norm.is_none()).unwrap_or(0)
+    }
+
+    /// In a certificate for the Lp norm: p, and the claimed bound in the instance's ticks.
+    pub fn norm_bound(&self) -> Option<(f64, f64)> {
+        self.norm.as_ref()?.as_f64().zip(self.bound.as_f64())
+    }
+
+    /// The claimed bound in ticks, whatever the objective.
+    pub(crate) fn real_bound(&self) -> f64 {
+        self.norm_bound().map_or(self.bound() as f64, |(_, bound)| bound)
+    }
+
+    /// Succeeds only if no schedule of `instance` has a makespan below [`bound`](Self::bound), or
+    /// a norm below [`norm_bound`](Self::norm_bound).
+    pub fn check(&self, instance: &Instance) -> Result<(), CertificateError> {
+        self.check_until(instance, &mut || false)
+    }
+
+    /// As [`check`](Self::check), asking `stop` at every step of the search.
+    pub(crate) fn check_until(
+        &self,
+        instance: &Instance,
+        stop: Stop,
+    ) -> Result<(), CertificateError> {
+        let is_whole = self.bound.as_u64().is_some_and(|bound| bound <= MAX_BOUND);
+        require(self.norm.is_some() || is_whole, "the bound is no whole number up to 2^53")?;
+        require(self.types.is_empty() != self.tree.is_empty(), "it needs types or a tree")?;
+        let short = [Step { pools: self.types.clone(), ..Step::default() }];
+        let (mut path, mut is_closed) = (Path::default(), false);
+        for step in if self.tree.is_empty() { &short[..] } else { &self.tree } {
+            require(!is_closed, "the tree goes on after its last leaf")?;
+            if let Some(branch) = step.branch {
+                path.descend(branch);
+                continue;
+            }
+            let node = path.node(instance, stop)?;
+            step.check_shape(instance, &node)?;
+            match (self.norm_bound(), self.bound().checked_sub(1)) {
+                (Some((p, bound)), _) => norm::check_leaf(&node, step, p, bound, stop)?,
+                (None, Some(target)) => makespan::check_leaf(&node, step, target, stop)?,
+                (None, None) => {}
+            }
+            is_closed = !path.advance();
+        }
+        require(is_closed, "a branch of the tree has no leaf")
+    }
+}
+
+impl Step {
+    /// How many numbers it holds, roughly.
+    pub fn size(&self) -> usize {
+        let of_pool = |pool: &PoolPrices| 1 + pool.rates.len() * (1 + pool.hints.len());
+        2 + self.prices.len() + self.pools.iter().map(of_pool).sum::<usize>()
+    }
+
+    fn check_shape(&self, instance: &Instance, node: &Node) -> Result<(), CertificateError> {
+        let dimensions = instance.dimensions();
+        let rates =
+            |rates: &Vec<u64>| rates.len() == dimensions && rates.iter().all(|&r| r <= MAX_RATE);
+        let term = |&(a, x, b, y): &(usize, u64, usize, u64)| {
+            a.max(b) < dimensions && x.max(y) <= MAX_RATE
+        };
+        require([0, node.pools.len()].contains(&self.pools.len()), "wrong number of types")?;
+        require([0, node.open.len()].contains(&self.prices.len()), "wrong number of prices")?;
+        require(self.prices.iter().all(|&price| price <= MAX_PRICE), "a price is too large")?;
+        for pool in &self.pools {
+            require(rates(&pool.rates) && pool.hints.iter().all(rates), "bad rates")?;
+            require(pool.minima.len().max(pool.hints.len()) <= MAX_TERMS, "too many terms")?;
+            require(pool.minima.iter().all(term), "bad minima")?;
+            require(pool.earns <= MAX_PRICE, "a price is too large")?;
+            require(pool.classes.is_empty() || self.prices.is_empty(), "classes beside prices")?;
+            for class in &pool.classes {
+                require(class.price <= MAX_PRICE, "a price is too large")?;
+                require(class.jobs.iter().all(|&job| job < instance.jobs()), "no such job")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn require(holds: bool, what: &'static str) -> Result<(), CertificateError> {
+    holds.then_some(()).ok_or(CertificateError::Malformed(what))
+}

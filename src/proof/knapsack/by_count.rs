@@ -1,0 +1,128 @@
+//! Depth-first search over the sets of exactly q items, the highest gains first.
+//!
+//! With λ the q-th highest value of gain − h · size, an item's *bonus* is that value less λ. A set
+//! gains at most h · room + q·λ plus its bonuses.
+
+use super::fitting::Fitting;
+use super::{CountBound, Item, Knapsack, Stop, Visit, dot};
+use crate::model::ticks;
+
+/// The search recurses once for each item of a set. It gives up on sets that are longer.
+const LONGEST_SET: usize = 2000;
+
+struct Entry<'a> {
+    item: Item<'a>,
+    bonus: i128,
+    /// The positive bonuses of this entry and of the later ones.
+    bonuses_on: i128,
+    gains_before: i128,
+    /// Whether the entry before has the same gain and size.
+    is_twin: bool,
+}
+
+struct Search<'a> {
+    /// With one more at the end, which holds the sums.
+    entries: &'a [Entry<'a>],
+    fitting: Fitting,
+    /// The least size in each dimension.
+    least: Vec<u64>,
+    room: Vec<u64>,
+    usable: Vec<u64>,
+    set: Vec<Item<'a>>,
+    floor: i128,
+    stop: Stop<'a>,
+    visit: Visit<'a>,
+}
+
+/// Returns the floor at the end, or `None` if the search is not complete. The items are in order.
+pub(super) fn search(
+    knapsack: &Knapsack,
+    CountBound { count, bound, hint, last }: CountBound,
+    floor: i128,
+    stop: Stop,
+    visit: Visit,
+) -> Option<i128> {
+    if bound <= floor {
+        return Some(floor);
+    }
+    let bonus = |item: &Item| item.gain - dot(hint, item.size) - last;
+    let useful = || knapsack.items.iter().filter(|item| bound + bonus(item).min(0) > floor);
+    let mut bonuses_on: i128 = useful().map(|item| bonus(item).max(0)).sum();
+    let (mut entries, mut gains_before) = (Vec::<Entry>::new(), 0);
+    for &item in useful().chain([&Item { id: 0, gain: 0, size: knapsack.room }]) {
+        let (bonus, key) = (bonus(&item), (item.gain, item.size));
+        let is_twin = entries.last().is_some_and(|e| (e.item.gain, e.item.size) == key);
+        entries.push(Entry { item, bonus, bonuses_on, gains_before, is_twin });
+        (bonuses_on, gains_before) = (bonuses_on - bonus.max(0), gains_before + item.gain);
+    }
+    let least = |d: usize| entries.iter().map(|entry| entry.item.size[d]).min().unwrap_or(0);
+    let sizes = entries[..entries.len() - 1].iter().map(|entry| entry.item.size);
+    let mut search = Search {
+        entries: &entries,
+        fitting: Fitting::new(sizes, knapsack.room),
+        least: (0..knapsack.room.len()).map(least).collect(),
+        room: knapsack.room.to_vec(),
+        usable: knapsack.room.to_vec(),
+        set: Vec::new(),
+        floor,
+        stop,
+        visit,
+    };
+    let ceiling = dot(hint, knapsack.room) + count as i128 * last;
+    (count <= LONGEST_SET).then(|| search.extend(0, count, 0, ceiling))??;
+    Some(search.floor)
+}
+
+impl Search<'_> {
+    /// Adds `left` more items, from entry `from` on, to a set that gains `gained`. Without further
+    /// bonuses, the whole set gains at most `ceiling`.
+    fn extend(&mut self, from: usize, left: usize, gained: i128, ceiling: i128) -> Option<()> {
+        let entries = self.entries;
+        let is_hopeless = |i: usize, floor: i128| {
+            i + left >= entries.len()
+                || gained + entries[i + left].gains_before - entries[i].gains_before <= floor
+                || ceiling + entries[i].bonuses_on <= floor
+        };
+        // The items after this one need room too.
+        let usable = |search: &mut Self| {
+            for ((usable, room), least) in
+                search.usable.iter_mut().zip(&search.room).zip(&search.least)
+            {
+                *usable = room.saturating_sub((left as u64 - 1) * least);
+            }
+        };
+        usable(self);
+        let mut start = from.max(self.fitting.first(&self.usable));
+        (!(self.stop)()).then_some(())?;
+        while !is_hopeless(start, self.floor) {
+            let mut bits = self.fitting.word(&self.usable, start / 64) >> (start % 64);
+            while bits != 0 {
+                let i = start + bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                if is_hopeless(i, self.floor) {
+                    return Some(());
+                }
+                let Entry { item, bonus, is_twin, .. } = entries[i];
+                if ceiling + bonus + entries[i + 1].bonuses_on <= self.floor
+                    || is_twin && i > from
+                    || !ticks::fits(item.size, &self.room)
+                {
+                    continue;
+                }
+                self.set.push(item);
+                if left == 1 {
+                    self.floor = (self.visit)(&self.set)?;
+                } else {
+                    ticks::subtract(&mut self.room, item.size);
+                    self.extend(i + 1, left - 1, gained + item.gain, ceiling + bonus)?;
+                    ticks::add(&mut self.room, item.size);
+                    usable(self);
+                }
+                self.set.pop();
+            }
+            start = (start / 64 + 1) * 64;
+            (!start.is_multiple_of(256) || !(self.stop)()).then_some(())?;
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,171 @@
+//! What one machine can earn: complete searches for the sets of jobs that pay more than a floor.
+//!
+//! For the makespan this is a knapsack in D dimensions, in integers. At any multipliers h ≥ 0, a set
+//! of q items that fits gains at most h · room plus the q highest values of gain − h · size. That
+//! Lagrangian bound rules out most counts q; the others are searched.
+
+mod by_count;
+mod fitting;
+mod frontier;
+mod load;
+
+pub(crate) use fitting::Fitting;
+pub(crate) use load::{LoadItem, LoadKnapsack};
+
+/// Asked at every step of a search; `true` ends it.
+pub(crate) type Stop<'a> = &'a mut dyn FnMut() -> bool;
+/// Gets a set that is above the floor. Returns the floor from now on, or `None` to end the search.
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(&[Item]) -> Option<i128>;
+
+/// A job that fits the room, and has a gain above 0.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Item<'a> {
+    pub id: usize,
+    pub gain: i128,
+    pub size: &'a [u64],
+}
+
+pub(crate) struct Knapsack<'a> {
+    pub items: Vec<Item<'a>>,
+    pub room: &'a [u64],
+    /// The multipliers to try besides 0.
+    pub hints: &'a [Vec<u64>],
+}
+
+/// The best Lagrangian bound for sets of one count.
+#[derive(Clone, Copy)]
+struct CountBound<'a> {
+    count: usize,
+    bound: i128,
+    hint: &'a [u64],
+    /// The lowest of the `count` highest values of gain − hint · size.
+    last: i128,
+}
+
+/// In one dimension, a room below this is searched by dynamic programming.
+const FRONTIER_ROOM: u64 = 1 << 20;
+/// Sets of up to this many items are searched by count all the same, unless the room is tiny.
+const FEW_ITEMS: usize = 6;
+
+impl Knapsack<'_> {
+    /// Visits the sets that fit and gain more than `floor`, but for those that a visited one is as
+    /// good as in gain and size. Returns whether the search is complete.
+    pub fn search(mut self, mut floor: i128, stop: Stop, visit: Visit) -> bool {
+        if floor < 0 {
+            let Some(raised) = visit(&[]) else { return false };
+            floor = raised;
+        }
+        let zero = vec![0; self.room.len()];
+        let (most, hints) = (self.most_items(), self.hints);
+        let mut bounds = self.bounds(most, hints.iter().chain([&zero]));
+        bounds.retain(|of_count| of_count.bound > floor);
+        // The most promising count first, since what it finds raises the floor.
+        bounds.sort_by_key(|of_count| -of_count.bound);
+        let Some(&highest) = bounds.first() else { return true };
+        self.drop_surplus_copies();
+        if let &[room @ ..FRONTIER_ROOM] = self.room
+            && (highest.count > FEW_ITEMS || room < 1 << 12)
+        {
+            return frontier::search(&self.items, room, hints, floor, stop, visit);
+        }
+        self.items.sort_by_key(|item| (-item.gain, item.size));
+        let search = |floor, &of_count| by_count::search(&self, of_count, floor, stop, visit);
+        bounds.iter().try_fold(floor, search).is_some()
+    }
+
+    /// No more items than this fit together.
+    fn most_items(&self) -> usize {
+        let in_dimension = |(d, &room): (usize, &u64)| {
+            let mut sizes: Vec<u64> = self.items.iter().map(|item| item.size[d]).collect();
+            sizes.sort_unstable();
+            let left = |room: &mut u64, size| room.checked_sub(size).map(|left| *room = left);
+            sizes.into_iter().scan(room, left).count()
+        };
+        self.room.iter().enumerate().map(in_dimension).min().unwrap_or(0)
+    }
+
+    fn bounds<'h>(
+        &self,
+        most: usize,
+        hints: impl Iterator<Item = &'h Vec<u64>>,
+    ) -> Vec<CountBound<'h>> {
+        let unbounded = |count| CountBound { count, bound: i128::MAX, hint: &[], last: 0 };
+        let mut bounds: Vec<CountBound> = (1..=most).map(unbounded).collect();
+        for hint in hints.filter(|_| most > 0) {
+            let mut losses: Vec<i128> =
+                self.items.iter().map(|item| dot(hint, item.size) - item.gain).collect();
+            losses.select_nth_unstable(most - 1);
+            losses[..most].sort_unstable();
+            let mut bound = dot(hint, self.room);
+            for (best, loss) in bounds.iter_mut().zip(losses) {
+                bound -= loss;
+                if bound < best.bound {
+                    *best = CountBound { count: best.count, bound, hint, last: -loss };
+                }
+            }
+        }
+        bounds
+    }
+
+    /// Of the items of one size, keeps as many of the best as fit together.
+    fn drop_surplus_copies(&mut self) {
+        self.items.sort_by_key(|item| (item.size, -item.gain));
+        let kept = self.items.chunk_by(|a, b| a.size == b.size).flat_map(|same| {
+            let copies = self.room.iter().zip(same[0].size).filter_map(|(r, &s)| r.checked_div(s));
+            same.iter().take(copies.min().map_or(usize::MAX, |copies| copies as usize))
+        });
+        self.items = kept.copied().collect();
+    }
+}
+
+#[inline]
+pub(crate) fn dot(rates: &[u64], size: &[u64]) -> i128 {
+    rates.iter().zip(size).map(|(&rate, &size)| i128::from(rate) * i128::from(size)).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn finds_the_best_of_all_subsets_whatever_the_hints() {
+        for seed in 0..1500 {
+            let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
+            let (dimensions, unit) =
+                (1 + seed as usize % 3, [1, 1000, 1 << 40][seed as usize % 7 % 3]);
+            let mut vector = |most: u64| -> Vec<u64> {
+                (0..dimensions).map(|_| random.random_range(0..=most)).collect()
+            };
+            let room: Vec<u64> = vector(20).iter().map(|room| (8 + room) * unit).collect();
+            let sizes: Vec<Vec<u64>> = (0..11)
+                .map(|_| vector(7).iter().zip(vector(2)).map(|(a, b)| a * unit + b / 2).collect())
+                .collect();
+            let hints = [vector(1), vector(3)];
+            let item = |id: usize| Item {
+                id,
+                gain: (random.random_range(1..12) * unit).into(),
+                size: &sizes[id],
+            };
+            let items: Vec<Item> = (0..sizes.len()).map(item).collect();
+            let gain_of = |set: &[Item]| {
+                let fits = |d: usize| set.iter().map(|item| item.size[d]).sum::<u64>() <= room[d];
+                (0..dimensions).all(fits).then(|| set.iter().map(|item| item.gain).sum::<i128>())
+            };
+            let subset = |bits: usize| -> Vec<Item> {
+                items.iter().copied().filter(|item| bits >> item.id & 1 == 1).collect()
+            };
+            let truth = (0..1 << items.len()).filter_map(|bits| gain_of(&subset(bits))).max();
+            for floor in [-1, truth.unwrap() - 1] {
+                let (mut best, items) = (None, items.clone());
+                let knapsack = Knapsack { items, room: &room, hints: &hints };
+                assert!(knapsack.search(floor, &mut || false, &mut |set| {
+                    best = gain_of(set);
+                    best
+                }));
+                assert_eq!(best, truth, "seed {seed}");
+            }
+        }
+    }
+}

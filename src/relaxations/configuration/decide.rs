@@ -1,0 +1,85 @@
+//! Column generation until the LP is refuted, or is seen to have a solution.
+
+use super::certify::Attempt;
+use super::master::Master;
+use crate::base::run::{Halt, Random};
+use crate::proof::certificate::Step;
+
+/// The proximal step: at first, its factor for each round, and at least. A longer one finds the
+/// prices sooner, and leaves them noisier.
+const FIRST_STEP: f64 = 0.4;
+const STEP_DECAY: f64 = 0.95;
+const LEAST_STEP: f64 = 0.1;
+/// A dual bound from this on survives the rounding of its prices.
+const REFUTABLE: f64 = 1.0 + 1e-5;
+/// A proof is tried once the dual bound has this share of the primal side's margin, and the residual
+/// is below this. Waiting longer shortens the proof's search.
+const MARGIN_SHARE: f64 = 0.2;
+const HIGHEST_RESIDUAL: f64 = 0.5;
+/// The pause after a failed proof grows to so many rounds.
+const LONGEST_PAUSE: usize = 4;
+/// The LP stands once it has looked feasible for so many rounds in a row.
+const CALM_ROUNDS: usize = 3;
+/// It must look so even if its value went on rising for so many rounds.
+const DRIFT_ROUNDS: f64 = 10.0;
+
+pub(crate) enum Verdict {
+    Refuted(Step),
+    /// The LP has a solution, or misses one by less than the tolerance.
+    Stands,
+    OutOfSteps,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Verdict::Refuted(_) => "refuted",
+            Verdict::Stands => "stands",
+            Verdict::OutOfSteps => "undecided",
+        })
+    }
+}
+
+impl Master<'_> {
+    /// Generates columns for about `steps`. An LP value below 1 + `tolerance` is not worth proving.
+    /// `pinned` are the open jobs that are not in the LP.
+    pub fn decide(
+        &mut self,
+        pinned: &[usize],
+        tolerance: f64,
+        steps: usize,
+        random: &mut Random,
+    ) -> Result<Verdict, Halt> {
+        let (limit, mut step) = (self.work + steps, FIRST_STEP);
+        let (mut calm, mut pause, mut waiting) = (0, 0, 0_usize);
+        while self.work <= limit {
+            let before = self.primal_bound();
+            self.improve(step, random)?;
+            let (primal, dual, residual) =
+                (self.primal_bound(), self.dual_bound(), self.residual());
+            let is_promising = dual > REFUTABLE && dual - 1.0 > MARGIN_SHARE * (primal - 1.0);
+            waiting = waiting.saturating_sub(1);
+            if is_promising && residual < HIGHEST_RESIDUAL && waiting == 0 {
+                match self.certify(1.0, pinned, steps)? {
+                    Attempt::Proved(leaf) => return Ok(Verdict::Refuted(leaf)),
+                    Attempt::Corrected => pause = (pause + 1).min(LONGEST_PAUSE),
+                    Attempt::OutOfSteps => break,
+                }
+                waiting = pause;
+            }
+            // The rows' shortfalls can hide about this much of the LP's value.
+            let hidden = 0.5 * residual * (residual + step);
+            calm = if primal + hidden + DRIFT_ROUNDS * (primal - before).max(0.0) < 1.0 + tolerance
+            {
+                calm + 1
+            } else {
+                0
+            };
+            if calm == CALM_ROUNDS {
+                return Ok(Verdict::Stands);
+            }
+            step = (step * STEP_DECAY).max(LEAST_STEP);
+        }
+        Ok(Verdict::OutOfSteps)
+    }
+}

@@ -1,0 +1,184 @@
+//! Mends a dive for the makespan that has jobs left: opens a few machines again, dives on them and
+//! on some of those jobs, and keeps the result unless it leaves more out.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::packing::Filled;
+use super::reopening::Reopening;
+use super::{Dive, descend};
+use crate::base::run::{Halt, Random};
+use crate::relaxations::configuration::{Formulation, Goal, Guide, Master, Subproblem};
+
+/// The share of the longest fluid job that a machine may lack in room.
+const FLUID_TOLERANCE: f64 = 0.2;
+/// A step opens at least so many machines. Their number is uniform in its logarithm.
+const FEWEST_OPENED: f64 = 4.0;
+/// A step that opens this share of the machines may start from the root's patterns.
+const WARM_SHARE: f64 = 0.1;
+/// A repair that may give way looks at its progress so many times in its steps.
+const LOOKS: usize = 8;
+/// The capacity then grows by this part of the share of the machines that is lacking, and each time
+/// by this factor more. Less keeps the makespan low, and more often ends without a schedule.
+const GROWTH: f64 = 0.3;
+const BOLDNESS: f64 = 1.3;
+
+pub(crate) struct Repair<'a> {
+    pub dive: Dive<'a>,
+    /// Its guide has the root's prices.
+    formulation: Formulation<'a>,
+    reopening: Reopening,
+    /// By how many machines the fluid exceeds its room, beyond the tolerance.
+    overflow: f64,
+}
+
+impl<'a> Repair<'a> {
+    pub fn new(dive: Dive<'a>) -> Self {
+        let mut guide = Guide::clone(&dive.root.formulation.guide);
+        dive.root.job_prices().for_each(|(job, price)| guide.job_prices[job] = price);
+        let formulation =
+            Formulation { guide: Arc::new(guide), ..(*dive.root.formulation).clone() };
+        let reopening = Reopening::new(&formulation, &dive.root, &dive.packing.machines);
+        let mut repair = Repair { dive, formulation, reopening, overflow: 0.0 };
+        repair.grow(0);
+        repair
+    }
+
+    pub fn capacity(&self) -> u64 {
+        self.formulation.goal.limit()
+    }
+
+    /// About how many machines the jobs that have no place would take.
+    pub fn shortfall(&self) -> f64 {
+        self.loss(&self.dive.packing.left) + self.overflow
+    }
+
+    /// Goes on for about `steps`. Returns whether every job has a place.
+    pub fn run(&mut self, steps: usize, random: &mut Random) -> Result<bool, Halt> {
+        let limit = self.dive.work + steps;
+        while self.shortfall() > 0.0 && self.dive.work < limit {
+            self.step(random)?;
+        }
+        Ok(self.shortfall() == 0.0)
+    }
+
+    /// As [`run`](Self::run), for up to twice the steps. Whenever it is not on course to end in time,
+    /// the capacity grows, up to `most`.
+    pub fn give_way(&mut self, steps: usize, most: u64, random: &mut Random) -> Result<bool, Halt> {
+        let (run, mut boldness) = (self.formulation.run, 1.0);
+        for look in 0..2 * LOOKS {
+            let before = self.shortfall();
+            if self.run(steps / LOOKS, random)? {
+                return Ok(true);
+            }
+            let (after, capacity) = (self.shortfall(), self.capacity());
+            run.note(format_args!("within {capacity} ticks, the dive lacks {after:.2} machines"));
+            let is_on_course = before - after > before / LOOKS.saturating_sub(look).max(2) as f64;
+            if is_on_course || look < LOOKS / 4 && after < 1.0 {
+                continue;
+            } else if capacity >= most && look >= LOOKS / 2 {
+                break;
+            }
+            let lacking = after / run.instance.machines() as f64;
+            let growth =
+                boldness * (GROWTH * lacking).max(run.eps() / 16.0).min(0.1) * capacity as f64;
+            self.grow((growth as u64).max(1).min(most.saturating_sub(capacity)));
+            boldness *= BOLDNESS;
+        }
+        Ok(false)
+    }
+
+    fn step(&mut self, random: &mut Random) -> Result<(), Halt> {
+        let Dive { packing, pace, .. } = &mut self.dive;
+        let (all, pace) = (packing.machines.len(), *pace);
+        let count = FEWEST_OPENED * (pace.reopened as f64 / FEWEST_OPENED).powf(random.random());
+        let count = (count as usize).min(all);
+        // What the step takes up moves to the end of its list. Fluid that overflows may find a slot.
+        let stays_left = packing.left.partial_shuffle(random, 1 + count / 4).1.len();
+        let freed = if self.overflow > 0.0 { 8 * count } else { 0 };
+        let stays_fluid = packing.fluid.partial_shuffle(random, freed).1.len();
+        let left = &packing.left[stays_left..];
+        let mut chosen =
+            self.reopening.choose(&self.formulation, &packing.machines, count, left, random);
+        chosen.sort_unstable();
+        chosen.into_iter().rev().zip((0..all).rev()).for_each(|(a, b)| packing.machines.swap(a, b));
+
+        let packing = &self.dive.packing;
+        let (kept, opened) = packing.machines.split_at(all - count);
+        let (fluid, freed) = packing.fluid.split_at(stays_fluid);
+        let mut jobs = packing.left[stays_left..].to_vec();
+        let before = self.loss(&jobs) + self.overflow;
+        jobs.extend(opened.iter().flat_map(|machine| &machine.jobs));
+        jobs.extend(freed.iter().map(|(job, _)| job));
+        let mut problem = self.subproblem(jobs, opened);
+        self.count_in(&mut problem, kept, fluid);
+        let is_warm = count as f64 >= WARM_SHARE * all as f64 && random.random_bool(0.5);
+        let start = is_warm.then_some(&self.dive.root);
+        let mut master = Master::new(Arc::new(self.formulation.clone()), problem.clone(), start);
+        pace.improve(&mut master, 2, random)?;
+        let (mended, work) = descend(master, pace, random)?;
+        self.dive.work += work + 1000 + stays_fluid + self.formulation.run.instance.jobs() / 4;
+
+        self.count_in(&mut problem, &mended.machines, &mended.fluid);
+        let overflow = self.overflow_of(&problem);
+        if self.loss(&mended.left) + overflow <= before * (1.0 + 1e-4) {
+            let packing = &mut self.dive.packing;
+            packing.machines.splice(all - count.., mended.machines);
+            packing.left.splice(stays_left.., mended.left);
+            packing.fluid.splice(stays_fluid.., mended.fluid);
+            self.overflow = overflow;
+        }
+        Ok(())
+    }
+
+    /// What it costs to leave these jobs out. Each costs something, even at a price of 0.
+    fn loss(&self, jobs: &[usize]) -> f64 {
+        let Formulation { run, guide, goal, .. } = &self.formulation;
+        let share = |job| run.instance.length(job) as f64 / goal.unit();
+        jobs.iter().map(|&job| guide.job_prices[job] + 0.2 * share(job) + 1e-6).sum()
+    }
+
+    fn grow(&mut self, ticks: u64) {
+        self.formulation.goal = Goal::Capacity(self.capacity() + ticks);
+        let rooms = self.dive.packing.machines.iter_mut().flat_map(|machine| &mut machine.room);
+        rooms.for_each(|room| *room += ticks);
+        let mut whole = self.subproblem(Vec::new(), &[]);
+        self.count_in(&mut whole, &self.dive.packing.machines, &self.dive.packing.fluid);
+        self.overflow = self.overflow_of(&whole);
+    }
+
+    fn subproblem(&self, jobs: Vec<usize>, opened: &[Filled]) -> Subproblem {
+        let instance = self.formulation.run.instance;
+        let mut machines = vec![0; instance.types().len()];
+        opened.iter().for_each(|machine| machines[machine.kind] += 1);
+        Subproblem::new(instance, &self.formulation.twins, jobs, &machines)
+    }
+
+    /// Adds the room of fixed machines, and fluid jobs as pinned ones.
+    fn count_in(&self, problem: &mut Subproblem, machines: &[Filled], fluid: &[(usize, usize)]) {
+        for &(job, kind) in fluid {
+            let cost =
+                self.formulation.run.instance.cost(job, kind).expect("fluid can run on its type");
+            self.formulation.measure_into(&mut problem.pools[kind].pinned, cost);
+        }
+        for machine in
+            machines.iter().filter(|_| self.formulation.fluid_below.iter().any(|&t| t > 0))
+        {
+            self.formulation.measure_into(&mut problem.pools[machine.kind].spare, &machine.room);
+        }
+    }
+
+    /// The Slot-LP can move fluid between the types, so each machine may lack a part of a fluid job.
+    fn overflow_of(&self, problem: &Subproblem) -> f64 {
+        let types = self.formulation.run.instance.types().iter().zip(&self.formulation.fluid_below);
+        let overflows = problem.pools.iter().zip(types).map(|(pool, (kind, &longest))| {
+            let tolerance = FLUID_TOLERANCE * kind.machines as f64 * longest as f64;
+            let lacking =
+                pool.pinned.iter().zip(&pool.spare).map(|(fluid, room)| fluid - room - tolerance);
+            lacking.fold(0.0, f64::max)
+        });
+        overflows.sum::<f64>() / self.formulation.goal.unit()
+    }
+}
