@@ -14,7 +14,7 @@ use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::{Certificate, CertificateError, Checked};
 use crate::proof::check::evaluate;
-use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status};
+use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status, largest_within};
 use crate::proof::stats::Stat;
 
 /// The generator behind the algorithms' random choices.
@@ -152,18 +152,18 @@ impl<'a> Run<'a> {
 
     /// The largest makespan that the bound so far proves within eps.
     pub fn good_enough(&self) -> u64 {
-        let bound = self.makespan_bound();
-        bound.saturating_add((self.eps() * bound as f64) as u64)
+        largest_within(self.makespan_bound(), self.eps())
     }
 
     /// The smallest target whose refutation would prove the best makespan within eps.
     pub fn decisive_target(&self) -> Option<u64> {
-        let (upper, eps) = (self.has_schedule().then(|| self.makespan() as f64)?, self.eps());
-        let mut bound = (upper / (1.0 + eps) - 2.0).floor().max(1.0);
-        while upper - bound > eps * bound {
-            bound += 1.0;
+        let (upper, eps) = (self.has_schedule().then(|| self.makespan())?, self.eps());
+        // Floating point comes within four ticks.
+        let mut bound = (upper as f64 / (1.0 + eps) - 4.0).max(1.0) as u64;
+        while largest_within(bound, eps) < upper {
+            bound += 1;
         }
-        Some(bound as u64 - 1)
+        Some(bound - 1)
     }
 
     /// The norm to be excluded so that the best schedule is proved within eps.

@@ -43,4 +43,4 @@ pub use machines::Machines;
 pub use options::ReadOptions;
 pub use spreadsheet::{escape_cell, unescape_cell};
 pub use text::{Decoded, decode_text};
-pub use verify::{Verified, VerifyError, verify};
+pub use verify::{Verified, VerifyError, verify, verify_until};

@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use super::decimal::Decimal;
 use super::json::solution::Solution;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::proof::certificate::{Certificate, CertificateError};
 use crate::proof::check::{ScheduleError, evaluate};
-use crate::proof::outcome::{NORM_OPTIMALITY, Status};
+use crate::proof::outcome::{NORM_OPTIMALITY, Status, largest_within};
 
 /// A norm is irrational, so two correct computations of it may differ by this relative amount.
 const NORM_TOLERANCE: f64 = 1e-9;
@@ -51,7 +50,19 @@ pub struct Verified {
 
 /// Checks the schedule, the objective, the status, the bound and its certificate.
 /// A bound without a certificate passes if nothing contradicts it; [`Verified`] says so.
+///
+/// Checking a certificate is a search, which can take very long; [`verify_until`] can be stopped.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<Verified, VerifyError> {
+    verify_until(instance, solution, || false)
+}
+
+/// As [`verify`], but asks `stop` often while it checks a certificate. On `true` it gives up with
+/// [`CertificateError::Stopped`], which is no verdict on the bound. All else has passed by then.
+pub fn verify_until(
+    instance: &Instance,
+    solution: &Solution,
+    mut stop: impl FnMut() -> bool,
+) -> Result<Verified, VerifyError> {
     let &Solution { status, norm, eps, lower_bound, .. } = solution;
     let objective = checked_objective(instance, solution)?;
     if let Some((bound, objective)) = lower_bound.zip(objective)
@@ -59,11 +70,11 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<Verified, Veri
     {
         return Err(VerifyError::BoundAboveObjective { bound, objective });
     }
-    let certified_bound = certified_bound(instance, solution)?;
     if let Some(status) = status {
         check_status(status, objective, solution)
             .map_err(|reason| VerifyError::Status { status, reason })?;
     }
+    let certified_bound = certified_bound(instance, solution, &mut stop)?;
     Ok(Verified { objective, lower_bound, certified_bound, status, norm, eps })
 }
 
@@ -89,7 +100,11 @@ fn checked_objective(
 }
 
 /// A certificate for the makespan bounds every norm too; one for a norm bounds that norm alone.
-fn certified_bound(instance: &Instance, solution: &Solution) -> Result<Option<Value>, VerifyError> {
+fn certified_bound(
+    instance: &Instance,
+    solution: &Solution,
+    stop: &mut dyn FnMut() -> bool,
+) -> Result<Option<Value>, VerifyError> {
     if let Some((certificate, bound)) = solution.certificate.as_ref().zip(solution.lower_bound) {
         let certified = proved_by(certificate, instance);
         if exceeds(bound, certified, solution.norm) {
@@ -101,7 +116,9 @@ fn certified_bound(instance: &Instance, solution: &Solution) -> Result<Option<Va
         let fault = CertificateError::Malformed("it is for another objective than the solution");
         return Err(VerifyError::Certificate(fault));
     }
-    certificates().try_for_each(|c| c.check(instance)).map_err(VerifyError::Certificate)?;
+    certificates()
+        .try_for_each(|c| c.check_until(instance, stop))
+        .map_err(VerifyError::Certificate)?;
     Ok(certificates()
         .max_by(|a, b| a.real_bound().total_cmp(&b.real_bound()))
         .map(|best| proved_by(best, instance)))
@@ -139,18 +156,14 @@ fn check_status(
     }
 }
 
-/// Whether `objective` ≤ (1 + `eps`) × `bound`. For a makespan, eps counts as the decimal it prints as.
+/// Whether `objective` ≤ (1 + `eps`) × `bound`.
 fn is_within(objective: Value, bound: Value, eps: f64) -> bool {
-    let (Some(objective), Ok(eps)) = (objective.ticks(), Decimal::parse(&format!("{eps:e}")))
-    else {
-        return objective.real_ticks() <= (1.0 + eps + NORM_TOLERANCE) * bound.real_ticks();
-    };
     // No makespan lies between two ticks, so a bound there is as good as the next tick.
-    let bound = bound.ticks().unwrap_or(bound.real_ticks().ceil() as u64);
-    let product = u128::from(eps.digits) * u128::from(bound);
-    let power = 10u128.saturating_pow(eps.exponent.unsigned_abs().into());
-    let allowed = if eps.exponent < 0 { product / power } else { product.saturating_mul(power) };
-    u128::from(objective.saturating_sub(bound)) <= allowed
+    let whole_bound = bound.ticks().unwrap_or(bound.real_ticks().ceil() as u64);
+    match objective.ticks() {
+        Some(makespan) => makespan <= largest_within(whole_bound, eps),
+        None => objective.real_ticks() <= (1.0 + eps + NORM_TOLERANCE) * bound.real_ticks(),
+    }
 }
 
 fn exceeds(a: Value, b: Value, norm: Option<f64>) -> bool {

@@ -49,15 +49,34 @@ impl Status {
 
     /// What an objective and a lower bound prove: `Optimal`, `WithinEps` or nothing.
     pub fn proved(objective: Value, lower_bound: Value, eps: Option<f64>) -> Option<Status> {
-        let tolerance = if objective.ticks().is_some() { 0.0 } else { NORM_OPTIMALITY };
-        let bound = lower_bound.real_ticks();
-        let gap = objective.real_ticks() - bound;
-        if gap <= tolerance * bound {
+        let is_within = |eps: f64| match objective.ticks().zip(lower_bound.ticks()) {
+            Some((objective, bound)) => objective <= largest_within(bound, eps),
+            None => {
+                let bound = lower_bound.real_ticks();
+                objective.real_ticks() - bound <= eps * bound
+            }
+        };
+        if is_within(if objective.ticks().is_some() { 0.0 } else { NORM_OPTIMALITY }) {
             Some(Status::Optimal)
         } else {
-            eps.filter(|eps| gap <= eps * bound).map(|_| Status::WithinEps)
+            eps.is_some_and(is_within).then_some(Status::WithinEps)
         }
     }
+}
+
+/// The largest makespan that is at most (1 + `eps`) × `bound`, exactly. Eps counts as the decimal
+/// that it prints as, which is what the user gave and what a solution file holds.
+pub(crate) fn largest_within(bound: u64, eps: f64) -> u64 {
+    if !(eps > 0.0 && eps.is_finite()) {
+        return if eps > 0.0 { u64::MAX } else { bound };
+    }
+    let printed = format!("{eps:e}").replace('.', "");
+    let (digits, exponent) = printed.split_once('e').expect("a finite number has an exponent");
+    let exponent = exponent.parse::<i32>().expect("an exponent") + 1 - digits.len() as i32;
+    let product = digits.parse::<u128>().expect("at most 17 digits") * u128::from(bound);
+    let power = 10u128.saturating_pow(exponent.unsigned_abs());
+    let margin = if exponent < 0 { product / power } else { product.saturating_mul(power) };
+    bound.saturating_add(margin.try_into().unwrap_or(u64::MAX))
 }
 
 /// The relative gap at which a norm counts as optimal.

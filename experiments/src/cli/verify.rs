@@ -2,9 +2,11 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use anyhow::Result;
-use fewtypes::formats;
+use fewtypes::CertificateError;
+use fewtypes::formats::{self, VerifyError};
 
 use super::exit::Exit;
 use super::input::{self, Input};
@@ -15,9 +17,11 @@ Example:
   fewtypes solve jobs.json --format json > solution.json
   fewtypes verify jobs.json solution.json
 
-Exits with 1 on a wrong schedule, objective or status, or a bound that its certificate does not prove.";
+Exits with 1 on a wrong schedule, objective or status, or a bound that its certificate does not prove.
+Exits with 2 if the time limit passes before the certificate is checked.";
 
 #[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
@@ -29,10 +33,13 @@ pub struct Arguments {
     /// The eps that the status `within-eps` must meet [default: the solution's own]
     #[arg(long, value_name = "E", value_parser = input::number)]
     eps: Option<f64>,
+    /// Wall time for checking the certificate; inf for no limit
+    #[arg(long, value_name = "SECONDS", default_value_t = 30.0, value_parser = input::number)]
+    time_limit: f64,
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
-    let &Arguments { norm, eps, .. } = arguments;
+    let &Arguments { norm, eps, time_limit, .. } = arguments;
     if let Some(p) = norm.filter(|p| !(*p > 1.0 && p.is_finite())) {
         return Err(fewtypes::OptionsError::Norm(p).into());
     }
@@ -40,6 +47,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
         eps.is_none_or(|eps| eps >= 0.0 && eps.is_finite()),
         "give an --eps of 0 or more"
     );
+    anyhow::ensure!(time_limit > 0.0, "the time limit is {time_limit}; give seconds above 0");
     anyhow::ensure!(
         !(arguments.input.is_stdin() && arguments.solution.as_os_str() == "-"),
         "only one of the instance and the solution can come from stdin"
@@ -48,8 +56,14 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let (bytes, label) = input::read(&arguments.solution)?;
     let mut solution = formats::read_solution(&bytes, &label, &instance)?;
     (solution.norm, solution.eps) = (norm.or(solution.norm), eps.or(solution.eps));
-    match formats::verify(&instance, &solution) {
+    let start = Instant::now();
+    let is_late = || start.elapsed().as_secs_f64() > time_limit;
+    match formats::verify_until(&instance, &solution, is_late) {
         Ok(verified) => writeln!(out, "{verified}")?,
+        Err(VerifyError::Certificate(CertificateError::Stopped)) => anyhow::bail!(
+            "{label}: the certificate was not checked within {time_limit} s, so the lower bound is \
+             neither proved nor refuted; the other claims hold. Give a longer --time-limit, or inf"
+        ),
         Err(fault) => {
             say!("WRONG: {label}: {fault}");
             return Ok(Exit::CheckFailed);

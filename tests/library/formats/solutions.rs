@@ -73,6 +73,25 @@ fn eps_is_compared_exactly() {
 }
 
 #[test]
+fn a_run_and_verify_agree_at_the_edge_of_eps() {
+    // The bound is the long job and the makespan both jobs, so the gap is short / long. Floating
+    // point takes the first for within eps, and the second for beyond.
+    let cases =
+        [(458_638_530_204_765, 152_879_494_780_304, 0.3333333, false), (100, 29, 0.29, true)];
+    for (long, short, eps, is_within) in cases {
+        let instance = instance(format!("job,a\nx,{long}\ny,{short}\n"), "a=1");
+        let [objective, bound] = [long + short, long].map(|t| Value::from_ticks(&instance, t));
+        assert_eq!(Status::proved(objective, bound, Some(eps)).is_some(), is_within);
+        let claim = format!(
+            r#"{{"assignment": [[0,0],[0,0]], "status": "within-eps", "eps": {eps}, "lower_bound": {long}}}"#
+        );
+        assert_eq!(check(&instance, &claim).is_ok(), is_within);
+        let outcome = run(&instance, "cbc", Objective::Makespan, Some(eps));
+        assert_eq!(outcome.lower_bound == Some(bound), is_within, "{outcome:?}");
+    }
+}
+
+#[test]
 fn a_bound_without_a_certificate_is_called_unchecked() {
     let outside = r#"{"assignment": [[1,0],[0,0],[0,1]], "lower_bound": 5.999999, "solver": "mine",
         "stats": {"nodes": 4, "tree": [1]}}"#;
