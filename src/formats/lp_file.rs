@@ -2,57 +2,115 @@
 
 use std::fmt;
 use std::io::{self, BufWriter, Write};
+use std::ops::Range;
 
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
+use crate::model::schedule::Machine;
+use crate::model::ticks::peak;
 
 /// Readers limit the length of a line, some to 255 characters.
 const TERMS_PER_LINE: usize = 4;
+/// Solvers' tolerances are absolute. They suit a longest job of 10 to these powers.
+const SAFE_MAGNITUDES: Range<i32> = -3..8;
+/// Any other longest job is scaled to this magnitude.
+const SCALED_MAGNITUDE: i32 = 3;
+/// HiGHS refuses a coefficient from 10 to this power on.
+const REFUSED_MAGNITUDE: i32 = 15;
+/// A cost of over so many times all jobs' lengths is in no good schedule, and upsets solvers.
+const HOPELESS: u64 = 1000;
 
-/// Writes the makespan model in the user's units: minimise `makespan`, where the binary `x_J_K_I`
-/// puts job J on machine I of type K, all from 0. Users' names stay out, as the format bars most.
+/// Writes the makespan model: minimise `makespan`, where the binary `x_J_K_I` puts job J on machine
+/// I of type K, all from 0. Users' names stay out, as the format bars most.
+///
+/// Very large or small costs are scaled by a power of ten, and very small ones scale the objective
+/// too. A comment at the top of the file then says how.
 pub fn write_lp(instance: &Instance, writer: impl Write) -> io::Result<()> {
     let out = &mut BufWriter::new(writer);
+    let model = Model::new(instance);
     writeln!(out, "\\ x_J_K_I = 1 puts job J on machine I of type K; all are counted from 0.")?;
-    writeln!(out, "Minimize\n objective: makespan\nSubject To")?;
+    model.write_objective(out)?;
     for job in 0..instance.jobs() {
         write!(out, " job_{job}:")?;
-        write_wrapped(out, placements(instance, job), |out, x| write!(out, " + {x}"))?;
+        write_wrapped(out, model.placements(job), |out, x| write!(out, " + {x}"))?;
         writeln!(out, " = 1")?;
     }
-    for (kind, machine_type) in instance.types().iter().enumerate() {
-        for index in 0..machine_type.machines {
-            write_loads(out, instance, kind, index)?;
-        }
+    for Machine { kind, index } in instance.all_machines() {
+        model.write_loads(out, kind, index)?;
     }
     writeln!(out, "Binaries")?;
-    let all = (0..instance.jobs()).flat_map(|job| placements(instance, job));
+    let all = (0..instance.jobs()).flat_map(|job| model.placements(job));
     write_wrapped(out, all, |out, x| write!(out, " {x}"))?;
     writeln!(out, "\nEnd")?;
     out.flush()
 }
 
-fn write_loads(
-    out: &mut impl Write,
-    instance: &Instance,
-    kind: usize,
-    index: usize,
-) -> io::Result<()> {
-    for dimension in 0..instance.dimensions() {
-        write!(out, " load_{kind}_{index}_{dimension}:")?;
-        let costs = (0..instance.jobs())
-            .filter_map(|job| Some((job, instance.cost(job, kind)?[dimension])));
-        write_wrapped(out, costs.filter(|&(_, ticks)| ticks > 0), |out, (job, ticks)| {
-            write!(
-                out,
-                " + {} {}",
-                Value::from_ticks(instance, ticks),
-                Placement { job, kind, index }
-            )
-        })?;
-        writeln!(out, " - makespan <= 0")?;
+struct Model<'a> {
+    instance: &'a Instance,
+    /// Loads count in 10 to this power of the user's unit.
+    scale: i32,
+    /// Placements that cost more ticks are left out.
+    cap: u64,
+}
+
+impl<'a> Model<'a> {
+    fn new(instance: &'a Instance) -> Self {
+        let lengths = (0..instance.jobs()).map(|job| instance.length(job));
+        let digits = lengths.clone().max().and_then(u64::checked_ilog10);
+        let magnitude = digits.map(|digits| digits as i32 - instance.decimals());
+        let extreme = magnitude.filter(|magnitude| !SAFE_MAGNITUDES.contains(magnitude));
+        let scale = extreme.map_or(0, |magnitude| magnitude - SCALED_MAGNITUDE);
+        Model { instance, scale, cap: lengths.sum::<u64>().saturating_mul(HOPELESS) }
     }
-    Ok(())
+
+    /// Writes up to the first job's row.
+    fn write_objective(&self, out: &mut impl Write) -> io::Result<()> {
+        let scale = self.scale;
+        if scale == 0 {
+            return writeln!(out, "Minimize\n objective: makespan\nSubject To");
+        }
+        writeln!(out, "\\ Loads are scaled: the makespan is 1e{scale} times scaled_makespan.")?;
+        if scale > 0 {
+            writeln!(out, "Minimize\n objective: 1e{scale} scaled_makespan\nSubject To")?;
+            return writeln!(out, " unit: makespan - 1e{scale} scaled_makespan = 0");
+        }
+        // In the user's units, all schedules would lie within a solver's absolute gap.
+        writeln!(out, "\\ So is the objective: multiply its value by 1e{scale}.")?;
+        writeln!(out, "Minimize\n objective: scaled_makespan\nSubject To")?;
+        if -scale < REFUSED_MAGNITUDE {
+            writeln!(out, " unit: 1e{} makespan - scaled_makespan = 0", -scale)?;
+        }
+        Ok(())
+    }
+
+    fn write_loads(&self, out: &mut impl Write, kind: usize, index: usize) -> io::Result<()> {
+        let (exponent, makespan) = match self.scale {
+            0 => (None, "makespan"),
+            scale => (Some(-self.instance.decimals() - scale), "scaled_makespan"),
+        };
+        let cost = |job| self.instance.cost(job, kind).filter(|cost| peak(cost) <= self.cap);
+        for dimension in 0..self.instance.dimensions() {
+            write!(out, " load_{kind}_{index}_{dimension}:")?;
+            let costs =
+                (0..self.instance.jobs()).filter_map(|job| Some((job, cost(job)?[dimension])));
+            write_wrapped(out, costs.filter(|&(_, ticks)| ticks > 0), |out, (job, ticks)| {
+                let x = Placement { job, kind, index };
+                match exponent {
+                    None => write!(out, " + {} {x}", Value::from_ticks(self.instance, ticks)),
+                    Some(exponent) => write!(out, " + {ticks}e{exponent} {x}"),
+                }
+            })?;
+            writeln!(out, " - {makespan} <= 0")?;
+        }
+        Ok(())
+    }
+
+    fn placements(&self, job: usize) -> impl Iterator<Item = Placement> {
+        self.instance.options_within(job, self.cap).flat_map(move |(kind, _)| {
+            let machines = 0..self.instance.types()[kind].machines;
+            machines.map(move |index| Placement { job, kind, index })
+        })
+    }
 }
 
 struct Placement {
@@ -65,12 +123,6 @@ impl fmt::Display for Placement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "x_{}_{}_{}", self.job, self.kind, self.index)
     }
-}
-
-fn placements(instance: &Instance, job: usize) -> impl Iterator<Item = Placement> {
-    instance.options(job).flat_map(move |(kind, _)| {
-        (0..instance.types()[kind].machines).map(move |index| Placement { job, kind, index })
-    })
 }
 
 fn write_wrapped<W: Write, T>(

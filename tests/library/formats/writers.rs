@@ -62,3 +62,23 @@ End
 ";
     assert_eq!(String::from_utf8(bytes).unwrap(), expected);
 }
+
+#[test]
+fn the_lp_file_scales_extreme_costs_and_leaves_out_hopeless_ones() {
+    let lp = |costs: &str| {
+        let mut bytes = Vec::new();
+        write_lp(&instance(format!("job,a,b\nx,{costs}\n"), "a=1,b=1"), &mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
+    };
+    for (costs, line) in [
+        ("1.5e-7,2e-7", " objective: scaled_makespan\n"),
+        ("1.5e-7,2e-7", " unit: 1e10 makespan - scaled_makespan = 0\n"),
+        ("1.5e-7,2e-7", " + 15e2 x_0_0_0 - scaled_makespan <= 0\n"),
+        ("1.5e15,2e15", " objective: 1e12 scaled_makespan\n"),
+        ("1.5e15,2e15", " + 1500000000000000e-12 x_0_0_0 - scaled_makespan <= 0\n"),
+        ("3,1e15", " job_0: + x_0_0_0 = 1\n"),
+        ("3,1e15", " load_1_0_0: - makespan <= 0\n"),
+    ] {
+        assert!(lp(costs).contains(line), "no {line:?} in {}", lp(costs));
+    }
+}
