@@ -31,6 +31,16 @@ fn large_costs_are_exact_to_the_tick() {
     }
 }
 
+/// Given these costs as they are, CBC calls a makespan of 20,000,046 optimal, 19 too many.
+#[test]
+fn costs_that_differ_by_the_tolerance_are_exact() {
+    let mut builder = Instance::builder(["a", "b", "c", "d"].map(|name| (name, 1)), 1).unwrap();
+    for above in [&[11, 45, 81, 47][..], &[5, 53, 23], &[17, 38, 4, 89], &[8, 30, 23], &[50]] {
+        builder.job(&[0, 1, 2, 3].map(|kind| Some([10_000_000 + above.get(kind)?]))).unwrap();
+    }
+    assert_exact(&builder.build(), Objective::Makespan, "five jobs");
+}
+
 #[test]
 fn costs_of_all_magnitudes_are_exact() {
     for seed in 0..60 {
@@ -84,19 +94,35 @@ fn eps_is_a_proved_gap() {
     assert!(stopped_early > 10);
 }
 
+/// The limit doubles until CBC has solved its root LP, whose bound is the planted optimum.
 #[test]
 fn a_time_limit_at_any_stage_leaves_a_true_bound() {
-    for seed in 0..8 {
-        let instance = planted(seed, 5, 6, 2, 100_000);
-        let mut options = Options::new(Algorithm::named("cbc").unwrap());
-        options.time_limit = Some(Duration::from_millis(2 << (seed % 8)));
-        let outcome = fewtypes::solve(&instance, &options).unwrap();
-        assert_eq!(outcome.status, Status::TimeLimit, "seed {seed}");
-        assert!(
-            outcome.lower_bound.is_none_or(|bound| bound.ticks() <= Some(100_000)),
-            "{outcome:?}"
-        );
+    for optimum in [100_000, 10_000_000_000] {
+        let is_from_cbc = |doublings: u32| {
+            let mut options = Options::new(Algorithm::named("cbc").unwrap());
+            options.time_limit = Some(Duration::from_millis(1 << doublings));
+            let instance = planted(doublings.into(), 5, 6, 2, optimum);
+            let outcome = fewtypes::solve(&instance, &options).unwrap();
+            assert_eq!(outcome.status, Status::TimeLimit, "{outcome:?}");
+            let bound = outcome.lower_bound.map_or(0, |bound| bound.ticks().unwrap());
+            assert!(bound <= optimum, "{outcome:?}");
+            bound >= optimum - optimum / 10_000
+        };
+        assert!((0..16).any(is_from_cbc), "CBC gave no bound near {optimum}");
     }
+}
+
+#[test]
+fn the_seed_reaches_cbc() {
+    let instance = planted(3, 2, 3, 1, 1000);
+    let schedule = |seed| {
+        let mut options = Options::new(Algorithm::named("cbc").unwrap());
+        (options.seed, options.eps) = (seed, Some(0.05));
+        fewtypes::solve(&instance, &options).unwrap().schedule.unwrap()
+    };
+    let first = schedule(0);
+    assert_eq!(schedule(0), first);
+    assert!((1..10).any(|seed| schedule(seed) != first));
 }
 
 #[test]

@@ -20,10 +20,15 @@ fn near_equal(seed: u64, shape: Shape) -> Instance {
 
 /// Runs the algorithm on the makespan and on a norm. One that honours eps must prove it.
 fn assert_truthful(algorithm: Algorithm, seed: u64, eps: f64) {
+    // CBC tries every order of equal machines, which takes seconds beyond this size.
+    let (max_jobs, max_machines) = if algorithm.name() == "cbc" { (6, 4) } else { (8, 9) };
     let norm = Objective::Norm([2.0, 1.5, 3.0, 2.0, 20.0][seed as usize % 5]);
     let shape = if seed.is_multiple_of(2) { Shape::SCALAR } else { Shape::VECTOR };
     for (objective, shape) in [(Objective::Makespan, shape), (norm, Shape::SCALAR)] {
-        let instance = near_equal(seed, shape);
+        let instance = near_equal(seed, Shape { max_jobs, ..shape });
+        if instance.machines() > max_machines {
+            continue;
+        }
         let outcome = run(&instance, algorithm.name(), objective, Some(eps));
         if outcome.status == Status::Unsupported && !algorithm.honours_eps() {
             continue;
@@ -51,6 +56,11 @@ fn assert_truthful_at(name: &str, count: u64, eps: &[f64]) {
     for seed in seeds(count) {
         assert_truthful(Algorithm::named(name).unwrap(), seed, eps[seed as usize % eps.len()]);
     }
+}
+
+#[test]
+fn cbc_is_truthful() {
+    assert_truthful_at("cbc", 400, &[0.0, 0.0, 0.0, 0.0, 1e-9, 3e-6, 0.01]);
 }
 
 #[test]

@@ -35,26 +35,30 @@ pub(super) struct Column {
     pub machine: Machine,
     /// The jobs that it may take, each with its binary.
     jobs: Vec<(usize, Variable)>,
-    /// Its load in the start, in the first dimension.
-    pub start_load: u64,
+    /// The jobs that it has in the start.
+    start: Vec<usize>,
 }
 
 impl Column {
-    /// How many of `jobs`, which are in order, the machine takes.
-    pub fn count(&self, jobs: &[usize]) -> Expression {
-        let among = self.jobs.iter().filter(|(job, _)| jobs.binary_search(job).is_ok());
-        among.map(|&(_, binary)| binary).sum()
+    /// How many jobs it may take.
+    pub fn jobs(&self) -> usize {
+        self.jobs.len()
     }
 }
 
 pub(super) struct Assignment<'a> {
     instance: &'a Instance,
     pub machines: Vec<Column>,
+    /// The largest cost that has a binary.
+    pub largest_cost: u64,
 }
 
 impl<'a> Assignment<'a> {
     /// Adds the binaries, leaving out costs above `cap` and machines beyond one for each job.
     /// CBC takes a start only if it lists every variable.
+    ///
+    /// Without a start, a type's machine i also leaves out the type's first i jobs. Any schedule
+    /// meets that once its machines are numbered in order of first use.
     pub fn new(
         instance: &'a Instance,
         variables: &mut ProblemVariables,
@@ -62,25 +66,26 @@ impl<'a> Assignment<'a> {
         start: Option<&Schedule>,
     ) -> Self {
         let start = start.map(compacted);
-        let mut machines = Vec::new();
+        let (mut machines, mut largest_cost) = (Vec::new(), 0);
         for (kind, machine_type) in instance.types().iter().enumerate() {
             let fitting = |job| Some((job, instance.cost(job, kind).filter(|c| peak(c) <= cap)?));
             let fitting: Vec<_> = (0..instance.jobs()).filter_map(fitting).collect();
             for index in 0..machine_type.machines.min(fitting.len()) {
                 let machine = Machine { kind, index };
-                let mut column = Column { machine, jobs: Vec::new(), start_load: 0 };
-                for &(job, cost) in &fitting {
+                let mut column = Column { machine, jobs: Vec::new(), start: Vec::new() };
+                for &(job, cost) in &fitting[if start.is_some() { 0 } else { index }..] {
                     let mut binary = variable().binary();
                     if let Some(start) = &start {
                         binary = binary.initial(u8::from(start[job] == machine));
-                        column.start_load += if start[job] == machine { cost[0] } else { 0 };
+                        column.start.extend((start[job] == machine).then_some(job));
                     }
+                    largest_cost = largest_cost.max(peak(cost));
                     column.jobs.push((job, variables.add(binary)));
                 }
                 machines.push(column);
             }
         }
-        Assignment { instance, machines }
+        Assignment { instance, machines, largest_cost }
     }
 
     /// The model that minimises `objective` and places each job once.
@@ -104,10 +109,25 @@ impl<'a> Assignment<'a> {
     ) -> Expression {
         let mut sum = Expression::with_capacity(column.jobs.len());
         for &(job, binary) in &column.jobs {
-            let cost = self.instance.cost(job, column.machine.kind).expect("a job that fits");
-            sum.add_mul(weight(cost[dimension]), binary);
+            sum.add_mul(weight(self.cost(column, job)[dimension]), binary);
         }
         sum
+    }
+
+    /// What that sum is in the start.
+    pub fn start_sum(&self, column: &Column, dimension: usize, weight: impl Fn(u64) -> u64) -> u64 {
+        column.start.iter().map(|&job| weight(self.cost(column, job)[dimension])).sum()
+    }
+
+    /// The start's makespan if each cost is replaced by its `weight`.
+    pub fn start_makespan(&self, weight: impl Fn(u64) -> u64 + Copy) -> u64 {
+        let dimensions = 0..self.instance.dimensions();
+        let loads = |column| dimensions.clone().map(move |d| self.start_sum(column, d, weight));
+        self.machines.iter().flat_map(loads).max().unwrap_or(0)
+    }
+
+    fn cost(&self, column: &Column, job: usize) -> &[u64] {
+        self.instance.cost(job, column.machine.kind).expect("a job that fits")
     }
 
     /// The schedule that CBC's values describe. Without an incumbent they describe none.

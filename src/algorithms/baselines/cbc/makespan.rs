@@ -1,122 +1,113 @@
-//! The makespan model, and a second one for the last ticks, which floating point cannot tell apart.
+//! The two models of the makespan.
+//!
+//! CBC loses schedules when costs differ by about its tolerances. So these models have only small
+//! whole coefficients: a schedule meets a row or breaks it by 1, which CBC can tell apart.
 
-use std::collections::BTreeSet;
+use good_lp::{Constraint, Expression, ProblemVariables, SolverModel, variable};
 
-use good_lp::solvers::coin_cbc::CoinCbcProblem;
-use good_lp::{Expression, ProblemVariables, SolverModel, variable};
-
-use super::assignment::{Assignment, NEGLIGIBLE};
-use super::cover::{self, Cover};
-use super::search::{Answer, Goal, search};
-use crate::base::figures::{BoundSource, ScheduleSource};
+use super::assignment::{Assignment, Column};
+use super::search::{Goal, search};
+use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Run};
 
-/// CBC's bound is believed to this share of the start's makespan, ten times its own tolerances.
-const TOLERANCE: f64 = 1e-6;
-/// Ticks are scaled down until the start's makespan is at most this.
-const LARGEST_LOAD: f64 = 16384.0;
+/// Costs are rounded down until they are below this many units. More would lose less of the
+/// bound, but bring one unit closer to CBC's tolerances of 1e-7.
+const LARGEST_COST: u64 = 1 << 17;
+/// CBC's bound is lowered by this part of a unit before it is rounded up.
+const TOLERANCE: f64 = 0.25;
+/// Of the digits in the exact model.
+const BASE: u64 = 1 << 10;
 
 pub(super) fn solve(run: &Run) -> Result<(), Halt> {
-    run.checkpoint()?;
-    minimise(run)?;
-    // Only a makespan of some 300,000 ticks or more gets here with eps unproved.
-    let mut covers = BTreeSet::new();
-    while improve(run, &mut covers)? {}
+    minimise_rounded(run)?;
+    // Eps is still unproved only if rounding has hidden too much.
+    while decide_exactly(run)? {}
     Ok(())
 }
 
-/// Minimises T, where every load is at most T.
-fn minimise(run: &Run) -> Result<(), Halt> {
-    let (upper, unit) = (run.makespan() as f64, unit(run));
+/// Minimises T, where every load is at most T, with costs rounded down to whole units. That can only
+/// lower the optimum, so the bound holds for the true costs.
+fn minimise_rounded(run: &Run) -> Result<(), Halt> {
+    run.checkpoint()?;
+    let (upper, start) = (run.makespan(), run.schedule());
     let mut variables = ProblemVariables::new();
-    let start = run.schedule();
-    let assignment = Assignment::new(run.instance, &mut variables, upper as u64, start.as_ref());
-    let makespan =
-        variables.add(variable().min(run.makespan_bound() as f64 / unit).initial(upper / unit));
+    let assignment = Assignment::new(run.instance, &mut variables, upper, start.as_ref());
+    let unit = (assignment.largest_cost / LARGEST_COST + 1).next_power_of_two();
+    let least = run.makespan_bound() / unit;
+    let first = assignment.start_makespan(|ticks| ticks / unit).max(least);
+    let makespan = variables.add(variable().min(least as f64).initial(first as f64));
     let mut model = assignment.model(variables, makespan.into());
-    limit_loads(run, &mut model, &assignment, &makespan.into())?;
+    for column in &assignment.machines {
+        run.checkpoint()?;
+        for dimension in 0..run.instance.dimensions() {
+            let load = assignment.sum(column, dimension, |ticks| (ticks / unit) as f64);
+            model.add_constraint(load.leq(makespan));
+        }
+    }
 
-    let tolerance = (TOLERANCE * upper).max(1e-3);
+    // The gap leaves room for what rounding may hide of a load, and for the tolerance.
+    let hidden = (assignment.start_makespan(|_| unit - 1) + unit) as f64 / upper as f64;
     let goal = Goal {
-        start: Some(upper / unit),
-        // What is left of a tick after the tolerance still rounds up to the objective.
-        increment: (1.0 - 3.0 * tolerance).max(tolerance) / unit,
-        gap: (run.eps() / (1.0 + run.eps()) - 10.0 * TOLERANCE).max(0.0),
+        start: Some(first as f64),
+        // What is left of a unit after the tolerance still rounds up to the objective.
+        increment: 0.9 - TOLERANCE,
+        gap: (run.eps() / (1.0 + run.eps()) - hidden).max(0.0),
     };
     let answer = search(run, model, &assignment, &goal)?;
-    offer(run, &answer)?;
+    let bound = answer.bound.map(|units| ((units - TOLERANCE).ceil() * unit as f64) as u64);
     // A bound above a schedule that we hold is a numerical failure, and proves nothing.
-    let bound =
-        answer.bound.map(|bound| bound * unit - tolerance).filter(|&b| b <= run.makespan() as f64);
-    if let Some(bound) = bound {
-        run.raise_makespan_bound(bound.ceil() as u64, BoundSource::Cbc)?;
+    if let Some(bound) = bound.filter(|&bound| bound <= run.makespan()) {
+        run.raise_makespan_bound(bound, BoundSource::Cbc)?;
     }
     if answer.timed_out { Err(Halt::TimeLimit) } else { Ok(()) }
 }
 
-/// Asks for a schedule one tick better than the best, and says whether to ask again.
-///
-/// The loads get the tolerance as slack, so that CBC cannot lose such a schedule. What the slack
-/// lets through is found in integers and cut off by covers, whose coefficients are all 1.
-fn improve(run: &Run, covers: &mut BTreeSet<Cover>) -> Result<bool, Halt> {
+/// Asks for a schedule within the target whose refutation would prove eps. Says whether it got one.
+fn decide_exactly(run: &Run) -> Result<bool, Halt> {
     run.checkpoint()?;
-    let upper = run.makespan();
-    let (target, known) = (upper - 1, covers.len());
-    covers.extend(cover::find(run.instance, &run.schedule().expect("a start"), target));
+    let target = run.decisive_target().expect("the start has been offered");
     let mut variables = ProblemVariables::new();
     let assignment = Assignment::new(run.instance, &mut variables, target, None);
-    let mut model = assignment.model(variables, Expression::default());
-    limit_loads(
-        run,
-        &mut model,
-        &assignment,
-        &(upper as f64 * (1.0 + TOLERANCE) / unit(run)).into(),
-    )?;
-    for cover in covers.iter() {
-        for column in assignment.machines.iter().filter(|column| column.machine.kind == cover.kind)
-        {
-            model.add_constraint(column.count(&cover.jobs).leq(cover.most as f64));
-        }
-    }
-
-    let answer = search(run, model, &assignment, &Goal::default())?;
-    offer(run, &answer)?;
-    if answer.bound == Some(f64::INFINITY) {
-        run.raise_makespan_bound(upper, BoundSource::Cbc)?;
-    }
-    if answer.timed_out {
-        return Err(Halt::TimeLimit);
-    }
-    let Some(schedule) = answer.schedule else { return Ok(false) };
-    covers.extend(cover::find(run.instance, &schedule, target));
-    Ok(covers.len() > known || run.makespan() < upper)
-}
-
-/// The ticks in one unit of the model: a power of two, so that scaling is exact.
-fn unit(run: &Run) -> f64 {
-    (run.makespan() as f64 / LARGEST_LOAD).log2().ceil().max(0.0).exp2()
-}
-
-fn limit_loads(
-    run: &Run,
-    model: &mut CoinCbcProblem,
-    assignment: &Assignment,
-    limit: &Expression,
-) -> Result<(), Halt> {
-    let (least, unit) = (NEGLIGIBLE * run.makespan() as f64, unit(run));
-    let weight = |cost| if (cost as f64) < least { 0.0 } else { cost as f64 / unit };
+    let mut rows = Vec::new();
     for column in &assignment.machines {
         run.checkpoint()?;
         for dimension in 0..run.instance.dimensions() {
-            model.add_constraint(assignment.sum(column, dimension, weight).leq(limit.clone()));
+            rows.extend(digit_rows(&assignment, &mut variables, column, dimension, target));
         }
     }
-    Ok(())
+    let mut model = assignment.model(variables, Expression::default()).with_all(rows);
+    // Cuts combine the digits' rows into rows of large numbers again, and then lose schedules.
+    model.set_parameter("cuts", "off");
+    // The carries follow from the binaries, so branching on them is wasted.
+    model.set_parameter("costStrategy", "01first");
+    let answer = search(run, model, &assignment, &Goal::default())?;
+    if answer.bound == Some(f64::INFINITY) {
+        run.raise_makespan_bound(target + 1, BoundSource::Cbc)?;
+    }
+    if answer.timed_out { Err(Halt::TimeLimit) } else { Ok(run.makespan() <= target) }
 }
 
-fn offer(run: &Run, answer: &Answer) -> Result<(), Halt> {
-    answer
-        .schedule
-        .clone()
-        .map_or(Ok(()), |schedule| run.offer(schedule, ScheduleSource::Cbc).map(drop))
+/// Keeps a load within `target`, added up as on paper. Each digit has the row
+///
+/// Σ digit of cost × binary + carry in − BASE × carry out ≤ digit of target,
+///
+/// with whole carries. The highest digit carries nothing out, and has all the rest of the target.
+fn digit_rows(
+    assignment: &Assignment,
+    variables: &mut ProblemVariables,
+    column: &Column,
+    dimension: usize,
+    target: u64,
+) -> Vec<Constraint> {
+    let (mut rows, mut place, mut carried) = (Vec::new(), 1, Expression::default());
+    while assignment.largest_cost / place >= BASE {
+        let digit = |ticks: u64| (ticks / place % BASE) as f64;
+        let carry = variables.add(variable().integer().min(0).max(column.jobs() as f64));
+        let sum = assignment.sum(column, dimension, digit) + carried;
+        rows.push((sum - BASE as f64 * carry).leq(digit(target)));
+        (place, carried) = (place * BASE, carry.into());
+    }
+    let rest = |ticks: u64| (ticks / place) as f64;
+    rows.push((assignment.sum(column, dimension, rest) + carried).leq(rest(target)));
+    rows
 }

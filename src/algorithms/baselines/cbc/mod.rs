@@ -1,7 +1,6 @@
 //! `cbc`: the assignment MIP, started from LPT and solved by CBC.
 
 mod assignment;
-mod cover;
 mod makespan;
 mod norm;
 mod search;

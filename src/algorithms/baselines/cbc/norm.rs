@@ -7,11 +7,13 @@ use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 
 use super::assignment::{Assignment, MAX_COEFFICIENTS, NEGLIGIBLE};
 use super::search::{Answer, Goal, search};
-use crate::base::figures::{BoundSource, ScheduleSource};
+use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Run};
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
 
+/// For the two tolerances by which CBC can overrate a bound: far below the two margins here.
+const CBC_TOLERANCE: &str = "1e-9";
 /// CBC's bound on the sum of powers is believed to this share of the best sum so far.
 const SUM_TOLERANCE: f64 = 2e-7;
 /// The norm that follows is lowered by this share too, as a power magnifies an error in a load.
@@ -39,9 +41,6 @@ pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
     loop {
         let upper = run.norm();
         let answer = minimise(run, p, &tangents)?;
-        if let Some(schedule) = &answer.schedule {
-            run.offer(schedule.clone(), ScheduleSource::Cbc)?;
-        }
         let share = answer.bound.map(|bound| (bound / SCALE - SUM_TOLERANCE).max(0.0));
         let bound = share.map(|share| upper * share.powf(p.recip()) * (1.0 - LOAD_TOLERANCE));
         // A bound above a schedule that we hold is a numerical failure, and proves nothing.
@@ -110,9 +109,10 @@ fn minimise(run: &Run, p: f64, tangents: &Tangents) -> Result<Answer, Halt> {
     let (mut objective, mut rows) = (Expression::default(), Vec::new());
     for column in &assignment.machines {
         run.checkpoint()?;
+        let start_load = assignment.start_sum(column, 0, |ticks| ticks);
         let load = variable().min(0).max(SCALE * (1.0 + LOAD_TOLERANCE));
-        let load = variables.add(load.initial(SCALE * share(column.start_load)));
-        let cost = variables.add(variable().min(0).initial(SCALE * power(column.start_load)));
+        let load = variables.add(load.initial(SCALE * share(start_load)));
+        let cost = variables.add(variable().min(0).initial(SCALE * power(start_load)));
         objective += cost;
         rows.push(assignment.sum(column, 0, |ticks| kept(share(ticks))).leq(load));
         // The power of a sum is at least the sum of the powers: what the LP needs for large jobs.
@@ -124,7 +124,11 @@ fn minimise(run: &Run, p: f64, tangents: &Tangents) -> Result<Answer, Halt> {
             }
         }
     }
-    let model = assignment.model(variables, objective).with_all(rows);
+    let mut model = assignment.model(variables, objective).with_all(rows);
+    // Cuts from rows of real numbers can lose schedules, by an amount that no tolerance bounds.
+    model.set_parameter("cuts", "off");
+    model.set_parameter("dualTolerance", CBC_TOLERANCE);
+    model.set_parameter("integerTolerance", CBC_TOLERANCE);
     let goal = Goal {
         start: Some(SCALE),
         increment: SCALE * 1e-8,

@@ -7,7 +7,7 @@ use good_lp::solvers::coin_cbc::CoinCbcProblem;
 use good_lp::{ResolutionError, SolverModel};
 
 use super::assignment::Assignment;
-use crate::base::figures::Phase;
+use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::Schedule;
 
@@ -16,13 +16,20 @@ const SETTINGS: &[(&str, &str)] = &[
     ("feasibilityPump", "off"),
     ("log", "0"),
     ("preprocess", "off"),
+    ("presolve", "off"),
     ("slog", "0"),
     ("timeMode", "elapsed"),
 ];
 
-/// What each call sets from its run.
+/// What depends on the model or the run.
 const SETTINGS_BY_RUN: &[(&str, &str)] = &[
-    ("increment", "just under one tick, or the tolerance"),
+    ("costStrategy", "01first in the exact model"),
+    ("cuts", "off in the exact model and for a norm"),
+    ("dualTolerance", "1e-9 for a norm"),
+    ("increment", "under one unit, or 1e-8 of the start for a norm"),
+    ("integerTolerance", "1e-9 for a norm"),
+    ("randomCbcSeed", "from the run's seed"),
+    ("randomSeed", "from the run's seed"),
     ("ratioGap", "from eps, when given"),
     ("seconds", "the time left"),
 ];
@@ -52,6 +59,7 @@ pub(super) struct Answer {
     pub timed_out: bool,
 }
 
+/// Runs CBC, and offers its best schedule to the run.
 pub(super) fn search(
     run: &Run,
     mut model: CoinCbcProblem,
@@ -63,6 +71,10 @@ pub(super) fn search(
     SETTINGS.iter().for_each(|(name, value)| model.set_parameter(name, value));
     model.set_parameter("increment", &goal.increment.to_string());
     model.set_parameter("ratioGap", &goal.gap.to_string());
+    // CBC takes a seed of 0 for the time of day.
+    let seed = (run.settings.seed % i32::MAX as u64 + 1).to_string();
+    model.set_parameter("randomCbcSeed", &seed);
+    model.set_parameter("randomSeed", &seed);
     if let Some(left) = time_left {
         // good_lp's own setter would round up to whole seconds.
         model.set_parameter("seconds", &left.as_secs_f64().min(1e9).to_string());
@@ -95,5 +107,9 @@ pub(super) fn search(
         (Status::Finished, _) if !late => Some(cutoff.min(objective * (1.0 - goal.gap))),
         _ => None,
     };
-    Ok(Answer { schedule: assignment.read(&solution), bound, timed_out })
+    let schedule = assignment.read(&solution);
+    if let Some(schedule) = &schedule {
+        run.offer(schedule.clone(), ScheduleSource::Cbc)?;
+    }
+    Ok(Answer { schedule, bound, timed_out })
 }
