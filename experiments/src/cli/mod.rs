@@ -5,6 +5,7 @@ mod exit;
 mod generate;
 mod init;
 mod input;
+mod interrupts;
 mod list;
 mod output;
 mod size;

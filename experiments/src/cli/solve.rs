@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, formats};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::exit::Exit;
 use super::input::{self, Input};
+use super::interrupts::Interrupts;
 use super::output::{self, Format};
 use super::summary;
 use crate::console::{self, Output, say};
@@ -125,15 +125,14 @@ fn print(
 
 /// Returns by the cutoff or at Ctrl-C, whether the algorithm does or not.
 fn solve(instance: &Arc<Instance>, options: &Options, verbose: bool) -> Result<Outcome> {
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    let interrupts = Interrupts::block();
     let watch = Watch::new(verbose, None);
     watch.solve(Arc::clone(instance), options.clone())?;
     let interrupted = Arc::clone(&watch);
     std::thread::spawn(move || {
-        let mut signals = signals.forever();
-        signals.next();
+        interrupts.wait();
         interrupted.stop(Status::TimeLimit, Some("interrupted".to_owned()));
-        signals.next();
+        interrupts.wait();
         watch::leave(Exit::Interrupted as i32);
     });
     let cutoff = options.time_limit.map_or(Duration::MAX, watch::cutoff);

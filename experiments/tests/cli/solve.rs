@@ -1,6 +1,7 @@
 //! `solve` and `verify`.
 
 use std::io::{BufRead, BufReader};
+use std::time::Duration;
 
 use rustix::process::Signal;
 
@@ -29,6 +30,32 @@ fn the_default_proves_the_optimum_and_verify_agrees() {
     desk.run("verify graham.json missing.json").exits(2).says("missing.json");
 }
 
+/// The certificate is true, as even costs cannot fill an odd target, but its check tries 2^80 sets.
+#[test]
+fn verify_gives_up_on_an_endless_certificate_but_still_finds_other_faults() {
+    use serde_json::json;
+    let costs: Vec<u64> = (0..80).map(|job| 4000 + 4 * job + 2 * u64::from(job == 0)).collect();
+    let total: u64 = costs.iter().sum();
+    let jobs: Vec<_> = costs.iter().map(|cost| json!({"cost": [[cost]]})).collect();
+    let class = |(job, cost)| json!({"price": cost, "jobs": [job]});
+    let classes: Vec<_> = costs.iter().enumerate().map(class).collect();
+    let prices = json!({"earns": total / 2 - 1, "rates": [0], "classes": classes});
+    let mut solution = json!({
+        "assignment": vec![[0, 0]; 80],
+        "certificate": {"bound": total / 2 + 1, "types": [prices]},
+    });
+    let desk = Desk::new();
+    let instance = json!({"types": [{"name": "cpu", "machines": 2}], "jobs": jobs});
+    desk.write("even.json", instance.to_string());
+    desk.write("slow.json", solution.to_string());
+    let verify = "verify even.json slow.json --time-limit";
+    desk.run(&format!("{verify} 0.05")).exits(2).says("certificate was not checked");
+    desk.run(&format!("{verify} -1")).exits(2).says("time limit is -1");
+    solution["status"] = "optimal".into();
+    desk.write("slow.json", solution.to_string());
+    desk.run(&format!("{verify} inf")).exits(1).says("the status is optimal");
+}
+
 #[test]
 fn text_csv_and_the_plot_show_the_schedule() {
     let desk = Desk::new();
@@ -51,20 +78,24 @@ fn cbc_at_its_limit_prints_nothing_but_its_best_solution() {
     desk.run("verify hard.json solution.json").exits(0).prints("valid, makespan");
 }
 
+/// The pauses reach the building of the model, the check of the start, and the root LP.
 #[test]
 fn ctrl_c_prints_the_best_answer_so_far() {
     let desk = desk_with_hard_instance();
-    let mut child = desk.start("solve hard.json --algorithm cbc --time-limit 600 --format json -v");
-    // The bound is noted after the first schedule has been handed over.
-    let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
-    notes.find(|line| line.as_ref().unwrap().contains("lower bound")).unwrap().unwrap();
-    signal(child.id(), Signal::INT);
-    let solution = Done::from(child.wait_with_output().unwrap()).exits(0).json();
-    assert_eq!(
-        (&solution["status"], &solution["reason"]),
-        (&"time-limit".into(), &"interrupted".into())
-    );
-    assert_eq!(solution["assignment"].as_array().unwrap().len(), 1000);
+    for pause in [0, 100, 200, 1000].map(Duration::from_millis) {
+        let mut child = desk.start("solve hard.json -a cbc --time-limit 60 --format json -v");
+        // The bound is noted after the first schedule has been handed over.
+        let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
+        notes.find(|line| line.as_ref().unwrap().contains("lower bound")).unwrap().unwrap();
+        std::thread::sleep(pause);
+        signal(child.id(), Signal::INT);
+        let solution = Done::from(child.wait_with_output().unwrap()).exits(0).json();
+        assert_eq!(
+            (&solution["status"], &solution["reason"]),
+            (&"time-limit".into(), &"interrupted".into())
+        );
+        assert_eq!(solution["assignment"].as_array().unwrap().len(), 1000);
+    }
 }
 
 #[test]
