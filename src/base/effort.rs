@@ -13,6 +13,10 @@ impl Effort {
         Effort(self.0 + 1)
     }
 
+    pub fn previous(self) -> Option<Effort> {
+        self.0.checked_sub(1).map(Effort)
+    }
+
     pub fn level(self) -> u32 {
         self.0
     }

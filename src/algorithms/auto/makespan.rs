@@ -21,6 +21,8 @@ const FLUID_SHARE: f64 = 0.015;
 /// best schedule. If that way is shorter than `NEAR` of the makespan, it is the least.
 const MOST_CAUTION: f64 = 0.7;
 const NEAR: f64 = 0.003;
+/// A step of the local search takes once more as long for each so many jobs, as it waits for memory.
+const CACHED_JOBS: usize = 80_000;
 
 pub(super) fn solve(run: &Run) -> Result<(), Halt> {
     let area = Area::solve(run, (run.eps() / 20.0).clamp(1e-6, 2e-3))?;
@@ -34,15 +36,16 @@ pub(super) fn solve(run: &Run) -> Result<(), Halt> {
         (Method::Dive, 400_000 + 6000 * jobs),
         (Method::ExactSearch, 1_000_000 + 5000 * jobs),
     ];
+    let slowness = 1 + jobs / CACHED_JOBS;
     take_turns(run, &methods, |thread| {
         let (mut balancer, mut random) = (Balancer::new(run, &area, thread), run.random(!thread));
         move |method, effort, steps| match method {
-            Method::LocalSearch => balancer.improve_best(steps).map(|()| steps),
+            Method::LocalSearch => balancer.improve_best(steps / slowness).map(|()| steps),
             Method::Modes => bounds.prepared().map(|_| steps),
             Method::Bound => {
                 // Precision beyond a small part of the gap that is left would be wasted.
                 let resolution = effort.scale(run.eps().max(run.gap() / 4.0) / 4.0, 0.6);
-                bounds.raise(resolution.max(run.eps() / 16.0), effort, steps, &mut random)
+                bounds.raise(resolution.max(run.eps() / 16.0), 0.0, effort, steps, &mut random)
             }
             Method::Dive => dive(bounds.prepared()?, &mut balancer, effort, steps, &mut random),
             Method::ExactSearch => {

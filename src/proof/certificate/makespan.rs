@@ -34,7 +34,12 @@ pub(super) fn check_leaf(
             let price = price.unwrap_or(as_room);
             lowest_price[rank] = Some(lowest_price[rank].map_or(price, |other| other.min(price)));
             if price > as_room {
-                items.push(Item { id: rank, gain: (price - as_room) as i128, size: cost });
+                items.push(Item {
+                    id: rank,
+                    price: price as i128,
+                    gain: (price - as_room) as i128,
+                    size: cost,
+                });
             }
         }
         let (mut is_exceeded, mut is_stopped) = (false, false);
@@ -90,11 +95,10 @@ impl PoolPrices {
         (dot(&self.rates, room) + self.minima.iter().map(minimum).sum::<i128>()) as u128
     }
 
-    /// What a machine earns with these items, whose gains are above f, and with the room they leave.
+    /// What a machine earns with these items, and with the room they leave.
     pub fn earned(&self, set: &[Item], room: &[u64]) -> u128 {
         let mut left = room.to_vec();
         set.iter().for_each(|item| ticks::subtract(&mut left, item.size));
-        let paid = set.iter().map(|item| item.gain as u128 + self.of_room(item.size));
-        paid.sum::<u128>() + self.of_room(&left)
+        set.iter().map(|item| item.price as u128).sum::<u128>() + self.of_room(&left)
     }
 }

@@ -10,6 +10,10 @@ use crate::model::ticks;
 /// The search recurses once for each item of a set. It gives up on sets that are longer.
 const LONGEST_SET: usize = 2000;
 
+/// Dominated items are sought among so many items or more, within this many times 64 before each.
+const FEWEST_TO_THIN: usize = 8;
+const NEAREST_WORDS: usize = 64;
+
 struct Entry<'a> {
     item: Item<'a>,
     bonus: i128,
@@ -46,10 +50,12 @@ pub(super) fn search(
         return Some(floor);
     }
     let bonus = |item: &Item| item.gain - dot(hint, item.size) - last;
-    let useful = || knapsack.items.iter().filter(|item| bound + bonus(item).min(0) > floor);
+    let useful = knapsack.items.iter().filter(|item| bound + bonus(item).min(0) > floor);
+    let useful = undominated(useful.copied().collect(), knapsack.room, count);
+    let useful = || useful.iter();
     let mut bonuses_on: i128 = useful().map(|item| bonus(item).max(0)).sum();
     let (mut entries, mut gains_before) = (Vec::<Entry>::new(), 0);
-    for &item in useful().chain([&Item { id: 0, gain: 0, size: knapsack.room }]) {
+    for &item in useful().chain([&Item { id: 0, price: 0, gain: 0, size: knapsack.room }]) {
         let (bonus, key) = (bonus(&item), (item.gain, item.size));
         let is_twin = entries.last().is_some_and(|e| (e.item.gain, e.item.size) == key);
         entries.push(Entry { item, bonus, bonuses_on, gains_before, is_twin });
@@ -71,6 +77,31 @@ pub(super) fn search(
     let ceiling = dot(hint, knapsack.room) + count as i128 * last;
     (count <= LONGEST_SET).then(|| search.extend(0, count, 0, ceiling))??;
     Some(search.floor)
+}
+
+/// Drops each item for which there are `count` earlier ones that pay as much and are no larger. A set
+/// of that many lacks one of those, and is no worse with it. Only the nearest ones are looked at.
+fn undominated<'a>(items: Vec<Item<'a>>, room: &[u64], count: usize) -> Vec<Item<'a>> {
+    if items.len() < FEWEST_TO_THIN {
+        return items;
+    }
+    let fitting = Fitting::new(items.iter().map(|item| item.size), room);
+    let is_needed = |&(index, item): &(usize, &Item)| {
+        let words = (0..=index / 64).rev().take(NEAREST_WORDS);
+        let candidates = words.flat_map(|word| {
+            let lowest_cleared = |bits: &u64| Some(bits & bits.wrapping_sub(1));
+            let bits = std::iter::successors(Some(fitting.word(item.size, word)), lowest_cleared);
+            bits.take_while(|&bits| bits != 0)
+                .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+        });
+        let dominates = |&other: &usize| {
+            other < index
+                && items[other].price >= item.price
+                && ticks::fits(items[other].size, item.size)
+        };
+        candidates.filter(dominates).nth(count - 1).is_none()
+    };
+    items.iter().enumerate().filter(is_needed).map(|(_, item)| *item).collect()
 }
 
 impl Search<'_> {

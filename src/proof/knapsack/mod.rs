@@ -21,6 +21,8 @@ pub(crate) type Visit<'a> = &'a mut dyn FnMut(&[Item]) -> Option<i128>;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Item<'a> {
     pub id: usize,
+    /// Its price, and what that is above the worth of its room.
+    pub price: i128,
     pub gain: i128,
     pub size: &'a [u64],
 }
@@ -49,7 +51,7 @@ const FEW_ITEMS: usize = 6;
 
 impl Knapsack<'_> {
     /// Visits the sets that fit and gain more than `floor`, but for those that a visited one is as
-    /// good as in gain and size. Returns whether the search is complete.
+    /// good as in price and size. Returns whether the search is complete.
     pub fn search(mut self, mut floor: i128, stop: Stop, visit: Visit) -> bool {
         if floor < 0 {
             let Some(raised) = visit(&[]) else { return false };
@@ -143,11 +145,9 @@ mod tests {
                 .map(|_| vector(7).iter().zip(vector(2)).map(|(a, b)| a * unit + b / 2).collect())
                 .collect();
             let hints = [vector(1), vector(3)];
-            let item = |id: usize| Item {
-                id,
-                gain: (random.random_range(1..12) * unit).into(),
-                size: &sizes[id],
-            };
+            let gains: Vec<i128> =
+                sizes.iter().map(|_| (random.random_range(1..12) * unit).into()).collect();
+            let item = |id: usize| Item { id, gain: gains[id], price: gains[id], size: &sizes[id] };
             let items: Vec<Item> = (0..sizes.len()).map(item).collect();
             let gain_of = |set: &[Item]| {
                 let fits = |d: usize| set.iter().map(|item| item.size[d]).sum::<u64>() <= room[d];

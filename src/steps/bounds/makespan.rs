@@ -41,11 +41,12 @@ impl<'a> MakespanBounding<'a> {
         self.prepared.get_or_init(prepare).as_ref().map_err(Halt::clone)
     }
 
-    /// Refutes targets until one within `resolution` of the bound stands, or `steps` are spent. Each LP
-    /// may take that many. Returns the work.
+    /// Refutes targets until one within `resolution` of the bound stands, the LP seems to have a
+    /// solution within `enough` of it, or `steps` are spent. Each LP may take that many. Returns the work.
     pub fn raise(
         &self,
         resolution: f64,
+        enough: f64,
         effort: Effort,
         steps: usize,
         random: &mut Random,
@@ -89,7 +90,9 @@ impl<'a> MakespanBounding<'a> {
                 }
                 _ => false,
             };
-            if is_refuted {
+            if is_refuted && estimate <= Some((target as f64 * (1.0 + enough)) as u64) {
+                break;
+            } else if is_refuted {
                 stride = (2.0 * stride).max(1.0 / bound as f64).min(1.0);
             } else {
                 open = target;

@@ -50,7 +50,7 @@ impl<'a> Bounding<'a> {
         self.learnt().last.clone()
     }
 
-    pub fn keep(&self, master: Master<'a>) {
+    fn keep(&self, master: Master<'a>) {
         self.learnt().last = Some(Arc::new(master));
     }
 

@@ -28,6 +28,8 @@ struct Pace {
     reopened: usize,
 }
 
+/// Of the open machines beyond so many, a step fixes a third at any pace. Later steps make up for them.
+const CAREFUL_MACHINES: usize = 500;
 /// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
 const NOISE: f64 = 0.3;
 /// Prices must not move by much more than a pattern may waste. So the proximal step is this many
@@ -56,7 +58,7 @@ impl Pace {
 pub(crate) struct Dive<'a> {
     pub packing: Packing,
     /// The LP before any machine was fixed.
-    pub root: Master<'a>,
+    root: Master<'a>,
     pace: Pace,
     /// As [`Master::work`].
     pub work: usize,
@@ -117,6 +119,7 @@ fn fix_patterns(
     let mut open: Vec<Vec<usize>> = master.members().map(<[usize]>::to_vec).collect();
     let (mut rest, before) = (master.problem.clone(), fixed.len());
     let batch = (pace.share * rest.machines() as f64).max(1.0) as usize;
+    let batch = batch.max(rest.machines().saturating_sub(CAREFUL_MACHINES) / 3);
     for pattern in &patterns {
         let pool = &mut rest.pools[pattern.pool];
         let wanted = (before + batch).saturating_sub(fixed.len());

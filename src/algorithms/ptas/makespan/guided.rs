@@ -62,12 +62,10 @@ pub(super) fn dive_and_round(
         let is_hopeful = repair.shortfall() < 1.0 + HOPEFUL_SHORTFALL * instance.machines() as f64;
         is_hopeful && repair.run(steps, random)?
     };
-    let (capacity, Dive { mut packing, root, .. }) = (repair.capacity(), repair.dive);
-    if !run.has_schedule() {
-        bounding.keep(root);
-    } else if !is_whole {
+    if !is_whole && run.has_schedule() {
         return Ok(false);
     }
+    let (capacity, mut packing) = (repair.capacity(), repair.dive.packing);
     packing.place_left(instance, random);
     round_placement(run, &packing.placement(instance), capacity, delta, GuessSource::Dive)?;
     Ok(is_whole && capacity <= wanted)

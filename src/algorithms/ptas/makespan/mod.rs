@@ -36,9 +36,15 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
         let (delta, is_first) = (precision.delta, effort.level() == 0);
         run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
         let steps = effort.doubling(STEPS.0 + STEPS.1 * jobs.min(100_000));
-        if !is_first {
-            let resolution = effort.scale(eps / 3.0, 0.6).max(eps / 16.0).min(0.25);
-            bounds.raise(resolution, effort, steps / 2, &mut random)?;
+        if let Some(effort) = effort.previous() {
+            let resolution = effort.scale(eps / 5.0, 0.6).max(eps / 16.0).min(0.25);
+            bounds.raise(
+                resolution,
+                effort.scale(eps / 2.0, 0.4),
+                effort,
+                2 * steps / 3,
+                &mut random,
+            )?;
         }
         let is_as_wanted = guided::dive_and_round(bounding, delta, effort, steps, &mut random)?;
         run.checkpoint()?;

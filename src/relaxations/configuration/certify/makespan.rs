@@ -103,7 +103,7 @@ impl Master<'_> {
             let item = |(id, (job, &price)): (usize, (&OpenJob, &u128))| {
                 let size = self.formulation.cost_in(job.job, pool)?;
                 let gain = price as i128 - whole.of_room(size) as i128;
-                (gain > 0).then_some(Item { id, gain, size })
+                (gain > 0).then_some(Item { id, price: price as i128, gain, size })
             };
             let items: Vec<Item> =
                 draft.jobs.iter().zip(&draft.prices).enumerate().filter_map(item).collect();
