@@ -15,6 +15,8 @@ use crate::relaxations::modes;
 const TARGET_PER_COVERAGE: f64 = 0.8;
 /// The next target goes this share of the way to that estimate. The rest is the proof's margin.
 const APPROACH: f64 = 0.6;
+/// The least step grows by this factor with each refutation.
+const STRIDE_GROWTH: f64 = 1.3;
 
 pub(crate) struct MakespanBounding<'a> {
     run: &'a Run<'a>,
@@ -73,7 +75,7 @@ impl<'a> MakespanBounding<'a> {
             let formulation = bounding.formulation(Goal::Capacity(target), |_| fluid_below);
             let (root, pinned) = formulation.root(effort);
             let mut master = Master::new(formulation, root, bounding.last().as_deref());
-            let verdict = master.decide(&pinned, 0.25 * resolution, steps, random)?;
+            let verdict = master.decide(&pinned, 0.5 * resolution, steps, random)?;
             let (primal, dual) = (master.primal_bound(), master.dual_bound());
             run.note(format_args!(
                 "T = {target} ticks: {verdict}, LP near [{dual:.4}, {primal:.4}]"
@@ -93,7 +95,7 @@ impl<'a> MakespanBounding<'a> {
             if is_refuted && estimate <= Some((target as f64 * (1.0 + enough)) as u64) {
                 break;
             } else if is_refuted {
-                stride = (2.0 * stride).max(1.0 / bound as f64).min(1.0);
+                stride = (STRIDE_GROWTH * stride).max(1.0 / bound as f64).min(1.0);
             } else {
                 open = target;
             }

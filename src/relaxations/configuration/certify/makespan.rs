@@ -17,9 +17,11 @@ use crate::relaxations::configuration::subproblem::Pool;
 const GENEROSITY: f64 = 0.7;
 /// When the slack is gone, a search still collects this many patterns for each machine.
 const PATTERNS_PER_MACHINE: usize = 4;
-/// A search starts afresh after so many sets for each item. It goes by the prices that it started
-/// with, so most of those sets are no longer above the earnings.
+/// A search starts afresh after so many sets for each item, and twice as many the next time. It goes by
+/// the prices that it started with, so most of those sets are no longer above the earnings.
 const VISITS_PER_ITEM: usize = 20;
+/// This share of the slack then goes to the earnings, so that fewer sets are above them.
+const RELIEF: f64 = 0.05;
 /// A node of a search is about this many steps.
 const STEPS_PER_NODE: usize = 2;
 
@@ -98,7 +100,7 @@ impl Master<'_> {
     ) -> bool {
         let room: Vec<u64> = pool.load.iter().map(|load| target - load).collect();
         let (of_room, mut left) = (whole.of_room(&room) as i128, room.clone());
-        let mut hinted = None;
+        let (mut hinted, mut patience) = (None, VISITS_PER_ITEM);
         loop {
             let item = |(id, (job, &price)): (usize, (&OpenJob, &u128))| {
                 let size = self.formulation.cost_in(job.job, pool)?;
@@ -116,7 +118,7 @@ impl Master<'_> {
 
             // In one dimension a search finds only the best pattern, so lowering prices is slow.
             let raises = pool.machines == 1 || room.len() == 1 && !is_first;
-            let (known, most_visits) = (draft.missed.len(), 1000 + VISITS_PER_ITEM * items.len());
+            let (known, most_visits) = (draft.missed.len(), 1000 + patience * items.len());
             let mut visits = 0;
             let mut visit = |set: &[Item]| {
                 left.copy_from_slice(&room);
@@ -138,6 +140,10 @@ impl Master<'_> {
                 return is_complete;
             } else if draft.slack < 0 || is_out_of_steps {
                 return false;
+            } else if !is_complete {
+                let relief = RELIEF * draft.slack as f64 / pool.machines as f64;
+                draft.raise_earnings(pool, whole, relief as u128);
+                patience *= 2;
             }
         }
     }
