@@ -1,5 +1,7 @@
 //! The methods for the makespan.
 
+use std::sync::Mutex;
+
 use rand::RngExt;
 
 use super::portfolio::{Method, take_turns};
@@ -36,18 +38,25 @@ pub(super) fn solve(run: &Run) -> Result<(), Halt> {
         (Method::Dive, 400_000 + 6000 * jobs),
         (Method::ExactSearch, 1_000_000 + 5000 * jobs),
     ];
-    let slowness = 1 + jobs / CACHED_JOBS;
+    let (main, slowness) = (&Mutex::new(Balancer::new(run, &area, 0)), 1 + jobs / CACHED_JOBS);
     take_turns(run, &methods, |thread| {
-        let (mut balancer, mut random) = (Balancer::new(run, &area, thread), run.random(!thread));
+        let (mut own, mut random) = (Balancer::new(run, &area, 1 + thread), run.random(!thread));
         move |method, effort, steps| match method {
-            Method::LocalSearch => balancer.improve_best(steps / slowness).map(|()| steps),
+            Method::LocalSearch => {
+                // The main search goes on where it stopped, whichever thread has its turn.
+                let mut main = main.try_lock();
+                main.as_deref_mut()
+                    .unwrap_or(&mut own)
+                    .improve_best(steps / slowness)
+                    .map(|()| steps)
+            }
             Method::Modes => bounds.prepared().map(|_| steps),
             Method::Bound => {
                 // Precision beyond a small part of the gap that is left would be wasted.
                 let resolution = effort.scale(run.eps().max(run.gap() / 4.0) / 4.0, 0.6);
-                bounds.raise(resolution.max(run.eps() / 16.0), 0.0, effort, steps, &mut random)
+                bounds.raise(resolution.max(run.eps() / 16.0), None, effort, steps, &mut random)
             }
-            Method::Dive => dive(bounds.prepared()?, &mut balancer, effort, steps, &mut random),
+            Method::Dive => dive(bounds.prepared()?, &mut own, effort, steps, &mut random),
             Method::ExactSearch => {
                 let offer = |found| run.offer(found, ScheduleSource::ExactSearch);
                 exact.resume(bounds.prepared()?, steps, offer)
@@ -76,7 +85,9 @@ fn dive(
     let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
     let mut repair =
         Repair::new(Dive::new(formulation, bounding.last().as_deref(), effort.next(), random)?);
-    repair.give_way(steps, better, random)?;
+    if repair.is_hopeful() {
+        repair.give_way(steps, better, random)?;
+    }
     let (work, schedule) = (repair.dive.work, offer_packing(run, repair.dive.packing, random)?);
     balancer.improve(&schedule, steps / 4).map(|()| work + steps / 4)
 }

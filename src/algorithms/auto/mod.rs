@@ -26,7 +26,7 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
 
 /// LPT on these types.
 fn first_schedule(run: &Run, kinds: &[usize]) -> Result<(), Halt> {
-    let place = || lpt::complete(run, |job| (Some(kinds[job]), None), LPT_WINDOW);
+    let place = || lpt::within_types(run, |job| (kinds[job], None), LPT_WINDOW);
     run.offer(run.timed(Phase::LocalSearch, place)?, ScheduleSource::LptLp)?;
     run.checkpoint()
 }
@@ -35,7 +35,6 @@ fn first_schedule(run: &Run, kinds: &[usize]) -> Result<(), Halt> {
 fn offer_packing(run: &Run, mut packing: Packing, random: &mut Random) -> Result<Schedule, Halt> {
     packing.place_left(run.instance, random);
     let placement = packing.placement(run.instance);
-    let schedule =
-        lpt::complete(run, |job| (Some(placement[job].0), placement[job].1), LPT_WINDOW)?;
+    let schedule = lpt::within_types(run, |job| placement[job], LPT_WINDOW)?;
     run.offer(schedule.clone(), ScheduleSource::Dive).map(|_| schedule)
 }

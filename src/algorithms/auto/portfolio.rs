@@ -37,7 +37,9 @@ struct Account {
     effort: Effort,
     weight: f64,
     spent: f64,
-    is_available: bool,
+    /// The turns that threads are taking now, and those that have ended.
+    running: usize,
+    ended: usize,
 }
 
 impl Account {
@@ -47,7 +49,7 @@ impl Account {
 
     fn settle(&mut self, run: &Run, work: usize, has_gained: bool) {
         self.spent += work as f64 - self.steps() as f64;
-        self.is_available = self.method != Method::Modes;
+        (self.running, self.ended) = (self.running - 1, self.ended + 1);
         self.weight = match self.method {
             Method::ExactSearch => exact_weight(run),
             _ if has_gained => MOST_WEIGHT,
@@ -67,6 +69,28 @@ fn exact_weight(run: &Run) -> f64 {
     if is_in_sight { EXACT_WEIGHT } else { LEAST_WEIGHT }
 }
 
+/// The index of the method that is due.
+fn next_turn(run: &Run, accounts: &[Account]) -> usize {
+    let has_bounded =
+        accounts.iter().any(|account| account.method == Method::Bound && account.ended > 0);
+    let rank = |account: &Account| {
+        // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
+        let last_resort = match account.method {
+            Method::LocalSearch => Some(account.running > 0),
+            Method::Modes => (account.running + account.ended == 0).then_some(false),
+            Method::Bound => (account.running == 0).then_some(false),
+            // Without the LP's prices and its capacity, these two grope.
+            Method::Dive => has_bounded.then_some(false),
+            Method::ExactSearch => (has_bounded && exact::applies(run.instance)).then_some(false),
+        };
+        // Positive floats order as their bits do.
+        Some((last_resort?, ((account.spent + account.steps() as f64) / account.weight).to_bits()))
+    };
+    let ranked =
+        accounts.iter().enumerate().filter_map(|(index, account)| Some((rank(account)?, index)));
+    ranked.min().expect("local search is always due").1
+}
+
 /// Takes turns until the run halts. `methods` have the steps of their first turn. `worker` makes, from
 /// a thread's number, what does a turn with an effort and its steps, and returns the work done.
 pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Halt>>(
@@ -79,21 +103,23 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
             Method::ExactSearch => exact_weight(run),
             _ => 1.0,
         };
-        let is_available = method != Method::ExactSearch || exact::applies(run.instance);
-        Account { method, first_steps, effort: Effort::default(), weight, spent: 0.0, is_available }
+        Account {
+            method,
+            first_steps,
+            effort: Effort::default(),
+            weight,
+            spent: 0.0,
+            running: 0,
+            ended: 0,
+        }
     };
     let accounts = Mutex::new(methods.iter().map(account).collect::<Vec<_>>());
     let lock = || accounts.lock().unwrap_or_else(PoisonError::into_inner);
     let claim = || {
         let mut accounts = lock();
-        let due = |account: &Account| (account.spent + account.steps() as f64) / account.weight;
-        let available = accounts.iter_mut().enumerate().filter(|(_, account)| account.is_available);
-        let (index, next) = available
-            .min_by(|a, b| due(a.1).total_cmp(&due(b.1)))
-            .expect("dives are always available");
-        next.spent += next.steps() as f64;
-        // Bounds and the tree are one thread's work; schedules can be sought by many.
-        next.is_available = matches!(next.method, Method::LocalSearch | Method::Dive);
+        let index = next_turn(run, &accounts);
+        let next = &mut accounts[index];
+        (next.spent, next.running) = (next.spent + next.steps() as f64, next.running + 1);
         (index, next.method, next.effort, next.steps())
     };
     /// Stops the other threads however one ends, by a panic too.

@@ -48,7 +48,7 @@ impl<'a> MakespanBounding<'a> {
     pub fn raise(
         &self,
         resolution: f64,
-        enough: f64,
+        enough: Option<f64>,
         effort: Effort,
         steps: usize,
         random: &mut Random,
@@ -80,7 +80,9 @@ impl<'a> MakespanBounding<'a> {
             run.note(format_args!(
                 "T = {target} ticks: {verdict}, LP near [{dual:.4}, {primal:.4}]"
             ));
-            let change = TARGET_PER_COVERAGE * (primal.clamp(0.8, 1.3) - 1.0);
+            let value =
+                if matches!(verdict, Verdict::Refuted(_)) { primal.max(dual) } else { primal };
+            let change = TARGET_PER_COVERAGE * (value.clamp(0.8, 1.3) - 1.0);
             estimate = Some((target as f64 * (1.0 + change)) as u64);
             work += master.work;
             bounding.keep(master);
@@ -92,7 +94,7 @@ impl<'a> MakespanBounding<'a> {
                 }
                 _ => false,
             };
-            if is_refuted && estimate <= Some((target as f64 * (1.0 + enough)) as u64) {
+            if is_refuted && enough.is_some_and(|enough| change <= enough) {
                 break;
             } else if is_refuted {
                 stride = (STRIDE_GROWTH * stride).max(1.0 / bound as f64).min(1.0);

@@ -14,6 +14,8 @@ use crate::relaxations::configuration::{Formulation, Goal, Guide, Master, Subpro
 
 /// The share of the longest fluid job that a machine may lack in room.
 const FLUID_TOLERANCE: f64 = 0.2;
+/// A repair is hopeful if it lacks no more than a few machines, and this share of them.
+const HOPEFUL_SHARE: f64 = 0.02;
 /// A step opens at least so many machines. Their number is uniform in its logarithm.
 const FEWEST_OPENED: f64 = 4.0;
 /// A step that opens this share of the machines may start from the root's patterns.
@@ -53,6 +55,11 @@ impl<'a> Repair<'a> {
     /// About how many machines the jobs that have no place would take.
     pub fn shortfall(&self) -> f64 {
         self.loss(&self.dive.packing.left) + self.overflow
+    }
+
+    /// Whether so little is left out that a repair could end. More calls for a higher capacity.
+    pub fn is_hopeful(&self) -> bool {
+        self.shortfall() < 3.0 + HOPEFUL_SHARE * self.dive.packing.machines.len() as f64
     }
 
     /// Goes on for about `steps`. Returns whether every job has a place.

@@ -2,9 +2,11 @@
 
 mod branching;
 pub(crate) mod guesses;
+mod record;
 mod tree;
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use super::bounds::Bounding;
 use crate::base::run::Halt;
@@ -12,20 +14,22 @@ use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
 use crate::relaxations::configuration::Goal;
-use tree::{Ending, TreeSearch};
+use tree::{TreeSearch, Visit};
 
 /// Branch and price is not tried on more jobs than this.
 const MOST_JOBS: usize = 2000;
+/// A thread that finds no node waits so long, which counts as so many steps.
+const PAUSE: (Duration, usize) = (Duration::from_micros(200), 20_000);
 
 pub(crate) fn applies(instance: &Instance) -> bool {
     instance.jobs() <= MOST_JOBS
 }
 
 /// Branch and price at the target whose refutation would prove eps. It can be paused, and starts
-/// afresh when that target moves.
+/// afresh when that target moves. Threads may share it.
 #[derive(Default)]
 pub(crate) struct ExactSearch<'a> {
-    tree: Mutex<Option<TreeSearch<'a>>>,
+    tree: Mutex<Option<Arc<TreeSearch<'a>>>>,
 }
 
 impl<'a> ExactSearch<'a> {
@@ -37,23 +41,32 @@ impl<'a> ExactSearch<'a> {
         steps: usize,
         mut take: impl FnMut(Schedule) -> Result<bool, Halt>,
     ) -> Result<usize, Halt> {
-        let mut work = 0;
-        let (run, mut tree) =
-            (bounding.run, self.tree.lock().unwrap_or_else(PoisonError::into_inner));
-        while applies(run.instance) && run.has_schedule() {
-            run.checkpoint()?;
+        let (run, mut work) = (bounding.run, 0);
+        let lock = || self.tree.lock().unwrap_or_else(PoisonError::into_inner);
+        while work < steps && applies(run.instance) && run.has_schedule() {
+            run.checkpoint_after(1000 + 10 * run.instance.jobs())?;
             let goal = match run.settings.objective {
                 Objective::Makespan => Goal::Capacity(run.decisive_target().unwrap_or(0)),
                 Objective::Norm(p) => Goal::PowerSum { p, unit: run.decisive_norm() },
             };
-            tree.take_if(|tree| tree.formulation.goal != goal);
-            let start = || TreeSearch::new(bounding.formulation(goal, |_| 0), bounding.last());
-            let has_gained = match tree.get_or_insert_with(start).resume(&mut work, steps)? {
-                Ending::Found(schedule) => take(schedule)?,
-                Ending::Refuted => false,
-                Ending::Paused => break,
+            lock().take_if(|tree| tree.formulation.goal != goal);
+            let start =
+                || Arc::new(TreeSearch::new(bounding.formulation(goal, |_| 0), bounding.last()));
+            let tree = lock().get_or_insert_with(start).clone();
+            let has_gained = match tree.visit()? {
+                Visit::Settled(steps) => {
+                    work += steps;
+                    continue;
+                }
+                Visit::Idle => {
+                    std::thread::sleep(PAUSE.0);
+                    work += PAUSE.1;
+                    continue;
+                }
+                Visit::Found(schedule) => take(schedule)?,
+                Visit::Concluded => false,
             };
-            *tree = None;
+            lock().take_if(|current| Arc::ptr_eq(current, &tree));
             if !has_gained {
                 break;
             }

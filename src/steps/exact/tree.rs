@@ -1,21 +1,19 @@
 //! Branch and price: is there a schedule within a target? If not, the search's tree is the proof.
 //!
-//! A branch asks whether a job runs in a pool. "Yes" puts it on one of the pool's machines, which is
-//! then a pool of its own; so later branches ask whether jobs share that machine. "No" bars it and its
-//! twins. A branch may also ask whether a job runs on a type. Every node is the same kind of problem, and a leaf is one whose configuration LP is refuted.
+//! A branch asks whether a job runs on a type, or in a pool. "Yes" to a pool puts it on one of the
+//! pool's machines, which is then a pool of its own; so later branches ask whether jobs share that
+//! machine. Every node is the same kind of problem, and a leaf is one whose configuration LP is refuted.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::branching;
+use super::record::{Id, MOST_NUMBERS, ROOT, Record};
 use crate::base::figures::{BoundSource, Figure};
-use crate::base::run::{Halt, Random};
+use crate::base::run::Halt;
 use crate::model::schedule::{Machine, Schedule};
 use crate::proof::certificate::{Certificate, Step};
 use crate::proof::check::evaluate;
 use crate::relaxations::configuration::{Formulation, Goal, Master, Pattern, Subproblem, Verdict};
-
-/// The most numbers in a certificate; each takes some eight bytes of JSON.
-const MOST_NUMBERS: usize = 10_000_000;
 
 /// The steps that a node's LP may take for each job, and the root's factor on that. More give
 /// fewer and dearer nodes.
@@ -24,116 +22,119 @@ const ROOT_PATIENCE: usize = 3;
 /// An LP that misses by less than this is branched on, which is sooner done than refuting it.
 const TOLERANCE: f64 = 2e-4;
 
-pub(super) enum Ending {
+/// What a visit to the next node has come to.
+pub(super) enum Visit {
+    /// A leaf or a branch, after so many steps.
+    Settled(usize),
     Found(Schedule),
-    /// There is no schedule, and the run's bound is raised.
-    Refuted,
-    Paused,
+    /// No node was left, and the run's bound is raised.
+    Concluded,
+    /// No node is left for now, but other threads are at work.
+    Idle,
 }
 
+/// Threads may share it. It never concludes once a node has ended in a schedule or a halt.
 pub(super) struct TreeSearch<'a> {
     pub formulation: Arc<Formulation<'a>>,
-    /// The nodes to come, the next one last, each with its parent's LP.
-    pending: Vec<(Subproblem, Option<Arc<Master<'a>>>)>,
-    /// The tree so far, unless it has grown too large.
-    steps: Option<Vec<Step>>,
-    numbers: usize,
-    nodes: usize,
     is_single: Vec<bool>,
-    random: Random,
+    state: Mutex<State<'a>>,
+}
+
+struct State<'a> {
+    /// The nodes to come, the next one last, each with its parent's LP.
+    pending: Vec<(Id, Subproblem, Option<Arc<Master<'a>>>)>,
+    /// The visits that have begun, and have not settled their node.
+    unsettled: usize,
+    record: Record,
 }
 
 impl<'a> TreeSearch<'a> {
     /// No job may be fluid in the formulation. For a norm, its unit is the target.
     pub fn new(formulation: Arc<Formulation<'a>>, start: Option<Arc<Master<'a>>>) -> Self {
         let root = Subproblem::whole(formulation.run.instance, &formulation.twins);
-        let pending = vec![(root, start)];
-        let random = formulation.run.random(1 << 33);
-        let is_single = formulation.twins.singles();
-        TreeSearch {
-            formulation,
-            is_single,
-            random,
-            pending,
-            steps: Some(Vec::new()),
-            numbers: 0,
-            nodes: 0,
-        }
+        let state =
+            State { pending: vec![(ROOT, root, start)], unsettled: 0, record: Record::new() };
+        TreeSearch { is_single: formulation.twins.singles(), formulation, state: state.into() }
     }
 
-    /// Goes on until `work` has reached `limit`.
-    pub fn resume(&mut self, work: &mut usize, limit: usize) -> Result<Ending, Halt> {
-        let run = self.formulation.run;
-        while *work < limit {
-            let Some((problem, parent)) = self.pending.pop() else { return self.conclude() };
-            run.checkpoint_after(1000 + 10 * problem.jobs.len())?;
-            run.count(Figure::Nodes, 1);
-            self.nodes += 1;
-            let mut master = Master::new(self.formulation.clone(), problem, parent.as_deref());
-            let patience = if self.nodes == 1 { ROOT_PATIENCE } else { 1 };
-            let steps = patience * STEPS_PER_JOB * (20 + master.problem.jobs.len());
-            let verdict = match master.plain_leaf() {
-                Some(leaf) => Verdict::Refuted(leaf),
-                None if master.problem.jobs.is_empty() => Verdict::Stands,
-                None => master.decide(&[], TOLERANCE, steps, &mut self.random)?,
-            };
-            *work += master.work;
-            if let Verdict::Refuted(leaf) = verdict {
-                self.record(leaf);
-                continue;
-            }
-            let mut patterns = master.used_patterns();
-            patterns.sort_by(|a, b| b.amount.total_cmp(&a.amount));
-            if let Some(schedule) =
-                rounded(&master, &patterns).filter(|s| self.is_within_target(s, &master))
-            {
-                return Ok(Ending::Found(schedule));
-            }
-            let branch = branching::choose(&master, &patterns, &self.is_single);
-            self.record(Step { branch: Some(branch), ..Step::default() });
-            let [yes, no] = master.problem.children(run.instance, &self.formulation.twins, branch);
-            let master = Some(Arc::new(master));
-            self.pending.extend([(no, master.clone()), (yes, master)]);
-        }
-        Ok(Ending::Paused)
+    fn state(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Patterns keep to a capacity, but say nothing about a norm.
-    fn is_within_target(&self, schedule: &Schedule, master: &Master) -> bool {
-        let run = self.formulation.run;
-        let is_better = || {
-            let value = evaluate(run.instance, schedule, run.settings.objective);
-            value.is_ok_and(|value| value.real_ticks() < run.norm())
+    pub fn visit(&self) -> Result<Visit, Halt> {
+        let (run, mut state) = (self.formulation.run, self.state());
+        if state.pending.is_empty() && state.unsettled > 0 {
+            return Ok(Visit::Idle);
+        }
+        state.unsettled += 1;
+        let Some((id, problem, parent)) = state.pending.pop() else {
+            run.note(format_args!(
+                "{:?} is refuted in {} nodes",
+                self.formulation.goal, state.record.nodes
+            ));
+            return self.conclude(state.record.take()).map(|()| Visit::Concluded);
         };
-        matches!(self.formulation.goal, Goal::Capacity(_))
-            || master.problem.jobs.is_empty()
-            || is_better()
+        drop(state);
+        run.count(Figure::Nodes, 1);
+        let mut master = Master::new(self.formulation.clone(), problem, parent.as_deref());
+        let patience = if id == ROOT { ROOT_PATIENCE } else { 1 };
+        let steps = patience * STEPS_PER_JOB * (20 + master.problem.jobs.len());
+        let verdict = match master.plain_leaf() {
+            Some(leaf) => Verdict::Refuted(leaf),
+            None if master.problem.jobs.is_empty() => Verdict::Stands,
+            None => master.decide(&[], TOLERANCE, steps, &mut run.random(id.0 as u64))?,
+        };
+        let work = master.work;
+        if let Verdict::Refuted(leaf) = verdict {
+            self.state().record.leaf(id, leaf);
+        } else if let Some(schedule) = self.branch(id, master) {
+            return Ok(Visit::Found(schedule));
+        }
+        self.state().unsettled -= 1;
+        Ok(Visit::Settled(work))
     }
 
-    fn record(&mut self, step: Step) {
-        self.numbers += step.size();
-        self.steps.take_if(|_| self.numbers > MOST_NUMBERS);
-        self.steps.iter_mut().zip([step]).for_each(|(steps, step)| steps.push(step));
+    /// Branches on a node that is not refuted, unless its LP rounds to a schedule.
+    fn branch(&self, id: Id, master: Master<'a>) -> Option<Schedule> {
+        let Formulation { run, twins, goal, .. } = &*self.formulation;
+        let mut patterns = master.used_patterns();
+        patterns.sort_by(|a, b| b.amount.total_cmp(&a.amount));
+        // Patterns keep to a capacity, but say nothing about a norm.
+        let is_wanted = |schedule: &Schedule| {
+            let value = || evaluate(run.instance, schedule, run.settings.objective);
+            matches!(goal, Goal::Capacity(_))
+                || master.problem.jobs.is_empty()
+                || value().is_ok_and(|value| value.real_ticks() < run.norm())
+        };
+        if let Some(schedule) = rounded(&master, &patterns).filter(is_wanted) {
+            return Some(schedule);
+        }
+        let branch = branching::choose(&master, &patterns, &self.is_single);
+        let children = master.problem.children(run.instance, twins, branch);
+        let (master, mut state) = (Arc::new(master), self.state());
+        let children = state.record.branch(id, branch).into_iter().zip(children).rev();
+        state.pending.extend(children.map(|(id, child)| (id, child, Some(master.clone()))));
+        None
     }
 
-    fn conclude(&mut self) -> Result<Ending, Halt> {
+    fn conclude(&self, steps: Option<Vec<Step>>) -> Result<(), Halt> {
         let (run, source) = (self.formulation.run, BoundSource::BranchAndPrice);
-        run.note(format_args!("{:?} is refuted in {} nodes", self.formulation.goal, self.nodes));
-        let certificate = |steps| match self.formulation.goal {
-            Goal::Capacity(target) => Certificate::on_makespan(target + 1, steps),
-            Goal::PowerSum { p, unit } => Certificate::on_norm(p, unit, steps),
-        };
-        if let Some(steps) = self.steps.take() {
-            return run.certify(certificate(steps), source).map(|_| Ending::Refuted);
+        if steps.is_none() {
+            run.explain(format!(
+                "the proof of the bound has over {MOST_NUMBERS} numbers, so it is not kept"
+            ));
         }
-        run.explain(format!(
-            "the proof of the bound has over {MOST_NUMBERS} numbers, so it is not kept"
-        ));
-        match self.formulation.goal {
-            Goal::Capacity(target) => run.raise_makespan_bound(target + 1, source)?,
-            Goal::PowerSum { unit, .. } => run.raise_norm_bound(unit, source)?,
+        let certify = |certificate| run.certify(certificate, source).map(drop);
+        match (self.formulation.goal, steps) {
+            (Goal::Capacity(target), Some(steps)) => {
+                certify(Certificate::on_makespan(target + 1, steps))
+            }
+            (Goal::PowerSum { p, unit }, Some(steps)) => {
+                certify(Certificate::on_norm(p, unit, steps))
+            }
+            (Goal::Capacity(target), None) => run.raise_makespan_bound(target + 1, source),
+            (Goal::PowerSum { unit, .. }, None) => run.raise_norm_bound(unit, source),
         }
-        Ok(Ending::Refuted)
     }
 }
 

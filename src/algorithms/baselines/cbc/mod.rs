@@ -18,7 +18,7 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
     assignment::check_size(run.instance)?;
     norm::check_exponent(run.settings.objective)?;
     // CBC cannot be interrupted, so a run that is killed inside it keeps only this schedule.
-    run.offer(lpt::schedule(run, None)?, ScheduleSource::Lpt)?;
+    run.offer(lpt::schedule(run)?, ScheduleSource::Lpt)?;
     run.raise_makespan_bound(longest_job(run.instance), BoundSource::LongestJob)?;
     match run.settings.objective {
         Objective::Makespan => makespan::solve(run),

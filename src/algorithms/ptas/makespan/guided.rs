@@ -18,10 +18,6 @@ use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
 /// The rounding mostly overloads a machine by no more than this many of the longest small jobs.
 const USUAL_OVERLOAD: f64 = 0.7;
 
-/// The first dive is repaired only if it lacks less than one machine and this share of them. More
-/// than that calls for a better bound.
-const HOPEFUL_SHORTFALL: f64 = 0.02;
-
 /// The highest capacity at which a guess should round to a schedule that proves eps.
 fn wanted_capacity(run: &Run, delta: f64) -> u64 {
     let (instance, bound) = (run.instance, run.makespan_bound());
@@ -59,8 +55,7 @@ pub(super) fn dive_and_round(
     let is_whole = if run.has_schedule() {
         repair.give_way(steps, better, random)?
     } else {
-        let is_hopeful = repair.shortfall() < 1.0 + HOPEFUL_SHORTFALL * instance.machines() as f64;
-        is_hopeful && repair.run(steps, random)?
+        repair.is_hopeful() && repair.run(steps, random)?
     };
     if !is_whole && run.has_schedule() {
         return Ok(false);

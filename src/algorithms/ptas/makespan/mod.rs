@@ -40,7 +40,7 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
             let resolution = effort.scale(eps / 5.0, 0.6).max(eps / 16.0).min(0.25);
             bounds.raise(
                 resolution,
-                effort.scale(eps / 2.0, 0.4),
+                (effort.level() == 0).then_some(eps / 2.0),
                 effort,
                 2 * steps / 3,
                 &mut random,
