@@ -1,14 +1,12 @@
 //! What each column holds: the jobs' names, their copies, their types, costs, or nothing of ours.
 
-use rustc_hash::FxHashMap;
+mod types;
 
 use super::content::Content;
 use super::header::Header;
 use super::names::{
-    has_no_costs, is_count_column, is_job_column, is_of_dimension, is_of_type, is_type_column,
-    is_unnamed, job_rank,
+    has_no_costs, is_count_column, is_job_column, is_of_dimension, is_of_type, is_unnamed, job_rank,
 };
-use super::rows::Rows;
 use crate::formats::error::{Fault, quoted, shell_word, suggestion};
 use crate::formats::machines::{Machines, fold, named_types};
 use crate::formats::units::quantity;
@@ -16,8 +14,6 @@ use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
 /// Room for the columns that hold no costs.
 const MAX_OTHER_COLUMNS: usize = 16;
-/// The types that `--machines` names are looked for in this many rows.
-const ROWS_SAMPLED: usize = 1000;
 
 pub(super) struct Columns {
     pub job: Option<usize>,
@@ -145,6 +141,11 @@ impl<'a> Survey<'a> {
             .or_else(|| take(&is_key))
             .or(job);
 
+        let warnings = self.warnings(&skipped, &costs, count);
+        Columns { job, count, kind, costs, first: self.first, warnings }
+    }
+
+    fn warnings(&self, skipped: &[usize], costs: &[usize], count: Option<usize>) -> Vec<String> {
         let mut warnings = Vec::new();
         if !skipped.is_empty() {
             let names: Vec<String> =
@@ -166,7 +167,7 @@ impl<'a> Survey<'a> {
                 shell_word(name)
             ));
         }
-        Columns { job, count, kind, costs, first: self.first, warnings }
+        warnings
     }
 
     /// A column with a name for jobs, else an unnamed margin, else a first column that holds words.
@@ -181,52 +182,6 @@ impl<'a> Survey<'a> {
         let by_content = free().find(|&column| !is_index(column)).filter(has_names);
         let margin = (0..self.first).rev().find(|&column| !self.content[column].is_blank());
         by_name.or(margin.filter(has_names)).or(by_content).or(margin)
-    }
-
-    /// The column in which the types of `--machines` stand, if the header does not have them.
-    fn type_column(&self) -> Option<usize> {
-        let types = named_types(self.machines);
-        let has_column = |kind: &&str| self.named.iter().any(|&c| is_of_type(self.name(c), kind));
-        if types.iter().all(has_column) {
-            return None;
-        }
-        let folded: Vec<String> = types.iter().map(|kind| fold(kind)).collect();
-        // A stacked pandas frame gives its types no heading.
-        let unnamed = (self.first..self.header.names.len()).filter(|&c| self.name(c).is_empty());
-        let mut candidates: Vec<usize> = self.named.iter().copied().chain(unnamed).collect();
-        candidates.sort_unstable();
-        let has_some = types.iter().any(has_column);
-        candidates
-            .retain(|&c| is_type_column(self.name(c)) || !has_some && !is_job_column(self.name(c)));
-        let mut matches = vec![0; self.header.names.len()];
-        let mut rows = Rows::new(self.header.body);
-        for _ in 0..ROWS_SAMPLED {
-            let Some(row) = rows.next_row() else { break };
-            for &column in candidates.iter().take_while(|&&column| column < row.len()) {
-                matches[column] += usize::from(folded.contains(&fold(row.cell(column))));
-            }
-        }
-        let matching = candidates.into_iter().rev().filter(|&column| matches[column] > 0);
-        let best = matching.max_by_key(|&c| (is_type_column(self.name(c)), matches[c]));
-        best.or_else(|| self.type_column_by_name().filter(|_| !has_some))
-    }
-
-    fn type_column_by_name(&self) -> Option<usize> {
-        let holds_types = |&c: &usize| is_type_column(self.name(c)) && self.content[c].has_names();
-        self.named.iter().copied().find(holds_types)
-    }
-
-    fn has_job_of_two_types(&self, job: usize, kind: usize) -> bool {
-        let (mut rows, mut seen) = (Rows::new(self.header.body), FxHashMap::default());
-        while let Some(row) = rows.next_row() {
-            let (name, kind) = (row.cell(job), row.cell(kind));
-            if !name.is_empty()
-                && *seen.entry(name.to_owned()).or_insert_with(|| fold(kind)) != fold(kind)
-            {
-                return true;
-            }
-        }
-        false
     }
 }
 
