@@ -56,28 +56,42 @@ pub fn curve(
     }
 
     let floor = plenty.map_or(0, |(.., bound)| bound);
-    let (mut results, mut best) = (Vec::new(), u64::MAX);
+    let mut runs = Vec::new();
     for (done, &machines) in counts.iter().enumerate() {
         let outcome = solve(machines, counts.len() - done)?;
-        best = best.min(makespan(&outcome));
-        results.push((machines, best, bound(&outcome)));
+        let found = makespan(&outcome);
+        runs.push((machines, found, bound(&outcome)));
         let is_flat = |(own, least, _): (usize, u64, u64)| {
-            machines >= own && (best <= least || best as f64 <= (1.0 + options.eps) * floor as f64)
+            machines >= own
+                && (found <= least || found as f64 <= (1.0 + options.eps) * floor as f64)
         };
         if plenty.is_some_and(is_flat) || observer.should_stop() {
             break;
         }
     }
-    let mut proved = floor;
-    let point = |(machines, best, bound): (usize, u64, u64)| {
-        proved = proved.max(bound);
-        let makespan = (best < u64::MAX).then(|| Value::from_ticks(instance, best));
+
+    // Time was kept for counts that were not needed, so the unproved ones get a second run.
+    let first_points = points(instance, &runs, floor, options.eps);
+    let is_unproved = |&at: &usize| first_points[at].status == Status::TimeLimit;
+    let unproved: Vec<usize> = (0..runs.len()).filter(is_unproved).collect();
+    for (done, &at) in unproved.iter().enumerate().take_while(|_| fleet.ending().is_none()) {
+        let (machines, found, proved) = runs[at];
+        let outcome = solve(machines, unproved.len() - done)?;
+        runs[at] = (machines, found.min(makespan(&outcome)), proved.max(bound(&outcome)));
+    }
+    Ok(points(instance, &runs, floor, options.eps))
+}
+
+/// From each run's count, makespan and bound. Schedules carry upwards, and bounds downwards.
+fn points(instance: &Instance, runs: &[(usize, u64, u64)], floor: u64, eps: f64) -> Vec<Point> {
+    let point = |at: usize| {
+        let best = runs[..=at].iter().map(|run| run.1).min().filter(|&best| best < u64::MAX);
+        let makespan = best.map(|best| Value::from_ticks(instance, best));
+        let proved = runs[at..].iter().map(|run| run.2).fold(floor, u64::max);
         let lower_bound = Value::from_ticks(instance, proved);
-        let status =
-            makespan.and_then(|found| Status::proved(found, lower_bound, Some(options.eps)));
-        Point { machines, makespan, lower_bound, status: status.unwrap_or(Status::TimeLimit) }
+        let status = makespan.and_then(|found| Status::proved(found, lower_bound, Some(eps)));
+        let status = status.unwrap_or(Status::TimeLimit);
+        Point { machines: runs[at].0, makespan, lower_bound, status }
     };
-    let mut points: Vec<Point> = results.into_iter().rev().map(point).collect();
-    points.reverse();
-    Ok(points)
+    (0..runs.len()).map(point).collect()
 }
