@@ -76,6 +76,14 @@ impl Spec {
         Spec { family, jobs, machines, types, dimensions, seed: 0, parameters: BTreeMap::new() }
     }
 
+    /// The number of types where none is asked for: 2, or as many as `machines` names.
+    pub fn default_types(machines: &Machines) -> usize {
+        match machines {
+            Machines::Total(total) => (*total).clamp(1, 2),
+            Machines::PerType(counts) => counts.len(),
+        }
+    }
+
     /// Refuses what [`generate`](Self::generate) would refuse, without generating a job.
     pub fn validate(&self) -> Result<(), SpecError> {
         self.start().map(drop)

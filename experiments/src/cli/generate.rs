@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use fewtypes_generators::{Family, Machines};
+use fewtypes_generators::{Family, Machines, Spec};
 
 use crate::console::{Output, say};
-use crate::sweep::{Recipe, default_types};
+use crate::sweep::Recipe;
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -53,7 +53,7 @@ fn parameter(text: &str) -> Result<(String, f64), &'static str> {
 pub fn run(arguments: Arguments, out: &mut Output) -> Result<()> {
     let Arguments { family: generator, jobs, machines, types, dimensions, seed, set } = arguments;
     let (types, parameters) =
-        (types.unwrap_or(default_types(&machines)), set.into_iter().collect());
+        (types.unwrap_or(Spec::default_types(&machines)), set.into_iter().collect());
     let recipe = Recipe { generator, jobs, machines, types, dimensions, parameters };
     let generated = recipe.spec(seed)?.generate()?;
     if let Some(optimum) = generated.optimal_makespan {

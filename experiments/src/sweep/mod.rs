@@ -37,7 +37,7 @@ use provenance::{Environment, cores};
 pub use request::{Request, STARTER_FILE};
 use session::Session;
 use slurm::Queue;
-pub use source::{Recipe, default_types};
+pub use source::Recipe;
 use store::Store;
 use table::Table;
 

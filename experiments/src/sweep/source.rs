@@ -28,14 +28,6 @@ impl Source {
     }
 }
 
-/// The number of types to generate where none is given.
-pub fn default_types(machines: &Machines) -> usize {
-    match machines {
-        Machines::Total(total) => (*total).clamp(1, 2),
-        Machines::PerType(counts) => counts.len(),
-    }
-}
-
 fn total(machines: &Machines) -> usize {
     match machines {
         Machines::Total(total) => *total,

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use fewtypes::formats::{Capacity, InputFormat, Machines, ReadOptions};
-use fewtypes_generators::{Family, SpecError};
+use fewtypes_generators::{Family, Spec, SpecError};
 
 use super::fields::Fields;
 use super::grid::{check_grid, digits, or_default};
 use crate::suggest;
 use crate::sweep::patterns::matching;
-use crate::sweep::source::{InstanceFile, Recipe, Source, default_types};
+use crate::sweep::source::{InstanceFile, Recipe, Source};
 
 /// Every distinct source. Each will have `runs_each` runs; files are relative to `directory`.
 pub fn read(root: &Fields, directory: &Path, runs_each: usize) -> Result<Vec<Source>> {
@@ -84,7 +84,7 @@ fn recipes(table: &Fields, room: impl Fn(usize) -> Result<()>) -> Result<Vec<Sou
         let recipe = Recipe {
             generator: families[pick[0]].name().to_owned(),
             jobs: jobs[pick[1]],
-            types: types[pick[3]].unwrap_or(default_types(&machines)),
+            types: types[pick[3]].unwrap_or(Spec::default_types(&machines)),
             dimensions: dimensions[pick[4]].unwrap_or(1),
             machines,
             parameters: BTreeMap::from_iter(

@@ -1,0 +1,254 @@
+"""The commands of `fewtypes`, as functions with the same options and defaults."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._answers import Answer, Curve, Sizing, Verified
+from ._arguments import (
+    Amount,
+    Capacity,
+    Machines,
+    Reading,
+    Search,
+    amount,
+    real,
+    seconds,
+    whole,
+)
+from ._arguments import counts as machine_counts
+from ._costs import Costs, load, plain
+from ._instance import Instance
+
+Solution = Any
+"""An `Answer`, solution JSON as a dict, as text or as a file's path, or a bare assignment."""
+
+
+def algorithms() -> dict[str, str]:
+    """The name of each algorithm, and what it does."""
+    return dict(_native.algorithms())
+
+
+def read(
+    costs: Costs,
+    machines: Machines | None = None,
+    *,
+    capacity: Capacity | None = None,
+    ignore: Iterable[str] | str = (),
+    sheet: str | None = None,
+    input_format: str | None = None,
+    job_names: Iterable[str] | None = None,
+    dimension_names: Iterable[str] | None = None,
+) -> Instance:
+    """Reads and checks an instance. What is guessed or rounded draws a `ReadWarning`.
+
+    Args:
+        costs: A file's path; lists or an array, as jobs x types or jobs x types x dimensions; a
+            data frame, which is read as its CSV would be; instance JSON as a dict; or an
+            `Instance`. `None`, NaN and infinity mean that the job cannot run on that type. A float
+            is the decimal that it prints as.
+        machines: Counts such as `{"cpu": 8, "gpu": 2}`, or one count for one type. For lists and
+            arrays they name the types, in the order of the costs.
+        capacity: What a machine holds, such as `{"time": 3600, "gpu.memory": 16000}`. Costs become
+            shares of that, so a makespan of 1 or less fits.
+        ignore: Columns of a table to leave out.
+        sheet: The sheet of a workbook.
+        input_format: A file's format, if its content does not settle it.
+        job_names: For lists and arrays.
+        dimension_names: For lists and arrays.
+
+    Raises:
+        ValueError: With the place of the fault and its mend.
+    """
+    reading = Reading.of(machines, capacity, ignore, sheet, input_format)
+    return load(costs, reading, job_names, dimension_names)
+
+
+def generate(
+    family: str,
+    jobs: int = 100,
+    machines: Machines = 20,
+    *,
+    types: int | None = None,
+    dimensions: int = 1,
+    seed: int = 0,
+    **parameters: float,
+) -> Instance:
+    """A random instance; the same arguments give the same one everywhere.
+
+    Args:
+        family: Such as `cpu-gpu`, `uniform` or `planted`.
+        jobs: The number of jobs.
+        machines: A total that the family splits over the types, or counts by type.
+        types: By default 2, or as many as `machines` names.
+        dimensions: The number of resources that a job uses.
+        seed: Seeds every random choice.
+        **parameters: The family's own, such as `barred=0.2`.
+    """
+    types = None if types is None else whole("types", types)
+    sizes = whole("jobs", jobs), types, whole("dimensions", dimensions)
+    given = {name: real(name, value) for name, value in parameters.items()}
+    values = {name: value for name, value in given.items() if value is not None}
+    counts, seed = machine_counts(machines), whole("seed", seed)
+    return Instance(*_native.generate(family, counts, sizes, seed, values))
+
+
+def solve(
+    costs: Costs,
+    machines: Machines | None = None,
+    *,
+    algorithm: str = "auto",
+    eps: float | None = None,
+    norm: float | None = None,
+    time_limit: float | None = 30.0,
+    threads: int = 1,
+    seed: int = 0,
+    delta: float | None = None,
+    callback: Callable[[Answer], object] | None = None,
+    verbose: bool = False,
+    capacity: Capacity | None = None,
+    ignore: Iterable[str] | str = (),
+    sheet: str | None = None,
+    input_format: str | None = None,
+    job_names: Iterable[str] | None = None,
+    dimension_names: Iterable[str] | None = None,
+) -> Answer:
+    """Schedules the jobs, and proves how good the schedule is.
+
+    Other threads run meanwhile, and Ctrl-C raises `KeyboardInterrupt`. The arguments that are not
+    listed here are those of `read`.
+
+    Args:
+        algorithm: One of `algorithms()`.
+        eps: Stop once objective <= (1 + eps) x optimum is proved; 0 asks for the optimum. By
+            default 0.01 for `auto` and 0.1 for the schemes.
+        norm: Minimise the Lp norm of the loads for this P > 1, and not the makespan.
+        time_limit: Seconds, once the costs are read; `None` for no limit. Reaching it is a status.
+        threads: For `auto`.
+        seed: Seeds every random choice.
+        delta: Fixes the inner precision of the schemes.
+        callback: Gets the best answer so far as it improves, on the calling thread. Returning
+            `True` stops the run; an exception stops it and is raised.
+        verbose: Follow the search on stderr.
+    """
+    search = Search.of(eps, time_limit, threads, seed, verbose)
+    if callback is not None and not callable(callback):
+        raise ValueError(f"callback is {callback!r}; give a function that takes an answer")
+    reading = Reading.of(machines, capacity, ignore, sheet, input_format)
+    instance = load(costs, reading, job_names, dimension_names)
+
+    def follow(best: tuple[str, str]) -> bool:
+        wish = callback(Answer(instance, best)) if callback else None
+        # Not any true value: a callback may end in a call such as `file.write`.
+        return type(wish).__name__ in ("bool", "bool_") and bool(wish)
+
+    settings = real("norm", norm), real("delta", delta)
+    follower = None if callback is None else follow
+    solution = _native.solve(instance._native, str(algorithm), settings, search, follower)
+    return Answer(instance, solution)
+
+
+def size(
+    costs: Costs,
+    machines: Machines | None = None,
+    *,
+    vary: str | None = None,
+    deadline: Amount | None = None,
+    counts: Iterable[int] | None = None,
+    eps: float = 0.01,
+    time_limit: float | None = 30.0,
+    threads: int = 1,
+    seed: int = 0,
+    verbose: bool = False,
+    capacity: Capacity | None = None,
+    ignore: Iterable[str] | str = (),
+    sheet: str | None = None,
+    input_format: str | None = None,
+    job_names: Iterable[str] | None = None,
+    dimension_names: Iterable[str] | None = None,
+) -> Sizing | Curve:
+    """The fewest machines of a type that meet a deadline or a capacity, or else a `Curve`.
+
+    The arguments that are not listed here are those of `solve`.
+
+    Args:
+        vary: The type whose machines to count; by default the only one. If `machines` leaves it
+            out, it is the last type of lists and arrays.
+        deadline: The highest load allowed. Beside `capacity`, it is the capacity of each dimension
+            that has none.
+        counts: Gives the curve for these counts. By default it goes on until more do not help.
+        eps: Stop once the count, or each makespan, is proved within 1 + eps of the least.
+        time_limit: Seconds for all counts together.
+    """
+    search = Search.of(eps, time_limit, threads, seed, verbose)
+    if counts is not None and deadline is not None:
+        raise ValueError("counts are for the curve, which has no deadline; drop one of the two")
+    reading = replace(
+        Reading.of(machines, capacity, ignore, sheet, input_format),
+        vary="" if vary is None else str(vary),
+        deadline=None if deadline is None else amount(deadline),
+    )
+    native = load(costs, reading, job_names, dimension_names)._native
+    if counts is not None or native.deadline() is None:
+        chosen = [] if counts is None else [whole("a count", count) for count in counts]
+        return Curve(_native.curve(native, chosen, search))
+    text, *runs = _native.size(native, search)
+    solution, proof = (None if run is None else Answer(Instance(run[0]), run[1]) for run in runs)
+    return Sizing(text, solution, proof)
+
+
+def verify(
+    costs: Costs,
+    solution: Solution,
+    machines: Machines | None = None,
+    *,
+    norm: float | None = None,
+    eps: float | None = None,
+    time_limit: float | None = 30.0,
+    capacity: Capacity | None = None,
+    ignore: Iterable[str] | str = (),
+    sheet: str | None = None,
+    input_format: str | None = None,
+    dimension_names: Iterable[str] | None = None,
+) -> Verified:
+    """Checks a solution's schedule, objective, status and certificate.
+
+    The arguments that are not listed here are those of `read`.
+
+    Args:
+        solution: An `Answer`; solution JSON as a dict, as text or as a file's path; or just an
+            assignment, with `[type, machine]` for each job.
+        norm: The norm that was minimised, for a solution that does not say.
+        eps: What the status `within-eps` must meet, in place of the solution's own.
+        time_limit: Seconds for checking the certificate; `None` for no limit.
+
+    Raises:
+        VerifyError: If a claim is false.
+        TimeoutError: If the certificate was not checked in time.
+    """
+    limit, settings = seconds(time_limit), (real("norm", norm), real("eps", eps))
+    reading = Reading.of(machines, capacity, ignore, sheet, input_format)
+    instance = load(costs, reading, None, dimension_names)
+    is_text = isinstance(solution, str) and solution.lstrip().startswith("{")
+    if isinstance(solution, str | os.PathLike) and not is_text:
+        try:
+            source = Path(solution).read_bytes(), os.fsdecode(solution)
+        except OSError as error:
+            raise ValueError(f"{solution}: cannot be read: {error}; check the path") from None
+    else:
+        source = (solution if is_text else solution_json(solution)).encode(), "solution"
+    verdict, values = _native.verify(instance._native, source, settings, limit)
+    objective, claimed, certified = (json.loads(value or "null") for value in values)
+    return Verified(objective, claimed, certified, verdict)
+
+
+def solution_json(solution: Solution) -> str:
+    """Solution JSON for an `Answer`, a dict or an assignment."""
+    if isinstance(solution, Answer):
+        return solution.to_json()
+    claims = solution if isinstance(solution, Mapping) else {"assignment": solution}
+    return json.dumps(claims, default=plain)

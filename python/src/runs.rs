@@ -1,0 +1,187 @@
+//! `solve`, `size` and `verify`.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use fewtypes::formats;
+use fewtypes::sizing::{self, Evidence};
+use fewtypes::{Algorithm, CertificateError, Objective, Observer, Options, Outcome, Status};
+use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
+use pyo3::prelude::*;
+
+use crate::errors::{VerifyError, value_error};
+use crate::instance::{Instance, written};
+use crate::watch::{End, Relay, watch};
+
+/// The package's `Search`, which has checked the time limit.
+#[derive(FromPyObject)]
+pub struct Search {
+    eps: Option<f64>,
+    time_limit: Option<f64>,
+    threads: usize,
+    seed: u64,
+    verbose: bool,
+}
+
+impl Search {
+    fn time_limit(&self) -> PyResult<Option<Duration>> {
+        self.time_limit.map(Duration::try_from_secs_f64).transpose().map_err(value_error)
+    }
+
+    fn for_sizing(&self) -> PyResult<sizing::Options> {
+        let mut options = sizing::Options::default();
+        (options.eps, options.time_limit) = (self.eps.unwrap_or(options.eps), self.time_limit()?);
+        (options.threads, options.seed) = (self.threads, self.seed);
+        Ok(options)
+    }
+}
+
+/// Solution JSON without its long parts, and whole.
+type Solution = (String, String);
+
+fn solution(
+    instance: &fewtypes::Instance,
+    outcome: &Outcome,
+    objective: Objective,
+    eps: Option<f64>,
+) -> PyResult<Solution> {
+    let json =
+        |outcome| written(|out| formats::write_solution(instance, outcome, objective, eps, out));
+    let mut brief = outcome.clone();
+    (brief.schedule, brief.certificate) = (None, None);
+    Ok((json(&brief)?, json(outcome)?))
+}
+
+/// Each algorithm's name, and what it does.
+#[pyfunction]
+pub fn algorithms() -> Vec<(&'static str, &'static str)> {
+    Algorithm::all().iter().map(|algorithm| (algorithm.name(), algorithm.about())).collect()
+}
+
+#[pyfunction]
+pub fn solve(
+    py: Python<'_>,
+    instance: &Instance,
+    algorithm: &str,
+    norm_and_delta: (Option<f64>, Option<f64>),
+    search: Search,
+    callback: Option<Bound<'_, PyAny>>,
+) -> PyResult<Solution> {
+    let (norm, delta) = norm_and_delta;
+    let mut options = Options::new(algorithm.parse().map_err(value_error)?);
+    options.objective = norm.map_or(Objective::Makespan, Objective::Norm);
+    (options.eps, options.delta, options.time_limit) = (search.eps, delta, search.time_limit()?);
+    (options.threads, options.seed) = (search.threads, search.seed);
+    options.validate().map_err(value_error)?;
+    let (start, objective, eps) = (Instant::now(), options.objective, options.effective_eps());
+    let as_json =
+        |outcome: &Outcome| py.detach(|| solution(&instance.inner, outcome, objective, eps));
+
+    let mut best = Outcome::new(Status::TimeLimit);
+    let improved = |outcome: Outcome| {
+        best = outcome;
+        let Some(callback) = &callback else { return Ok(false) };
+        callback.call1((as_json(&best)?,))?.is_truthy()
+    };
+    let (shared, limit) = (Arc::clone(&instance.inner), options.time_limit);
+    let work = move |relay: &Relay| fewtypes::solve_observed(&shared, &options, relay);
+    match watch(py, limit, search.verbose, work, improved)? {
+        End::Returned(outcome) => return as_json(&outcome.map_err(value_error)?),
+        End::Panicked(reason) => (best.status, best.reason) = (Status::Crashed, Some(reason)),
+        End::LeftBehind => {}
+    }
+    best.seconds = start.elapsed().as_secs_f64();
+    as_json(&best)
+}
+
+/// Runs work that keeps its own time limit and has nothing to show before its end.
+fn to_its_end<T: Send + 'static>(
+    py: Python<'_>,
+    verbose: bool,
+    work: impl FnOnce(&Relay) -> T + Send + 'static,
+) -> PyResult<T> {
+    match watch(py, None, verbose, work, |_| Ok(false))? {
+        End::Returned(result) => Ok(result),
+        End::Panicked(reason) => Err(PyRuntimeError::new_err(reason)),
+        End::LeftBehind => unreachable!("only an exception stops this work"),
+    }
+}
+
+fn sizing_error(error: sizing::Error) -> PyErr {
+    match error {
+        sizing::Error::Failed(_) => PyRuntimeError::new_err(error.to_string()),
+        _ => value_error(error),
+    }
+}
+
+/// A run at one count.
+type Run = Option<(Instance, Solution)>;
+
+/// The answer's JSON, its solution and its proof. The instance was read with a deadline.
+#[pyfunction]
+pub fn size(py: Python<'_>, instance: &Instance, search: Search) -> PyResult<(String, Run, Run)> {
+    let asked = instance.varied.zip(instance.deadline);
+    let (kind, deadline) = asked.ok_or_else(|| value_error("give a type and a deadline"))?;
+    let (shared, options) = (Arc::clone(&instance.inner), search.for_sizing()?);
+    let work =
+        move |relay: &Relay| sizing::fewest_machines(&shared, kind, deadline, &options, relay);
+    let found = to_its_end(py, search.verbose, work)?.map_err(sizing_error)?;
+    let json = written(|out| sizing::write_sizing(&instance.inner, kind, deadline, &found, out))?;
+    let run = |Evidence { instance, outcome, .. }| {
+        let solution = solution(&instance, &outcome, Objective::Makespan, None)?;
+        PyResult::Ok((Instance::from(instance), solution))
+    };
+    Ok((json, found.solution.map(run).transpose()?, found.proof.map(run).transpose()?))
+}
+
+#[pyfunction]
+pub fn curve(
+    py: Python<'_>,
+    instance: &Instance,
+    counts: Vec<usize>,
+    search: Search,
+) -> PyResult<String> {
+    let kind = instance.varied.ok_or_else(|| value_error("give a type to vary"))?;
+    let (shared, options) = (Arc::clone(&instance.inner), search.for_sizing()?);
+    let work = move |relay: &Relay| sizing::curve(&shared, kind, &counts, &options, relay);
+    let points = to_its_end(py, search.verbose, work)?.map_err(sizing_error)?;
+    written(|out| sizing::write_curve(&instance.inner, kind, &points, out))
+}
+
+/// The verdict for people; then the objective, the claimed bound and the certified one.
+#[pyfunction]
+pub fn verify(
+    py: Python<'_>,
+    instance: &Instance,
+    solution: (&[u8], &str),
+    norm_and_eps: (Option<f64>, Option<f64>),
+    time_limit: Option<f64>,
+) -> PyResult<(String, [Option<String>; 3])> {
+    let (bytes, label) = solution;
+    let (norm, eps) = norm_and_eps;
+    let mut options = Options::default();
+    (options.objective, options.eps) = (norm.map_or(Objective::Makespan, Objective::Norm), eps);
+    options.validate().map_err(value_error)?;
+    let shared = Arc::clone(&instance.inner);
+    let mut solution =
+        py.detach(|| formats::read_solution(bytes, label, &shared)).map_err(value_error)?;
+    (solution.norm, solution.eps) = (norm.or(solution.norm), eps.or(solution.eps));
+    let (start, seconds) = (Instant::now(), time_limit.unwrap_or(f64::INFINITY));
+    let work = move |relay: &Relay| {
+        let stop = || relay.should_stop() || start.elapsed().as_secs_f64() > seconds;
+        formats::verify_until(&shared, &solution, stop)
+    };
+    match to_its_end(py, false, work)? {
+        Ok(verified) => {
+            let values = [verified.objective, verified.lower_bound, verified.certified_bound];
+            Ok((verified.to_string(), values.map(|value| Some(value?.to_string()))))
+        }
+        Err(formats::VerifyError::Certificate(CertificateError::Stopped)) => {
+            Err(PyTimeoutError::new_err(format!(
+                "{label}: the certificate was not checked within {seconds} s, so the lower bound is \
+                 neither proved nor refuted; give a longer time_limit, or None"
+            )))
+        }
+        Err(fault) => Err(VerifyError::new_err(format!("{label}: {fault}"))),
+    }
+}
