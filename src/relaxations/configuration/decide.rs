@@ -10,6 +10,9 @@ use crate::proof::certificate::Step;
 const FIRST_STEP: f64 = 0.4;
 const STEP_DECAY: f64 = 0.95;
 const LEAST_STEP: f64 = 0.1;
+/// With less slack than this, steps and margins shrink in proportion, down to this share.
+const AMPLE_SLACK: f64 = 0.003;
+const FINEST: f64 = 0.005;
 /// A dual bound from this on survives the rounding of its prices.
 const REFUTABLE: f64 = 1.0 + 1e-5;
 /// A proof is tried once the dual bound has this share of the primal side's margin, and the residual
@@ -50,13 +53,15 @@ impl Master<'_> {
         steps: usize,
         random: &mut Random,
     ) -> Result<Verdict, Halt> {
+        let fineness = (self.formulation.slack() / AMPLE_SLACK).clamp(FINEST, 1.0);
         let (limit, mut step) = (self.work + steps, FIRST_STEP);
         let (mut calm, mut pause, mut waiting) = (0, 0, 0_usize);
+        let magnified = |value: f64| 1.0 + (value - 1.0) / fineness;
         while self.work <= limit {
-            let before = self.primal_bound();
-            self.improve(step, random)?;
+            let before = magnified(self.primal_bound());
+            self.improve(fineness * step, random)?;
             let (primal, dual, residual) =
-                (self.primal_bound(), self.dual_bound(), self.residual());
+                (magnified(self.primal_bound()), magnified(self.dual_bound()), self.residual());
             let is_promising = dual > REFUTABLE && dual - 1.0 > MARGIN_SHARE * (primal - 1.0);
             waiting = waiting.saturating_sub(1);
             if is_promising && residual < HIGHEST_RESIDUAL && waiting == 0 {

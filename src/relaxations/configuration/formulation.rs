@@ -45,8 +45,8 @@ pub(crate) struct Guide {
     pub rates: Vec<Vec<f64>>,
     /// The type that the area LP gives each job.
     pub favourites: Vec<usize>,
-    /// The bound that these prices have proved on the makespan; 0 for a norm.
-    pub bound: u64,
+    /// The makespan that these prices prove, before it is rounded up to a tick; 0 for a norm.
+    pub bound: f64,
 }
 
 impl Guide {
@@ -58,8 +58,10 @@ impl Guide {
             let fitting = instance.options_within(job, target);
             fitting.map(|(kind, cost)| ticks::priced(cost, &rates[kind])).reduce(f64::min)
         };
-        let job_prices = (0..instance.jobs()).map(|job| lowest(job).unwrap_or(1.0)).collect();
-        Guide { job_prices, rates, favourites: area.kinds.clone(), bound: target }
+        let job_prices: Vec<f64> =
+            (0..instance.jobs()).map(|job| lowest(job).unwrap_or(1.0)).collect();
+        let bound = job_prices.iter().sum::<f64>() / scale;
+        Guide { job_prices, rates, favourites: area.kinds.clone(), bound }
     }
 
     pub fn for_norm(
@@ -76,7 +78,7 @@ impl Guide {
             job_prices: (0..instance.jobs()).map(lowest).collect(),
             rates: tangents.iter().map(|tangent| vec![tangent.rate / unit]).collect(),
             favourites: favourites.to_vec(),
-            bound: 0,
+            bound: 0.0,
         }
     }
 }
@@ -110,6 +112,12 @@ impl<'a> Formulation<'a> {
         let fluid_below = (0..run.instance.types().len()).map(fluid_below).collect();
         let measures = Measures::new(run.instance.dimensions());
         Formulation { run, twins, guide, goal, fluid_below, measures }
+    }
+
+    /// The share of the machines that a schedule may waste, at the guide's prices. Prices should not
+    /// move by much more than that, or wasteful patterns look as good as any.
+    pub fn slack(&self) -> f64 {
+        (self.goal.unit() / self.guide.bound.max(f64::MIN_POSITIVE) - 1.0).min(1.0)
     }
 
     pub fn is_fluid(&self, kind: usize, cost: &[u64]) -> bool {

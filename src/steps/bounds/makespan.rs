@@ -37,7 +37,9 @@ impl<'a> MakespanBounding<'a> {
             self.run.checkpoint()?;
             let mut guide =
                 Guide::for_makespan(self.run.instance, self.area, self.run.makespan_bound());
-            guide.job_prices = job_prices.unwrap_or(guide.job_prices);
+            if let Some(job_prices) = job_prices {
+                (guide.job_prices, guide.bound) = (job_prices, self.run.makespan_bound() as f64);
+            }
             Ok(Bounding::new(self.run, guide))
         };
         self.prepared.get_or_init(prepare).as_ref().map_err(Halt::clone)

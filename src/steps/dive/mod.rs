@@ -32,18 +32,16 @@ struct Pace {
 const CAREFUL_MACHINES: usize = 500;
 /// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
 const NOISE: f64 = 0.3;
-/// Prices must not move by much more than a pattern may waste. So the proximal step is this many
-/// times the share by which the capacity exceeds the guide's bound, within these limits.
+/// The proximal step is this many times the formulation's slack, within these limits.
 const STEP_PER_SLACK: f64 = 10.0;
 const STEPS: (f64, f64) = (0.01, 0.3);
 
 impl Pace {
     fn new(formulation: &Formulation, effort: Effort) -> Pace {
-        let slack = formulation.goal.unit() / formulation.guide.bound.max(1) as f64 - 1.0;
         Pace {
             share: effort.scale(0.25, 0.6).max(0.05),
             rounds: effort.scale(2.0, 1.5).min(8.0) as usize,
-            step: (STEP_PER_SLACK * slack).clamp(STEPS.0, STEPS.1),
+            step: (STEP_PER_SLACK * formulation.slack()).clamp(STEPS.0, STEPS.1),
             reopened: effort.scale(12.0, 1.4).min(200.0) as usize,
         }
     }
@@ -73,6 +71,8 @@ impl<'a> Dive<'a> {
         random: &mut Random,
     ) -> Result<Dive<'a>, Halt> {
         let ((problem, pinned), pace) = (formulation.root(effort), Pace::new(&formulation, effort));
+        // With so little slack, the noise in another LP's prices would drown what patterns waste.
+        let start = start.filter(|_| pace.step > STEPS.0);
         let mut root = Master::new(formulation, problem, start);
         pace.improve(&mut root, 2, random)?;
         let (mut packing, work) = descend(root.clone(), pace, random)?;

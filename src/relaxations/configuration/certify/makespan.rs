@@ -74,7 +74,7 @@ impl Master<'_> {
         let has_fluid = self.sides.iter().any(|side| !side.fluid_rows.is_empty());
         let digits = if has_fluid { 2_f64.powi(24) } else { 2_f64.powi(10) };
         let highest = self.sides.iter().map(|side| side.earns).fold(1e-12, f64::max);
-        let scale = (target as f64 * digits).max(2_f64.powi(23)) / highest;
+        let scale = (target as f64 * digits).max(2_f64.powi(27)) / highest;
         let rate = |rate: f64| ((rate * scale) as u64).min(MAX_RATE);
         let whole = |(index, pool): (usize, &Pool)| {
             let room = self.room_price(index);
