@@ -329,3 +329,33 @@ fn lpt_meets_grahams_ratio_exactly_on_his_example() {
         );
     }
 }
+
+/// The master LP's values overflow here.
+#[test]
+fn an_enormous_power_still_gives_a_schedule_and_a_true_bound() {
+    let costs: [[u64; 2]; 13] = [
+        [491040020474565, 466615652860014],
+        [666940484620588, 544310405720967],
+        [261124933953423, 386620812812022],
+        [24380903286060, 236481087472378],
+        [293804337926754, 346974634708612],
+        [275461662563874, 166437291341492],
+        [615023364049693, 50091742648083],
+        [497246653740394, 45302663620681],
+        [55464138738748, 607241566074082],
+        [646718647760882, 604853819758349],
+        [330991243108584, 426651691749168],
+        [304807926906801, 15347373452761],
+        [246773571195103, 71779483207995],
+    ];
+    let mut builder = Instance::builder([("a", 1), ("b", 4)], 1).unwrap();
+    costs.iter().for_each(|costs| _ = builder.job(&costs.map(|cost| Some([cost]))).unwrap());
+    let instance = builder.build();
+    for p in [1e30, 1e100, 1e300] {
+        let mut options = Options::new(Algorithm::named("auto").unwrap());
+        (options.objective, options.eps) = (Objective::Norm(p), Some(0.0));
+        options.time_limit = Some(Duration::from_secs(1));
+        let outcome = fewtypes::solve(&instance, &options).unwrap();
+        assert!(outcome.lower_bound.unwrap().to_f64() <= outcome.objective.unwrap().to_f64());
+    }
+}

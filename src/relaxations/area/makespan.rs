@@ -104,7 +104,9 @@ impl Area {
             run.checkpoint_after(table.steps(instance.types().len()))
                 .map(|()| tallies.into_iter().flat_map(|tally| tally.work).collect())
         };
-        let (mut waiting, passes) = match MANY_ROWS.contains(&machines.len()) {
+        // A step of the ascent costs the square of the rows, which few jobs do not repay.
+        let is_slow = MANY_ROWS.contains(&machines.len()) && instance.jobs() >= machines.len();
+        let (mut waiting, passes) = match is_slow {
             true => (ascend(start, &machines, work_at)?, PASSES_AFTER_ASCENT),
             false => (vec![normalised(start.to_vec(), &machines)], PASSES_PER_ROW * machines.len()),
         };

@@ -169,7 +169,8 @@ impl Block {
             let other_value = value(rows, other);
             level = own_value.min(other_value);
             let curvature = squared_distance(rows, &own.entries, &other.entries);
-            let change = ((own_value - other_value) / curvature).clamp(-own.amount, other.amount);
+            // A huge P overflows the values. Unlike `clamp`, these turn a NaN into a limit.
+            let change = ((own_value - other_value) / curvature).max(-own.amount).min(other.amount);
             shift(rows, own, change);
             shift(rows, other, -change);
             (own.amount, other.amount) = (own.amount + change, other.amount - change);

@@ -66,6 +66,7 @@ impl<'a> Repair<'a> {
     pub fn run(&mut self, steps: usize, random: &mut Random) -> Result<bool, Halt> {
         let limit = self.dive.work + steps;
         while self.shortfall() > 0.0 && self.dive.work < limit {
+            self.formulation.run.checkpoint()?;
             self.step(random)?;
         }
         Ok(self.shortfall() == 0.0)
@@ -126,7 +127,8 @@ impl<'a> Repair<'a> {
         let mut master = Master::new(Arc::new(self.formulation.clone()), problem.clone(), start);
         pace.improve(&mut master, 2, random)?;
         let (mended, work) = descend(master, pace, random)?;
-        self.dive.work += work + 1000 + stays_fluid + self.formulation.run.instance.jobs() / 4;
+        self.dive.work +=
+            work + 1000 + stays_fluid + all.max(self.formulation.run.instance.jobs()) / 4;
 
         self.count_in(&mut problem, &mended.machines, &mended.fluid);
         let overflow = self.overflow_of(&problem);
