@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use rand::RngExt;
 
 use super::portfolio::{Method, take_turns};
-use super::{first_schedule, offer_packing};
+use super::{area_precision, first_schedule, offer_packing};
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
@@ -27,7 +27,7 @@ const NEAR: f64 = 0.003;
 const CACHED_JOBS: usize = 80_000;
 
 pub(super) fn solve(run: &Run) -> Result<(), Halt> {
-    let area = Area::solve(run, (run.eps() / 20.0).clamp(1e-6, 2e-3))?;
+    let area = Area::solve(run, area_precision(run))?;
     first_schedule(run, &area.kinds)?;
     let (bounds, exact) = (MakespanBounding::new(run, &area), ExactSearch::default());
     let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());

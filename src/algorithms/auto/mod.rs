@@ -24,6 +24,11 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
     }
 }
 
+/// A finer one takes more passes over the jobs; a coarser one loses more of eps.
+fn area_precision(run: &Run) -> f64 {
+    (run.eps() / 20.0).clamp(1e-6, 2e-3)
+}
+
 /// LPT on these types.
 fn first_schedule(run: &Run, kinds: &[usize]) -> Result<(), Halt> {
     let place = || lpt::within_types(run, |job| (kinds[job], None), LPT_WINDOW);

@@ -1,7 +1,7 @@
 //! The methods for a norm.
 
 use super::portfolio::{Method, take_turns};
-use super::{first_schedule, offer_packing};
+use super::{area_precision, first_schedule, offer_packing};
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
 use crate::relaxations::area::NormArea;
@@ -11,7 +11,7 @@ use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::annealer::anneal;
 
 pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
-    let area = NormArea::solve(run, p, (run.eps() / 20.0).clamp(1e-6, 2e-3))?;
+    let area = NormArea::solve(run, p, area_precision(run))?;
     first_schedule(run, &area.kinds)?;
     let (bounds, exact) = (NormBounding::new(run, &area, p), ExactSearch::default());
     let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());

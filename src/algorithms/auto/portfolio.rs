@@ -30,6 +30,10 @@ const MOST_WEIGHT: f64 = 2.0;
 /// What is left of a weight after a turn without a gain.
 const DECAY: f64 = 0.6;
 const EXACT_WEIGHT: f64 = 2.0;
+/// The exact search has that weight for the optimum of so many jobs, or with so many ticks to go.
+/// More of either takes time from the other methods on trees that will not end.
+const FEW_JOBS: usize = 100;
+const LAST_TICKS: f64 = 3.0;
 
 struct Account {
     method: Method,
@@ -64,8 +68,8 @@ impl Account {
 /// The exact search shows no gain before its end. It has most of the time where that end is in sight:
 /// for the optimum of few jobs, or for the last ticks.
 fn exact_weight(run: &Run) -> f64 {
-    let is_in_sight = run.eps() == 0.0 && run.instance.jobs() <= 100
-        || run.norm() - (1.0 + run.eps()) * run.norm_bound() <= 3.0;
+    let is_in_sight = run.eps() == 0.0 && run.instance.jobs() <= FEW_JOBS
+        || run.norm() - (1.0 + run.eps()) * run.norm_bound() <= LAST_TICKS;
     if is_in_sight { EXACT_WEIGHT } else { LEAST_WEIGHT }
 }
 
