@@ -1,5 +1,8 @@
 //! The validated problem: typed machines, and jobs with a cost vector for each type.
 
+use std::sync::Arc;
+
+use super::jobs::{Group, Grouping, Jobs};
 use super::limits::{
     MAX_COST_ENTRIES, MAX_DIMENSIONS, MAX_JOBS, MAX_LOAD_ENTRIES, MAX_MACHINES, MAX_TOTAL_COST,
     MAX_TYPES,
@@ -56,11 +59,7 @@ pub struct Instance {
     types: Vec<MachineType>,
     dimensions: usize,
     dimension_names: Option<Vec<String>>,
-    jobs: usize,
-    /// Ends with the last job that has a name.
-    job_names: Vec<Option<Box<str>>>,
-    /// Indexed by job, then type, then dimension.
-    costs: Vec<u64>,
+    jobs: Arc<Jobs>,
     decimals: i32,
     bound_discount: u64,
 }
@@ -96,13 +95,16 @@ impl Instance {
             types,
             dimensions,
             dimension_names: None,
-            jobs: 0,
-            job_names: Vec::new(),
-            costs: Vec::new(),
+            jobs: Arc::default(),
             decimals: 0,
             bound_discount: 0,
         };
-        Ok(InstanceBuilder { instance, total_cost: 0 })
+        Ok(InstanceBuilder {
+            instance,
+            grouping: Grouping::default(),
+            row: Vec::new(),
+            total_cost: 0,
+        })
     }
 
     /// The same jobs on other numbers of machines, one for each type in order.
@@ -114,7 +116,8 @@ impl Instance {
         let types = self.types.iter().zip(counts).map(|(kind, &count)| (&kind.name, count));
         let types = Instance::builder(types, self.dimensions)?.instance.types;
         let instance = Instance { types, ..self.clone() };
-        match (0..self.jobs).find(|&job| instance.options(job).next().is_none()) {
+        let mut firsts = self.groups().map(|group| self.first_job(group));
+        match firsts.find(|&job| instance.options(job).next().is_none()) {
             Some(job) => Err(InstanceError::RunsNowhere { job }),
             None => Ok(instance),
         }
@@ -132,7 +135,7 @@ impl Instance {
 
     /// The number of jobs, n.
     pub fn jobs(&self) -> usize {
-        self.jobs
+        self.jobs.groups.len()
     }
 
     /// The number of machines over all types, m.
@@ -152,7 +155,7 @@ impl Instance {
 
     /// A job's name, if it has one.
     pub fn job_name(&self, job: usize) -> Option<&str> {
-        self.job_names.get(job)?.as_deref()
+        self.jobs.name(job)
     }
 
     /// A tick is 10<sup>−decimals</sup> of the user's unit.
@@ -173,22 +176,43 @@ impl Instance {
     #[inline]
     pub fn cost(&self, job: usize, kind: usize) -> Option<&[u64]> {
         assert!(kind < self.types.len(), "no machine type {kind}");
-        let start = (job * self.types.len() + kind) * self.dimensions;
-        let cost = &self.costs[start..start + self.dimensions];
+        let start = (self.group_of(job).index() * self.types.len() + kind) * self.dimensions;
+        let cost = &self.jobs.costs[start..start + self.dimensions];
         (cost[0] != BARRED).then_some(cost)
     }
 
-    /// A job's costs on all types, for comparing jobs.
+    /// The groups of equal jobs.
+    pub(crate) fn groups(&self) -> impl ExactSizeIterator<Item = Group> + Clone + use<> {
+        self.jobs.all_groups()
+    }
+
     #[inline]
-    pub(crate) fn costs_of(&self, job: usize) -> &[u64] {
-        let width = self.types.len() * self.dimensions;
-        &self.costs[job * width..][..width]
+    pub(crate) fn group_of(&self, job: usize) -> Group {
+        self.jobs.groups[job]
+    }
+
+    /// The job that stands for a group.
+    #[inline]
+    pub(crate) fn first_job(&self, group: Group) -> usize {
+        self.jobs.members[group.index()].0 as usize
+    }
+
+    /// The number of jobs in a group.
+    #[inline]
+    pub(crate) fn count(&self, group: Group) -> usize {
+        self.jobs.members[group.index()].1 as usize
+    }
+
+    /// For each group in order, its first job and its number of jobs.
+    pub(crate) fn distinct_jobs(&self) -> impl ExactSizeIterator<Item = (usize, usize)> + Clone {
+        self.jobs.members.iter().map(|&(first, count)| (first as usize, count as usize))
     }
 
     /// The types on which a job can really run (not barred, and with machines), with its costs.
     #[inline]
     pub(crate) fn options(&self, job: usize) -> impl Iterator<Item = (usize, &[u64])> + Clone {
-        self.costs_of(job)
+        let width = self.types.len() * self.dimensions;
+        self.jobs.costs[self.group_of(job).index() * width..][..width]
             .chunks_exact(self.dimensions)
             .enumerate()
             .filter(|(kind, cost)| cost[0] != BARRED && self.types[*kind].machines > 0)
@@ -226,6 +250,9 @@ impl Instance {
 #[derive(Debug, Clone)]
 pub struct InstanceBuilder {
     instance: Instance,
+    grouping: Grouping,
+    /// The costs of the job in hand.
+    row: Vec<u64>,
     total_cost: u64,
 }
 
@@ -260,10 +287,29 @@ impl InstanceBuilder {
         &mut self,
         costs: &[Option<C>],
     ) -> Result<&mut Self, InstanceError> {
-        let Instance { types, dimensions, jobs, costs: stored, .. } = &mut self.instance;
-        let (job, dimensions) = (*jobs, *dimensions);
-        within("jobs", job + 1, MAX_JOBS)?;
-        let entries = stored.len() + types.len() * dimensions;
+        self.equal_jobs(None, costs, 1)
+    }
+
+    /// Adds a job as [`job`](Self::job) does, with a name.
+    pub fn named_job<C: AsRef<[u64]>>(
+        &mut self,
+        name: &str,
+        costs: &[Option<C>],
+    ) -> Result<&mut Self, InstanceError> {
+        self.equal_jobs(Some(name), costs, 1)
+    }
+
+    /// Adds a job as [`job`](Self::job) does, `count` times. Its name and costs are stored once.
+    pub fn equal_jobs<C: AsRef<[u64]>>(
+        &mut self,
+        name: Option<&str>,
+        costs: &[Option<C>],
+        count: usize,
+    ) -> Result<&mut Self, InstanceError> {
+        let Instance { types, dimensions, .. } = &self.instance;
+        let (job, dimensions) = (self.grouping.jobs.groups.len(), *dimensions);
+        within("jobs", job.saturating_add(count), MAX_JOBS)?;
+        let entries = (job + count).saturating_mul(types.len() * dimensions);
         within("costs (jobs × types × dimensions)", entries, MAX_COST_ENTRIES)?;
         if costs.len() != types.len() {
             let (found, expected) = (costs.len(), types.len());
@@ -282,35 +328,25 @@ impl InstanceBuilder {
         if !runs {
             return Err(InstanceError::RunsNowhere { job });
         }
-        if largest > MAX_TOTAL_COST - self.total_cost {
-            return Err(InstanceError::Overflow { job });
+        let affordable = (MAX_TOTAL_COST - self.total_cost).checked_div(largest);
+        if let Some(affordable) = affordable.filter(|&affordable| affordable < count as u64) {
+            return Err(InstanceError::Overflow { job: job + affordable as usize });
         }
-        self.total_cost += largest;
+        self.total_cost += largest * count as u64;
+        self.row.clear();
         for cost in costs {
             match cost {
-                Some(cost) => stored.extend_from_slice(cost.as_ref()),
-                None => stored.extend(std::iter::repeat_n(BARRED, dimensions)),
+                Some(cost) => self.row.extend_from_slice(cost.as_ref()),
+                None => self.row.extend(std::iter::repeat_n(BARRED, dimensions)),
             }
         }
-        *jobs += 1;
-        Ok(self)
-    }
-
-    /// Adds a job as [`job`](Self::job) does, with a name.
-    pub fn named_job<C: AsRef<[u64]>>(
-        &mut self,
-        name: &str,
-        costs: &[Option<C>],
-    ) -> Result<&mut Self, InstanceError> {
-        self.job(costs)?;
-        self.instance.job_names.resize(self.instance.jobs - 1, None);
-        self.instance.job_names.push(Some(name.into()));
+        self.grouping.push(name, &self.row, count);
         Ok(self)
     }
 
     /// The finished instance.
     pub fn build(self) -> Instance {
-        self.instance
+        Instance { jobs: Arc::new(self.grouping.jobs), ..self.instance }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The problem and its schedules, free of any algorithm.
 
 pub(crate) mod instance;
+pub(crate) mod jobs;
 pub mod limits;
 pub(crate) mod objective;
 pub(crate) mod schedule;

@@ -8,14 +8,20 @@ use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Seq
 use serde_json::value::RawValue;
 
 use super::document::{Node, duplicate_key, unknown_key, unquoted};
-use crate::formats::decimal::{Decimal, NumberError};
+use crate::formats::decimal::{Decimal, NumberError, parse_count};
 use crate::formats::error::{Fault, quoted};
 use crate::formats::table::Table;
 
 /// Reads every job into `table`, whose types have these names.
 pub(super) fn read(jobs: Node, types: &[String], table: &mut Table) -> Result<(), Fault> {
     let dimensions = table.width() / types.len();
-    jobs.parse_with(Any(Jobs(&mut Reader { table, types, dimensions, costs: Vec::new() })))
+    let reader =
+        &mut Reader { table, types, dimensions, costs: Vec::new(), counts: Vec::new(), total: 0 };
+    jobs.parse_with(Any(Jobs(reader)))?;
+    if reader.counts.iter().any(|&count| count != 1) {
+        reader.table.repeat(&reader.counts);
+    }
+    Ok(())
 }
 
 /// D, as the first job's first cost has it. `None` leaves any fault for [`read`] to report.
@@ -38,11 +44,23 @@ struct Reader<'a> {
     dimensions: usize,
     /// The costs of the job being read.
     costs: Vec<Option<Decimal>>,
+    /// The count of each entry so far, and their sum.
+    counts: Vec<usize>,
+    total: usize,
 }
 
 impl Reader<'_> {
     fn fault<E: Error>(&self, message: impl fmt::Display) -> E {
         E::custom(format_args!("job {}: {message}", self.table.jobs()))
+    }
+
+    fn count<E: Error>(&self, text: &str) -> Result<usize, E> {
+        parse_count(unquoted(text)).ok_or_else(|| {
+            self.fault(format_args!(
+                "the count is {}; give a whole number, 0 or more",
+                quoted(text)
+            ))
+        })
     }
 }
 
@@ -87,22 +105,31 @@ impl<'de> Visitor<'de> for Job<'_, '_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
         let reader = self.0;
-        let (mut name, mut cost) = (None, None);
+        let (mut name, mut cost, mut count) = (None, None, None);
         while let Some(Text(key)) = fields.next_key()? {
             match &*key {
                 "name" if name.is_none() => name = Some(fields.next_value::<Option<Text>>()?),
                 "cost" if cost.is_none() => {
                     cost = Some(fields.next_value_seed(Any(Costs(reader)))?)
                 }
-                "name" | "cost" => return Err(reader.fault(duplicate_key(&key))),
-                _ => return Err(reader.fault(unknown_key(&key, &["name", "cost"]))),
+                "count" if count.is_none() => {
+                    count = Some(reader.count(fields.next_value::<&RawValue>()?.get())?)
+                }
+                "name" | "cost" | "count" => return Err(reader.fault(duplicate_key(&key))),
+                _ => return Err(reader.fault(unknown_key(&key, &["name", "cost", "count"]))),
             }
         }
         if cost.is_none() {
             return Err(reader.fault("\"cost\" is missing; add it, with an entry for each type"));
         }
         let name = name.flatten().map(|Text(name)| name);
-        let pushed = reader.table.push(name.as_deref(), &reader.costs);
+        let count = count.unwrap_or(1);
+        reader.counts.push(count);
+        reader.total = reader.total.saturating_add(count);
+        let pushed = reader
+            .table
+            .check_jobs(reader.total)
+            .and_then(|()| reader.table.push(name.as_deref(), &reader.costs));
         pushed.map_err(|fault| Error::custom(fault.message))
     }
 }

@@ -1,6 +1,6 @@
 //! What the branches above a leaf make of the instance.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Branch, CertificateError, require};
 use crate::model::instance::Instance;
@@ -55,8 +55,7 @@ impl Path {
         stop: Stop,
     ) -> Result<Node<'a>, CertificateError> {
         if self.first_twin.is_empty() && !self.answers.is_empty() {
-            let mut first = FxHashMap::default();
-            let twin = |job| *first.entry(instance.costs_of(job)).or_insert(job);
+            let twin = |job| instance.first_job(instance.group_of(job));
             self.first_twin = (0..instance.jobs()).map(twin).collect();
             self.has_twin = vec![false; instance.jobs()];
             (0..)

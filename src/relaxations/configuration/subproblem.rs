@@ -1,7 +1,5 @@
 //! What is left to decide after a dive has fixed some machines, or a search has taken some branches.
 
-use rustc_hash::FxHashMap;
-
 use crate::model::instance::Instance;
 use crate::model::ticks;
 use crate::proof::certificate::Branch;
@@ -11,8 +9,7 @@ pub(crate) struct Twins(Vec<usize>);
 
 impl Twins {
     pub fn new(instance: &Instance) -> Twins {
-        let mut first = FxHashMap::default();
-        let twin = |job| *first.entry(instance.costs_of(job)).or_insert(job);
+        let twin = |job| instance.first_job(instance.group_of(job));
         Twins((0..instance.jobs()).map(twin).collect())
     }
 

@@ -1,0 +1,80 @@
+//! The jobs of an instance. Those with equal costs form a *group*, whose costs are stored once.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+/// The jobs that have the same costs on every type. Groups count from 0, in the order of their first jobs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Group(u32);
+
+impl Group {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub(super) struct Jobs {
+    /// The group of each job.
+    pub groups: Vec<Group>,
+    /// For each group: its first job, and how many it has.
+    pub members: Vec<(u32, u32)>,
+    /// Indexed by group, then type, then dimension.
+    pub costs: Vec<u64>,
+    /// Runs of jobs with one name, each with its end. The last run has a name.
+    names: Vec<(u32, Option<Box<str>>)>,
+}
+
+impl Jobs {
+    pub fn all_groups(&self) -> impl ExactSizeIterator<Item = Group> + Clone + use<> {
+        (0..self.members.len() as u32).map(Group)
+    }
+
+    pub fn name(&self, job: usize) -> Option<&str> {
+        let run = self.names.partition_point(|&(end, _)| end as usize <= job);
+        self.names.get(run)?.1.as_deref()
+    }
+}
+
+/// Collects [`Jobs`], and finds each one's group. Their number must stay below 2^32.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Grouping {
+    pub jobs: Jobs,
+    by_costs: HashTable<Group>,
+}
+
+impl Grouping {
+    /// Adds `count` jobs with these costs on all types.
+    pub fn push(&mut self, name: Option<&str>, costs: &[u64], count: usize) {
+        if count == 0 {
+            return;
+        }
+        let Jobs { groups, members, costs: stored, names } = &mut self.jobs;
+        let (start, end) = (groups.len() as u32, (groups.len() + count) as u32);
+        let of = |group: &Group| &stored[group.index() * costs.len()..][..costs.len()];
+        let entry = self.by_costs.entry(
+            FxBuildHasher.hash_one(costs),
+            |group| of(group) == costs,
+            |group| FxBuildHasher.hash_one(of(group)),
+        );
+        let group = *entry.or_insert(Group(members.len() as u32)).get();
+        if group.index() == members.len() {
+            members.push((start, 0));
+            stored.extend_from_slice(costs);
+        }
+        members[group.index()].1 += count as u32;
+        groups.resize(end as usize, group);
+
+        let Some(name) = name else { return };
+        if names.last().map_or(0, |run| run.0) < start {
+            names.push((start, None));
+        }
+        match names.last_mut() {
+            Some((last_end, Some(last))) if **last == *name => *last_end = end,
+            _ => names.push((end, Some(name.into()))),
+        }
+    }
+}
