@@ -5,7 +5,7 @@ mod discount;
 pub(crate) mod options;
 
 use crate::base::observer::Observer;
-use crate::base::run::{Halt, Run};
+use crate::base::run::{Halt, Run, Settings};
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::proof::outcome::Outcome;
@@ -23,9 +23,20 @@ pub fn solve_observed(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Outcome, OptionsError> {
+    solve_for_deadline(instance, options, None, observer)
+}
+
+/// As [`solve_observed`]. With a deadline, the run ends once that is met or refuted, whatever eps is.
+pub(crate) fn solve_for_deadline(
+    instance: &Instance,
+    options: &Options,
+    deadline: Option<u64>,
+    observer: &dyn Observer,
+) -> Result<Outcome, OptionsError> {
     options.validate()?;
     let discounted = Discounted { instance, options, observer };
-    let run = Run::new(instance, options.settings(), &discounted);
+    let usable = without_spare_machines(instance);
+    let run = Run::new(&usable, Settings { deadline, ..options.settings() }, &discounted);
     let end = match (options.objective, instance.dimensions()) {
         (Objective::Norm(_), dimensions @ 2..) => Err(Halt::Unsupported(format!(
             "a norm needs one-dimensional jobs, and these have {dimensions} dimensions"
@@ -33,4 +44,11 @@ pub fn solve_observed(
         _ => (options.algorithm.run)(&run),
     };
     Ok(discounted.apply(run.finish(end)))
+}
+
+/// No schedule uses more machines of a type than there are jobs. With one more than that, a certificate's
+/// branches never empty a pool, and so mean the same on the whole instance.
+fn without_spare_machines(instance: &Instance) -> Instance {
+    let counts = instance.machine_counts().into_iter().map(|count| count.min(instance.jobs() + 1));
+    instance.with_machines(&Vec::from_iter(counts)).expect("no type has lost all its machines")
 }

@@ -75,7 +75,15 @@ impl Options {
     pub(super) fn settings(&self) -> Settings {
         let &Options { objective, delta, time_limit, threads, seed, .. } = self;
         let threads = if self.algorithm.uses_threads() { threads } else { 1 };
-        Settings { objective, eps: self.effective_eps(), delta, time_limit, threads, seed }
+        Settings {
+            objective,
+            eps: self.effective_eps(),
+            deadline: None,
+            delta,
+            time_limit,
+            threads,
+            seed,
+        }
     }
 
     /// Refuses what [`solve`](crate::solve) would refuse.

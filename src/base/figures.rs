@@ -86,6 +86,7 @@ spelt! {
         Dive = "dive",
         LocalSearch = "local search",
         ExactSearch = "exact search",
+        RoundRobin = "round robin",
         Lpt = "lpt",
         LptFastest = "lpt-fastest",
         LptLp = "lpt-lp",

@@ -9,6 +9,8 @@ use rand::SeedableRng;
 use super::figures::{BoundSource, Figure, Phase, ScheduleSource};
 use super::lp::{Lp, LpStatus};
 use super::observer::Observer;
+use crate::model::batch::{self, Batch};
+use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;
@@ -39,23 +41,33 @@ pub(crate) struct Settings {
     pub objective: Objective,
     /// `None` for an algorithm that honours no eps.
     pub eps: Option<f64>,
+    /// If given, the run ends once this makespan is met or refuted, and eps only says how finely to work.
+    pub deadline: Option<u64>,
     pub delta: Option<f64>,
     pub time_limit: Option<Duration>,
     pub threads: usize,
     pub seed: u64,
 }
 
-#[cfg(test)]
 impl Settings {
     /// Asks for the optimum, on one thread and without a limit.
     pub fn exact(objective: Objective) -> Settings {
-        Settings { objective, eps: Some(0.0), delta: None, time_limit: None, threads: 1, seed: 0 }
+        Settings {
+            objective,
+            eps: Some(0.0),
+            deadline: None,
+            delta: None,
+            time_limit: None,
+            threads: 1,
+            seed: 0,
+        }
     }
 }
 
 /// One run of an algorithm. Threads may share it.
 pub(crate) struct Run<'a> {
     pub instance: &'a Instance,
+    pub grid: Grid,
     pub settings: Settings,
     observer: &'a dyn Observer,
     start: Instant,
@@ -72,6 +84,7 @@ impl<'a> Run<'a> {
         let best = Mutex::new(Outcome::new(Status::TimeLimit));
         Run {
             instance,
+            grid: Grid::of(instance),
             settings,
             observer,
             start: Instant::now(),
@@ -163,12 +176,31 @@ impl<'a> Run<'a> {
 
     /// The largest makespan that the bound so far proves within eps.
     pub fn good_enough(&self) -> u64 {
-        largest_within(self.makespan_bound(), self.eps())
+        let bound = self.makespan_bound();
+        self.settings
+            .deadline
+            .map_or_else(|| largest_within(bound, self.eps()), |deadline| deadline.max(bound))
+    }
+
+    /// The ticks by which the best objective is too high to end the run.
+    pub fn way_left(&self) -> f64 {
+        match self.settings.deadline {
+            Some(_) => self.norm() - self.good_enough() as f64,
+            None => self.norm() - (1.0 + self.eps()) * self.norm_bound(),
+        }
+    }
+
+    /// The target whose refutation would refute the deadline, after the instance's discount.
+    fn decisive_deadline(&self) -> Option<u64> {
+        Some(self.settings.deadline?.saturating_add(self.instance.bound_discount()))
     }
 
     /// The smallest target whose refutation would prove the best makespan within eps.
     pub fn decisive_target(&self) -> Option<u64> {
         let (upper, eps) = (self.has_schedule().then(|| self.makespan())?, self.eps());
+        if let Some(target) = self.decisive_deadline() {
+            return Some(target.min(upper.saturating_sub(1)));
+        }
         // Floating point comes within four ticks.
         let mut bound = (upper as f64 / (1.0 + eps) - 4.0).max(1.0) as u64;
         while largest_within(bound, eps) < upper {
@@ -208,10 +240,27 @@ impl<'a> Run<'a> {
         Ok(is_best)
     }
 
+    /// As [`offer`](Self::offer). Batches that are no better are not written out job by job.
+    pub fn offer_batches(&self, batches: &[Batch], source: ScheduleSource) -> Result<bool, Halt> {
+        let is_better = !self.has_schedule()
+            || match self.settings.objective {
+                Objective::Makespan => batch::makespan(self.instance, batches) < self.makespan(),
+                Objective::Norm(p) => {
+                    let (instance, norm) = (self.instance, self.norm());
+                    let power = |batch: &Batch| (batch.load(instance)[0] as f64 / norm).powf(p);
+                    batches.iter().map(|batch| batch.machines as f64 * power(batch)).sum::<f64>()
+                        < 1.0
+                }
+            };
+        Ok(is_better && self.offer(Schedule::of_batches(self.instance, batches), source)?)
+    }
+
     /// Records a proof that no makespan is below `ticks`. That bounds every norm too.
     pub fn raise_makespan_bound(&self, ticks: u64, source: BoundSource) -> Result<(), Halt> {
         match self.settings.objective {
-            Objective::Makespan => self.raise(Value::from_ticks(self.instance, ticks), source),
+            Objective::Makespan => {
+                self.raise(Value::from_ticks(self.instance, self.grid.ceil(ticks)), source)
+            }
             Objective::Norm(_) => self.raise_norm_bound(ticks as f64, source),
         }
     }
@@ -244,7 +293,7 @@ impl<'a> Run<'a> {
             steps += 1;
             steps.is_multiple_of(1 << 14) && self.checkpoint().is_err()
         };
-        match Checked::new(certificate, self.instance, &mut stop) {
+        match Checked::new(certificate.on_grid(&self.grid), self.instance, &mut stop) {
             Ok(checked) => self.raise_certified(checked, source).map(|()| true),
             Err(CertificateError::Stopped) => self.checkpoint().map(|()| false),
             Err(fault) => {
@@ -294,8 +343,13 @@ impl<'a> Run<'a> {
     /// Raises a measure, and publishes it: a run that is killed at its limit should still have it.
     pub fn publish_highest(&self, figure: Figure, value: f64) {
         if self.record_highest(figure, value) {
-            self.observer.improved(&self.best());
+            self.announce();
         }
+    }
+
+    /// Shows the observer the figures so far.
+    pub fn announce(&self) {
+        self.observer.improved(&self.best());
     }
 
     /// Adds to a count.
@@ -348,8 +402,16 @@ impl<'a> Run<'a> {
             }
             if let Some(status) = Status::proved(objective, bound, self.settings.eps) {
                 best.status = status;
-                self.proved.store(true, Ordering::Relaxed);
             }
+            let is_proved = match self.settings.deadline.zip(self.decisive_deadline()) {
+                Some((met, refuted)) => {
+                    best.status == Status::Optimal
+                        || objective.ticks() <= Some(met)
+                        || bound.ticks() > Some(refuted)
+                }
+                None => best.status != Status::TimeLimit,
+            };
+            self.proved.fetch_or(is_proved, Ordering::Relaxed);
         }
         best.seconds = self.start.elapsed().as_secs_f64();
         self.observer.improved(best);

@@ -176,7 +176,13 @@ impl Instance {
     #[inline]
     pub fn cost(&self, job: usize, kind: usize) -> Option<&[u64]> {
         assert!(kind < self.types.len(), "no machine type {kind}");
-        let start = (self.group_of(job).index() * self.types.len() + kind) * self.dimensions;
+        self.cost_of(self.group_of(job), kind)
+    }
+
+    /// The [`cost`](Self::cost) of each job of a group.
+    #[inline]
+    pub(crate) fn cost_of(&self, group: Group, kind: usize) -> Option<&[u64]> {
+        let start = (group.index() * self.types.len() + kind) * self.dimensions;
         let cost = &self.jobs.costs[start..start + self.dimensions];
         (cost[0] != BARRED).then_some(cost)
     }
@@ -195,6 +201,17 @@ impl Instance {
     #[inline]
     pub(crate) fn first_job(&self, group: Group) -> usize {
         self.jobs.members[group.index()].0 as usize
+    }
+
+    /// The first job that has the same costs as this one.
+    #[inline]
+    pub(crate) fn first_twin(&self, job: usize) -> usize {
+        self.first_job(self.group_of(job))
+    }
+
+    /// Every group with its number of jobs.
+    pub(crate) fn counted_groups(&self) -> Vec<(Group, usize)> {
+        self.groups().map(|group| (group, self.count(group))).collect()
     }
 
     /// The number of jobs in a group.

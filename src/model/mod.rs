@@ -1,5 +1,7 @@
 //! The problem and its schedules, free of any algorithm.
 
+pub(crate) mod batch;
+pub(crate) mod grid;
 pub(crate) mod instance;
 pub(crate) mod jobs;
 pub mod limits;

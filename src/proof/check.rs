@@ -24,8 +24,8 @@ pub fn evaluate(
     schedule: &Schedule,
     objective: Objective,
 ) -> Result<Value, ScheduleError> {
-    let loads = schedule.loads(instance)?;
-    let loads = || loads.iter().flatten().flatten().copied();
+    let loads = schedule.flat_loads(instance)?;
+    let loads = || loads.iter().flatten().copied();
     let largest = loads().max().unwrap_or(0);
     Ok(match objective {
         Objective::Makespan => Value::from_ticks(instance, largest),
@@ -41,16 +41,25 @@ pub fn evaluate(
 impl Schedule {
     /// The loads in ticks, indexed by type, machine and dimension.
     pub fn loads(&self, instance: &Instance) -> Result<Vec<Vec<Vec<u64>>>, ScheduleError> {
+        let by_machine =
+            |loads: Vec<u64>| loads.chunks(instance.dimensions()).map(<[u64]>::to_vec).collect();
+        Ok(self.flat_loads(instance)?.into_iter().map(by_machine).collect())
+    }
+
+    /// For each type, its loads by machine and then dimension.
+    fn flat_loads(&self, instance: &Instance) -> Result<Vec<Vec<u64>>, ScheduleError> {
         let (found, expected) = (self.assignment().len(), instance.jobs());
         if found != expected {
             return Err(ScheduleError::WrongLength { found, expected });
         }
-        let idle = vec![0; instance.dimensions()];
+        let dimensions = instance.dimensions();
         let mut loads: Vec<_> =
-            instance.types().iter().map(|kind| vec![idle.clone(); kind.machines]).collect();
+            instance.types().iter().map(|kind| vec![0; kind.machines * dimensions]).collect();
         for (job, &Machine { kind, index }) in self.assignment().iter().enumerate() {
-            let load = loads.get_mut(kind).and_then(|machines| machines.get_mut(index));
-            let load = load.ok_or(ScheduleError::NoSuchMachine { job, kind, index })?;
+            if instance.types().get(kind).is_none_or(|of| index >= of.machines) {
+                return Err(ScheduleError::NoSuchMachine { job, kind, index });
+            }
+            let load = &mut loads[kind][index * dimensions..];
             let cost = instance.cost(job, kind).ok_or(ScheduleError::Barred { job, kind })?;
             load.iter_mut().zip(cost).for_each(|(load, cost)| *load += cost);
         }

@@ -88,9 +88,11 @@ pub(crate) fn raise_bound(
             let mean = modes.earn(&point) / instance.machines() as f64;
             point.iter_mut().for_each(|price| *price /= mean);
         }
-        let Some(leaf) = best else { return Ok(None) };
-        let scale = instance.machines() as f64 / leaf.prices.iter().sum::<u128>() as f64;
-        let job_prices = leaf.prices.iter().map(|&price| price as f64 * scale).collect();
+        let Some((prices, pools)) = best else { return Ok(None) };
+        let price = |job: usize| prices[instance.group_of(job).index()] as f64;
+        let scale = instance.machines() as f64 / (0..instance.jobs()).map(price).sum::<f64>();
+        let job_prices = (0..instance.jobs()).map(|job| price(job) * scale).collect();
+        let leaf = Step::by_group(instance, prices, pools);
         run.certify(Certificate::on_makespan(bound, vec![leaf]), BoundSource::Modes)?;
         Ok(Some(job_prices))
     })
@@ -100,7 +102,7 @@ impl<'a> Modes<'a> {
     /// For each type: the two counts around the area LP's mean, all fewer, and all more.
     fn new(run: &'a Run, area: &Area, limit: u64) -> Self {
         let mut jobs = vec![0; run.instance.types().len()];
-        area.kinds.iter().for_each(|&kind| jobs[kind] += 1);
+        area.allotment.0.iter().for_each(|&(_, count, kind)| jobs[kind] += count);
         let mut modes = Vec::new();
         for (kind, machines) in run.instance.machine_counts().into_iter().enumerate() {
             let Some(mean) = usize::checked_div(jobs[kind], machines) else { continue };
@@ -108,10 +110,14 @@ impl<'a> Modes<'a> {
             let ranges = [(1.0, q - 1.0), (q, q), (q + 1.0, q + 1.0), (q + 2.0, f64::INFINITY)];
             modes.extend(ranges.map(|(fewest, most)| Mode { kind, fewest, most }));
         }
-        let jobs = run.instance.jobs();
-        let sample = rand::seq::index::sample(&mut run.random(0), jobs, jobs.min(SAMPLE));
-        let (weight, threads) = (jobs as f64 / sample.len().max(1) as f64, run.settings.threads);
-        let table = CostTable::of_jobs(run.instance, limit, sample.into_iter());
+        let (jobs, threads) = (run.instance.jobs(), run.settings.threads);
+        let (table, weight) = if run.instance.groups().len() <= SAMPLE {
+            (CostTable::new(run.instance, limit), 1.0)
+        } else {
+            let sample = rand::seq::index::sample(&mut run.random(0), jobs, SAMPLE);
+            let sample = sample.into_iter().map(|job| (job, 1));
+            (CostTable::of_jobs(run.instance, limit, sample), jobs as f64 / SAMPLE as f64)
+        };
         Modes { instance: run.instance, modes, table, weight, limit, threads }
     }
 
@@ -166,8 +172,9 @@ impl<'a> Modes<'a> {
         (ratio, slope)
     }
 
-    /// The highest bound that the point proves in integers, with its leaf, if that is above `target`.
-    fn leaf(&self, point: &[f64], target: u64) -> Option<(u64, Step)> {
+    /// The highest bound that the point proves in integers, with the prices of the groups and the
+    /// pools, if that is above `target`.
+    fn leaf(&self, point: &[f64], target: u64) -> Option<(u64, (Vec<u128>, Vec<PoolPrices>))> {
         let (offers, _) = self.offers(point, target);
         let highest = offers.iter().flat_map(|offer| &offer.rates).fold(0.0, |a: f64, &b| a.max(b));
         let mean = self.earn(point) / self.instance.machines() as f64;
@@ -185,7 +192,7 @@ impl<'a> Modes<'a> {
             });
             prices.min().unwrap_or(0).max(0) as u128
         };
-        let prices: Vec<u128> = (0..self.instance.jobs()).map(price).collect();
+        let prices: Vec<u128> = self.instance.distinct_jobs().map(|(job, _)| price(job)).collect();
         let pools = |target: u64| {
             let zero =
                 PoolPrices { rates: vec![0; self.instance.dimensions()], ..Default::default() };
@@ -199,7 +206,8 @@ impl<'a> Modes<'a> {
             }
             pools
         };
-        let pay: u128 = prices.iter().sum();
+        let counts = self.instance.distinct_jobs().map(|(_, count)| count as u128);
+        let pay: u128 = prices.iter().zip(counts).map(|(price, count)| price * count).sum();
         let is_refuted = |target: u64| {
             let earns = pools(target).into_iter().zip(self.instance.machine_counts());
             earns.map(|(pool, machines)| pool.earns * machines as u128).sum::<u128>() < pay
@@ -210,6 +218,6 @@ impl<'a> Modes<'a> {
             let middle = refuted.midpoint(standing);
             *if is_refuted(middle) { &mut refuted } else { &mut standing } = middle;
         }
-        Some((refuted + 1, Step { branch: None, pools: pools(refuted), prices }))
+        Some((refuted + 1, (prices, pools(refuted))))
     }
 }

@@ -31,7 +31,8 @@ pub(super) struct Tally {
     pub work: Vec<f64>,
 }
 
-/// The costs, by block of jobs, then type, then dimension.
+/// The costs of groups of equal jobs. A block of groups has a row for each type and dimension, and a last one
+/// with their counts.
 pub(super) struct CostTable {
     blocks: Vec<Block>,
     jobs: usize,
@@ -45,22 +46,23 @@ type Offers = [(usize, f32, Vec<f32>)];
 impl CostTable {
     /// Rules out each option that exceeds `limit`, which must leave every job one.
     pub fn new(instance: &Instance, limit: u64) -> CostTable {
-        CostTable::of_jobs(instance, limit, 0..instance.jobs())
+        CostTable::of_jobs(instance, limit, instance.distinct_jobs())
     }
 
-    /// As [`new`](Self::new), for a sample of the jobs.
+    /// As [`new`](Self::new), for a sample of the jobs, each with how many it stands for.
     pub fn of_jobs(
         instance: &Instance,
         limit: u64,
-        sample: impl ExactSizeIterator<Item = usize>,
+        sample: impl ExactSizeIterator<Item = (usize, usize)>,
     ) -> CostTable {
         let (jobs, dimensions) = (sample.len(), instance.dimensions());
-        let width = instance.types().len() * dimensions;
+        let width = instance.types().len() * dimensions + 1;
         // The lanes beyond the last job are not a number, and so take no offer.
         let mut blocks = vec![[f32::NAN; BLOCK]; jobs.div_ceil(BLOCK) * width];
-        for (index, job) in sample.enumerate() {
+        for (index, (job, count)) in sample.enumerate() {
             let rows = &mut blocks[index / BLOCK * width..][..width];
             rows.iter_mut().for_each(|row| row[index % BLOCK] = RULED_OUT);
+            rows[width - 1][index % BLOCK] = count as f32;
             for (kind, cost) in instance.options_within(job, limit) {
                 let rows = rows[kind * dimensions..].iter_mut();
                 rows.zip(cost).for_each(|(row, &cost)| row[index % BLOCK] = cost as f32);
@@ -94,7 +96,7 @@ impl CostTable {
         sums.chunks_exact(1 + self.dimensions).map(tally).collect()
     }
 
-    /// The offer that each job takes.
+    /// The offer that each group takes.
     pub fn choices(&self, offers: &[Offer]) -> Vec<u16> {
         let single = self.single(offers);
         let choices =
@@ -120,16 +122,18 @@ fn sum_up(blocks: &[Block], width: usize, offers: &Offers) -> Vec<f64> {
     let dimensions = offers[0].2.len();
     let mut sums = vec![[0.0_f64; 8]; offers.len() * (1 + dimensions)];
     for costs in blocks.chunks_exact(width) {
-        let choices = cheapest(costs, offers);
+        let (choices, counts) = (cheapest(costs, offers), &costs[width - 1]);
         for ((offer, (first, ..)), sums) in
             (0..).zip(offers).zip(sums.chunks_exact_mut(1 + dimensions))
         {
             for (row, sums) in sums.iter_mut().enumerate() {
                 let costs = if row == 0 { &[1.0; BLOCK] } else { &costs[first + row - 1] };
                 let mut part = [0.0_f32; 8];
-                for (costs, choices) in costs.chunks_exact(8).zip(choices.chunks_exact(8)) {
+                let eights = costs.chunks_exact(8).zip(counts.chunks_exact(8));
+                for ((costs, counts), choices) in eights.zip(choices.chunks_exact(8)) {
                     for lane in 0..8 {
-                        part[lane] += if choices[lane] == offer { costs[lane] } else { 0.0 };
+                        let work = counts[lane] * costs[lane];
+                        part[lane] += if choices[lane] == offer { work } else { 0.0 };
                     }
                 }
                 sums.iter_mut().zip(part).for_each(|(sum, part)| *sum += f64::from(part));
@@ -196,7 +200,7 @@ mod tests {
                 let (_, index, cost) = priced.min().unwrap();
                 tallies[index].jobs += 1.0;
                 tallies[index].work.iter_mut().zip(cost).for_each(|(work, &c)| *work += c as f64);
-                choices.push(index as u16);
+                choices.extend((instance.first_twin(job) == job).then_some(index as u16));
             }
             let table = CostTable::new(&instance, 60);
             assert_eq!(table.choices(&offers), choices);

@@ -1,18 +1,22 @@
 //! An instance with one open count, and runs of the solver on it.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Error, Evidence, Options};
-use crate::api::{self, solve_observed};
+use super::{Error, Evidence, Options, Sizing};
+use crate::api::{self, solve_for_deadline};
+use crate::base::figures::Phase;
 use crate::base::observer::Observer;
+use crate::base::run::Halt;
+use crate::model::batch::Batch;
 use crate::model::instance::Instance;
 use crate::model::limits::{MAX_LOAD_ENTRIES, MAX_MACHINES};
-use crate::model::objective::Value;
+use crate::model::objective::{Objective, Value};
+use crate::model::schedule::Schedule;
+use crate::proof::check::evaluate;
 use crate::proof::outcome::{Outcome, Status};
 
-/// A first schedule that comes sooner counts as having taken this long.
+/// A start that ends sooner counts as having taken this long.
 const SHORTEST_SLICE: Duration = Duration::from_millis(10);
 
 pub(super) struct Fleet<'a> {
@@ -28,11 +32,11 @@ pub(super) struct Fleet<'a> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Goal {
     pub eps: f64,
-    /// As soon as this makespan is met or refuted.
+    /// As soon as this makespan is met or refuted, and not at eps.
     pub deadline: Option<u64>,
-    /// After so many times as long as its first schedule took.
+    /// After so many times as long as its start took: the area bound, and LPT on its types.
     pub effort: Option<f64>,
-    /// After so long, once it has a schedule.
+    /// After so long, once its start is over.
     pub slice: Option<Duration>,
 }
 
@@ -62,8 +66,11 @@ impl<'a> Fleet<'a> {
 
     /// The fewest machines with which every job can run at all.
     pub fn least(&self) -> usize {
-        let runs_elsewhere = |job| self.instance.options(job).any(|(kind, _)| kind != self.kind);
-        usize::from(self.other_machines() == 0 || !(0..self.instance.jobs()).all(runs_elsewhere))
+        let runs_elsewhere =
+            |(job, _)| self.instance.options(job).any(|(kind, _)| kind != self.kind);
+        usize::from(
+            self.other_machines() == 0 || !self.instance.distinct_jobs().all(runs_elsewhere),
+        )
     }
 
     /// The most machines that an instance may have.
@@ -86,16 +93,40 @@ impl<'a> Fleet<'a> {
         self.observer.should_stop().then_some("interrupted").or(is_late)
     }
 
+    /// An observer that passes on nothing but the caller's wish to stop.
+    pub fn silent(&self) -> impl Observer {
+        self.referee(Goal::default())
+    }
+
+    fn referee(&self, goal: Goal) -> Referee<'a> {
+        Referee { goal, outer: self.observer, start: Instant::now(), started: OnceLock::new() }
+    }
+
+    /// Checks batches that meet the deadline, and makes them the solution if their count is the lowest.
+    pub fn keep(&self, mut batches: Vec<Batch>, found: &mut Sizing) -> Result<(), Error> {
+        batches.retain(|batch| !batch.jobs.is_empty());
+        let varied = batches.iter().filter(|batch| batch.kind == self.kind);
+        let machines: usize = varied.map(|batch| batch.machines).sum();
+        if machines < found.machines.unwrap_or(self.most() + 1) {
+            let instance = self.with(machines.max(self.least()))?;
+            let schedule = Schedule::of_batches(&instance, &batches);
+            let checked = evaluate(&instance, &schedule, Objective::Makespan);
+            let mut outcome = Outcome::new(Status::Feasible);
+            outcome.objective = Some(checked.map_err(|fault| Error::Failed(fault.to_string()))?);
+            outcome.schedule = Some(schedule);
+            self.observer.note(format_args!(
+                "count {machines}: met, after {:.3} s",
+                self.elapsed().as_secs_f64()
+            ));
+            (found.machines, found.solution) =
+                (Some(machines), Some(Evidence { instance, outcome }));
+        }
+        Ok(())
+    }
+
     pub fn run(&self, instance: Instance, goal: Goal) -> Result<Evidence, Error> {
-        let (first_schedule, is_decided) = (OnceLock::new(), AtomicBool::new(false));
-        let referee = Referee {
-            goal,
-            outer: self.observer,
-            start: Instant::now(),
-            first_schedule,
-            is_decided,
-        };
-        let outcome = solve_observed(&instance, &self.solver_options(goal.eps), &referee)?;
+        let options = self.solver_options(goal.eps);
+        let outcome = solve_for_deadline(&instance, &options, goal.deadline, &self.referee(goal))?;
         if matches!(outcome.status, Status::Invalid | Status::Crashed | Status::Unsupported) {
             return Err(Error::Failed(outcome.reason.unwrap_or_default()));
         }
@@ -119,6 +150,10 @@ impl<'a> Fleet<'a> {
     }
 }
 
+pub(super) fn failed(error: Error) -> Halt {
+    Halt::Invalid(error.to_string())
+}
+
 fn with_count(instance: &Instance, kind: usize, machines: usize) -> Result<Instance, Error> {
     let mut counts = instance.machine_counts();
     counts[kind] = machines;
@@ -134,22 +169,19 @@ pub(super) fn bound(outcome: &Outcome) -> u64 {
     outcome.lower_bound.and_then(Value::ticks).unwrap_or(0)
 }
 
-/// Stops a run at its goal.
+/// Stops a run once its effort or its slice is spent.
 struct Referee<'a> {
     goal: Goal,
     outer: &'a dyn Observer,
     start: Instant,
-    first_schedule: OnceLock<Duration>,
-    is_decided: AtomicBool,
+    started: OnceLock<Duration>,
 }
 
 impl Observer for Referee<'_> {
     fn improved(&self, best: &Outcome) {
-        if best.schedule.is_some() {
-            self.first_schedule.get_or_init(|| self.start.elapsed().max(SHORTEST_SLICE));
+        if best.stats.get(Phase::Area.name()).is_some() {
+            self.started.get_or_init(|| self.start.elapsed().max(SHORTEST_SLICE));
         }
-        let decides = |deadline| makespan(best) <= deadline || bound(best) > deadline;
-        self.is_decided.fetch_or(self.goal.deadline.is_some_and(decides), Ordering::Relaxed);
     }
 
     fn should_stop(&self) -> bool {
@@ -158,8 +190,6 @@ impl Observer for Referee<'_> {
             self.goal.effort.is_some_and(|effort| elapsed.div_duration_f64(*first) > effort)
                 || self.goal.slice.is_some_and(|slice| elapsed > slice)
         };
-        self.is_decided.load(Ordering::Relaxed)
-            || self.first_schedule.get().is_some_and(is_spent)
-            || self.outer.should_stop()
+        self.started.get().is_some_and(is_spent) || self.outer.should_stop()
     }
 }

@@ -14,11 +14,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Every claim comes from a run of `auto` at one count. More machines never hurt, so a schedule
+//! Every claim is a schedule or a bound at one count. More machines never hurt, so a schedule
 //! holds for all larger counts, and a bound for all smaller ones.
 
 mod curve;
+mod first_fit;
 mod fleet;
+mod in_bulk;
 mod json;
 mod search;
 mod start;

@@ -10,12 +10,10 @@ use std::time::Duration;
 use super::fleet::{Fleet, Goal, bound, makespan};
 use super::start::{self, Start};
 use super::trend::{Sample, Trend};
-use super::{Error, Evidence, Options, Sizing};
+use super::{Error, Evidence, Options, Sizing, in_bulk};
 use crate::base::observer::Observer;
 use crate::model::instance::Instance;
-use crate::model::objective::Objective;
-use crate::proof::check::evaluate;
-use crate::proof::outcome::{Outcome, Status};
+use crate::proof::outcome::Status;
 
 /// The first main run may take so many times as long as its first schedule.
 const FIRST_EFFORT: f64 = 12.0;
@@ -65,17 +63,9 @@ pub fn fewest_machines(
             (found.is_impossible, found.reason) = (instance.bound_discount() == 0, Some(reason));
         }
         Start::Undecided => found.reason = fleet.ending().map(str::to_owned),
-        Start::Met(machines, schedule) => {
-            if machines <= fleet.most() {
-                let (instance, mut outcome) =
-                    (fleet.with(machines.max(fleet.least()))?, Outcome::new(Status::Feasible));
-                let checked = evaluate(&instance, &schedule, Objective::Makespan);
-                outcome.objective =
-                    Some(checked.map_err(|fault| Error::Failed(fault.to_string()))?);
-                outcome.schedule = Some(schedule);
-                (found.machines, found.solution) =
-                    (Some(machines), Some(Evidence { instance, outcome }));
-            }
+        Start::Met(batches) => {
+            fleet.keep(batches, &mut found)?;
+            in_bulk::narrow(fleet, deadline, options.eps, &mut found)?;
             let trend = Trend::new(deadline, fleet.other_machines(), start::guess(fleet, deadline));
             Search { fleet, deadline, trend, found: &mut found, beyond_quick: usize::MAX }.run()?;
         }
@@ -145,7 +135,7 @@ impl Search<'_> {
             };
             let goal = self.goal(role, machines, &round, open.len());
             let run = self.fleet.run(self.fleet.with(machines)?, goal)?;
-            was_cut_short |= run.outcome.status == Status::TimeLimit || goal.eps > 0.0;
+            was_cut_short |= run.outcome.status != Status::Optimal;
             round.runs += 1;
             match self.record(machines, run) {
                 Some(_) if role == Role::Quick => self.beyond_quick = machines,

@@ -1,15 +1,16 @@
 //! Where the search for the fewest machines starts: whether any count will do, and a first guess.
 
 use super::Error;
+use super::first_fit;
 use super::fleet::{Fleet, Goal, bound, makespan};
-use crate::model::instance::Instance;
+use crate::model::batch::{Batch, Part};
+use crate::model::jobs::Group;
 use crate::model::objective::Value;
-use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 
 pub(super) enum Start {
-    /// A schedule that meets the deadline on so many machines.
-    Met(usize, Schedule),
+    /// Machines that meet the deadline.
+    Met(Vec<Batch>),
     /// Why no count does.
     Refuted(String),
     Undecided,
@@ -20,7 +21,8 @@ pub(super) enum Start {
 pub(super) fn any_count(fleet: &Fleet, deadline: u64) -> Result<Start, Error> {
     let (instance, varied) = (&fleet.instance, fleet.kind);
     let shown = |ticks| Value::from_ticks(instance, ticks);
-    let longest = (0..instance.jobs()).rev().max_by_key(|&job| instance.length(job));
+    let firsts = instance.distinct_jobs().map(|(job, _)| job);
+    let longest = firsts.min_by_key(|&job| std::cmp::Reverse(instance.length(job)));
     if let Some(job) = longest.filter(|&job| instance.length(job) > deadline) {
         let name = instance.job_name(job).map(|name| format!(" ({name:?})")).unwrap_or_default();
         let length = shown(instance.length(job));
@@ -28,57 +30,35 @@ pub(super) fn any_count(fleet: &Fleet, deadline: u64) -> Result<Start, Error> {
             "job {job}{name} alone needs {length}, on its best type"
         )));
     }
-    let fitting = |job| instance.cost(job, varied).filter(|cost| ticks::peak(cost) <= deadline);
-    let others: Vec<usize> = (0..instance.jobs()).filter(|&job| fitting(job).is_none()).collect();
-    let mut elsewhere = Vec::new();
+    let fits = |&(group, _): &(Group, usize)| {
+        instance.cost_of(group, varied).is_some_and(|cost| ticks::peak(cost) <= deadline)
+    };
+    let (fitting, others): (Vec<_>, Vec<_>) = instance.counted_groups().into_iter().partition(fits);
+    let mut batches = Vec::new();
     if !others.is_empty() {
+        let mut machines = instance.machine_counts();
+        machines[varied] = 0;
+        let part = Part::new(instance, others, &machines).expect("each job has another type");
         let goal = Goal { deadline: Some(deadline), ..Goal::default() };
-        let outcome = fleet.run(without_varied(fleet, &others), goal)?.outcome;
+        let outcome = fleet.run(part.instance.clone(), goal)?.outcome;
         if bound(&outcome) > deadline {
             return Ok(Start::Refuted(format!(
                 "{} jobs cannot run on {:?} within the deadline, and on the other machines they \
                  need at least {}",
-                others.len(),
+                part.instance.jobs(),
                 instance.types()[varied].name,
                 shown(bound(&outcome))
             )));
         }
         match &outcome.schedule {
-            Some(schedule) if makespan(&outcome) <= deadline => {
-                elsewhere.extend(schedule.assignment())
-            }
+            Some(schedule) if makespan(&outcome) <= deadline => batches = part.batches(schedule),
             _ => return Ok(Start::Undecided),
         }
     }
-    // Next fit: a new machine whenever the last one is full.
-    let (mut elsewhere, mut machines) = (elsewhere.into_iter(), 0);
-    let mut load = vec![0; instance.dimensions()];
-    let place = |job| {
-        let Some(cost) = fitting(job) else { return elsewhere.next() };
-        if machines == 0 || ticks::peak_with(&load, cost) > deadline {
-            load.fill(0);
-            machines += 1;
-        }
-        ticks::add(&mut load, cost);
-        Some(Machine { kind: varied, index: machines - 1 })
-    };
-    let schedule = (0..instance.jobs()).filter_map(place).collect();
-    Ok(Start::Met(machines, schedule))
-}
-
-/// Some of the jobs, each of which can run on another type, without the varied one.
-fn without_varied(fleet: &Fleet, jobs: &[usize]) -> Instance {
-    let instance = &fleet.instance;
-    let types = instance.types().iter().enumerate();
-    let types =
-        types.map(|(kind, of)| (&of.name, if kind == fleet.kind { 0 } else { of.machines }));
-    let mut builder = Instance::builder(types, instance.dimensions()).expect("a job runs there");
-    builder.decimals(instance.decimals());
-    for &job in jobs {
-        let costs: Vec<_> = (0..instance.types().len()).map(|k| instance.cost(job, k)).collect();
-        builder.job(&costs).expect("the job has another type, and was within the limits");
-    }
-    builder.build()
+    batches.extend(first_fit::decreasing(instance, varied, deadline, fitting, &|| {
+        fleet.ending().is_some()
+    }));
+    Ok(Start::Met(batches))
 }
 
 /// Roughly the count at which the work fills all machines. The other types, each as one pool, take
@@ -92,19 +72,22 @@ pub(super) fn guess(fleet: &Fleet, deadline: u64) -> f64 {
         let elsewhere = others(job).map(|(_, cost)| work(cost)).fold(f64::INFINITY, f64::min);
         own(job).map_or(0.0, |cost| elsewhere / work(cost).max(1.0))
     };
-    let mut jobs: Vec<(f64, usize)> = (0..instance.jobs()).map(|job| (gain(job), job)).collect();
+    let mut jobs =
+        Vec::from_iter(instance.distinct_jobs().map(|(job, count)| (gain(job), job, count)));
     jobs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let pool =
         |machines: usize| vec![deadline.saturating_mul(machines as u64); instance.dimensions()];
     let mut rooms: Vec<Vec<u64>> = instance.machine_counts().into_iter().map(pool).collect();
     let mut load = vec![0; instance.dimensions()];
-    for (_, job) in jobs {
-        let fitting = others(job).filter(|(kind, cost)| ticks::fits(cost, &rooms[*kind]));
-        match (fitting.min_by(|a, b| work(a.1).total_cmp(&work(b.1))), own(job)) {
-            (Some((kind, cost)), _) => ticks::subtract(&mut rooms[kind], cost),
-            (None, Some(cost)) => ticks::add(&mut load, cost),
-            (None, None) => {}
+    for (_, job, mut count) in jobs {
+        let mut options: Vec<_> = others(job).collect();
+        options.sort_by(|a, b| work(a.1).total_cmp(&work(b.1)));
+        for (kind, cost) in options {
+            let fitting = ticks::copies_within(cost, &rooms[kind]).min(count);
+            ticks::subtract_times(&mut rooms[kind], cost, fitting);
+            count -= fitting;
         }
+        own(job).inspect(|cost| ticks::add_times(&mut load, cost, count));
     }
     ticks::peak(&load) as f64 / deadline.max(1) as f64
 }

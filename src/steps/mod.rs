@@ -1,7 +1,9 @@
 //! The steps that `ptas` and `auto` are made of.
 
 pub(crate) mod bounds;
+pub(crate) mod bulk;
 pub(crate) mod dive;
 pub(crate) mod exact;
+pub(crate) mod greedy;
 pub(crate) mod local_search;
 pub(crate) mod slots;

@@ -1,17 +1,19 @@
 //! The methods for the makespan.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use rand::RngExt;
 
 use super::portfolio::{Method, take_turns};
-use super::{area_precision, first_schedule, offer_packing};
+use super::{area_precision, finish_in_bulk, offer_packing, start};
+use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
 use crate::relaxations::area::Area;
 use crate::relaxations::configuration::Goal;
 use crate::steps::bounds::{Bounding, MakespanBounding};
+use crate::steps::bulk::{LeastMakespan, Search};
 use crate::steps::dive::{Dive, Repair};
 use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::balancer::Balancer;
@@ -26,9 +28,10 @@ const NEAR: f64 = 0.003;
 /// A step of the local search takes once more as long for each so many jobs, as it waits for memory.
 const CACHED_JOBS: usize = 80_000;
 
-pub(super) fn solve(run: &Run) -> Result<(), Halt> {
+pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
+    start::at_once(run)?;
     let area = Area::solve(run, area_precision(run))?;
-    first_schedule(run, &area.kinds)?;
+    start::on_types(run, &area.allotment)?;
     let (bounds, exact) = (MakespanBounding::new(run, &area), ExactSearch::default());
     let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());
     let methods = [
@@ -39,9 +42,15 @@ pub(super) fn solve(run: &Run) -> Result<(), Halt> {
         (Method::ExactSearch, 1_000_000 + 5000 * jobs),
     ];
     let (main, slowness) = (&Mutex::new(Balancer::new(run, &area, 0)), 1 + jobs / CACHED_JOBS);
-    take_turns(run, &methods, |thread| {
+    let bulk = &Mutex::new(Search::default());
+    take_turns(run, &methods, limit, |thread| {
         let (mut own, mut random) = (Balancer::new(run, &area, 1 + thread), run.random(!thread));
         move |method, effort, steps| match method {
+            Method::Bulk => {
+                let mut search = bulk.lock().unwrap_or_else(PoisonError::into_inner);
+                in_bulk(run, &mut search, effort, steps, &mut random)
+            }
+            Method::Lpt => lpt::greedy(run).map(|()| steps),
             Method::LocalSearch => {
                 // The main search goes on where it stopped, whichever thread has its turn.
                 let mut main = main.try_lock();
@@ -63,6 +72,22 @@ pub(super) fn solve(run: &Run) -> Result<(), Halt> {
             }
         }
     })
+}
+
+fn in_bulk<'a>(
+    run: &'a Run<'a>,
+    search: &mut Search,
+    effort: Effort,
+    steps: usize,
+    random: &mut Random,
+) -> Result<usize, Halt> {
+    let finish = |capacity, dive, effort, random: &mut Random| {
+        finish_in_bulk(run, dive, Some(capacity), effort, random, |batches| {
+            run.offer_batches(batches, ScheduleSource::Dive).map(|_| run.makespan() <= capacity)
+        })
+    };
+    let question = &mut LeastMakespan { run, wanted: || run.good_enough(), finish };
+    search.turn(run, question, effort, steps, random)
 }
 
 /// Dives at a capacity between the bound and the best schedule, and searches on from the result.

@@ -6,22 +6,45 @@
 mod makespan;
 mod norm;
 mod portfolio;
+mod rest;
+mod start;
 
-use crate::algorithms::baselines::lpt;
-use crate::base::figures::{Phase, ScheduleSource};
+use crate::base::effort::Effort;
+use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
+use crate::model::batch::Batch;
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
+use crate::steps::bulk::BulkDive;
 use crate::steps::dive::Packing;
 
-/// How many machines of a type the first schedule looks at for each job.
-const LPT_WINDOW: usize = 48;
-
 pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
+    solve_for(run, None)
+}
+
+/// A `limit` in steps marks the rest of a dive in bulk, which is not solved in bulk again.
+fn solve_for(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
     match run.settings.objective {
-        Objective::Makespan => makespan::solve(run),
-        Objective::Norm(p) => norm::solve(run, p),
+        Objective::Makespan => makespan::solve(run, limit),
+        Objective::Norm(p) => norm::solve(run, p, limit),
     }
+}
+
+/// Gives `take` the schedules that a dive in bulk leads to, and returns the work. `take` says if it is content.
+pub(crate) fn finish_in_bulk(
+    run: &Run,
+    dive: BulkDive,
+    deadline: Option<u64>,
+    effort: Effort,
+    random: &mut Random,
+    mut take: impl FnMut(&[Batch]) -> Result<bool, Halt>,
+) -> Result<usize, Halt> {
+    if take(&dive.completed(run)?)? {
+        return Ok(0);
+    }
+    let solve = |inner: &Run, steps| solve_for(inner, Some(steps));
+    let (batches, work) = rest::solve_rest(run, dive, deadline, effort, random, solve)?;
+    batches.map_or(Ok(false), |batches| take(&batches)).map(|_| work)
 }
 
 /// A finer one takes more passes over the jobs; a coarser one loses more of eps.
@@ -29,17 +52,10 @@ fn area_precision(run: &Run) -> f64 {
     (run.eps() / 20.0).clamp(1e-6, 2e-3)
 }
 
-/// LPT on these types.
-fn first_schedule(run: &Run, kinds: &[usize]) -> Result<(), Halt> {
-    let place = || lpt::within_types(run, |job| (kinds[job], None), LPT_WINDOW);
-    run.offer(run.timed(Phase::LocalSearch, place)?, ScheduleSource::LptLp)?;
-    run.checkpoint()
-}
-
 /// Offers a dive's schedule, in which LPT places the fluid jobs.
 fn offer_packing(run: &Run, mut packing: Packing, random: &mut Random) -> Result<Schedule, Halt> {
     packing.place_left(run.instance, random);
     let placement = packing.placement(run.instance);
-    let schedule = lpt::within_types(run, |job| placement[job], LPT_WINDOW)?;
+    let schedule = start::within_types(run, |job| placement[job])?;
     run.offer(schedule.clone(), ScheduleSource::Dive).map(|_| schedule)
 }

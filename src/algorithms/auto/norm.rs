@@ -1,18 +1,23 @@
 //! The methods for a norm.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::portfolio::{Method, take_turns};
-use super::{area_precision, first_schedule, offer_packing};
+use super::{area_precision, finish_in_bulk, offer_packing, start};
+use crate::algorithms::baselines::lpt;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
 use crate::relaxations::area::NormArea;
 use crate::steps::bounds::NormBounding;
+use crate::steps::bulk::NormSearch;
 use crate::steps::dive::Dive;
 use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::annealer::anneal;
 
-pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
+pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt> {
+    start::at_once(run)?;
     let area = NormArea::solve(run, p, area_precision(run))?;
-    first_schedule(run, &area.kinds)?;
+    start::on_types(run, &area.allotment)?;
     let (bounds, exact) = (NormBounding::new(run, &area, p), ExactSearch::default());
     let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());
     let methods = [
@@ -21,9 +26,20 @@ pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
         (Method::Dive, 400_000 + 5000 * jobs),
         (Method::ExactSearch, 500_000 + 5000 * jobs),
     ];
-    take_turns(run, &methods, |thread| {
+    let bulk = &Mutex::new(NormSearch::default());
+    take_turns(run, &methods, limit, |thread| {
         let mut random = run.random(thread);
         move |method, effort, steps| match method {
+            Method::Bulk => {
+                let mut search = bulk.lock().unwrap_or_else(PoisonError::into_inner);
+                let dive = search.turn(run, p, effort, steps, &mut random)?;
+                let take = |batches: &[_]| {
+                    run.offer_batches(batches, ScheduleSource::Dive)?;
+                    run.checkpoint().map(|()| false)
+                };
+                Ok(dive.work + finish_in_bulk(run, dive, None, effort, &mut random, take)?)
+            }
+            Method::Lpt => lpt::greedy(run).map(|()| steps),
             Method::LocalSearch => anneal(run, p, steps, &mut random).map(|()| steps),
             Method::Modes | Method::Bound => {
                 let gap = effort.scale(run.eps().max(run.gap() / 8.0) / 4.0, 0.6).max(1e-7);

@@ -7,13 +7,18 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::start;
 use crate::base::effort::Effort;
 use crate::base::parallel;
 use crate::base::run::{Halt, Run};
-use crate::steps::exact;
+use crate::steps::{bulk, exact, greedy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Method {
+    /// The LP of few groups, and its dive.
+    Bulk,
+    /// `lpt`, which has one turn where it was too slow to come first.
+    Lpt,
     LocalSearch,
     /// The mode bound, which has one turn.
     Modes,
@@ -34,6 +39,8 @@ const EXACT_WEIGHT: f64 = 2.0;
 /// More of either takes time from the other methods on trees that will not end.
 const FEW_JOBS: usize = 100;
 const LAST_TICKS: f64 = 3.0;
+/// The method in bulk has its weight times the root of the jobs in a group, up to this.
+const MOST_FAVOUR: f64 = 10.0;
 
 struct Account {
     method: Method,
@@ -68,8 +75,8 @@ impl Account {
 /// The exact search shows no gain before its end. It has most of the time where that end is in sight:
 /// for the optimum of few jobs, or for the last ticks.
 fn exact_weight(run: &Run) -> f64 {
-    let is_in_sight = run.eps() == 0.0 && run.instance.jobs() <= FEW_JOBS
-        || run.norm() - (1.0 + run.eps()) * run.norm_bound() <= LAST_TICKS;
+    let is_in_sight =
+        run.eps() == 0.0 && run.instance.jobs() <= FEW_JOBS || run.way_left() <= LAST_TICKS;
     if is_in_sight { EXACT_WEIGHT } else { LEAST_WEIGHT }
 }
 
@@ -77,29 +84,33 @@ fn exact_weight(run: &Run) -> f64 {
 fn next_turn(run: &Run, accounts: &[Account]) -> usize {
     let has_bounded =
         accounts.iter().any(|account| account.method == Method::Bound && account.ended > 0);
+    let group_size = run.instance.jobs() as f64 / run.instance.groups().len() as f64;
+    let favour = group_size.sqrt().min(MOST_FAVOUR);
     let rank = |account: &Account| {
         // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
         let last_resort = match account.method {
             Method::LocalSearch => Some(account.running > 0),
-            Method::Modes => (account.running + account.ended == 0).then_some(false),
-            Method::Bound => (account.running == 0).then_some(false),
+            Method::Lpt | Method::Modes => (account.running + account.ended == 0).then_some(false),
+            Method::Bulk | Method::Bound => (account.running == 0).then_some(false),
             // Without the LP's prices and its capacity, these two grope.
             Method::Dive => has_bounded.then_some(false),
             Method::ExactSearch => (has_bounded && exact::applies(run.instance)).then_some(false),
         };
+        let weight = account.weight * if account.method == Method::Bulk { favour } else { 1.0 };
         // Positive floats order as their bits do.
-        Some((last_resort?, ((account.spent + account.steps() as f64) / account.weight).to_bits()))
+        Some((last_resort?, ((account.spent + account.steps() as f64) / weight).to_bits()))
     };
     let ranked =
         accounts.iter().enumerate().filter_map(|(index, account)| Some((rank(account)?, index)));
     ranked.min().expect("local search is always due").1
 }
 
-/// Takes turns until the run halts. `methods` have the steps of their first turn. `worker` makes, from
+/// Takes turns until the run halts, or `limit` steps are spent. `methods` have the steps of their first turn; `Bulk` and `Lpt` join them where they apply. `worker` makes, from
 /// a thread's number, what does a turn with an effort and its steps, and returns the work done.
 pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Halt>>(
     run: &Run,
     methods: &[(Method, usize)],
+    limit: Option<usize>,
     worker: impl Fn(u64) -> Turn + Sync,
 ) -> Result<(), Halt> {
     let account = |&(method, first_steps): &(Method, usize)| {
@@ -117,7 +128,13 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
             ended: 0,
         }
     };
-    let accounts = Mutex::new(methods.iter().map(account).collect::<Vec<_>>());
+    let instance = run.instance;
+    let in_bulk = (limit.is_none() && bulk::applies(instance))
+        .then(|| (Method::Bulk, bulk::first_steps(instance)));
+    let late_lpt = (!start::is_lpt_quick(instance)).then(|| (Method::Lpt, greedy::steps(instance)));
+    let accounts = Mutex::new(
+        methods.iter().chain(&in_bulk).chain(&late_lpt).map(account).collect::<Vec<_>>(),
+    );
     let lock = || accounts.lock().unwrap_or_else(PoisonError::into_inner);
     let claim = || {
         let mut accounts = lock();
@@ -136,17 +153,20 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
     let (done, threads) = (AtomicBool::new(false), run.settings.threads);
     let ends = parallel::map(&Vec::from_iter(0..threads as u64), threads, usize::MAX, |&number| {
         let (_done, mut turn) = (Done(&done), worker(number));
-        while !done.load(Ordering::Relaxed) {
+        let is_spent =
+            |limit| lock().iter().map(|account| account.spent).sum::<f64>() >= limit as f64;
+        while !done.load(Ordering::Relaxed) && !limit.is_some_and(is_spent) {
             run.checkpoint()?;
             let (index, method, effort, steps) = claim();
             run.note(format_args!("{method:?}, effort {}", effort.level()));
-            let (objective, bound) = (run.norm(), run.norm_bound());
+            let (objective, bound, way) = (run.norm(), run.norm_bound(), run.way_left());
             let work = turn(method, effort, steps)?;
             let gain = match method {
                 Method::Modes | Method::Bound => run.norm_bound() - bound,
+                Method::Bulk => objective - run.norm() + run.norm_bound() - bound,
                 _ => objective - run.norm(),
             };
-            lock()[index].settle(run, work, gain > GAIN * (objective - (1.0 + run.eps()) * bound));
+            lock()[index].settle(run, work, gain > GAIN * way.max(0.0));
         }
         Ok(())
     });

@@ -73,6 +73,7 @@ pub(crate) struct Lp {
     /// Whether the last basis may have lost primal feasibility, which calls for the dual simplex.
     tightened: bool,
     objective: f64,
+    pivots: usize,
     values: Vec<f64>,
     duals: Vec<f64>,
 }
@@ -100,6 +101,7 @@ impl Lp {
             new_costs: Vec::new(),
             tightened: false,
             objective: 0.0,
+            pivots: 0,
             values: Vec::new(),
             duals: Vec::new(),
         }
@@ -170,12 +172,19 @@ impl Lp {
         self.tightened = true;
     }
 
-    /// Starts the next solve from the basis of all slacks.
-    fn forget_basis(&mut self) {
+    /// Starts the next solve from a basis: these columns, and the slacks of all but the `tight` rows. Clp
+    /// mends one that is singular or of the wrong size.
+    pub fn start_from(&mut self, basic: &[Column], tight: &[Row]) {
         const BASIC: u8 = 1;
+        const AT_UPPER: u8 = 2;
         const AT_LOWER: u8 = 3;
         self.flush();
-        let status = [vec![AT_LOWER; self.columns()], vec![BASIC; self.rows()]].concat();
+        let mut status = [vec![AT_LOWER; self.columns()], vec![BASIC; self.rows()]].concat();
+        basic.iter().for_each(|column| status[column.0] = BASIC);
+        for &Row(row) in tight {
+            status[self.columns() + row] =
+                if self.row_lower[row] > f64::MIN { AT_LOWER } else { AT_UPPER };
+        }
         // SAFETY: after the flush, `status` has an entry for each column and row. Clp copies it.
         unsafe { Clp_copyinStatus(self.model.as_ptr(), status.as_ptr()) };
         self.tightened = false;
@@ -195,6 +204,7 @@ impl Lp {
             // Clp's own limit counts the CPU time of the whole process, so solve in slices.
             // Their length does not depend on the clock, which keeps runs reproducible.
             let mut slice = PIVOTS_PER_SLICE;
+            self.pivots = 0;
             let status = loop {
                 Clp_setMaximumIterations(model, to_int(slice));
                 if dual {
@@ -202,6 +212,7 @@ impl Lp {
                 } else {
                     Clp_primal(model, 0)
                 };
+                self.pivots += Clp_numberIterations(model).unsigned_abs() as usize;
                 let paused = Clp_status(model) == 3 && Clp_numberIterations(model) > 0;
                 if !paused || time_left.is_some_and(|left| start.elapsed() >= left) {
                     break Clp_status(model);
@@ -234,10 +245,15 @@ impl Lp {
             }
             // SAFETY: the model is live.
             unsafe { Clp_setPrimalTolerance(self.model.as_ptr(), tolerance) };
-            self.forget_basis();
+            self.start_from(&[], &[]);
             status = self.solve(time_left);
         }
         status
+    }
+
+    /// The pivots of the last solve.
+    pub fn pivots(&self) -> usize {
+        self.pivots
     }
 
     /// The cost at the last solve.
@@ -248,6 +264,11 @@ impl Lp {
     /// A variable at the last solve; 0 if it was added since.
     pub fn value(&self, column: Column) -> f64 {
         self.values.get(column.0).copied().unwrap_or(0.0)
+    }
+
+    /// All variables at the last solve, in order.
+    pub fn values(&self) -> &[f64] {
+        &self.values
     }
 
     /// A row's dual at the last solve: at least 0 on a tight lower side, at most 0 on an upper,

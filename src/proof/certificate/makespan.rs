@@ -4,8 +4,9 @@
 //! never falls, and f(a) + f(b) ≤ f(a + b): jobs that pay at most f(cost) and share some room pay at
 //! most f(room) together. Only the jobs that pay more need a search.
 
-use super::node::{Node, Pool};
+use super::node::{Node, Open, Pool};
 use super::{CertificateError, PoolPrices, Step};
+use crate::model::grid::Grid;
 use crate::model::ticks;
 use crate::proof::knapsack::{Item, Knapsack, Stop, dot};
 
@@ -13,6 +14,7 @@ use crate::proof::knapsack::{Item, Knapsack, Stop, dot};
 pub(super) fn check_leaf(
     node: &Node,
     leaf: &Step,
+    grid: &Grid,
     target: u64,
     stop: Stop,
 ) -> Result<(), CertificateError> {
@@ -27,15 +29,17 @@ pub(super) fn check_leaf(
             return Err(CertificateError::Stopped);
         }
         let prices = leaf.pools.get(index).unwrap_or(&free);
-        let room: Vec<u64> = pool.load.iter().map(|load| target - load).collect();
+        let mut room = grid.room(pool.kind, target);
+        ticks::subtract(&mut room, &pool.load);
         let mut items = Vec::new();
-        for (rank, cost, price) in priced_jobs(node, pool, leaf, prices, &room) {
+        for (rank, cost, price) in priced_jobs(node, pool, prices, &room) {
             let as_room = prices.of_room(cost);
             let price = price.unwrap_or(as_room);
             lowest_price[rank] = Some(lowest_price[rank].map_or(price, |other| other.min(price)));
             if price > as_room {
                 items.push(Item {
                     id: rank,
+                    copies: node.open[rank].count,
                     price: price as i128,
                     gain: (price - as_room) as i128,
                     size: cost,
@@ -61,7 +65,8 @@ pub(super) fn check_leaf(
         }
         earn += pool.machines as u128 * prices.earns;
     }
-    match lowest_price.into_iter().sum::<Option<u128>>() {
+    let pay = |(price, open): (Option<u128>, &Open)| Some(price? * open.count as u128);
+    match lowest_price.into_iter().zip(&node.open).map(pay).sum::<Option<u128>>() {
         Some(pay) if pay <= earn => Err(CertificateError::PaysTooLittle { pay, earn }),
         // `None`: some job fits nowhere, which is proof enough.
         _ => Ok(()),
@@ -72,7 +77,6 @@ pub(super) fn check_leaf(
 fn priced_jobs<'a>(
     node: &Node<'a>,
     pool: &Pool,
-    leaf: &Step,
     prices: &PoolPrices,
     room: &[u64],
 ) -> impl Iterator<Item = (usize, &'a [u64], Option<u128>)> {
@@ -81,8 +85,8 @@ fn priced_jobs<'a>(
         class.jobs.iter().for_each(|&job| by_class[job] = Some(class.price));
     }
     node.allowed(pool).filter(|(_, cost)| ticks::fits(cost, room)).map(move |(rank, cost)| {
-        let of_class = || by_class.get(node.open[rank]).copied().flatten();
-        (rank, cost, leaf.prices.get(rank).copied().or_else(of_class))
+        let of_class = || by_class.get(node.open[rank].job).copied().flatten();
+        (rank, cost, node.open[rank].price.or_else(of_class))
     })
 }
 
@@ -98,7 +102,8 @@ impl PoolPrices {
     /// What a machine earns with these items, and with the room they leave.
     pub fn earned(&self, set: &[Item], room: &[u64]) -> u128 {
         let mut left = room.to_vec();
-        set.iter().for_each(|item| ticks::subtract(&mut left, item.size));
-        set.iter().map(|item| item.price as u128).sum::<u128>() + self.of_room(&left)
+        set.iter().for_each(|item| ticks::subtract_times(&mut left, item.size, item.copies));
+        let prices = set.iter().map(|item| item.copies as u128 * item.price as u128);
+        prices.sum::<u128>() + self.of_room(&left)
     }
 }

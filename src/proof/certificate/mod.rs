@@ -10,7 +10,9 @@ mod norm;
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
+pub(crate) use super::knapsack::MAX_RATE;
 use super::knapsack::Stop;
+use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use node::{Node, Path};
 pub(crate) use norm::NORM_SCALE;
@@ -40,6 +42,9 @@ pub(crate) struct Step {
     /// For each open job, in order. Without them, a job has the price that its pool gives it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub prices: Vec<u128>,
+    /// In their place: for each group of equal jobs, the price of each.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub group_prices: Vec<u128>,
     /// None are needed where some job fits nowhere.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pools: Vec<PoolPrices>,
@@ -102,7 +107,6 @@ pub enum CertificateError {
 
 // With these caps and the instance's own limits, no sum reaches 2^127.
 const MAX_BOUND: u64 = 1 << 53;
-pub(crate) const MAX_RATE: u64 = 1 << 36;
 const MAX_PRICE: u128 = 1 << 100;
 const MAX_TERMS: usize = 1 << 10;
 
@@ -128,7 +132,7 @@ impl Checked {
 impl Certificate {
     /// Claims that no makespan is below `bound`.
     pub(crate) fn on_makespan(bound: u64, mut tree: Vec<Step>) -> Certificate {
-        let is_short = |only: &mut Step| only.prices.is_empty() && !only.pools.is_empty();
+        let is_short = |only: &mut Step| !only.has_prices() && !only.pools.is_empty();
         let types = if tree.len() == 1 { tree.pop_if(is_short) } else { None };
         let types = types.unwrap_or_default().pools;
         Certificate { bound: bound.into(), norm: None, types, tree }
@@ -138,6 +142,14 @@ impl Certificate {
     pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<Step>) -> Certificate {
         let number = |real| Number::from_f64(real).expect("a finite number");
         Certificate { bound: number(bound), norm: Some(number(p)), types: Vec::new(), tree }
+    }
+
+    /// With a makespan's bound raised to the grid, which leaves every room as it is.
+    pub(crate) fn on_grid(self, grid: &Grid) -> Certificate {
+        match self.norm {
+            None => Certificate { bound: grid.ceil(self.bound()).into(), ..self },
+            Some(_) => self,
+        }
     }
 
     /// The claimed bound on the makespan, in the instance's ticks; 0 in a certificate for a norm.
@@ -171,18 +183,18 @@ impl Certificate {
         require(self.norm.is_some() || is_whole, "the bound is no whole number up to 2^53")?;
         require(self.types.is_empty() != self.tree.is_empty(), "it needs types or a tree")?;
         let short = [Step { pools: self.types.clone(), ..Step::default() }];
-        let (mut path, mut is_closed) = (Path::default(), false);
+        let (grid, mut path, mut is_closed) = (Grid::of(instance), Path::default(), false);
         for step in if self.tree.is_empty() { &short[..] } else { &self.tree } {
             require(!is_closed, "the tree goes on after its last leaf")?;
             if let Some(branch) = step.branch {
                 path.descend(branch);
                 continue;
             }
-            let node = path.node(instance, stop)?;
+            let node = path.node(instance, step, stop)?;
             step.check_shape(instance, &node)?;
             match (self.norm_bound(), self.bound().checked_sub(1)) {
                 (Some((p, bound)), _) => norm::check_leaf(&node, step, p, bound, stop)?,
-                (None, Some(target)) => makespan::check_leaf(&node, step, target, stop)?,
+                (None, Some(target)) => makespan::check_leaf(&node, step, &grid, target, stop)?,
                 (None, None) => {}
             }
             is_closed = !path.advance();
@@ -192,6 +204,18 @@ impl Certificate {
 }
 
 impl Step {
+    /// A leaf with a price for each group. Where no two jobs are equal, those are the jobs' prices.
+    pub fn by_group(instance: &Instance, prices: Vec<u128>, pools: Vec<PoolPrices>) -> Step {
+        match prices.len() == instance.jobs() {
+            true => Step { prices, pools, ..Step::default() },
+            false => Step { group_prices: prices, pools, ..Step::default() },
+        }
+    }
+
+    fn has_prices(&self) -> bool {
+        !self.prices.is_empty() || !self.group_prices.is_empty()
+    }
+
     /// How many numbers it holds, roughly.
     pub fn size(&self) -> usize {
         let of_pool = |pool: &PoolPrices| 1 + pool.rates.len() * (1 + pool.hints.len());
@@ -206,14 +230,13 @@ impl Step {
             a.max(b) < dimensions && x.max(y) <= MAX_RATE
         };
         require([0, node.pools.len()].contains(&self.pools.len()), "wrong number of types")?;
-        require([0, node.open.len()].contains(&self.prices.len()), "wrong number of prices")?;
-        require(self.prices.iter().all(|&price| price <= MAX_PRICE), "a price is too large")?;
+        let mut prices = self.prices.iter().chain(&self.group_prices);
+        require(prices.all(|&price| price <= MAX_PRICE), "a price is too large")?;
         for pool in &self.pools {
             require(rates(&pool.rates) && pool.hints.iter().all(rates), "bad rates")?;
             require(pool.minima.len().max(pool.hints.len()) <= MAX_TERMS, "too many terms")?;
             require(pool.minima.iter().all(term), "bad minima")?;
             require(pool.earns <= MAX_PRICE, "a price is too large")?;
-            require(pool.classes.is_empty() || self.prices.is_empty(), "classes beside prices")?;
             for class in &pool.classes {
                 require(class.price <= MAX_PRICE, "a price is too large")?;
                 require(class.jobs.iter().all(|&job| job < instance.jobs()), "no such job")?;

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Branch, CertificateError, require};
+use super::{Branch, CertificateError, Step, require};
 use crate::model::instance::Instance;
+use crate::model::jobs::Group;
 use crate::model::ticks;
 use crate::proof::knapsack::Stop;
 
@@ -16,25 +17,28 @@ pub(super) struct Pool {
     pub kind: usize,
     pub machines: usize,
     pub load: Vec<u64>,
-    /// Each job stands for its twins too, the jobs with the same costs.
-    barred: FxHashSet<usize>,
+    barred: FxHashSet<Group>,
+}
+
+/// Open jobs that are equal, and that a leaf prices alike.
+#[derive(Clone, Copy)]
+pub(super) struct Open {
+    /// One of them, or a twin.
+    pub job: usize,
+    pub count: usize,
+    pub price: Option<u128>,
 }
 
 pub(super) struct Node<'a> {
     pub instance: &'a Instance,
     pub pools: Vec<Pool>,
-    /// The jobs that no branch has placed, in order.
-    pub open: Vec<usize>,
-    first_twin: &'a [usize],
+    pub open: Vec<Open>,
 }
 
 /// The branches from the root to the present node, each with its answer.
 #[derive(Default)]
 pub(super) struct Path {
     answers: Vec<(Branch, bool)>,
-    /// Filled at the first branch.
-    first_twin: Vec<usize>,
-    has_twin: Vec<bool>,
 }
 
 impl Path {
@@ -50,41 +54,32 @@ impl Path {
     }
 
     pub fn node<'a>(
-        &'a mut self,
+        &self,
         instance: &'a Instance,
+        leaf: &Step,
         stop: Stop,
     ) -> Result<Node<'a>, CertificateError> {
-        if self.first_twin.is_empty() && !self.answers.is_empty() {
-            let twin = |job| instance.first_job(instance.group_of(job));
-            self.first_twin = (0..instance.jobs()).map(twin).collect();
-            self.has_twin = vec![false; instance.jobs()];
-            (0..)
-                .zip(&self.first_twin)
-                .for_each(|(job, &first)| self.has_twin[first] |= job != first);
-        }
         let whole = |(kind, machines): (usize, usize)| {
             let load = vec![0; instance.dimensions()];
             Pool { kind, machines, load, barred: FxHashSet::default() }
         };
         let mut pools: Vec<Pool> =
             instance.machine_counts().into_iter().enumerate().map(whole).collect();
-        let mut is_open = vec![true; instance.jobs()];
+        let mut placed = FxHashSet::default();
         for &(branch, is_yes) in &self.answers {
             if stop() {
                 return Err(CertificateError::Stopped);
             }
             require(self.answers.len() * pools.len() <= MAX_BARS, "the tree is too deep")?;
             let (Branch::Pool { job, .. } | Branch::Type { job, .. }) = branch;
-            require(is_open.get(job) == Some(&true), "a branch names no open job")?;
+            require(job < instance.jobs() && !placed.contains(&job), "a branch names no open job")?;
+            let group = instance.group_of(job);
             let mut pool = match branch {
                 Branch::Pool { pool, .. } => pool,
                 Branch::Type { kind, .. } => {
-                    require(
-                        self.first_twin[job] == job && !self.has_twin[job],
-                        "a type's branch names a twin",
-                    )?;
+                    require(instance.count(group) == 1, "a type's branch names a twin")?;
                     let others = pools.iter_mut().filter(|pool| (pool.kind == kind) != is_yes);
-                    others.for_each(|pool| _ = pool.barred.insert(job));
+                    others.for_each(|pool| _ = pool.barred.insert(group));
                     continue;
                 }
             };
@@ -92,7 +87,7 @@ impl Path {
             let cost = named.and_then(|pool| instance.cost(job, pool.kind));
             let cost = cost.ok_or(CertificateError::Malformed("a branch names no fit pool"))?;
             if !is_yes {
-                pools[pool].barred.insert(self.first_twin[job]);
+                pools[pool].barred.insert(group);
                 continue;
             }
             if pools[pool].machines > 1 {
@@ -101,19 +96,44 @@ impl Path {
                 pool = pools.len() - 1;
             }
             ticks::add(&mut pools[pool].load, cost);
-            is_open[job] = false;
+            placed.insert(job);
         }
-        let open = (0..instance.jobs()).filter(|&job| is_open[job]).collect();
-        Ok(Node { instance, pools, open, first_twin: &self.first_twin })
+        // No schedule uses more machines than there are jobs.
+        pools.iter_mut().for_each(|pool| pool.machines = pool.machines.min(instance.jobs().max(1)));
+        Ok(Node { instance, pools, open: open_jobs(instance, leaf, &placed)? })
     }
 }
 
+/// One by one if the leaf prices them so, and else by groups.
+fn open_jobs(
+    instance: &Instance,
+    leaf: &Step,
+    placed: &FxHashSet<usize>,
+) -> Result<Vec<Open>, CertificateError> {
+    let has_classes = leaf.pools.iter().any(|pool| !pool.classes.is_empty());
+    let ways = [!leaf.prices.is_empty(), !leaf.group_prices.is_empty(), has_classes];
+    require(ways.iter().filter(|&&is_used| is_used).count() < 2, "two kinds of prices")?;
+    let (mut open, prices): (Vec<Open>, _) = if has_classes || !leaf.prices.is_empty() {
+        let jobs = (0..instance.jobs()).filter(|job| !placed.contains(job));
+        (jobs.map(|job| Open { job, count: 1, price: None }).collect(), &leaf.prices)
+    } else {
+        let of_group = |(job, count)| Open { job, count, price: None };
+        let mut open: Vec<Open> = instance.distinct_jobs().map(of_group).collect();
+        placed.iter().for_each(|&job| open[instance.group_of(job).index()].count -= 1);
+        (open, &leaf.group_prices)
+    };
+    require([0, open.len()].contains(&prices.len()), "wrong number of prices")?;
+    open.iter_mut().zip(prices).for_each(|(open, &price)| open.price = Some(price));
+    open.retain(|open| open.count > 0);
+    Ok(open)
+}
+
 impl<'a> Node<'a> {
-    /// The open jobs that a pool may take: each one's rank among the open ones, and its cost.
+    /// The open jobs that a pool may take: their index in `open`, and their cost.
     pub fn allowed(&self, pool: &Pool) -> impl Iterator<Item = (usize, &'a [u64])> {
-        self.open.iter().enumerate().filter_map(move |(rank, &job)| {
-            let is_barred = !pool.barred.is_empty() && pool.barred.contains(&self.first_twin[job]);
-            Some((rank, self.instance.cost(job, pool.kind).filter(|_| !is_barred)?))
+        self.open.iter().enumerate().filter_map(move |(index, open)| {
+            let is_barred = pool.barred.contains(&self.instance.group_of(open.job));
+            Some((index, self.instance.cost(open.job, pool.kind).filter(|_| !is_barred)?))
         })
     }
 }

@@ -4,7 +4,7 @@
 
 use super::node::Node;
 use super::{CertificateError, MAX_RATE, Step, require};
-use crate::proof::knapsack::{LoadItem, LoadKnapsack, Stop};
+use crate::proof::knapsack::{LoadItem, LoadKnapsack, Stop, bundles};
 use crate::proof::powers::{Tangent, margin};
 
 /// Prices, earnings and levels are given in parts of this, so no level is above 1.
@@ -23,6 +23,7 @@ pub(super) fn check_leaf(
     require(p > 1.0 && bound > 0.0, "a norm needs p above 1 and a bound above 0")?;
     require(node.instance.dimensions() == 1, "a norm needs one dimension")?;
     let mut lowest_price = vec![HIGHEST_PRICE; node.open.len()];
+    let open_jobs: usize = node.open.iter().map(|open| open.count).sum();
     let (mut sum, mut magnitude) = (0.0, 1.0);
     for (index, pool) in node.pools.iter().enumerate().filter(|(_, pool)| pool.machines > 0) {
         if stop() {
@@ -36,18 +37,18 @@ pub(super) fn check_leaf(
             return Ok(());
         }
         let lengths = node.allowed(pool).map(|(rank, cost)| (rank, cost[0] as f64));
-        let (cost, earns) = if leaf.prices.is_empty() {
+        let (cost, earns) = if !leaf.has_prices() {
             let before = tangent.of(load);
             for (rank, length) in lengths {
                 lowest_price[rank] = lowest_price[rank]
                     .min(tangent.of((pool.load[0] as f64 + length) / bound) - before);
             }
-            magnitude += before * node.open.len() as f64;
+            magnitude += before * open_jobs as f64;
             (before, tangent.earns)
         } else {
             let item = |(id, length): (usize, f64)| {
-                lowest_price[id] = leaf.prices[id] as f64 / NORM_SCALE;
-                LoadItem { id, length, price: lowest_price[id] }
+                lowest_price[id] = node.open[id].price.unwrap_or(0) as f64 / NORM_SCALE;
+                LoadItem { id, copies: node.open[id].count, length, price: lowest_price[id] }
             };
             let (cost, earns) = (load.powf(p), earns as f64 / NORM_SCALE);
             let knapsack = LoadKnapsack::new(lengths.map(item), tangent, bound, pool.load[0]);
@@ -63,8 +64,11 @@ pub(super) fn check_leaf(
         sum += machines * (cost - earns);
         magnitude += machines * (cost + earns);
     }
-    let pay: f64 = lowest_price.iter().sum();
-    let terms = node.open.len() + node.pools.len();
+    let pays = lowest_price.iter().zip(&node.open).map(|(price, open)| price * open.count as f64);
+    let pay: f64 = pays.sum();
+    // A group has a term for each of its bundles.
+    let terms =
+        node.open.iter().map(|open| bundles(open.count).count()).sum::<usize>() + node.pools.len();
     let is_proved = sum + pay - margin(magnitude + pay, terms, p) >= 1.0;
     is_proved.then_some(()).ok_or(CertificateError::NormTooHigh)
 }

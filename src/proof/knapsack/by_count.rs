@@ -38,7 +38,8 @@ struct Search<'a> {
     visit: Visit<'a>,
 }
 
-/// Returns the floor at the end, or `None` if the search is not complete. The items are in order.
+/// Returns the floor at the end, or `None` if the search is not complete. The items are single,
+/// and in order.
 pub(super) fn search(
     knapsack: &Knapsack,
     CountBound { count, bound, hint, last }: CountBound,
@@ -55,7 +56,9 @@ pub(super) fn search(
     let useful = || useful.iter();
     let mut bonuses_on: i128 = useful().map(|item| bonus(item).max(0)).sum();
     let (mut entries, mut gains_before) = (Vec::<Entry>::new(), 0);
-    for &item in useful().chain([&Item { id: 0, price: 0, gain: 0, size: knapsack.room }]) {
+    for &item in
+        useful().chain([&Item { id: 0, copies: 0, price: 0, gain: 0, size: knapsack.room }])
+    {
         let (bonus, key) = (bonus(&item), (item.gain, item.size));
         let is_twin = entries.last().is_some_and(|e| (e.item.gain, e.item.size) == key);
         entries.push(Entry { item, bonus, bonuses_on, gains_before, is_twin });

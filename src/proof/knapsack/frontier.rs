@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{Item, Stop, Visit};
+use super::{Item, Stop, Visit, bundles};
 
 /// A set, as its last item and the rest.
 struct Link(usize, Option<Rc<Link>>);
@@ -24,15 +24,20 @@ struct State {
 }
 
 /// Visits the best set, if it is above the floor. Returns whether the search is complete.
-pub(super) fn search(
-    items: &[Item],
+pub(super) fn search<'a>(
+    items: &[Item<'a>],
     room: u64,
     hints: &[Vec<u64>],
     floor: i128,
     stop: Stop,
     visit: Visit,
 ) -> bool {
-    let bonus = |item: &Item, rate: i128| item.gain - rate * i128::from(item.size[0]);
+    let bundled =
+        |&item: &Item<'a>| bundles(item.copies).map(move |copies| Item { copies, ..item });
+    let items: Vec<Item> = items.iter().flat_map(bundled).collect();
+    let bonus = |item: &Item, rate: i128| {
+        item.copies as i128 * (item.gain - rate * i128::from(item.size[0]))
+    };
     let bonuses = |rate: i128| items.iter().map(|item| bonus(item, rate).max(0)).sum::<i128>();
     let rates = hints.iter().map(|hint| i128::from(hint[0]));
     let rate = rates.min_by_key(|&rate| rate * i128::from(room) + bonuses(rate)).unwrap_or(0);
@@ -45,21 +50,20 @@ pub(super) fn search(
     let (mut frontier, mut next) = (vec![State { load: 0, gain: 0, set: None }], Vec::new());
     for (index, item) in order.iter().enumerate() {
         later -= bonus(item, rate).max(0);
-        let fitting = frontier.partition_point(|state| state.load + item.size[0] <= room);
+        let (size, extra) = (item.copies as u64 * item.size[0], item.copies as i128 * item.gain);
+        let fitting = frontier.partition_point(|state| state.load + size <= room);
         let (mut without, mut with) = (0, 0);
         while without < frontier.len() || with < fitting {
             if stop() {
                 return false;
             }
             let takes = with < fitting
-                && frontier
-                    .get(without)
-                    .is_none_or(|s| frontier[with].load + item.size[0] < s.load);
+                && frontier.get(without).is_none_or(|s| frontier[with].load + size < s.load);
             let cursor = if takes { &mut with } else { &mut without };
             let State { mut load, mut gain, ref set } = frontier[*cursor];
             *cursor += 1;
             if takes {
-                (load, gain) = (load + item.size[0], gain + item.gain);
+                (load, gain) = (load + size, gain + extra);
             }
             if gain + rate * i128::from(room - load) + later > floor
                 && next.last().is_none_or(|last: &State| last.gain < gain)

@@ -1,11 +1,13 @@
 //! For a norm: the jobs that pay most above the p-th power of their machine's load.
 
-use super::Stop;
+use super::{Stop, bundles};
 use crate::proof::powers::{Tangent, level_at};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct LoadItem {
     pub id: usize,
+    /// How many such jobs there are; in a set, how many it takes.
+    pub copies: usize,
     /// In ticks, whose sums are exact.
     pub length: f64,
     pub price: f64,
@@ -18,7 +20,7 @@ pub(crate) struct LoadKnapsack {
     /// Ticks in the tangent's unit. All loads are in ticks.
     unit: f64,
     load: f64,
-    /// The best rate first, each with the load at which the marginal cost reaches that rate.
+    /// Bundles of copies with their whole length and price. The best rate comes first, each with the load at which the marginal cost reaches that rate.
     items: Vec<(LoadItem, f64)>,
 }
 
@@ -31,7 +33,15 @@ impl LoadKnapsack {
         load: u64,
     ) -> Self {
         let rate = |item: &LoadItem| item.price / (item.length / unit);
-        let useful = items.filter(|item| rate(item) > tangent.rate);
+        let bundled = |item: LoadItem| {
+            // A machine with more than one unit proves any claim by itself.
+            let useful = item.copies.min(((unit / item.length) as usize).saturating_add(1));
+            bundles(useful).map(move |copies| {
+                let (length, price) = (copies as f64 * item.length, copies as f64 * item.price);
+                LoadItem { id: item.id, copies, length, price }
+            })
+        };
+        let useful = items.filter(|item| rate(item) > tangent.rate).flat_map(bundled);
         let mut items: Vec<_> =
             useful.map(|item| (item, unit * level_at(rate(&item), tangent.p))).collect();
         items.sort_by(|(a, _), (b, _)| {
@@ -40,8 +50,8 @@ impl LoadKnapsack {
         LoadKnapsack { tangent, unit, load: load as f64, items }
     }
 
-    pub fn remove(&mut self, ids: &[usize]) {
-        self.items.retain(|(item, _)| !ids.contains(&item.id));
+    pub fn remove(&mut self, set: &[LoadItem]) {
+        self.items.retain(|(item, _)| set.iter().all(|taken| taken.id != item.id));
     }
 
     pub fn total_price(&self) -> f64 {
@@ -74,14 +84,14 @@ impl LoadKnapsack {
 
     /// The best set whose prices less the machine's cost are above `floor`, with that value; and
     /// whether the search is complete.
-    pub fn best(&self, mut floor: f64, stop: Stop) -> (Option<(Vec<usize>, f64)>, bool) {
+    pub fn best(&self, mut floor: f64, stop: Stop) -> (Option<(Vec<LoadItem>, f64)>, bool) {
         let (mut next, mut paid, mut load) = (0, 0.0, self.load);
         let (mut best, mut value) = (None, self.closing_value(load));
         // Each item taken, with the prices, load and value before it.
         let mut taken: Vec<(usize, f64, f64, f64)> = Vec::new();
         while !stop() {
             if value > floor {
-                best = Some((taken.iter().map(|step| self.items[step.0].0.id).collect(), value));
+                best = Some((taken.iter().map(|step| self.items[step.0].0).collect(), value));
                 floor = value;
             }
             if next < self.items.len() && paid + self.relaxation(load, next) > floor {

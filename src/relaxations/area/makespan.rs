@@ -14,10 +14,11 @@
 //! cost gives each job its cheapest type, and its priced work is a Lagrangian bound on T.
 
 use super::rates::{certify, integer_rates, least_affordable};
-use super::{Kinds, attainable, longest_job, round_mix};
+use super::{Allotment, attainable, longest_job};
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::lp::{Lp, LpStatus};
 use crate::base::run::{Halt, Run};
+use crate::model::jobs::Group;
 use crate::relaxations::ascent::Ascent;
 use crate::relaxations::price_pass::CostTable;
 
@@ -25,8 +26,7 @@ use crate::relaxations::price_pass::CostTable;
 pub(crate) struct Area {
     /// A price for each type and dimension, with Σ m_k · price = 1.
     pub prices: Vec<f64>,
-    /// The type of each job, rounded from the LP.
-    pub kinds: Kinds,
+    pub allotment: Allotment,
     /// The LP's makespan, from above.
     level: f64,
 }
@@ -45,6 +45,8 @@ const MANY_ROWS: std::ops::RangeInclusive<usize> = 9..=300;
 const ASCENT_PER_ROW: usize = 12;
 const COLUMNS_PER_ROW: usize = 4;
 const PASSES_AFTER_ASCENT: usize = 20;
+/// With yet more rows: the passes of multiplicative weights, and those of them that become columns.
+const REWEIGHINGS: (usize, usize) = (300, 60);
 /// The bisection on T ends within this many precisions. Fewer would chase the error of each LP.
 const BISECTION_PRECISIONS: f64 = 4.0;
 /// A column with less weight is left out of the mix, which saves its pass over the jobs.
@@ -63,10 +65,10 @@ impl Area {
         certify(run, longest_job(instance), &free, BoundSource::LongestJob)?;
         let mut area = Area::at_limit(run, u64::MAX, &vec![1.0; free.len()], precision)?;
         let mut target = run.makespan_bound();
-        let too_long = |(job, &kind): (usize, &usize)| {
-            instance.cost(job, kind).is_some_and(|cost| cost.iter().any(|&cost| cost > target))
+        let too_long = |&(group, _, kind): &(Group, usize, usize)| {
+            instance.cost_of(group, kind).is_some_and(|cost| cost.iter().any(|&cost| cost > target))
         };
-        if !area.kinds.iter().enumerate().any(too_long) {
+        if !area.allotment.0.iter().any(too_long) {
             return Ok(area);
         }
         let mut feasible = f64::INFINITY;
@@ -105,10 +107,14 @@ impl Area {
                 .map(|()| tallies.into_iter().flat_map(|tally| tally.work).collect())
         };
         // A step of the ascent costs the square of the rows, which few jobs do not repay.
-        let is_slow = MANY_ROWS.contains(&machines.len()) && instance.jobs() >= machines.len();
-        let (mut waiting, passes) = match is_slow {
-            true => (ascend(start, &machines, work_at)?, PASSES_AFTER_ASCENT),
-            false => (vec![normalised(start.to_vec(), &machines)], PASSES_PER_ROW * machines.len()),
+        let (mut waiting, passes) = match machines.len() {
+            rows if rows > *MANY_ROWS.end() => {
+                (reweigh(start, &machines, work_at)?, PASSES_AFTER_ASCENT)
+            }
+            rows if MANY_ROWS.contains(&rows) && instance.groups().len() >= rows => {
+                (ascend(start, &machines, work_at)?, PASSES_AFTER_ASCENT)
+            }
+            rows => (vec![normalised(start.to_vec(), &machines)], PASSES_PER_ROW * rows),
         };
         let (mut lagrangian_bound, mut best_prices) = (f64::NEG_INFINITY, waiting[0].clone());
         // Each column with the prices that give it, and the columns' weights in the last optimum.
@@ -145,7 +151,7 @@ impl Area {
         }
 
         let rates = integer_rates(&best_prices);
-        let bound = least_affordable(instance, &rates, limit).min(limit.saturating_add(1));
+        let bound = least_affordable(run, &rates, limit).min(limit.saturating_add(1));
         if bound > run.makespan_bound() {
             certify(run, bound, &rates, BoundSource::Area)?;
         }
@@ -153,7 +159,7 @@ impl Area {
         let mix: Vec<_> = used
             .map(|(&weight, (_, prices))| (weight, table.choices(&table.by_type(prices))))
             .collect();
-        Ok(Area { prices: best_prices, kinds: round_mix(instance, &mix), level })
+        Ok(Area { prices: best_prices, allotment: Allotment::of_mix(instance, &mix), level })
     }
 
     /// The prices as integers, for exact arithmetic.
@@ -188,6 +194,25 @@ fn ascend(
     tried.drain(..tried.len().saturating_sub(COLUMNS_PER_ROW * machines.len()));
     tried.push(prices_at(&best));
     Ok(tried)
+}
+
+/// The last prices of multiplicative weights: a row's price grows with its load, in shrinking steps.
+fn reweigh(
+    start: &[f64],
+    machines: &[f64],
+    work_at: impl Fn(&[f64]) -> Result<Vec<f64>, Halt>,
+) -> Result<Vec<Vec<f64>>, Halt> {
+    let mut tried = vec![normalised(start.iter().map(|price| price + 1e-9).collect(), machines)];
+    for pass in 0..REWEIGHINGS.0 {
+        let (prices, step) = (&tried[pass], 0.5 * 0.98_f64.powi(pass as i32));
+        let work = work_at(prices)?;
+        let mean = work.iter().zip(prices).map(|(work, price)| work * price).sum::<f64>() + 1e-9;
+        let excess = work.iter().zip(machines).map(|(work, m)| work / m.max(1.0) / mean - 1.0);
+        let next =
+            prices.iter().zip(excess).map(|(price, excess)| price * (step * excess.min(1.0)).exp());
+        tried.push(normalised(next.collect(), machines));
+    }
+    Ok(tried.split_off(tried.len() - REWEIGHINGS.1))
 }
 
 fn normalised(mut prices: Vec<f64>, machines: &[f64]) -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! The area bound on a norm, in which a job above its type's level gets a machine of its own.
 
 use super::rates::certify;
-use super::{Kinds, attainable, longest_job, round_mix};
+use super::{Allotment, attainable, longest_job};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
 use crate::model::instance::Instance;
@@ -13,8 +13,8 @@ pub(crate) struct NormArea {
     p: f64,
     /// The level of each type, in ticks.
     pub levels: Vec<f64>,
-    /// The type of each job, rounded from the last steps.
-    pub kinds: Kinds,
+    /// Rounded from the last steps.
+    pub allotment: Allotment,
 }
 
 /// The last steps zigzag about the optimum, so their choices mix to a nearly optimal split.
@@ -40,11 +40,13 @@ impl NormArea {
             certify(run, longest as u64, &vec![0; machines.len()], BoundSource::LongestJob)?;
             certify_levels(run, p, alone.bound, &[], BoundSource::LongestJob)?;
 
-            let work: f64 = (0..instance.jobs()).map(|job| instance.length(job) as f64).sum();
+            let lengths =
+                instance.distinct_jobs().map(|(job, count)| instance.length(job) * count as u64);
+            let work = lengths.sum::<u64>() as f64;
             let mut levels = vec![work / instance.machines() as f64; machines.len()];
             let (mut best, mut mix) = ((0.0, levels.clone()), Vec::new());
             // Small instances can afford to shrink the step slowly, which crosses ridges better.
-            let decay = 1.0 - (instance.jobs() as f64 / 1e6).clamp(0.025, 0.1);
+            let decay = 1.0 - (instance.groups().len() as f64 / 1e6).clamp(0.025, 0.1);
             let mut step = 1.0;
             while step > attainable(precision) {
                 if let Err(halt @ Halt::TimeLimit) = run.checkpoint() {
@@ -65,7 +67,7 @@ impl NormArea {
                 step *= decay;
             }
             certify_levels(run, p, best.0, &best.1, BoundSource::Area)?;
-            Ok(NormArea { p, levels: best.1, kinds: round_mix(instance, &mix) })
+            Ok(NormArea { p, levels: best.1, allotment: Allotment::of_mix(instance, &mix) })
         })
     }
 
@@ -102,8 +104,8 @@ fn pass(instance: &Instance, p: f64, levels: &[f64], longest: f64) -> Pass {
     let unit = levels.iter().copied().fold(longest.max(1.0), f64::max);
     let prices: Vec<_> = levels.iter().map(|level| Tangent::at(level / unit, p)).collect();
     let (mut pay, mut usage) = (0.0, vec![0.0; levels.len()]);
-    let mut choices = Vec::with_capacity(instance.jobs());
-    for job in 0..instance.jobs() {
+    let mut choices = Vec::with_capacity(instance.groups().len());
+    for (job, count) in instance.distinct_jobs() {
         let priced = instance.options(job).map(|(kind, cost)| {
             let length = cost[0] as f64;
             (prices[kind].of(length / unit), length, kind)
@@ -111,8 +113,8 @@ fn pass(instance: &Instance, p: f64, levels: &[f64], longest: f64) -> Pass {
         // Prices that underflow tie; the shorter option then wins.
         let cheapest = priced.reduce(|a, b| if (b.0, b.1) < (a.0, a.1) { b } else { a });
         let (price, length, kind) = cheapest.expect("every job can run somewhere");
-        pay += price;
-        usage[kind] += length / levels[kind].max(length).max(f64::MIN_POSITIVE);
+        pay += count as f64 * price;
+        usage[kind] += count as f64 * length / levels[kind].max(length).max(f64::MIN_POSITIVE);
         choices.push(kind as u16);
     }
     let earns = prices.iter().zip(instance.types());

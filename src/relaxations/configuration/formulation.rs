@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::measures::Measures;
-use super::subproblem::{Pool, Subproblem, Twins};
+use super::subproblem::{Pool, Subproblem};
 use crate::base::effort::Effort;
 use crate::base::run::Run;
 use crate::model::instance::Instance;
@@ -61,13 +61,13 @@ impl Guide {
         let job_prices: Vec<f64> =
             (0..instance.jobs()).map(|job| lowest(job).unwrap_or(1.0)).collect();
         let bound = job_prices.iter().sum::<f64>() / scale;
-        Guide { job_prices, rates, favourites: area.kinds.clone(), bound }
+        Guide { job_prices, rates, favourites: area.allotment.kinds(instance), bound }
     }
 
     pub fn for_norm(
         instance: &Instance,
         tangents: Vec<Tangent>,
-        favourites: &[usize],
+        favourites: Vec<usize>,
         unit: f64,
     ) -> Guide {
         let lowest = |job: usize| {
@@ -77,7 +77,7 @@ impl Guide {
         Guide {
             job_prices: (0..instance.jobs()).map(lowest).collect(),
             rates: tangents.iter().map(|tangent| vec![tangent.rate / unit]).collect(),
-            favourites: favourites.to_vec(),
+            favourites,
             bound: 0.0,
         }
     }
@@ -86,7 +86,6 @@ impl Guide {
 #[derive(Clone)]
 pub(crate) struct Formulation<'a> {
     pub run: &'a Run<'a>,
-    pub twins: Arc<Twins>,
     pub guide: Arc<Guide>,
     pub goal: Goal,
     /// For each type: a job is fluid there if all its costs are below this.
@@ -104,14 +103,13 @@ const MORE_ROWS_IF_PARTLY_FLUID: usize = 30;
 impl<'a> Formulation<'a> {
     pub fn new(
         run: &'a Run<'a>,
-        twins: Arc<Twins>,
         guide: Arc<Guide>,
         goal: Goal,
         fluid_below: impl Fn(usize) -> u64,
     ) -> Self {
         let fluid_below = (0..run.instance.types().len()).map(fluid_below).collect();
         let measures = Measures::new(run.instance.dimensions());
-        Formulation { run, twins, guide, goal, fluid_below, measures }
+        Formulation { run, guide, goal, fluid_below, measures }
     }
 
     /// The share of the machines that a schedule may waste, at the guide's prices. Prices should not
@@ -124,11 +122,18 @@ impl<'a> Formulation<'a> {
         ticks::peak(cost) < self.fluid_below[kind]
     }
 
+    /// For the makespan: what is left of the capacity on each machine of a pool.
+    pub fn room(&self, pool: &Pool) -> Vec<u64> {
+        let mut room = self.run.grid.room(pool.kind, self.goal.limit());
+        ticks::subtract(&mut room, &pool.load);
+        room
+    }
+
     /// A job's cost in a pool, if it may run there and fits.
     pub fn cost_in(&self, job: usize, pool: &Pool) -> Option<&'a [u64]> {
         let cost = self.run.instance.cost(job, pool.kind)?;
         let fits = ticks::peak_with(&pool.load, cost) <= self.goal.limit();
-        (fits && !pool.barred.contains(&self.twins.first(job))).then_some(cost)
+        (fits && !pool.barred.contains(&self.run.instance.first_twin(job))).then_some(cost)
     }
 
     /// Adds the measures of a cost or a room to a pool's `pinned` or `spare`.
@@ -170,7 +175,7 @@ impl<'a> Formulation<'a> {
                 if has_choice { &mut jobs } else { &mut pinned }.push(job);
             }
         }
-        let mut root = Subproblem::new(instance, &self.twins, jobs, &instance.machine_counts());
+        let mut root = Subproblem::new(instance, jobs, &instance.machine_counts());
         pinned.sort_unstable();
         for &job in &pinned {
             let cost = instance.cost(job, favourites[job]).expect("a job can run on its favourite");

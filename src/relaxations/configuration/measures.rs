@@ -54,6 +54,10 @@ pub(super) struct RoomPrice {
 }
 
 impl RoomPrice {
+    pub fn free(dimensions: usize) -> RoomPrice {
+        RoomPrice { rates: vec![0.0; dimensions], minima: Vec::new() }
+    }
+
     #[inline]
     pub fn of(&self, room: &[u64]) -> f64 {
         let minima = self.minima.iter().map(|minimum| evaluate(minimum, room));

@@ -15,6 +15,7 @@
 //!            norm:     α = 1; minimise Σ_P load(P)^p·x_P
 //! ```
 
+mod bulk;
 mod certify;
 mod decide;
 mod formulation;
@@ -24,8 +25,9 @@ mod pricing;
 mod proximal;
 mod subproblem;
 
+pub(crate) use bulk::{Aim, BulkMaster, Order, Solution};
 pub(crate) use certify::Attempt;
 pub(crate) use decide::Verdict;
 pub(crate) use formulation::{Formulation, Goal, Guide};
 pub(crate) use master::{Master, Pattern};
-pub(crate) use subproblem::{Subproblem, Twins};
+pub(crate) use subproblem::Subproblem;

@@ -4,29 +4,6 @@ use crate::model::instance::Instance;
 use crate::model::ticks;
 use crate::proof::certificate::Branch;
 
-/// For each job, the first one with the same costs.
-pub(crate) struct Twins(Vec<usize>);
-
-impl Twins {
-    pub fn new(instance: &Instance) -> Twins {
-        let twin = |job| instance.first_job(instance.group_of(job));
-        Twins((0..instance.jobs()).map(twin).collect())
-    }
-
-    /// For each job, whether no other has its costs.
-    pub fn singles(&self) -> Vec<bool> {
-        let mut is_single = vec![true; self.0.len()];
-        for (job, &first) in self.0.iter().enumerate().filter(|(job, first)| job != *first) {
-            (is_single[job], is_single[first]) = (false, false);
-        }
-        is_single
-    }
-
-    pub fn first(&self, job: usize) -> usize {
-        self.0[job]
-    }
-}
-
 /// Open machines that are alike.
 #[derive(Debug, Clone)]
 pub(crate) struct Pool {
@@ -55,13 +32,8 @@ pub(crate) struct Subproblem {
 
 impl Subproblem {
     /// These jobs, on so many idle machines of each type.
-    pub fn new(
-        instance: &Instance,
-        twins: &Twins,
-        mut jobs: Vec<usize>,
-        machines: &[usize],
-    ) -> Subproblem {
-        jobs.sort_unstable_by_key(|&job| (twins.first(job), job));
+    pub fn new(instance: &Instance, mut jobs: Vec<usize>, machines: &[usize]) -> Subproblem {
+        jobs.sort_unstable_by_key(|&job| (instance.first_twin(job), job));
         let pool = |(kind, &machines): (usize, &usize)| Pool {
             kind,
             machines,
@@ -75,8 +47,8 @@ impl Subproblem {
         Subproblem { jobs, pools: machines.iter().enumerate().map(pool).collect() }
     }
 
-    pub fn whole(instance: &Instance, twins: &Twins) -> Subproblem {
-        Subproblem::new(instance, twins, (0..instance.jobs()).collect(), &instance.machine_counts())
+    pub fn whole(instance: &Instance) -> Subproblem {
+        Subproblem::new(instance, (0..instance.jobs()).collect(), &instance.machine_counts())
     }
 
     pub fn machines(&self) -> usize {
@@ -84,12 +56,12 @@ impl Subproblem {
     }
 
     /// What is left after a branch's "yes", and after its "no".
-    pub fn children(&self, instance: &Instance, twins: &Twins, branch: Branch) -> [Subproblem; 2] {
+    pub fn children(&self, instance: &Instance, branch: Branch) -> [Subproblem; 2] {
         let barring = |job: usize, is_barred: &dyn Fn(usize, &Pool) -> bool| {
             let mut child = self.clone();
             let barred =
                 child.pools.iter_mut().enumerate().filter(|(index, pool)| is_barred(*index, pool));
-            barred.for_each(|(_, pool)| pool.barred.push(twins.first(job)));
+            barred.for_each(|(_, pool)| pool.barred.push(instance.first_twin(job)));
             child
         };
         match branch {

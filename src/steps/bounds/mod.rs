@@ -7,14 +7,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::base::effort::Effort;
 use crate::base::run::Run;
-use crate::relaxations::configuration::{Formulation, Goal, Guide, Master, Twins};
+use crate::relaxations::configuration::{Formulation, Goal, Guide, Master};
 pub(crate) use makespan::MakespanBounding;
 pub(crate) use norm::NormBounding;
 
 /// What all configuration LPs of a run start from. Threads may share it.
 pub(crate) struct Bounding<'a> {
     pub run: &'a Run<'a>,
-    twins: Arc<Twins>,
     guide: Arc<Guide>,
     learnt: Mutex<Learnt<'a>>,
 }
@@ -27,8 +26,7 @@ struct Learnt<'a> {
 
 impl<'a> Bounding<'a> {
     fn new(run: &'a Run<'a>, guide: Guide) -> Self {
-        let twins = Arc::new(Twins::new(run.instance));
-        Bounding { run, twins, guide: Arc::new(guide), learnt: Mutex::default() }
+        Bounding { run, guide: Arc::new(guide), learnt: Mutex::default() }
     }
 
     pub fn formulation(
@@ -36,13 +34,7 @@ impl<'a> Bounding<'a> {
         goal: Goal,
         fluid_below: impl Fn(usize) -> u64,
     ) -> Arc<Formulation<'a>> {
-        Arc::new(Formulation::new(
-            self.run,
-            self.twins.clone(),
-            self.guide.clone(),
-            goal,
-            fluid_below,
-        ))
+        Arc::new(Formulation::new(self.run, self.guide.clone(), goal, fluid_below))
     }
 
     /// The latest LP of the whole instance.

@@ -50,7 +50,7 @@ impl<'a> NormBounding<'a> {
             Guide::for_norm(
                 self.run.instance,
                 self.area.tangents(norm / stretch),
-                &self.area.kinds,
+                self.area.allotment.kinds(self.run.instance),
                 norm,
             )
         };

@@ -139,7 +139,7 @@ fn fix_patterns(
         }
     }
     rest.jobs = open.into_iter().flatten().chain(master.stranded.iter().copied()).collect();
-    rest.jobs.sort_by_key(|&job| formulation.twins.first(job));
+    rest.jobs.sort_by_key(|&job| formulation.run.instance.group_of(job));
     (fixed.len() > before).then_some(rest)
 }
 

@@ -41,7 +41,10 @@ impl Reopening {
         for (index, pattern) in root.used_patterns().into_iter().enumerate() {
             let groups = pattern.groups.iter().map(|&group| members[group]);
             for jobs in groups.clone() {
-                patterns_with.entry(formulation.twins.first(jobs[0])).or_default().push(index);
+                patterns_with
+                    .entry(formulation.run.instance.first_twin(jobs[0]))
+                    .or_default()
+                    .push(index);
             }
             patterns.push(groups.map(|jobs| jobs[index % jobs.len()]).collect());
         }
@@ -81,8 +84,9 @@ impl Reopening {
                 } else {
                     open.choose(random)
                 };
-                let with =
-                    job.and_then(|&job| self.patterns_with.get(&formulation.twins.first(job)));
+                let with = job.and_then(|&job| {
+                    self.patterns_with.get(&formulation.run.instance.first_twin(job))
+                });
                 let pattern =
                     with.and_then(|with| with.choose(random)).map(|&index| &self.patterns[index]);
                 related.extend(pattern.into_iter().flatten().filter_map(|&job| machine_of[job]));

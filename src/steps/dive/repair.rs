@@ -150,9 +150,13 @@ impl<'a> Repair<'a> {
     }
 
     fn grow(&mut self, ticks: u64) {
-        self.formulation.goal = Goal::Capacity(self.capacity() + ticks);
-        let rooms = self.dive.packing.machines.iter_mut().flat_map(|machine| &mut machine.room);
-        rooms.for_each(|room| *room += ticks);
+        let (grid, old, new) =
+            (&self.formulation.run.grid, self.capacity(), self.capacity() + ticks);
+        self.formulation.goal = Goal::Capacity(new);
+        for Filled { kind, room, .. } in &mut self.dive.packing.machines {
+            let gains = grid.usable(*kind, new).zip(grid.usable(*kind, old));
+            room.iter_mut().zip(gains).for_each(|(room, (new, old))| *room += new - old);
+        }
         let mut whole = self.subproblem(Vec::new(), &[]);
         self.count_in(&mut whole, &self.dive.packing.machines, &self.dive.packing.fluid);
         self.overflow = self.overflow_of(&whole);
@@ -162,7 +166,7 @@ impl<'a> Repair<'a> {
         let instance = self.formulation.run.instance;
         let mut machines = vec![0; instance.types().len()];
         opened.iter().for_each(|machine| machines[machine.kind] += 1);
-        Subproblem::new(instance, &self.formulation.twins, jobs, &machines)
+        Subproblem::new(instance, jobs, &machines)
     }
 
     /// Adds the room of fixed machines, and fluid jobs as pinned ones.

@@ -11,9 +11,10 @@ const LEAST_SPLIT: f64 = 0.02;
 /// A job that is wholly in a pool of several machines counts as split by this, as it tells them apart.
 const OPENING: f64 = 0.1;
 
-/// `is_single` says of each job that it has no twin. Some job must be open, and none stranded.
-pub(super) fn choose(master: &Master, patterns: &[Pattern], is_single: &[bool]) -> Branch {
+/// Some job must be open, and none stranded.
+pub(super) fn choose(master: &Master, patterns: &[Pattern]) -> Branch {
     let (formulation, pools) = (&master.formulation, &master.problem.pools);
+    let instance = formulation.run.instance;
     let mut shares = vec![0.0; master.members().len() * pools.len()];
     for Pattern { pool, amount, groups, .. } in patterns {
         groups.iter().for_each(|group| shares[group * pools.len() + pool] += amount);
@@ -36,8 +37,8 @@ pub(super) fn choose(master: &Master, patterns: &[Pattern], is_single: &[bool]) 
         let by_type =
             split(allowed.iter().filter(|&&p| pools[p].kind == kind).map(|&p| shares[p]).sum());
         if by_type > LEAST_SPLIT
-            && is_single[job]
-            && formulation.run.instance.types()[kind].machines > 1
+            && instance.count(instance.group_of(job)) == 1
+            && instance.types()[kind].machines > 1
             && allowed.iter().any(|&other| pools[other].kind != kind)
         {
             candidates.push((TYPE_WEIGHT * by_type * length, Branch::Type { job, kind }));

@@ -36,7 +36,6 @@ pub(super) enum Visit {
 /// Threads may share it. It never concludes once a node has ended in a schedule or a halt.
 pub(super) struct TreeSearch<'a> {
     pub formulation: Arc<Formulation<'a>>,
-    is_single: Vec<bool>,
     state: Mutex<State<'a>>,
 }
 
@@ -51,10 +50,10 @@ struct State<'a> {
 impl<'a> TreeSearch<'a> {
     /// No job may be fluid in the formulation. For a norm, its unit is the target.
     pub fn new(formulation: Arc<Formulation<'a>>, start: Option<Arc<Master<'a>>>) -> Self {
-        let root = Subproblem::whole(formulation.run.instance, &formulation.twins);
+        let root = Subproblem::whole(formulation.run.instance);
         let state =
             State { pending: vec![(ROOT, root, start)], unsettled: 0, record: Record::new() };
-        TreeSearch { is_single: formulation.twins.singles(), formulation, state: state.into() }
+        TreeSearch { formulation, state: state.into() }
     }
 
     fn state(&self) -> MutexGuard<'_, State<'a>> {
@@ -96,7 +95,7 @@ impl<'a> TreeSearch<'a> {
 
     /// Branches on a node that is not refuted, unless its LP rounds to a schedule.
     fn branch(&self, id: Id, master: Master<'a>) -> Option<Schedule> {
-        let Formulation { run, twins, goal, .. } = &*self.formulation;
+        let Formulation { run, goal, .. } = &*self.formulation;
         let mut patterns = master.used_patterns();
         patterns.sort_by(|a, b| b.amount.total_cmp(&a.amount));
         // Patterns keep to a capacity, but say nothing about a norm.
@@ -109,8 +108,8 @@ impl<'a> TreeSearch<'a> {
         if let Some(schedule) = rounded(&master, &patterns).filter(is_wanted) {
             return Some(schedule);
         }
-        let branch = branching::choose(&master, &patterns, &self.is_single);
-        let children = master.problem.children(run.instance, twins, branch);
+        let branch = branching::choose(&master, &patterns);
+        let children = master.problem.children(run.instance, branch);
         let (master, mut state) = (Arc::new(master), self.state());
         let children = state.record.branch(id, branch).into_iter().zip(children).rev();
         state.pending.extend(children.map(|(id, child)| (id, child, Some(master.clone()))));

@@ -8,7 +8,6 @@ mod search;
 pub use search::cbc_settings;
 
 use super::lpt;
-use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
 use crate::model::objective::Objective;
 
@@ -17,7 +16,7 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
     assignment::check_size(run.instance)?;
     norm::check_exponent(run.settings.objective)?;
     // CBC cannot be interrupted, so a run that is killed inside it keeps only its start.
-    run.offer(lpt::schedule(run)?, ScheduleSource::Lpt)?;
+    lpt::greedy(run)?;
     // The area bound may prove eps for the first schedule, and the second may still be better.
     run.despite_proof(|| lpt::lp_guided(run))?;
     match run.settings.objective {

@@ -100,7 +100,7 @@ fn raise_bound(run: &Run, below: Option<&Split>, next_cap: Option<u64>) -> Resul
     let mut bound = next_cap.unwrap_or(u64::MAX);
     if let Some(split) = below {
         rates = integer_rates(&split.prices);
-        bound = bound.min(least_affordable(run.instance, &rates, split.cap));
+        bound = bound.min(least_affordable(run, &rates, split.cap));
     }
     certify(run, bound, &rates, BoundSource::Area)
 }

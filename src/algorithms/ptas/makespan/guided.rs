@@ -6,11 +6,13 @@ use crate::base::effort::Effort;
 use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
 use crate::base::search::Searched;
+use crate::model::batch;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Area;
 use crate::relaxations::configuration::Goal;
 use crate::steps::bounds::Bounding;
+use crate::steps::bulk::{self, BulkDive, LeastMakespan, Search};
 use crate::steps::dive::{Dive, Repair};
 use crate::steps::exact::guesses::{Placement, branch, placement_of};
 use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
@@ -21,12 +23,43 @@ const USUAL_OVERLOAD: f64 = 0.7;
 /// The highest capacity at which a guess should round to a schedule that proves eps.
 fn wanted_capacity(run: &Run, delta: f64) -> u64 {
     let (instance, bound) = (run.instance, run.makespan_bound());
-    let small =
-        (0..instance.jobs()).filter(|&job| (instance.length(job) as f64) < delta * bound as f64);
-    let overload =
-        USUAL_OVERLOAD * delta * (small.count() as f64 / instance.machines() as f64).min(1.0);
+    let is_small =
+        |&(job, _): &(usize, usize)| (instance.length(job) as f64) < delta * bound as f64;
+    let small: usize = instance.distinct_jobs().filter(is_small).map(|(_, count)| count).sum();
+    let overload = USUAL_OVERLOAD * delta * (small as f64 / instance.machines() as f64).min(1.0);
     let good_enough = run.good_enough().min(2 * bound);
     ((good_enough as f64 / (1.0 + overload)) as u64).clamp(bound, good_enough)
+}
+
+/// For few groups of equal jobs: bounds and dives in bulk, until that has had its head start.
+pub(super) fn in_bulk<'a>(run: &'a Run<'a>, delta: f64, random: &mut Random) -> Result<(), Halt> {
+    let (instance, mut search, mut work) = (run.instance, Search::default(), 0);
+    // A rounding can end above its guess, and the same guess is not worth a second one.
+    let mut lowest = u64::MAX;
+    let finish = |capacity: u64, dive: BulkDive, _, _: &mut Random| {
+        let batches = dive.completed(run)?;
+        let makespan = batch::makespan(instance, &batches);
+        if makespan < lowest.min(run.makespan()) {
+            lowest = makespan;
+            let placement = placement_of(&Schedule::of_batches(instance, &batches));
+            round_placement(run, &placement, capacity, delta, GuessSource::Dive)?;
+        }
+        Ok(100 * instance.jobs())
+    };
+    let question = &mut LeastMakespan { run, wanted: || wanted_capacity(run, delta), finish };
+    for effort in Effort::levels() {
+        work += search.turn(
+            run,
+            question,
+            effort,
+            effort.doubling(bulk::first_steps(instance)),
+            random,
+        )?;
+        if work > bulk::head_start(instance) {
+            break;
+        }
+    }
+    run.checkpoint()
 }
 
 /// Dives for a guess that would prove eps, repairs it for about `steps`, and rounds it. Returns

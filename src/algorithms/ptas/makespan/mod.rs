@@ -12,6 +12,7 @@ use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
 use crate::relaxations::area::Area;
 use crate::steps::bounds::MakespanBounding;
+use crate::steps::bulk;
 use crate::steps::exact::ExactSearch;
 
 /// A guess that is feasible for T rounds to at most (1 + (3D + 2)·δ)·T; this δ makes that 1 + ε/2.
@@ -30,8 +31,11 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
     let (eps, jobs) = (run.eps(), run.instance.jobs());
     let area = Area::solve(run, eps / 50.0)?;
     let mut precision = Precision::new(run, worst_case_delta(run));
-    let bounds = MakespanBounding::new(run, &area);
-    let (bounding, exact, mut random) = (bounds.prepared()?, ExactSearch::default(), run.random(0));
+    let (bounds, mut random) = (MakespanBounding::new(run, &area), run.random(0));
+    if bulk::applies(run.instance) {
+        guided::in_bulk(run, precision.delta, &mut random)?;
+    }
+    let (bounding, exact) = (bounds.prepared()?, ExactSearch::default());
     for effort in Effort::levels() {
         let (delta, is_first) = (precision.delta, effort.level() == 0);
         run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));

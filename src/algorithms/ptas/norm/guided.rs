@@ -10,6 +10,7 @@ use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::area::NormArea;
 use crate::steps::bounds::NormBounding;
+use crate::steps::bulk::{self, NormSearch};
 use crate::steps::dive::Dive;
 use crate::steps::exact::guesses::{Placement, placement_of};
 use crate::steps::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
@@ -26,6 +27,27 @@ pub(super) fn classes_at_levels<'a>(
     let mut classes = Classes::new(instance, delta);
     area.levels.iter().for_each(|level| classes.push_type(level / 2.0, u64::MAX));
     classes
+}
+
+/// For few groups of equal jobs: bounds and dives in bulk, until that has had its head start.
+pub(super) fn in_bulk<'a>(
+    run: &'a Run<'a>,
+    p: f64,
+    delta: f64,
+    random: &mut Random,
+) -> Result<(), Halt> {
+    let (instance, mut search, mut work) = (run.instance, NormSearch::default(), 0);
+    for effort in Effort::levels() {
+        let dive =
+            search.turn(run, p, effort, effort.doubling(bulk::first_steps(instance)), random)?;
+        let placement = placement_of(&Schedule::of_batches(instance, &dive.completed(run)?));
+        round_contents(run, &contents(instance, &placement), p, delta)?;
+        work += dive.work + effort.doubling(1000 * instance.jobs());
+        if work > bulk::head_start(instance) {
+            break;
+        }
+    }
+    run.checkpoint()
 }
 
 /// Dives in the configuration LP, and rounds the guess.

@@ -14,6 +14,7 @@ use crate::model::schedule::Machine;
 use crate::proof::powers;
 use crate::relaxations::area::NormArea;
 use crate::steps::bounds::NormBounding;
+use crate::steps::bulk;
 use crate::steps::exact::ExactSearch;
 
 /// A guess rounds to at most 1 + 5δ times the norm of its Slot-CP; this δ makes that 1 + ε/2.
@@ -42,6 +43,9 @@ pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
     let mut precision = Precision::new(run, worst_case_delta(run));
     let bounds = NormBounding::new(run, &area, p);
     let (exact, mut random) = (ExactSearch::default(), run.random(0));
+    if bulk::applies(run.instance) {
+        guided::in_bulk(run, p, precision.delta, &mut random)?;
+    }
     for effort in Effort::levels() {
         run.note(format_args!("round {}: δ = {:.4}", effort.level(), precision.delta));
         let (delta, work) =

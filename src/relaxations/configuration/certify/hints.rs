@@ -1,5 +1,6 @@
 //! Lagrange multipliers for a knapsack, which let its exact search prune. They affect only its speed.
 
+use crate::base::lp::{Lp, LpStatus};
 use crate::proof::certificate::MAX_RATE;
 use crate::proof::knapsack::Item;
 
@@ -50,6 +51,45 @@ pub(super) fn hints(items: &[Item], room: &[u64], floor: i128, rates: &[f64]) ->
     let mut hints: Vec<Vec<u64>> = all.into_iter().map(whole).collect();
     hints.dedup();
     hints
+}
+
+/// For items with copies: the duals of the knapsack's LP, and if sets are short, [`hints`] for their counts.
+pub(in crate::relaxations::configuration) fn with_copies<'a>(
+    items: &[Item<'a>],
+    room: &[u64],
+    floor: i128,
+) -> Vec<Vec<u64>> {
+    let Some(highest) = items.iter().map(|item| item.copies as i128 * item.gain).max() else {
+        return Vec::new();
+    };
+    let mut lp = Lp::new();
+    let rows = lp.add_rows_at_most(room.iter().map(|_| 1.0));
+    for item in items {
+        let copies = item.copies as f64;
+        let shares = item
+            .size
+            .iter()
+            .zip(room)
+            .map(|(&size, &room)| copies * size as f64 / room.max(1) as f64);
+        let gain = copies * item.gain as f64 / highest as f64;
+        lp.add_bounded_column(-gain, 0.0, 1.0, rows.iter().copied().zip(shares));
+    }
+    if lp.solve(None) != LpStatus::Optimal {
+        return Vec::new();
+    }
+    let taken: f64 =
+        lp.values().iter().zip(items).map(|(part, item)| part * item.copies as f64).sum();
+    let duals: Vec<f64> = rows.iter().map(|&row| lp.multiplier(row)).collect();
+    let rate =
+        |(dual, &room): (&f64, &u64)| (dual * highest as f64 / room.max(1) as f64).ceil() as u64;
+    let mut all = vec![duals.iter().zip(room).map(|dual| rate(dual).min(MAX_RATE)).collect()];
+    if taken <= MOST_COUNTED as f64 {
+        let single = |&item: &Item<'a>| {
+            std::iter::repeat_n(Item { copies: 1, ..item }, item.copies.min(MOST_COUNTED))
+        };
+        all.extend(hints(&Vec::from_iter(items.iter().flat_map(single)), room, floor, &duals));
+    }
+    all
 }
 
 impl Relaxation {

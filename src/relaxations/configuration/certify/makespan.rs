@@ -56,7 +56,7 @@ impl Master<'_> {
             to_earn -= earn(pool, whole);
             let generosity = if pool.machines == 1 { 0.999 } else { GENEROSITY };
             draft.raise_earnings(pool, whole, (whole.earns as f64 * share * generosity) as u128);
-            let is_complete = self.search_pool(pool, target, whole, &mut draft, steps);
+            let is_complete = self.search_pool(pool, whole, &mut draft, steps);
             let is_too_dear = draft.slack < 0 && (is_complete || !draft.missed.is_empty());
             self.add_patterns(index, std::mem::take(&mut draft.missed));
             if is_too_dear {
@@ -65,7 +65,7 @@ impl Master<'_> {
                 return Attempt::OutOfSteps;
             }
         }
-        Attempt::Proved(Step { branch: None, prices: draft.prices, pools })
+        Attempt::Proved(Step { prices: draft.prices, pools, ..Step::default() })
     }
 
     /// The pools' integer prices, and the factor that has made them whole.
@@ -93,19 +93,18 @@ impl Master<'_> {
     fn search_pool(
         &self,
         pool: &Pool,
-        target: u64,
         whole: &mut PoolPrices,
         draft: &mut Draft,
         steps: &mut Steps,
     ) -> bool {
-        let room: Vec<u64> = pool.load.iter().map(|load| target - load).collect();
+        let room = self.formulation.room(pool);
         let (of_room, mut left) = (whole.of_room(&room) as i128, room.clone());
         let (mut hinted, mut patience) = (None, VISITS_PER_ITEM);
         loop {
             let item = |(id, (job, &price)): (usize, (&OpenJob, &u128))| {
                 let size = self.formulation.cost_in(job.job, pool)?;
                 let gain = price as i128 - whole.of_room(size) as i128;
-                (gain > 0).then_some(Item { id, price: price as i128, gain, size })
+                (gain > 0).then_some(Item { id, copies: 1, price: price as i128, gain, size })
             };
             let items: Vec<Item> =
                 draft.jobs.iter().zip(&draft.prices).enumerate().filter_map(item).collect();

@@ -1,6 +1,6 @@
 //! From the master's prices to a leaf of a certificate: round them, and search every pool completely.
 
-mod hints;
+pub(super) mod hints;
 mod makespan;
 mod norm;
 
@@ -27,15 +27,19 @@ struct OpenJob {
 }
 
 /// The steps that an attempt has taken.
-struct Steps<'a> {
+pub(super) struct Steps<'a> {
     run: &'a Run<'a>,
-    spent: usize,
+    pub spent: usize,
     limit: usize,
 }
 
-impl Steps<'_> {
+impl<'a> Steps<'a> {
+    pub fn new(run: &'a Run<'a>, limit: usize) -> Self {
+        Steps { run, spent: 0, limit }
+    }
+
     /// Returns whether the attempt must end, and looks at the clock now and then.
-    fn spend(&mut self, steps: usize) -> bool {
+    pub fn spend(&mut self, steps: usize) -> bool {
         if (self.spent + steps) >> 15 != self.spent >> 15 && self.run.checkpoint().is_err() {
             self.limit = 0;
         }
@@ -49,7 +53,7 @@ impl<'a> Master<'a> {
     /// For the makespan that value is 1. `pinned` are the open jobs that are not in the LP.
     pub fn certify(&mut self, value: f64, pinned: &[usize], steps: usize) -> Result<Attempt, Halt> {
         let run = self.formulation.run;
-        let mut steps = Steps { run, spent: 0, limit: steps };
+        let mut steps = Steps::new(run, steps);
         let attempt = run.timed(Phase::Certify, || {
             let jobs = self.open_jobs(pinned);
             match self.formulation.goal {

@@ -89,7 +89,7 @@ impl Master<'_> {
             let (machines, load) = (pool.machines as f64, pool.load[0] as f64 / bound);
             let item = |(id, (job, &price)): (usize, (&OpenJob, &u128))| {
                 let length = formulation.cost_in(job.job, pool)?[0] as f64;
-                Some(LoadItem { id, length, price: price as f64 / NORM_SCALE })
+                Some(LoadItem { id, copies: 1, length, price: price as f64 / NORM_SCALE })
             };
             let items = jobs.iter().zip(&prices).enumerate().filter_map(item);
             let knapsack = LoadKnapsack::new(items, tangents[index], bound, pool.load[0]);
@@ -99,7 +99,10 @@ impl Master<'_> {
                 knapsack.best(earns - load.powf(p), &mut || steps.spend(STEPS_PER_NODE));
             if let Some((set, value)) = found {
                 earns = value + load.powf(p);
-                self.add_patterns(index, vec![set.iter().filter_map(|&id| jobs[id].row).collect()]);
+                self.add_patterns(
+                    index,
+                    vec![set.iter().filter_map(|item| jobs[item.id].row).collect()],
+                );
             } else if !is_complete {
                 return Attempt::OutOfSteps;
             }
@@ -110,6 +113,6 @@ impl Master<'_> {
                 return Attempt::Corrected;
             }
         }
-        Attempt::Proved(Step { branch: None, prices, pools })
+        Attempt::Proved(Step { prices, pools, ..Step::default() })
     }
 }

@@ -55,12 +55,15 @@ impl<'a> Master<'a> {
 
     /// Adds a row for each group. Returns the new row of each group of `previous`.
     fn add_groups(&mut self, previous: Option<&Master>) -> Vec<Option<Row>> {
-        let Formulation { twins, guide, goal, .. } = &*self.formulation;
+        let Formulation { run, guide, goal, .. } = &*self.formulation;
+        let instance = run.instance;
         let old_groups = previous.map_or(&[][..], |previous| &previous.groups);
         let (mut new_rows, mut old, mut end) = (vec![None; old_groups.len()], 0, 0);
         let mut options = Vec::new();
-        for jobs in self.problem.jobs.chunk_by(|&a, &b| twins.first(a) == twins.first(b)) {
-            let (first_twin, members) = (twins.first(jobs[0]), end..end + jobs.len());
+        for jobs in
+            self.problem.jobs.chunk_by(|&a, &b| instance.group_of(a) == instance.group_of(b))
+        {
+            let (first_twin, members) = (instance.first_twin(jobs[0]), end..end + jobs.len());
             end = members.end;
             options.clear();
             options.extend(self.problem.pools.iter().enumerate().filter_map(|(index, pool)| {
@@ -191,7 +194,7 @@ impl<'a> Master<'a> {
         let pool = &self.problem.pools[index];
         let source = if index < previous.sides.len() { index } else { pool.parent };
         let placed = pool.jobs.get(previous.problem.pools[source].jobs.len());
-        let placed = placed.map(|&job| self.formulation.twins.first(job));
+        let placed = placed.map(|&job| self.formulation.run.instance.first_twin(job));
         let (mut columns, mut counts) = (Vec::new(), Vec::new());
         for old in &previous.lp.blocks[source].columns {
             counts.clear();

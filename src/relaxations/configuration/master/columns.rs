@@ -50,7 +50,9 @@ impl<'a> Master<'a> {
         match self.formulation.goal {
             Goal::Capacity(capacity) => {
                 (ticks::peak(&load) <= capacity).then_some(())?;
-                load.iter_mut().for_each(|load| *load = capacity - *load);
+                let usable =
+                    self.formulation.run.grid.usable(self.problem.pools[pool].kind, capacity);
+                load.iter_mut().zip(usable).for_each(|(load, usable)| *load = usable - *load);
             }
             Goal::PowerSum { unit, .. } => {
                 load[0] = ((self.level(pool) * unit).round() as u64).saturating_sub(load[0]);
@@ -73,7 +75,7 @@ impl<'a> Master<'a> {
         let mut load = before.clone();
         for &(row, count) in counts {
             let cost = self.cost(row.index(), pool);
-            load.iter_mut().zip(cost).for_each(|(load, cost)| *load += count as u64 * cost);
+            ticks::add_times(&mut load, cost, count as usize);
         }
         let (first, room) = (load[0], self.room(pool, load)?);
         let cost = match self.formulation.goal {

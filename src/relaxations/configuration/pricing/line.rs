@@ -2,7 +2,6 @@
 //! bound for the knapsack, cut short.
 
 use super::Task;
-use crate::relaxations::configuration::proximal::Row;
 
 /// The last few records are all good patterns, and differ in just the jobs that are in doubt.
 const RECORDS: usize = 3;
@@ -10,14 +9,17 @@ const RECORDS: usize = 3;
 const NODES: usize = 1000;
 
 /// The best patterns met in a short search, and the work.
-pub(super) fn patterns(task: &Task, mut room: u64) -> (Vec<Vec<Row>>, usize) {
-    let item = |piece: &super::Piece| {
+pub(super) fn patterns<Id: Copy + PartialEq>(
+    task: &Task<Id>,
+    mut room: u64,
+) -> (Vec<Vec<Id>>, usize) {
+    let item = |piece: &super::Piece<Id>| {
         let gain = piece.price - task.room_price.of(piece.size);
-        (gain / (piece.size[0] as f64 + 1e-9), gain, piece.size[0], piece.row)
+        (gain / (piece.size[0] as f64 + 1e-9), gain, piece.size[0], piece.id)
     };
-    let mut items: Vec<(f64, f64, u64, Row)> = task.pieces.iter().map(item).collect();
+    let mut items: Vec<(f64, f64, u64, Id)> = task.pieces.iter().map(item).collect();
     items.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut taken, mut records): (Vec<usize>, Vec<Vec<Row>>) = (Vec::new(), Vec::new());
+    let (mut taken, mut records): (Vec<usize>, Vec<Vec<Id>>) = (Vec::new(), Vec::new());
     let (mut next, mut gained, mut best, mut steps) = (0, 0.0, 0.0, 0);
     while steps < NODES + items.len() {
         steps += 1;

@@ -31,43 +31,74 @@ const MOST_BLOCK_JOBS: usize = 2048;
 /// The nodes that one pattern of a norm may take.
 const NORM_NODES: usize = 150;
 
-/// One job that a pattern may take.
+/// One job, or one bundle of equal jobs, that a pattern may take.
 #[derive(Debug, Clone, Copy)]
-struct Piece<'a> {
-    row: Row,
-    size: &'a [u64],
-    price: f64,
+pub(super) struct Piece<'a, Id = Row> {
+    pub id: Id,
+    pub size: &'a [u64],
+    pub price: f64,
 }
 
-/// One block's share of a pool's pricing.
-struct Task<'a> {
-    pool: usize,
-    pieces: Vec<Piece<'a>>,
+/// A search for patterns among some pieces.
+pub(super) struct Task<'a, Id = Row> {
+    pub pieces: Vec<Piece<'a, Id>>,
     /// A pattern to start from, for each one that is wanted.
-    starts: Vec<Vec<Piece<'a>>>,
-    room_price: RoomPrice,
-    seed: u64,
+    pub starts: Vec<Vec<Piece<'a, Id>>>,
+    pub room_price: RoomPrice,
+    /// A factor on the exchanges.
+    pub patience: usize,
+    /// Whether no two patterns may add the same piece.
+    pub are_disjoint: bool,
 }
+
+impl<Id: Copy + PartialEq> Task<'_, Id> {
+    /// For the makespan: good patterns, and the work that they took. `rates` weigh the dimensions.
+    pub fn patterns(
+        &self,
+        room: &[u64],
+        rates: &[f64],
+        random: &mut Random,
+    ) -> (Vec<Vec<Id>>, usize) {
+        let (mut patterns, mut work) = refill::patterns(self, room, rates, random);
+        if let &[room] = room
+            && patterns.iter().any(|pattern| pattern.len() >= LONG_PATTERN)
+        {
+            let (more, steps) = line::patterns(self, room);
+            patterns.extend(more);
+            work += steps;
+        }
+        (patterns, work)
+    }
+}
+
+/// One block's share of a pool's pricing: the pool, the task, and the seed of its random choices.
+type Block<'a> = (usize, Task<'a>, u64);
 
 impl<'a> Master<'a> {
     pub(super) fn price(&mut self, random: &mut Random) -> Result<(), Halt> {
         let run = self.formulation.run;
         let pools = || (0..self.sides.len()).filter(|&pool| self.problem.pools[pool].machines > 0);
-        let tasks: Vec<Task> = pools().flat_map(|pool| self.tasks(pool, random)).collect();
+        let tasks: Vec<Block> = pools().flat_map(|pool| self.tasks(pool, random)).collect();
         let pools: Vec<usize> = pools().collect();
-        let size = tasks.iter().map(|task| 30 * task.pieces.len() + 500 * task.starts.len()).sum();
-        let found = parallel::map(&tasks, run.settings.threads, size, |task| {
+        let size =
+            tasks.iter().map(|(_, task, _)| 30 * task.pieces.len() + 500 * task.starts.len()).sum();
+        let found = parallel::map(&tasks, run.settings.threads, size, |&(pool, ref task, seed)| {
             run.checkpoint_after(size / tasks.len())?;
             Ok(match self.formulation.goal {
-                Goal::Capacity(capacity) => self.refill(task, capacity),
-                Goal::PowerSum { p, unit } => self.fill_to_level(task, p, unit),
+                Goal::Capacity(_) => {
+                    let pool = &self.problem.pools[pool];
+                    let (room, rates) =
+                        (self.formulation.room(pool), &self.formulation.guide.rates[pool.kind]);
+                    task.patterns(&room, rates, &mut Random::seed_from_u64(seed))
+                }
+                Goal::PowerSum { p, unit } => self.fill_to_level(pool, task, p, unit),
             })
         });
         // The empty pattern, whose room for a norm follows the prices.
         let mut patterns = vec![vec![Vec::new()]; self.sides.len()];
-        for (task, found) in tasks.iter().zip(found) {
+        for ((pool, task, _), found) in tasks.iter().zip(found) {
             let (found, work) = found?;
-            patterns[task.pool].extend(found);
+            patterns[*pool].extend(found);
             self.work +=
                 work + (5 + self.formulation.run.instance.dimensions()) * task.pieces.len();
         }
@@ -77,9 +108,9 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    fn tasks(&self, pool: usize, random: &mut Random) -> Vec<Task<'a>> {
+    fn tasks(&self, pool: usize, random: &mut Random) -> Vec<Block<'a>> {
         let (room_price, machines) = (self.room_price(pool), self.problem.pools[pool].machines);
-        let piece = |row: Row, size: &'a [u64]| Piece { row, size, price: self.lp.price(row) };
+        let piece = |row: Row, size: &'a [u64]| Piece { id: row, size, price: self.lp.price(row) };
         let limit = self.formulation.goal.limit();
         let mut useful: Vec<Piece> =
             self.sides[pool].items.iter().map(|&(row, size)| piece(row, size)).collect();
@@ -103,46 +134,34 @@ impl<'a> Master<'a> {
             self.counts(column).flat_map(of_group).collect()
         });
         let copies = |piece: &Piece<'a>| {
-            let jobs = self.groups[piece.row.index()].members.len();
+            let jobs = self.groups[piece.id.index()].members.len();
             let fitting = if jobs > 1 { limit / ticks::peak(piece.size).max(1) } else { 1 };
             std::iter::repeat_n(
                 *piece,
                 jobs.min(fitting as usize).min(jobs.div_ceil(machines) * 4 + 8),
             )
         };
-        let task = |share: &[Piece<'a>]| Task {
-            pool,
-            pieces: share.iter().flat_map(copies).collect(),
-            starts: starts.by_ref().take(wanted.div_ceil(blocks)).collect(),
-            room_price: room_price.clone(),
-            seed: random.next_u64(),
+        let task = |share: &[Piece<'a>]| {
+            let pieces = share.iter().flat_map(copies).collect();
+            let starts = starts.by_ref().take(wanted.div_ceil(blocks)).collect();
+            let room_price = room_price.clone();
+            (
+                pool,
+                Task { pieces, starts, room_price, patience: 1, are_disjoint: true },
+                random.next_u64(),
+            )
         };
         useful.chunks(useful.len().div_ceil(blocks.max(1)).max(1)).map(task).collect()
     }
 
-    fn refill(&self, task: &Task, capacity: u64) -> (Vec<Vec<Row>>, usize) {
-        let pool = &self.problem.pools[task.pool];
-        let room: Vec<u64> = pool.load.iter().map(|load| capacity - load).collect();
-        let rates = &self.formulation.guide.rates[pool.kind];
-        let (mut patterns, mut work) =
-            refill::patterns(task, &room, rates, &mut Random::seed_from_u64(task.seed));
-        if let &[room] = &room[..]
-            && patterns.iter().any(|pattern| pattern.len() >= LONG_PATTERN)
-        {
-            let (more, steps) = line::patterns(task, room);
-            patterns.extend(more);
-            work += steps;
-        }
-        (patterns, work)
-    }
-
     /// For a norm: the best pattern that a short search meets, then the best of the other jobs, and so on.
-    fn fill_to_level(&self, task: &Task, p: f64, unit: f64) -> (Vec<Vec<Row>>, usize) {
-        let tangent = Tangent::at(self.level(task.pool), p);
-        let load = self.problem.pools[task.pool].load[0];
+    fn fill_to_level(&self, pool: usize, task: &Task, p: f64, unit: f64) -> (Vec<Vec<Row>>, usize) {
+        let tangent = Tangent::at(self.level(pool), p);
+        let load = self.problem.pools[pool].load[0];
         let (mut patterns, mut work) = (Vec::new(), 0);
         let item = |(id, piece): (usize, &Piece)| LoadItem {
             id,
+            copies: 1,
             length: piece.size[0] as f64,
             price: piece.price,
         };
@@ -157,7 +176,7 @@ impl<'a> Master<'a> {
             work += 8 * nodes + task.pieces.len();
             let Some((set, _)) = best.filter(|(set, _)| !set.is_empty()) else { break };
             knapsack.remove(&set);
-            patterns.push(set.into_iter().map(|id| task.pieces[id].row).collect());
+            patterns.push(set.into_iter().map(|item| task.pieces[item.id].id).collect());
         }
         (patterns, work)
     }

@@ -8,7 +8,6 @@ use crate::model::limits::MAX_DIMENSIONS;
 use crate::model::ticks;
 use crate::proof::knapsack::Fitting;
 use crate::relaxations::configuration::measures::RoomPrice;
-use crate::relaxations::configuration::proximal::Row;
 
 /// The exchanges that a pattern gets, besides one for every two of its jobs.
 const EXCHANGES: usize = 8;
@@ -21,16 +20,16 @@ type Pair = (usize, Option<usize>);
 
 /// A piece with what it pays above the room that it takes.
 #[derive(Clone, Copy)]
-struct Entry<'a> {
-    piece: Piece<'a>,
+struct Entry<'a, Id> {
+    piece: Piece<'a, Id>,
     gain: f64,
     /// Its gain for its size.
     efficiency: f64,
 }
 
-struct Block<'a> {
+struct Block<'a, Id> {
     /// The block's own pieces, the highest gain first. Those that only a start has follow them.
-    entries: Vec<Entry<'a>>,
+    entries: Vec<Entry<'a, Id>>,
     /// The gains and sizes of the own pieces again, packed for the search.
     gains: Vec<f64>,
     sizes: Vec<u64>,
@@ -45,16 +44,16 @@ struct Block<'a> {
 }
 
 /// A pattern from each of the task's starts, and the work that they took. `rates` weigh the dimensions.
-pub(super) fn patterns<'a>(
-    task: &'a Task,
+pub(super) fn patterns<'a, Id: Copy + PartialEq>(
+    task: &'a Task<Id>,
     room: &[u64],
     rates: &[f64],
     random: &mut Random,
-) -> (Vec<Vec<Row>>, usize) {
+) -> (Vec<Vec<Id>>, usize) {
     // A dimension that is free in the area LP can bind on a machine, so each keeps some weight.
     let floor = 0.1 * rates.iter().sum::<f64>() / rates.len() as f64 + 1e-30;
     let weights: Vec<f64> = rates.iter().map(|rate| rate + floor).collect();
-    let entry = |&piece: &Piece<'a>| {
+    let entry = |&piece: &Piece<'a, Id>| {
         let gain = piece.price - task.room_price.of(piece.size);
         Entry { piece, gain, efficiency: gain / (ticks::priced(piece.size, &weights) + 1e-60) }
     };
@@ -72,20 +71,21 @@ pub(super) fn patterns<'a>(
             greedy_order.iter().for_each(|&index| block.take_if_it_fits(index));
             block.work += greedy_order.len() / 2;
         }
-        (0..EXCHANGES + block.chosen.len() / 2).for_each(|_| block.exchange(random));
-        patterns.push(block.chosen.iter().map(|&index| block.entries[index].piece.row).collect());
-        // The new jobs stay taken, so that the next pattern has other ones.
+        (0..task.patience * (EXCHANGES + block.chosen.len() / 2))
+            .for_each(|_| block.exchange(random));
+        patterns.push(block.chosen.iter().map(|&index| block.entries[index].piece.id).collect());
+        // New jobs that stay taken leave the next pattern other ones.
         while !block.chosen.is_empty() {
             let index = block.drop(0);
-            block.set_free(index, false);
+            block.set_free(index, !task.are_disjoint);
         }
         inherited.iter().for_each(|&index| block.set_free(index, true));
     }
     (patterns, block.work)
 }
 
-impl<'a> Block<'a> {
-    fn new(mut entries: Vec<Entry<'a>>, room: &[u64], room_price: &'a RoomPrice) -> Self {
+impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
+    fn new(mut entries: Vec<Entry<'a, Id>>, room: &[u64], room_price: &'a RoomPrice) -> Self {
         entries.sort_unstable_by(|a, b| b.gain.total_cmp(&a.gain));
         let mut block = Block {
             gains: entries.iter().map(|entry| entry.gain).collect(),
@@ -133,11 +133,11 @@ impl<'a> Block<'a> {
     }
 
     /// Takes a job of a start: the block's own copy if one is free.
-    fn adopt(&mut self, entry: Entry<'a>) {
+    fn adopt(&mut self, entry: Entry<'a, Id>) {
         let first = self.gains.partition_point(|&gain| gain > entry.gain);
         let mut same =
             (first..self.gains.len()).take_while(|&index| self.gains[index] == entry.gain);
-        let copy = same.find(|&i| self.entries[i].piece.row == entry.piece.row && self.is_free(i));
+        let copy = same.find(|&i| self.entries[i].piece.id == entry.piece.id && self.is_free(i));
         let index = copy.unwrap_or_else(|| {
             self.entries.push(entry);
             self.entries.len() - 1

@@ -1,0 +1,19 @@
+//! The configuration LP of few groups, as Gilmore and Gomory solve it for cutting stock: exactly, by the
+//! simplex method. Nothing here depends on the number of jobs or machines.
+//!
+//! ```text
+//! variables  x_P ≥ 0   machines that follow the pattern P, which has q_gP jobs of group g
+//!            z         machines that are lacking; type k gets the share w_k of them
+//! rows       Σ_P q_gP·x_P ≥ n_g                  dual v_g: a job's price
+//!            Σ_{P of type k} x_P ≤ m_k + w_k·z   dual e_k: what a machine earns
+//! objective  patterns fit their rooms; minimise z. Above 0, the jobs do not fit.
+//!            norm: z = 0; minimise Σ_P load(P)^p·x_P
+//! ```
+
+mod fit;
+mod master;
+mod norm;
+mod order;
+
+pub(crate) use master::{BulkMaster, Solution};
+pub(crate) use order::{Aim, Order};

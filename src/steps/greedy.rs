@@ -1,0 +1,142 @@
+//! Longest job first, each where it does least harm. Machines with the same jobs are served together,
+//! so the time follows the groups of equal jobs.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::base::run::{Halt, Run};
+use crate::model::batch::Batch;
+use crate::model::instance::Instance;
+use crate::model::jobs::Group;
+use crate::model::objective::Objective;
+use crate::model::ticks;
+
+const STEPS_PER_CHECKPOINT: usize = 1 << 15;
+
+/// A type's machines.
+#[derive(Clone, Default)]
+struct Loaded {
+    batches: Vec<Batch>,
+    /// By batch and dimension.
+    loads: Vec<u64>,
+}
+
+/// About the steps that [`fill`] takes for all jobs: a group looks at each batch, and splits one or two.
+pub(crate) fn steps(instance: &Instance) -> usize {
+    let groups = instance.groups().len();
+    groups * instance.machines().min(2 * groups) * (1 + instance.dimensions()) / 12
+}
+
+/// So many jobs of a group, perhaps with the type that they must take.
+pub(crate) type Lot = (Group, usize, Option<usize>);
+
+pub(crate) fn anywhere(groups: Vec<(Group, usize)>) -> Vec<Lot> {
+    groups.into_iter().map(|(group, count)| (group, count, None)).collect()
+}
+
+/// Adds the lots to these machines: each job where the largest load is then lowest, or where it adds least
+/// to the norm. Each job must have a machine among them.
+pub(crate) fn fill(
+    run: &Run,
+    machines: impl Iterator<Item = Batch>,
+    mut lots: Vec<Lot>,
+) -> Result<Vec<Batch>, Halt> {
+    let instance = run.instance;
+    let mut types = vec![Loaded::default(); instance.types().len()];
+    for batch in machines.filter(|batch| batch.machines > 0) {
+        types[batch.kind].loads.extend(batch.load(instance));
+        types[batch.kind].batches.push(batch);
+    }
+    lots.sort_by_cached_key(|lot| {
+        (Reverse(options(instance, lot).map(|(_, cost)| ticks::peak(cost)).min()), lot.0)
+    });
+    let mut unseen = 0;
+    for lot in lots {
+        place(run, &mut types, lot, &mut unseen)?;
+    }
+    Ok(types.into_iter().flat_map(|of_type| of_type.batches).collect())
+}
+
+fn options<'a>(
+    instance: &'a Instance,
+    &(group, _, given): &Lot,
+) -> impl Iterator<Item = (usize, &'a [u64])> + use<'a> {
+    let kinds = given.map_or(0..instance.types().len(), |kind| kind..kind + 1);
+    let usable = kinds.filter(move |&kind| instance.types()[kind].machines > 0);
+    usable.filter_map(move |kind| Some((kind, instance.cost_of(group, kind)?)))
+}
+
+fn place(run: &Run, types: &mut [Loaded], lot: Lot, unseen: &mut usize) -> Result<(), Halt> {
+    let (options, (group, mut count, _)) = (options(run.instance, &lot), lot);
+    let candidate = |kind: usize, cost: &[u64], (peak, batch): (u64, usize)| {
+        Reverse((harm(run.settings.objective, peak, cost), kind, batch))
+    };
+    let (mut candidates, mut seen) = (Vec::new(), 0);
+    for (kind, cost) in options {
+        let loads = types[kind].loads.chunks_exact(cost.len());
+        let peaks = loads.map(|load| ticks::peak_with(load, cost)).zip(0..);
+        match count {
+            1 => candidates.extend(lowest(peaks).map(|best| candidate(kind, cost, best))),
+            _ => candidates.extend(peaks.map(|each| candidate(kind, cost, each))),
+        }
+        seen += types[kind].loads.len();
+    }
+    let mut steps = 10 + seen / 8;
+    let mut candidates = BinaryHeap::from(candidates);
+    while count > 0 {
+        let Reverse((_, kind, batch)) = candidates.pop().expect("a job can run somewhere");
+        let cost = run.instance.cost_of(group, kind).expect("it is an option");
+        let (served, peak) = types[kind].serve(batch, group, count, cost);
+        candidates.push(candidate(kind, cost, (peak, batch)));
+        count -= served;
+        steps += 5;
+    }
+    *unseen += steps;
+    // A short run does not look at the clock, so that it has its schedule whatever the limit.
+    if *unseen > STEPS_PER_CHECKPOINT {
+        run.checkpoint_after(std::mem::take(unseen))
+    } else {
+        Ok(())
+    }
+}
+
+impl Loaded {
+    /// Gives one job to each machine of a batch, or to its first `most`. Returns how many those are, and
+    /// their largest load with one more.
+    fn serve(&mut self, index: usize, group: Group, most: usize, cost: &[u64]) -> (usize, u64) {
+        let cells = index * cost.len()..(index + 1) * cost.len();
+        if let rest @ 1.. = self.batches[index].machines.saturating_sub(most) {
+            self.batches.push(Batch { machines: rest, ..self.batches[index].clone() });
+            self.loads.extend_from_within(cells.clone());
+            self.batches[index].machines = most;
+        }
+        let batch = &mut self.batches[index];
+        match batch.jobs.last_mut() {
+            Some((last, count)) if *last == group => *count += 1,
+            _ => batch.jobs.push((group, 1)),
+        }
+        ticks::add(&mut self.loads[cells.clone()], cost);
+        (batch.machines, ticks::peak_with(&self.loads[cells], cost))
+    }
+}
+
+/// The first of the lowest peaks.
+#[inline]
+pub(crate) fn lowest(peaks: impl Iterator<Item = (u64, usize)>) -> Option<(u64, usize)> {
+    peaks.reduce(|lowest, next| if next.0 < lowest.0 { next } else { lowest })
+}
+
+/// Orders the placements of one job that bring their machines to `peak`.
+fn harm(objective: Objective, peak: u64, cost: &[u64]) -> i64 {
+    match objective {
+        Objective::Makespan => peak as i64,
+        // It adds nothing anywhere, and goes to an idle machine if there is one.
+        Objective::Norm(_) if cost[0] == 0 => i64::MIN + peak as i64,
+        // The logarithm of peak^p − (peak − cost)^p, which overflows for no p and is not negative.
+        // Such floats order as their bits do.
+        Objective::Norm(p) => {
+            let kept = p * (-(cost[0] as f64) / peak as f64).ln_1p();
+            (p * (peak as f64).ln() + (-kept.exp_m1()).ln()).max(0.0).to_bits() as i64
+        }
+    }
+}
