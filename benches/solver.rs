@@ -87,6 +87,44 @@ fn many_machines(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// `kinds` jobs of a family, each `times` times over and more, on as many times the machines.
+fn equal_jobs(kinds: usize, times: usize) -> Instance {
+    let drawn = instance("uniform", kinds, 3, 2);
+    let types = [("a", 170 * times), ("b", 85 * times), ("c", 45 * times)];
+    let mut builder = Instance::builder(types, 2).expect("valid types");
+    for job in 0..kinds {
+        let costs = [0, 1, 2].map(|kind| drawn.cost(job, kind));
+        builder
+            .equal_jobs(None, &costs, (500 + 250 * (job % 5)) / kinds * times)
+            .expect("a valid job");
+    }
+    builder.build()
+}
+
+/// A thousand times the jobs and machines should at most double the time. That leaves out `seconds_schedule`,
+/// in which schedules are written out job by job and checked.
+fn counts(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("counts");
+    group.sampling_mode(SamplingMode::Flat);
+    for (kinds, eps) in [(5, 0.0), (30, 0.0), (100, 0.01)] {
+        for times in [1, 1000] {
+            let (instance, options) =
+                (equal_jobs(kinds, times), options("auto", eps, Objective::Makespan));
+            let seconds = |_| {
+                let outcome = solve(&instance, &options).expect("valid");
+                let Some(Stat::Real(per_job)) = outcome.stats.get("seconds_schedule") else {
+                    panic!("no schedule")
+                };
+                Duration::from_secs_f64(outcome.seconds - per_job)
+            };
+            group.bench_function(format!("{kinds} kinds/x{times}"), |bencher| {
+                bencher.iter_custom(|runs| (0..runs).map(seconds).sum())
+            });
+        }
+    }
+    group.finish();
+}
+
 /// A check should take less time than the solve whose certificate it is.
 fn optima(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("optimum");
@@ -113,6 +151,7 @@ fn main() {
     phases(&mut criterion);
     solves(&mut criterion);
     many_machines(&mut criterion);
+    counts(&mut criterion);
     optima(&mut criterion);
     criterion.final_summary();
 }

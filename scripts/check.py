@@ -12,18 +12,22 @@ import math
 import os
 import sys
 import threading
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from itertools import accumulate
-from operator import add, floordiv, le, mul, sub, truediv
+from functools import reduce
+from itertools import accumulate, chain, islice, repeat
+from operator import add, and_, floordiv, le, mul, or_, sub, truediv
 from typing import Any, NamedTuple
 
 Json = Any
 Vector = tuple[int, ...]  # an entry for each dimension
-Item = tuple[Vector, int]  # a cost and a price
 Test = Callable[[float, float], bool]  # of a set's load and gain
 UNIT = 2**36  # of a norm's prices, earnings and levels
+MAX_BOUND, MAX_RATE, MAX_PRICE, MAX_TERMS, MAX_BARS = 2**53, 2**36, 2**100, 1024, 2**24
+MAX_SET = 2000  # items that a search may put together
+PRICES = ("prices", "group_prices")
 FINISHED = ("optimal", "within-eps", "feasible")
 UNFINISHED = ("time-limit", "memory-limit", "unsupported", "crashed")
 
@@ -36,10 +40,29 @@ class Pool(NamedTuple):
     kind: int
     machines: int
     load: Vector
-    allowed: dict[int, Vector]  # the costs of the open jobs that are allowed here
+    barred: frozenset[int]  # groups
 
 
-Node = tuple[list[Pool], list[int]]  # the pools and the open jobs
+class Node(NamedTuple):
+    pools: list[Pool]
+    placed: frozenset[int]  # jobs
+    depth: int
+
+
+class Lot(NamedTuple):
+    """Open jobs that are equal and priced alike. A lot of one job may have a class."""
+
+    group: int
+    copies: int
+    price: int | None
+    job: int | None = None
+
+
+class Item(NamedTuple):
+    cost: Vector
+    copies: int
+    price: int
+    gain: int
 
 
 def require(holds: object, otherwise: str) -> None:
@@ -53,6 +76,12 @@ def whole(value: Json) -> int:
     return int(value)
 
 
+def limited(values: Iterable[Json], most: int, what: str) -> Vector:
+    numbers = tuple(map(whole, values))
+    require(max(numbers, default=0) <= most, f"{what} is above its limit of {most}")
+    return numbers
+
+
 def vector(values: Json, length: int) -> Vector:
     require(len(values) == length, f"a list has {len(values)} entries, not {length}")
     return tuple(map(whole, values))
@@ -62,29 +91,63 @@ def dot(a: Vector, b: Vector) -> int:
     return sum(map(mul, a, b))
 
 
+def copies_within(cost: Vector, room: Vector, most: int) -> int:
+    return min([most, *(left // size for left, size in zip(room, cost, strict=True) if size)])
+
+
+def bundles(copies: int) -> Iterator[int]:
+    """1, 2, 4, ... and a rest. Some of them add up to any number up to `copies`."""
+    size = 1
+    while copies > 0:
+        yield min(size, copies)
+        copies, size = copies - size, 2 * size
+
+
 class Instance:
     def __init__(self, document: Json) -> None:
-        rows = [job["cost"] for job in document["jobs"]]
-        rows = [[cost and [*map(Fraction, cost)] for cost in row] for row in rows]
-        costs = [cost for row in rows for cost in row if cost is not None]
+        def exact(size: Json) -> int | Fraction:
+            return size if type(size) is int else Fraction(size)
+
+        groups: dict[Any, int] = {}
+        self.group_of: list[int] = []
+        for job in document["jobs"]:
+            row = tuple(cost if cost is None else tuple(map(exact, cost)) for cost in job["cost"])
+            count = whole(1 if job.get("count") is None else job["count"])
+            if len(self.group_of) + count > 20_000_000 or len(row) != len(document["types"]):
+                raise ValueError("too many jobs, or not a cost for each type")
+            if count:
+                self.group_of += [groups.setdefault(row, len(groups))] * count
+        self.counts = list(Counter(self.group_of).values())
+        costs = [cost for row in groups for cost in row if cost is not None]
         self.dimensions, self.scale = len(costs[0]) if costs else 1, 1
         if any(len(cost) != self.dimensions or min(cost) < 0 for cost in costs):
             raise ValueError("each cost must be null, or D numbers of at least 0")
-        while any((size * self.scale).denominator > 1 for cost in costs for size in cost):
+        denominator = math.lcm(*{size.denominator for cost in costs for size in cost})
+        while self.scale % denominator and self.scale <= 10**400:
             self.scale *= 10
         self.discount = whole(math.ceil(Fraction(document.get("bound_discount") or 0) * self.scale))
-        self.jobs = [[c and tuple(int(x * self.scale) for x in c) for c in row] for row in rows]
-        if sum(max(max(cost) for cost in row if cost) for row in self.jobs) > 2**53:
+        self.costs = [[c and tuple(int(x * self.scale) for x in c) for c in row] for row in groups]
+        largest = (max(max(cost) for cost in row if cost) for row in self.costs)
+        if sum(map(mul, largest, self.counts)) > 2**53 or self.scale % denominator:
             raise ValueError("costs beyond 2^53 ticks are left to `fewtypes verify`")
-        self.root: list[Pool] = []
+        idle = (0,) * self.dimensions
+        self.root, self.grid = [], []
         for k, kind in enumerate(document["types"]):
-            allowed = {j: row[k] for j, row in enumerate(self.jobs) if row[k]}
-            self.root.append(Pool(k, whole(kind["machines"]), (0,) * self.dimensions, allowed))
+            self.root.append(Pool(k, whole(kind["machines"]), idle, frozenset()))
+            columns = zip(idle, *(row[k] for row in self.costs if row[k]), strict=True)
+            self.grid.append([math.gcd(*column) or 1 for column in columns])
+
+    def allowed(self, pool: Pool, lots: list[Lot]) -> dict[int, Vector]:
+        """The cost of each lot that is allowed in a pool."""
+        costs = (self.costs[lot.group][pool.kind] for lot in lots)
+        return {i: c for i, c in enumerate(costs) if c and lots[i].group not in pool.barred}
 
 
-def overpaid(items: list[tuple[int, Any]], stop: Callable[..., float], breaks: Test) -> bool:
-    """The knapsack in one dimension: whether `breaks(load, gain)` for a set of (cost, gain).
-    Up to the load `stop(cost, gain)`, and no further, it pays to take parts of that item."""
+def overpaid(lots: list[tuple[int, Any, int]], stop: Callable[..., float], breaks: Test) -> bool:
+    """The knapsack in one dimension: whether `breaks(load, gain)` for a set of lots.
+    A lot is a cost, a gain and its copies. Up to the load `stop(cost, gain)`, and no
+    further, it pays to take parts of it."""
+    items = [(q * cost, q * gain) for cost, gain, copies in lots for q in bundles(copies)]
     free = sum(gain for cost, gain in items if cost == 0)
     items = [(cost, gain) for cost, gain in items if cost > 0]
     items.sort(key=lambda item: -item[1] * 2**106 // item[0])  # exact, as costs are at most 2^53
@@ -114,73 +177,231 @@ def overpaid(items: list[tuple[int, Any]], stop: Callable[..., float], breaks: T
     return any(breaks(load, gain) for load, gain in sets)
 
 
-def overpaid_by_count(items: list[Item], room: Vector, f: Callable[..., int], entry: Json) -> bool:
-    """The knapsack in several dimensions: a depth-first search for each count of items."""
-    hints = [(0,) * len(room), *(vector(hint, len(room)) for hint in entry.get("hints", []))]
-    value = {h: {(c, price): price - f(c) - dot(h, c) for c, price in items} for h in hints}
-    tops = {h: [0, *accumulate(sorted(map(value[h].__getitem__, items))[::-1])] for h in hints}
-    least = [[0, *accumulate(sorted(cost[d] for cost, _ in items))] for d in range(len(room))]
+class Knapsack:
+    """In several dimensions: whether some items, with f of the room left, pay more than `earns`."""
 
-    def search(items: list[Item], count: int, room: Vector, spare: int, h: Vector) -> bool:
-        """Whether `count` of the items, with f of the room left, pay more than `spare`."""
-        if count == 0:
-            return f(room) > spare
-        for d, left in enumerate(room):
-            largest = left - least[d][count - 1]
-            items = [item for item in items if item[0][d] <= largest]
-        needed, tried = spare - f(room) - dot(h, room), set()
-        for i, (cost, price) in enumerate(items):
-            if i + count > len(items) or sum(value[h][x] for x in items[i : i + count]) <= needed:
-                break
-            if cost not in tried:  # of the items with one cost, the first is the best
-                tried.add(cost)
-                if search(items[i + 1 :], count - 1, tuple(map(sub, room, cost)), spare - price, h):
-                    return True
-        return False
+    def __init__(self, items: list[Item], room: Vector, f: Callable[..., int], entry: Json) -> None:
+        self.items, self.room, self.f, self.earns = items, room, f, whole(entry["earns"])
+        self.floor = self.earns - f(room)  # only a set that gains more can do so
+        self.hints = [(0,) * len(room), *(tuple(map(whole, h)) for h in entry.get("hints") or [])]
 
-    for count in range(min(map(bisect_right, least, room))):
-        _, h = min((dot(h, room) + tops[h][count], h) for h in hints)
-        best_first = sorted(items, key=value[h].__getitem__, reverse=True)
-        if search(best_first, count, room, whole(entry["earns"]), h):
+    def is_overpaid(self) -> bool:
+        if self.floor < 0:
             return True
-    return False
+        most = min(map(self.most_items, range(len(self.room))))
+        bounds = [list(zip(self.bounds(h, most), repeat(h))) for h in self.hints]
+        best = enumerate(min(of_count) for of_count in zip(*bounds, strict=True))
+        counts = sorted([(b, h, count) for count, (b, h) in best if b > self.floor], reverse=True)
+        if counts and counts[0][2] > 8 and any(item.copies > 1 for item in self.items):
+            return self.by_copies()
+        return any(self.by_count(count, h) for _, h, count in counts)
+
+    def most_items(self, d: int) -> int:
+        left, most = self.room[d], 0
+        for size, copies in sorted((item.cost[d], item.copies) for item in self.items):
+            taken = copies_within((size,), (left,), copies)
+            left, most = left - taken * size, most + taken
+        return most
+
+    def values(self, h: Vector) -> Iterator[int]:
+        """The values of gain - h * cost, the highest first, and each once for each copy."""
+        values = sorted((item.gain - dot(h, item.cost), item.copies) for item in self.items)
+        return chain.from_iterable(repeat(*value) for value in reversed(values))
+
+    def bounds(self, h: Vector, most: int) -> Iterator[int]:
+        """What 0, 1, ... `most` items gain at most."""
+        return accumulate(islice(self.values(h), most), initial=dot(h, self.room))
+
+    def by_count(self, count: int, h: Vector) -> bool:
+        """A depth-first search over the sets of `count` items, the highest gains first."""
+        require(count <= MAX_SET, "a machine holds too many items to search")
+        best = list(islice(self.values(h), count))
+        last, spare = best[-1], dot(h, self.room) + sum(best) - self.floor
+        items = [item for item in self.items if last - (item.gain - dot(h, item.cost)) < spare]
+        items = [item for item in items for _ in range(min(item.copies, count))]
+        items.sort(key=lambda item: (-item.gain, item.cost))
+        items = undominated(items, self.room, count)
+        fitting, costs = Fitting(items, self.room), [item.cost for item in items]
+        bonus = [item.gain - dot(h, item.cost) - last for item in items]
+        bonuses_on = [*accumulate((max(b, 0) for b in reversed(bonus)), initial=0)][::-1]
+        gains = [0, *accumulate(item.gain for item in items)]
+        least = [min(sizes) for sizes in zip(self.room, *costs, strict=True)]
+        reserved = [[later * size for size in least] for later in range(count)]
+
+        def extend(
+            start: int, left: int, room: Vector, lacking: int, ceiling: int, paid: int
+        ) -> bool:
+            """The set must gain more than `lacking`, and `ceiling` plus bonuses be above 0."""
+            bits, i = fitting.of(map(sub, room, reserved[left - 1])) >> start, start - 1
+            while bits:
+                step = (bits & -bits).bit_length()
+                bits, i = bits >> step, i + step
+                if i + left > len(items) or gains[i + left] - gains[i] <= lacking:
+                    break
+                if ceiling + bonuses_on[i] <= 0:
+                    break
+                if ceiling + bonus[i] + (bonuses_on[i + 1] if left > 1 else 0) <= 0:
+                    continue
+                rest, (_, _, price, gain) = tuple(map(sub, room, costs[i])), items[i]
+                if min(rest) < 0 or (i > start and items[i] == items[i - 1]):
+                    continue
+                if left == 1:
+                    if paid + price + self.f(rest) > self.earns:
+                        return True
+                elif extend(
+                    i + 1, left - 1, rest, lacking - gain, ceiling + bonus[i], paid + price
+                ):
+                    return True
+            return False
+
+        return extend(
+            0, count, self.room, self.floor, dot(h, self.room) + count * last - self.floor, 0
+        )
+
+    def by_copies(self) -> bool:
+        """A depth-first search over the copies of each item, the most efficient items first."""
+
+        def bonus(h: Vector, item: Item) -> int:
+            return item.copies * max(item.gain - dot(h, item.cost), 0)
+
+        def bound(h: Vector) -> int:
+            return dot(h, self.room) + sum(bonus(h, item) for item in self.items)
+
+        dimensions = range(len(self.room))
+        main = min(filter(any, self.hints), key=bound, default=(1,) * len(self.room))
+        items = sorted(self.items, key=lambda item: Fraction(dot(main, item.cost), item.gain))
+        axes = [tuple(int(d == axis) for d in dimensions) for axis in dimensions]
+        directions = [main, *axes[:4]]
+        # For the items from each one on: multipliers, each with the sum of their bonuses. Some
+        # grow along a direction, which keeps the earlier bonuses valid.
+        planes = [[(h, 0) for h in [self.hints[0]] * (len(directions) + 1) + [main]]]
+        for item in reversed(items):
+            rates = [h for h, _ in planes[-1]]
+            for at, along in enumerate(directions):
+                if size := dot(along, item.cost):
+                    needed = (-(-item.gain * part // size) for part in along)
+                    rates[at] = tuple(map(max, rates[at], needed))
+            planes.append(
+                [(h, b + bonus(h, item)) for h, (_, b) in zip(rates, planes[-1], strict=True)]
+            )
+        planes.reverse()
+
+        def extend(start: int, room: Vector, lacking: int, paid: int, depth: int) -> bool:
+            require(depth <= MAX_SET, "a machine holds too many items to search")
+            if lacking < 0 and paid + self.f(room) > self.earns:
+                return True
+            for i in range(start, len(items)):
+                cost, copies, price, gain = items[i]
+                if not all(map(le, cost, room)):
+                    continue
+                if any(dot(h, room) + b <= lacking for h, b in planes[i]):
+                    break
+                low, high = 1, copies_within(cost, room, copies)
+                for h, b in planes[i + 1]:
+                    # Wanted: q * slope > short.
+                    slope, short = gain - dot(h, cost), lacking - dot(h, room) - b
+                    if slope > 0:
+                        low = max(low, short // slope + 1)
+                    elif slope < 0:
+                        high = min(high, (-short - 1) // -slope)
+                    elif short >= 0:
+                        high = 0
+                for q in range(high, low - 1, -1):
+                    rest = tuple(left - q * size for left, size in zip(room, cost, strict=True))
+                    if extend(i + 1, rest, lacking - q * gain, paid + q * price, depth + 1):
+                        return True
+            return False
+
+        return extend(0, self.room, self.floor, 0, 0)
 
 
-def makespan_prices(pool: Pool, entry: Json, prices: Json, makespan: int) -> dict[int, int]:
-    """The prices of the jobs that fit, once it is checked that no machine earns too much."""
-    room = tuple(makespan - load for load in pool.load)
-    rates = vector(entry["rates"], len(room))
-    minima = [vector(minimum, 4) for minimum in entry.get("minima", [])]
-    classes = {whole(j): whole(c["price"]) for c in entry.get("classes", []) for j in c["jobs"]}
-    require(not (prices and classes), "a leaf has both prices and classes")
+class Fitting:
+    """The items that may fit a room, as the bits of a number. Sizes are cut down to 1,024 steps."""
+
+    def __init__(self, items: list[Item], room: Vector) -> None:
+        self.shift = max(max(room).bit_length() - min(10, len(items).bit_length() + 2), 0)
+        self.masks = []
+        for d, most in enumerate(room):
+            steps = [0] * ((most >> self.shift) + 1)
+            for i, item in enumerate(items):
+                steps[item.cost[d] >> self.shift] |= 1 << i
+            self.masks.append(list(accumulate(steps, or_)))
+
+    def of(self, room: Iterable[int]) -> int:
+        pairs = zip(self.masks, room, strict=True)
+        return reduce(
+            and_, [masks[left >> self.shift] if left >= 0 else 0 for masks, left in pairs]
+        )
+
+
+def undominated(items: list[Item], room: Vector, count: int) -> list[Item]:
+    """Drops each item that has `count` earlier ones that pay as much and are no larger."""
+    fitting, kept = Fitting(items, room), []
+    for i, item in enumerate(items):
+        bits, found = fitting.of(item.cost) & ((1 << i) - 1), 0
+        for _ in range(count + 30):
+            if not bits or found == count:
+                break
+            other = items[bits.bit_length() - 1]
+            bits ^= 1 << (bits.bit_length() - 1)
+            found += other.price >= item.price and all(map(le, other.cost, item.cost))
+        if found < count:
+            kept.append(item)
+    return kept
+
+
+def makespan_prices(
+    instance: Instance, pool: Pool, entry: Json, lots: list[Lot], target: int
+) -> dict[int, int]:
+    """The prices of the lots that fit, once it is checked that no machine earns too much."""
+    steps = zip(instance.grid[pool.kind], pool.load, strict=True)
+    room = tuple(target - target % step - load for step, load in steps)
+    rates, minima = (
+        vector(entry["rates"], len(room)),
+        [vector(m, 4) for m in entry.get("minima") or []],
+    )
+    classes = {whole(j): whole(c["price"]) for c in entry.get("classes") or [] for j in c["jobs"]}
 
     def f(size: Vector) -> int:
-        return dot(rates, size) + sum(min(x * size[a], y * size[b]) for a, x, b, y in minima)
+        return dot(rates, size) + sum([min(x * size[a], y * size[b]) for a, x, b, y in minima])
 
-    fitting = {j: cost for j, cost in pool.allowed.items() if all(map(le, cost, room))}
-    asked = {j: (prices or classes).get(j, f(cost)) for j, cost in fitting.items()}
-    items = [(cost, asked[j]) for j, cost in fitting.items() if asked[j] > f(cost)]
+    asked, copies = {}, Counter[tuple[Vector, int, int]]()
+    for i, cost in instance.allowed(pool, lots).items():
+        if all(map(le, cost, room)):
+            _, count, price, job = lots[i]
+            as_room = f(cost)
+            asked[i] = (
+                price if price is not None else classes.get(-1 if job is None else job, as_room)
+            )
+            if asked[i] > as_room:
+                copies[cost, asked[i], asked[i] - as_room] += count
+    items = [
+        Item(c, copies_within(c, room, n), price, gain) for (c, price, gain), n in copies.items()
+    ]
     if len(room) == 1:
-        spare, gains = whole(entry["earns"]) - f(room), [(c[0], x - f(c)) for c, x in items]
+        spare, gains = whole(entry["earns"]) - f(room), [(c[0], gain, n) for c, n, _, gain in items]
         broken = overpaid(gains, lambda *_: room[0], lambda x, gain: x <= room[0] and gain > spare)
     else:
-        broken = overpaid_by_count(items, room, f, entry)
+        broken = Knapsack(items, room, f, entry).is_overpaid()
     require(not broken, "a machine can earn more than a leaf says")
     return asked
 
 
-def norm_prices(pool: Pool, entry: Json, prices: Json, bound: float, p: float) -> tuple[Any, ...]:
-    """The jobs' prices, a machine's least cost, and the size of what was rounded on the way."""
-    (base,), t = pool.load, vector(entry["rates"], 1)[0] / UNIT
+def norm_prices(
+    instance: Instance, pool: Pool, entry: Json, lots: list[Lot], bound: float, p: float
+) -> tuple[Any, ...]:
+    """The lots' prices, a machine's least cost, and the size of what was rounded on the way."""
+    (base,), t, allowed = pool.load, whole(entry["rates"][0]) / UNIT, instance.allowed(pool, lots)
     b, r, offset = base / bound, p * math.pow(t, p - 1), (p - 1) * math.pow(t, p)
 
     def g(x: float) -> float:
         # To stop where the power would overflow only lowers a price.
         return r * x if x <= t else math.pow(min(x, max(t, 1e200 ** (1 / p))), p) + offset
 
-    if not prices:
-        rises = {j: g((base + cost) / bound) - g(b) for j, (cost,) in pool.allowed.items()}
-        return rises, g(b) - offset, len(rises) * g(b) + pool.machines * (g(b) + offset)
+    if all(lot.price is None for lot in lots):
+        rises = {i: g((base + cost) / bound) - g(b) for i, (cost,) in allowed.items()}
+        jobs = sum(lots[i].copies for i in rises)
+        return rises, g(b) - offset, jobs * g(b) + pool.machines * (g(b) + offset)
 
     def stop(cost: int, gain: float) -> float:
         """Where the slope of load^P reaches the item's price over its cost, or else the bound."""
@@ -191,21 +412,55 @@ def norm_prices(pool: Pool, entry: Json, prices: Json, bound: float, p: float) -
         y = max((base + load) / bound, t)
         return base + load <= bound and gain / UNIT + r * (y - b) - y**p > earns - b**p
 
-    earns, asked = whole(entry["earns"]) / UNIT, {j: prices[j] / UNIT for j in pool.allowed}
-    gains = [(cost, prices[j] - r * (cost / bound) * UNIT) for j, (cost,) in pool.allowed.items()]
-    items = [(cost, gain) for cost, gain in gains if gain > 0]
+    earns, asked = whole(entry["earns"]) / UNIT, {i: (lots[i].price or 0) / UNIT for i in allowed}
+    items = []
+    for i, (cost,) in allowed.items():
+        if (gain := (asked[i] - r * (cost / bound)) * UNIT) > 0:
+            items.append((cost, gain, copies_within((cost,), (int(bound) + cost,), lots[i].copies)))
     require(not overpaid(items, stop, breaks), "a machine can earn more than a leaf says")
-    item_prices = sum(gain / UNIT + r * (cost / bound) for cost, gain in items)
+    item_prices = sum(n * (gain / UNIT + r * (cost / bound)) for cost, gain, n in items)
     return asked, b**p - earns, pool.machines * (item_prices + offset + g(b) + b**p + earns)
 
 
-def check_leaf(pools: list[Pool], jobs: list[int], leaf: Json, bound: Fraction, p: float) -> None:
+def check_limits(instance: Instance, entry: Json) -> None:
+    minima, hints, classes = (entry.get(key) or [] for key in ("minima", "hints", "classes"))
+    require(max(len(minima), len(hints)) <= MAX_TERMS, "a pool has too many minima or hints")
+    for rates in [entry["rates"], *hints]:
+        limited(vector(rates, instance.dimensions), MAX_RATE, "a rate")
+    for a, x, b, y in (vector(minimum, 4) for minimum in minima):
+        limited([a, b], instance.dimensions - 1, "a dimension")
+        limited([x, y], MAX_RATE, "a rate")
+    limited([entry["earns"], *(c["price"] for c in classes)], MAX_PRICE, "a price")
+    limited([j for c in classes for j in c["jobs"]], len(instance.group_of) - 1, "a job")
+
+
+def open_lots(instance: Instance, placed: frozenset[int], leaf: Json) -> list[Lot]:
+    """One for each open job if the leaf prices them so, and else one for each group."""
+    by_job, by_group = (limited(leaf.get(key) or [], MAX_PRICE, "a price") for key in PRICES)
+    has_classes = any(entry.get("classes") for entry in leaf.get("pools") or [])
+    require(bool(by_job) + bool(by_group) + has_classes < 2, "a leaf has two kinds of prices")
+    if by_job or has_classes:
+        lots = [Lot(g, 1, None, j) for j, g in enumerate(instance.group_of) if j not in placed]
+    else:
+        gone = Counter(instance.group_of[job] for job in placed)
+        lots = [Lot(g, count - gone[g], None) for g, count in enumerate(instance.counts)]
+    if prices := by_job or by_group:
+        require(len(prices) == len(lots), f"a leaf has {len(prices)} prices, not {len(lots)}")
+        lots = [Lot(g, n, price) for (g, n, _, _), price in zip(lots, prices, strict=True)]
+    return [lot for lot in lots if lot.copies]
+
+
+def check_leaf(instance: Instance, node: Node, leaf: Json, bound: Fraction, p: float) -> None:
+    most = max(len(instance.group_of), 1)  # no schedule uses more machines than there are jobs
+    pools = [pool._replace(machines=min(pool.machines, most)) for pool in node.pools]
     entries = leaf.get("pools") or [{"earns": 0, "rates": [0] * len(pool.load)} for pool in pools]
     require(len(entries) == len(pools), f"a leaf needs {len(pools)} pools")
-    listed = leaf.get("prices")
-    prices = dict(zip(jobs, vector(listed, len(jobs)), strict=True)) if listed else {}
-    allowed = {job for pool in pools if pool.machines for job in pool.allowed}
-    if len(allowed) < len(jobs) or any(max(pool.load) >= bound for pool in pools):
+    require(node.depth * len(pools) <= MAX_BARS, "the tree is too deep")
+    for entry in entries:
+        check_limits(instance, entry)
+    lots = open_lots(instance, node.placed, leaf)
+    allowed = {i for pool in pools if pool.machines for i in instance.allowed(pool, lots)}
+    if len(allowed) < len(lots) or any(max(pool.load) >= bound for pool in pools):
         return
     pays: dict[int, Any] = {}
     terms, rounded = [], 0.0
@@ -213,53 +468,58 @@ def check_leaf(pools: list[Pool], jobs: list[int], leaf: Json, bound: Fraction, 
         if pool.machines == 0:
             continue
         if p:
-            asked, cost, size = norm_prices(pool, entry, prices, float(bound), p)
+            asked, cost, size = norm_prices(instance, pool, entry, lots, float(bound), p)
             rounded += size
         else:
-            asked = makespan_prices(pool, entry, prices, int(bound) - 1)
+            asked = makespan_prices(instance, pool, entry, lots, int(bound) - 1)
             cost = -whole(entry["earns"])
         terms.append(pool.machines * cost)
-        pays.update({j: min(price, pays.get(j, price)) for j, price in asked.items()})
-    if len(pays) < len(jobs):
+        pays.update({i: min(price, pays.get(i, price)) for i, price in asked.items()})
+    if len(pays) < len(lots):
         return  # a job fits nowhere
-    terms += pays.values()
+    terms += [lots[i].copies * price for i, price in pays.items()]
     if p:
         # Half of the page's margin: twice the worst error, and room to agree with `verify`.
-        margin = (len(jobs) + len(pools) + p + 4) * 2**-51 * (1 + sum(map(abs, terms)) + rounded)
+        count = sum(lot.copies.bit_length() for lot in lots) + len(pools)
+        margin = (count + p + 4) * 2**-51 * (1 + sum(map(abs, terms)) + rounded)
         require(math.fsum(terms) - 1 > margin, "at a leaf, the powers may add up to less than 1")
     else:
         require(sum(terms) > 0, "at a leaf, the jobs pay no more than the machines earn")
 
 
-def without(pool: Pool, jobs: set[int]) -> Pool:
-    return pool._replace(allowed={j: cost for j, cost in pool.allowed.items() if j not in jobs})
-
-
-def split(instance: Instance, pools: list[Pool], jobs: list[int], branch: Json) -> list[Node]:
+def split(instance: Instance, node: Node, branch: Json) -> list[Node]:
     """The "no" and the "yes" of a branch."""
-    job = whole(branch["job"])
-    require(job in jobs, f"job {job} is not open")
+    job, (pools, placed, depth) = whole(branch["job"]), node
+    require(job < len(instance.group_of) and job not in placed, f"job {job} is not open")
     require(("pool" in branch) != ("type" in branch), "a branch needs either a pool or a type")
-    twins = {j for j, costs in enumerate(instance.jobs) if costs == instance.jobs[job]}
+    group = instance.group_of[job]
+
+    def barring(is_barred: Callable[[int, Pool], bool]) -> Node:
+        barred = (
+            pool._replace(barred=pool.barred | {group}) if is_barred(i, pool) else pool
+            for i, pool in enumerate(pools)
+        )
+        return Node(list(barred), placed, depth + 1)
+
     if "type" in branch:
-        kind = whole(branch["type"])
-        require(kind < len(instance.root) and twins == {job}, f"job {job} cannot branch by type")
-        yes = [pool if pool.kind == kind else without(pool, twins) for pool in pools]
-        no = [without(pool, twins) if pool.kind == kind else pool for pool in pools]
-        return [(no, jobs), (yes, jobs)]
+        kind, is_single = whole(branch["type"]), instance.counts[group] == 1
+        require(kind < len(instance.root) and is_single, f"job {job} cannot branch by type")
+        return [
+            barring(lambda _, pool: pool.kind == kind),
+            barring(lambda _, pool: pool.kind != kind),
+        ]
     at = whole(branch["pool"])
     require(at < len(pools) and pools[at].machines > 0, f"pool {at} has no machine")
-    cost = instance.jobs[job][pools[at].kind]
+    cost = instance.costs[group][pools[at].kind]
     require(cost, f"job {job} has no cost in pool {at}")
-    no = [without(pool, twins) if i == at else pool for i, pool in enumerate(pools)]
-    yes = [without(pool, {job}) for pool in pools]
+    yes = list(pools)
     machine = yes[at]._replace(machines=1, load=tuple(map(add, yes[at].load, cost)))
     if yes[at].machines == 1:
         yes[at] = machine
     else:
         yes[at] = yes[at]._replace(machines=yes[at].machines - 1)
         yes.append(machine)
-    return [(no, jobs), (yes, [j for j in jobs if j != job])]
+    return [barring(lambda i, _: i == at), Node(yes, placed | {job}, depth + 1)]
 
 
 def norm_of(document: Json) -> float:
@@ -275,27 +535,31 @@ def proved_by(instance: Instance, certificate: Json) -> Fraction:
     require(bool(tree) != bool(types), "the certificate needs either a tree or types")
     require(p or bound.denominator == 1, "the certificate's bound is not whole")
     require(not p or instance.dimensions == 1, "a norm's certificate needs one dimension")
-    unproved = [(instance.root, list(range(len(instance.jobs))))]
+    require(bound > 0 if p else 0 <= bound <= MAX_BOUND, "the certificate's bound is out of range")
+    unproved = [Node(instance.root, frozenset(), 0)]
     for step in tree or [{"pools": types}]:
         require(unproved, "the tree goes on after its last leaf")
-        pools, jobs = unproved.pop()
         if step.get("branch") is not None:
-            unproved += split(instance, pools, jobs, step["branch"])
+            unproved += split(instance, unproved.pop(), step["branch"])
         else:
-            check_leaf(pools, jobs, step, bound, p)
+            check_leaf(instance, unproved.pop(), step, bound, p)
     require(not unproved, "the tree lacks a leaf")
     return (bound - instance.discount) / instance.scale
 
 
 def evaluate(instance: Instance, assignment: Json, p: float) -> Fraction:
-    require(len(assignment) == len(instance.jobs), f"the schedule needs {len(instance.jobs)} jobs")
+    jobs = len(instance.group_of)
+    require(len(assignment) == jobs, f"the schedule needs {jobs} jobs")
     loads: dict[Vector, Vector] = {}
-    for job, place in enumerate(assignment):
+    for (group, place), count in Counter(
+        zip(instance.group_of, map(tuple, assignment), strict=True)
+    ).items():
         kind, machine = vector(place, 2)
         exists = kind < len(instance.root) and machine < instance.root[kind].machines
-        require(exists and instance.jobs[job][kind], f"job {job} cannot run on {place}")
+        require(exists and instance.costs[group][kind], f"a job cannot run on {list(place)}")
         load = loads.get((kind, machine), instance.root[kind].load)
-        loads[kind, machine] = tuple(map(add, load, instance.jobs[job][kind]))
+        sizes = zip(load, instance.costs[group][kind], strict=True)
+        loads[kind, machine] = tuple(old + count * size for old, size in sizes)
     makespan = max(map(max, loads.values()), default=0)
     if not p or makespan == 0:
         return Fraction(makespan, instance.scale)
@@ -359,6 +623,7 @@ def main(argv: list[str]) -> int:
     arguments = parser.parse_args(argv)
     clock = threading.Timer(min(arguments.time_limit, threading.TIMEOUT_MAX), give_up)
     clock.start()
+    sys.setrecursionlimit(MAX_SET + 1000)
     try:
         instance = Instance(read(path := arguments.instance))
         print(check(instance, read(path := arguments.solution)))

@@ -171,7 +171,8 @@ class Checkers(unittest.TestCase):
         for _ in range(60):
             room, dimensions = 40, rng.randint(1, 3)
             kinds = [[rng.randint(0, 25) for _ in range(dimensions)] for _ in range(7)]
-            costs = [rng.choice(kinds) for _ in range(10)]
+            # The last job keeps the grid at one tick.
+            costs = [rng.choice(kinds) for _ in range(9)] + [[1] * dimensions]
             rates, minimum = [rng.randint(0, 2) for _ in kinds[0]], [0, 1, dimensions - 1, 2]
 
             def f(size, rates=rates):
@@ -216,6 +217,73 @@ class Checkers(unittest.TestCase):
                 self.expect(code, instance, {"assignment": None, "norm": p, "certificate": proof})
         self.assertGreater(tried, 20)
 
+    def test_groups_of_equal_jobs(self):
+        rng, by_group = random.Random(6), 0
+        for dimensions, norm in [(1, None), (2, None), (3, None), (1, 2)]:
+            for per_machine in (2, 3, 12):
+                machines = [rng.randint(200, 400), rng.randint(50, 100)]
+                sizes = [
+                    [[rng.randint(40, 99) for _ in range(dimensions)] for _ in machines]
+                    for _ in range(4)
+                ]
+                instance = instance_of(machines, sizes)
+                for job in instance["jobs"]:
+                    job["count"] = sum(machines) * per_machine // 4 + rng.randint(1, 60)
+                solution = self.solve(instance, 0.0005 if norm else 0, norm)
+                self.expect_only_the_truth(rng, instance, solution)
+                by_group += "group_prices" in tree_of(solution["certificate"])[0]
+        self.assertGreater(by_group, 7)
+
+    def test_a_leaf_of_groups_holds_down_to_the_best_copies_and_no_further(self):
+        rng = random.Random(7)
+        for _ in range(40):
+            room, dimensions = 61, rng.randint(1, 3)
+            costs = list({tuple(rng.randint(1, 9) for _ in range(dimensions)) for _ in range(3)})
+            costs.append((room, *[room] * (dimensions - 1)))  # keeps the grid at one tick
+            prices, counts = (
+                [rng.randint(1, 60) for _ in costs],
+                [rng.randint(2, 25) for _ in costs],
+            )
+            counts[-1] = 3000
+            best = 0
+            for taken in itertools.product(
+                *(range(min(n, room // c[0]) + 1) for n, c in zip(counts, costs, strict=True))
+            ):
+                if all(check.dot(taken, sizes) <= room for sizes in zip(*costs, strict=True)):
+                    best = max(best, check.dot(taken, prices))
+            instance = instance_of([1], [[cost] for cost in costs])
+            for job, count in zip(instance["jobs"], counts, strict=True):
+                job["count"] = count
+            hints = [[rng.randint(0, 5) for _ in range(dimensions)]]
+            for earns, code in [(best, 0), (best - 1, 1)]:
+                pool = {"earns": earns, "rates": [0] * dimensions, "hints": hints}
+                proof = {"bound": room + 1, "tree": [{"group_prices": prices, "pools": [pool]}]}
+                self.expect(code, instance, {"assignment": None, "certificate": proof})
+
+    def test_every_limit_is_enforced(self):
+        def leaf(prices=(1, 1, 1), **changes):
+            return {"prices": list(prices), "pools": [{"earns": 1, "rates": [0], **changes}]}
+
+        for step in [
+            leaf([2**100 + 1] * 3, earns=2**100 + 1),
+            leaf([2**100] * 3, earns=2**100, rates=[2**36 + 1]),
+            leaf(hints=[[2**36 + 1]]),
+            leaf(hints=[[0]] * 1025),
+            leaf(minima=[[0, 0, 0, 0]] * 1025),
+            leaf(minima=[[0, 2**36 + 1, 0, 0]]),
+            leaf(minima=[[0, 0, 1, 0]]),
+            leaf([], classes=[{"price": 1, "jobs": [0, 1, 2, 3]}]),
+            leaf(classes=[{"price": 1, "jobs": [0]}]),
+            {**leaf(), "group_prices": [1]},
+            {**leaf([]), "group_prices": [1, 1]},
+        ]:
+            self.expect(1, SIXES, {**SOLVED, "certificate": {"bound": 12, "tree": [step]}})
+        # A level far above 1 would make floating point prove a norm of 50, where 5 can be reached.
+        pools = [{"earns": 0, "rates": [2**63]}] * 2
+        proof = {"bound": 50, "norm": 1 + 2**-52, "tree": [{"prices": [2**37], "pools": pools}]}
+        claimed = {"assignment": None, "norm": proof["norm"], "certificate": proof}
+        self.expect(1, instance_of([1, 1], [[[5], [50]]]), claimed)
+
     def test_false_claims_beside_the_certificate(self):
         self.expect_proved(SIXES, SOLVED)
         for change in [
@@ -246,10 +314,11 @@ class Checkers(unittest.TestCase):
             self.expect(2, instance, SOLVED)
 
     def test_the_time_limit_ends_a_hard_knapsack(self):
-        # Even costs never fill an odd room, and no bound sees that.
+        # Even costs never fill an odd room. No bound sees that, nor the grid, given one odd cost.
         rng = random.Random(5)
         costs = [2 * rng.randrange(10**9, 2 * 10**9) for _ in range(100)]
         room = sum(costs) // 2 | 1
+        costs.append(room + 2)
         leaf = {"prices": costs, "pools": [{"earns": room - 1, "rates": [0, 0]}]}
         proof = {"bound": room + 1, "tree": [leaf]}
         self.files[0].write_text(dumps(instance_of([1], [[[cost, 1]] for cost in costs])))

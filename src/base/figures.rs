@@ -63,6 +63,7 @@ spelt! {
         SlotLp = "seconds_slot_lp",
         Rounding = "seconds_rounding",
         LocalSearch = "seconds_local_search",
+        Schedule = "seconds_schedule",
     }
 }
 
@@ -105,6 +106,7 @@ spelt! {
 spelt! {
     /// What has found the guess of a scheme.
     GuessSource {
+        Greedy = "greedy",
         Dive = "dive",
         Branching = "branching",
         Enumeration = "enumeration",

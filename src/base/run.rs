@@ -252,7 +252,8 @@ impl<'a> Run<'a> {
                         < 1.0
                 }
             };
-        Ok(is_better && self.offer(Schedule::of_batches(self.instance, batches), source)?)
+        let offer = || self.offer(Schedule::of_batches(self.instance, batches), source);
+        Ok(is_better && self.timed(Phase::Schedule, offer)?)
     }
 
     /// Records a proof that no makespan is below `ticks`. That bounds every norm too.

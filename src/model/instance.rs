@@ -209,6 +209,15 @@ impl Instance {
         self.first_job(self.group_of(job))
     }
 
+    /// The jobs that budgets count. A group's jobs beyond one for each machine count little: a million unit jobs
+    /// are no harder to place than a few, and only lengthen the passes over the jobs.
+    pub(crate) fn effective_jobs(&self) -> usize {
+        const SURPLUS_PER_JOB: usize = 30;
+        let machines = self.machines();
+        let spread: usize = self.distinct_jobs().map(|(_, count)| count.min(machines)).sum();
+        spread + (self.jobs() - spread) / SURPLUS_PER_JOB
+    }
+
     /// Every group with its number of jobs.
     pub(crate) fn counted_groups(&self) -> Vec<(Group, usize)> {
         self.groups().map(|group| (group, self.count(group))).collect()

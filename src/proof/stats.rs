@@ -71,6 +71,7 @@ impl Stats {
         "huge_excess",
         "norm_excess",
         "objective_before_lp",
+        "seconds_schedule",
     ];
 
     /// The figure of that name.

@@ -1,5 +1,7 @@
 //! The makespan against the number of machines of one type.
 
+use std::time::Duration;
+
 use super::fleet::{Fleet, Goal, bound, makespan};
 use super::{Error, Options};
 use crate::base::observer::Observer;
@@ -58,6 +60,15 @@ pub fn curve(
     let floor = plenty.map_or(0, |(.., bound)| bound);
     let mut runs = Vec::new();
     for (done, &machines) in counts.iter().enumerate() {
+        // Even a run without time takes a pass over the jobs. Its neighbours' results hold for this count too.
+        if done > 0 && fleet.time_left() == Some(Duration::ZERO) {
+            if plenty.is_some_and(|(own, ..)| machines > own) {
+                break;
+            }
+            fleet.with(machines)?;
+            runs.push((machines, u64::MAX, 0));
+            continue;
+        }
         let outcome = solve(machines, counts.len() - done)?;
         let found = makespan(&outcome);
         runs.push((machines, found, bound(&outcome)));

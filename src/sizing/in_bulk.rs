@@ -21,7 +21,8 @@ pub(super) fn narrow(
     found: &mut Sizing,
 ) -> Result<(), Error> {
     let instance = &fleet.instance;
-    if !bulk::applies(instance) || instance.bound_discount() > 0 || found.machines.is_none() {
+    let applies = |machines| bulk::applies(instance, machines + fleet.other_machines());
+    if !found.machines.is_some_and(applies) || instance.bound_discount() > 0 {
         return Ok(());
     }
     let settings = Settings {

@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use crate::base::run::{Halt, Run};
 use crate::model::batch::Batch;
@@ -12,6 +13,9 @@ use crate::model::objective::Objective;
 use crate::model::ticks;
 
 const STEPS_PER_CHECKPOINT: usize = 1 << 15;
+/// In linear time, all groups together look at about so many machines of a type, and each within these limits.
+const QUICK_LOOKS: usize = 30_000_000;
+const WINDOWS: (usize, usize) = (16, 1024);
 
 /// A type's machines.
 #[derive(Clone, Default)]
@@ -39,7 +43,23 @@ pub(crate) fn anywhere(groups: Vec<(Group, usize)>) -> Vec<Lot> {
 pub(crate) fn fill(
     run: &Run,
     machines: impl Iterator<Item = Batch>,
+    lots: Vec<Lot>,
+) -> Result<Vec<Batch>, Halt> {
+    fill_within(run, machines, lots, usize::MAX)
+}
+
+/// As [`fill`] for all jobs, in linear time: where machines are many, a job looks at only some.
+pub(crate) fn quickly(run: &Run) -> Result<Vec<Batch>, Halt> {
+    let (instance, machines) = (run.instance, run.instance.machine_counts());
+    let window = (QUICK_LOOKS / instance.groups().len().max(1)).clamp(WINDOWS.0, WINDOWS.1);
+    fill_within(run, Batch::idle(&machines), anywhere(instance.counted_groups()), window)
+}
+
+fn fill_within(
+    run: &Run,
+    machines: impl Iterator<Item = Batch>,
     mut lots: Vec<Lot>,
+    window: usize,
 ) -> Result<Vec<Batch>, Halt> {
     let instance = run.instance;
     let mut types = vec![Loaded::default(); instance.types().len()];
@@ -52,7 +72,7 @@ pub(crate) fn fill(
     });
     let mut unseen = 0;
     for lot in lots {
-        place(run, &mut types, lot, &mut unseen)?;
+        place(run, &mut types, lot, window, &mut unseen)?;
     }
     Ok(types.into_iter().flat_map(|of_type| of_type.batches).collect())
 }
@@ -66,20 +86,33 @@ fn options<'a>(
     usable.filter_map(move |kind| Some((kind, instance.cost_of(group, kind)?)))
 }
 
-fn place(run: &Run, types: &mut [Loaded], lot: Lot, unseen: &mut usize) -> Result<(), Halt> {
+fn place(
+    run: &Run,
+    types: &mut [Loaded],
+    lot: Lot,
+    window: usize,
+    unseen: &mut usize,
+) -> Result<(), Halt> {
     let (options, (group, mut count, _)) = (options(run.instance, &lot), lot);
     let candidate = |kind: usize, cost: &[u64], (peak, batch): (u64, usize)| {
         Reverse((harm(run.settings.objective, peak, cost), kind, batch))
     };
     let (mut candidates, mut seen) = (Vec::new(), 0);
     for (kind, cost) in options {
-        let loads = types[kind].loads.chunks_exact(cost.len());
-        let peaks = loads.map(|load| ticks::peak_with(load, cost)).zip(0..);
-        match count {
-            1 => candidates.extend(lowest(peaks).map(|best| candidate(kind, cost, best))),
-            _ => candidates.extend(peaks.map(|each| candidate(kind, cost, each))),
+        let peaks = |batches: Range<usize>| {
+            let loads = types[kind].loads[batches.start * cost.len()..].chunks_exact(cost.len());
+            loads.map(|load| ticks::peak_with(load, cost)).zip(batches)
+        };
+        for batches in
+            in_window(types[kind].batches.len(), window.saturating_mul(count), group.index())
+        {
+            seen += batches.len() * cost.len();
+            match count {
+                1 => candidates
+                    .extend(lowest(peaks(batches)).map(|best| candidate(kind, cost, best))),
+                _ => candidates.extend(peaks(batches).map(|each| candidate(kind, cost, each))),
+            }
         }
-        seen += types[kind].loads.len();
     }
     let mut steps = 10 + seen / 8;
     let mut candidates = BinaryHeap::from(candidates);
@@ -98,6 +131,24 @@ fn place(run: &Run, types: &mut [Loaded], lot: Lot, unseen: &mut usize) -> Resul
     } else {
         Ok(())
     }
+}
+
+/// The last of `batches`, which has any idle machines, and `window` of the others from a place that `turn` picks.
+fn in_window(batches: usize, window: usize, turn: usize) -> [Range<usize>; 3] {
+    if batches <= window {
+        return [0..batches, 0..0, 0..0];
+    }
+    let [first, second] = wrapping_window(batches - 1, window, turn);
+    [first, second, batches - 1..batches]
+}
+
+/// Up to `window` of `all` machines. Windows wrap around, so that every machine is in equally many.
+pub(crate) fn wrapping_window(all: usize, window: usize, turn: usize) -> [Range<usize>; 2] {
+    // Fibonacci hashing: consecutive turns land far apart.
+    let scattered = ((turn as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize;
+    let start = if window < all { scattered % all } else { 0 };
+    let end = start + window.min(all);
+    [start..end.min(all), 0..end.saturating_sub(all)]
 }
 
 impl Loaded {

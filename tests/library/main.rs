@@ -3,6 +3,7 @@
 mod algorithms;
 mod cbc;
 mod certificates;
+mod equal_jobs;
 mod formats;
 mod lst;
 mod many_machines;

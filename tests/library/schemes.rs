@@ -185,8 +185,9 @@ fn the_search_closes_a_gap_of_the_configuration_lp() {
 
 #[test]
 fn modes_prove_more_than_the_area() {
-    // Three jobs share a machine, but the area is only 1.5 jobs more than a machine's two.
-    let instance = identical(20, &[1000; 41]);
+    // Three jobs share a machine, but the area is only 1.5 jobs more than a machine's two. The jobs
+    // differ, as equal ones would be left to their grid.
+    let instance = identical(20, &Vec::from_iter(1000..1041));
     let outcome = run(&instance, "ptas", Objective::Makespan, Some(0.01));
     assert_eq!(text(&outcome, "bound_from"), "modes");
     let certificate = outcome.certificate.unwrap();

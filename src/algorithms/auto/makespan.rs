@@ -21,6 +21,10 @@ use crate::steps::local_search::balancer::Balancer;
 /// In a dive, jobs below this share of a machine are fluid, or fewer if the gap or eps is small. More
 /// makes it faster, and leaves more to the local search.
 const FLUID_SHARE: f64 = 0.015;
+/// With so many jobs a machine, a coarse dive places only those above this share. Local search balances
+/// short jobs better than a dive, but seldom moves a long one.
+const CROWDED: usize = 8;
+const COARSE_SHARE: f64 = 0.15;
 /// A dive's capacity lies at random between the least that could do and this share of the way to the
 /// best schedule. If that way is shorter than `NEAR` of the makespan, it is the least.
 const MOST_CAUTION: f64 = 0.7;
@@ -33,15 +37,23 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
     let area = Area::solve(run, area_precision(run))?;
     start::on_types(run, &area.allotment)?;
     let (bounds, exact) = (MakespanBounding::new(run, &area), ExactSearch::default());
-    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());
-    let methods = [
+    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.effective_jobs());
+    let mut methods = vec![
         (Method::LocalSearch, 100_000 + 1000 * jobs),
         (Method::Modes, 150_000 + 1100 * jobs),
         (Method::Bound, 300_000 + 3500 * jobs),
         (Method::Dive, 400_000 + 6000 * jobs),
         (Method::ExactSearch, 1_000_000 + 5000 * jobs),
     ];
-    let (main, slowness) = (&Mutex::new(Balancer::new(run, &area, 0)), 1 + jobs / CACHED_JOBS);
+    let is_long = |&(job, _): &(usize, usize)| {
+        run.instance.length(job) as f64 >= COARSE_SHARE * run.makespan_bound() as f64
+    };
+    let long: usize = run.instance.distinct_jobs().filter(is_long).map(|(_, count)| count).sum();
+    if long > 0 && run.instance.jobs() >= CROWDED * run.instance.machines() {
+        methods.push((Method::CoarseDive, 400_000 + 2000 * jobs));
+    }
+    let (main, slowness) =
+        (&Mutex::new(Balancer::new(run, &area, 0)), 1 + run.instance.jobs() / CACHED_JOBS);
     let bulk = &Mutex::new(Search::default());
     take_turns(run, &methods, limit, |thread| {
         let (mut own, mut random) = (Balancer::new(run, &area, 1 + thread), run.random(!thread));
@@ -65,7 +77,11 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
                 let resolution = effort.scale(run.eps().max(run.gap() / 4.0) / 4.0, 0.6);
                 bounds.raise(resolution.max(run.eps() / 16.0), None, effort, steps, &mut random)
             }
-            Method::Dive => dive(bounds.prepared()?, &mut own, effort, steps, &mut random),
+            Method::Dive | Method::CoarseDive => {
+                let fine_share = FLUID_SHARE.min(0.3 * run.gap()).min(1.2 * run.eps());
+                let share = if method == Method::Dive { fine_share } else { COARSE_SHARE };
+                dive(bounds.prepared()?, &mut own, share, effort, steps, &mut random)
+            }
             Method::ExactSearch => {
                 let offer = |found| run.offer(found, ScheduleSource::ExactSearch);
                 exact.resume(bounds.prepared()?, steps, offer)
@@ -94,6 +110,7 @@ fn in_bulk<'a>(
 fn dive(
     bounding: &Bounding,
     balancer: &mut Balancer,
+    fluid_share: f64,
     effort: Effort,
     steps: usize,
     random: &mut Random,
@@ -105,7 +122,6 @@ fn dive(
     let is_near = run.eps() > 0.0 && way <= NEAR * least as f64;
     let capacity =
         least + if is_near { 0 } else { (random.random_range(0.0..MOST_CAUTION) * way) as u64 };
-    let fluid_share = FLUID_SHARE.min(0.3 * run.gap()).min(1.2 * run.eps());
     let fluid_below = (fluid_share * capacity as f64) as u64;
     let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
     let mut repair =

@@ -19,7 +19,7 @@ pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt>
     let area = NormArea::solve(run, p, area_precision(run))?;
     start::on_types(run, &area.allotment)?;
     let (bounds, exact) = (NormBounding::new(run, &area, p), ExactSearch::default());
-    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.jobs());
+    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.effective_jobs());
     let methods = [
         (Method::LocalSearch, 20_000 + 1000 * jobs),
         (Method::Bound, 300_000 + 4000 * jobs),
@@ -45,7 +45,7 @@ pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt>
                 let gap = effort.scale(run.eps().max(run.gap() / 8.0) / 4.0, 0.6).max(1e-7);
                 bounds.raise(gap, effort, steps, &mut random)
             }
-            Method::Dive => {
+            Method::Dive | Method::CoarseDive => {
                 let (formulation, bounding) = bounds.formulation(effort.scale(0.1, 0.7));
                 let Dive { packing, work, .. } =
                     Dive::new(formulation, bounding.last().as_deref(), effort, &mut random)?;

@@ -24,6 +24,8 @@ pub(super) enum Method {
     Modes,
     Bound,
     Dive,
+    /// A dive in which all but the long jobs are fluid.
+    CoarseDive,
     ExactSearch,
 }
 
@@ -39,7 +41,9 @@ const EXACT_WEIGHT: f64 = 2.0;
 /// More of either takes time from the other methods on trees that will not end.
 const FEW_JOBS: usize = 100;
 const LAST_TICKS: f64 = 3.0;
-/// The method in bulk has its weight times the root of the jobs in a group, up to this.
+/// The method in bulk gets a share in proportion to the jobs in a group: an even one for so many, and up to so
+/// many times that.
+const EVEN_GROUP_SIZE: f64 = 4.0;
 const MOST_FAVOUR: f64 = 10.0;
 
 struct Account {
@@ -85,20 +89,22 @@ fn next_turn(run: &Run, accounts: &[Account]) -> usize {
     let has_bounded =
         accounts.iter().any(|account| account.method == Method::Bound && account.ended > 0);
     let group_size = run.instance.jobs() as f64 / run.instance.groups().len() as f64;
-    let favour = group_size.sqrt().min(MOST_FAVOUR);
+    let favour = (group_size / EVEN_GROUP_SIZE).min(MOST_FAVOUR);
     let rank = |account: &Account| {
         // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
         let last_resort = match account.method {
             Method::LocalSearch => Some(account.running > 0),
             Method::Lpt | Method::Modes => (account.running + account.ended == 0).then_some(false),
             Method::Bulk | Method::Bound => (account.running == 0).then_some(false),
+            Method::CoarseDive => Some(false),
             // Without the LP's prices and its capacity, these two grope.
             Method::Dive => has_bounded.then_some(false),
             Method::ExactSearch => (has_bounded && exact::applies(run.instance)).then_some(false),
         };
-        let weight = account.weight * if account.method == Method::Bulk { favour } else { 1.0 };
+        let favour = if account.method == Method::Bulk { favour } else { 1.0 };
+        let due = account.spent / favour + account.steps() as f64 / favour.min(1.0);
         // Positive floats order as their bits do.
-        Some((last_resort?, ((account.spent + account.steps() as f64) / weight).to_bits()))
+        Some((last_resort?, (due / account.weight).to_bits()))
     };
     let ranked =
         accounts.iter().enumerate().filter_map(|(index, account)| Some((rank(account)?, index)));
@@ -129,7 +135,7 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
         }
     };
     let instance = run.instance;
-    let in_bulk = (limit.is_none() && bulk::applies(instance))
+    let in_bulk = (limit.is_none() && bulk::applies(instance, instance.machines()))
         .then(|| (Method::Bulk, bulk::first_steps(instance)));
     let late_lpt = (!start::is_lpt_quick(instance)).then(|| (Method::Lpt, greedy::steps(instance)));
     let accounts = Mutex::new(

@@ -80,10 +80,7 @@ pub(super) fn within_types(
             if places.len() % JOBS_PER_CHECKPOINT == JOBS_PER_CHECKPOINT - 1 {
                 run.checkpoint_after(JOBS_PER_CHECKPOINT * (1 + WINDOW.min(machines) / 4))?;
             }
-            // Windows wrap around, so that every machine is in equally many.
-            let start = if WINDOW < machines { scatter(places.len()) % machines } else { 0 };
-            let end = start + WINDOW.min(machines);
-            let parts = [start..end.min(machines), 0..end.saturating_sub(machines)];
+            let parts = greedy::wrapping_window(machines, WINDOW, places.len());
             let lowest = || parts.map(|part| lowest_peak(&loads, cost, part)).into_iter().min();
             let index = if length == u64::MAX { given(job).1 } else { lowest().map(|best| best.1) };
             let index = index.expect("the type has a machine");
@@ -105,9 +102,4 @@ fn lowest_peak(loads: &[u64], cost: &[u64], machines: Range<usize>) -> (u64, usi
     let loads = loads[machines.start * cost.len()..].chunks_exact(cost.len());
     let peaks = loads.map(|load| ticks::peak_with(load, cost));
     greedy::lowest(peaks.zip(machines)).unwrap_or((u64::MAX, 0))
-}
-
-/// Fibonacci hashing: consecutive numbers land far apart.
-fn scatter(number: usize) -> usize {
-    ((number as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize
 }

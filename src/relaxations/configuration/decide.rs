@@ -19,10 +19,14 @@ const REFUTABLE: f64 = 1.0 + 1e-5;
 /// is below this. Waiting longer shortens the proof's search.
 const MARGIN_SHARE: f64 = 0.2;
 const HIGHEST_RESIDUAL: f64 = 0.5;
+/// With this share of that margin the prices are as good as they get. Before, a trial has this part of the steps.
+const CLEAR_SHARE: f64 = 0.7;
+const TRIAL_PART: usize = 5;
 /// The pause after a failed proof grows to so many rounds.
 const LONGEST_PAUSE: usize = 4;
-/// The LP stands once it has looked feasible for so many rounds in a row.
+/// The LP stands once it has looked feasible for so many rounds in a row, with a residual below this.
 const CALM_ROUNDS: usize = 3;
+const CALM_RESIDUAL: f64 = 0.25;
 /// It must look so even if its value went on rising for so many rounds.
 const DRIFT_ROUNDS: f64 = 10.0;
 
@@ -56,6 +60,9 @@ impl Master<'_> {
         let fineness = (self.formulation.slack() / AMPLE_SLACK).clamp(FINEST, 1.0);
         let (limit, mut step) = (self.work + steps, FIRST_STEP);
         let (mut calm, mut pause, mut waiting) = (0, 0, 0_usize);
+        // With many dimensions a proof at rough prices can take far longer than better prices do. So one that
+        // runs long is cut short once, and the next waits until this work, or for a clear margin.
+        let (mut is_hasty, mut not_before) = (self.formulation.run.instance.dimensions() > 2, 0);
         let magnified = |value: f64| 1.0 + (value - 1.0) / fineness;
         while self.work <= limit {
             let before = magnified(self.primal_bound());
@@ -64,9 +71,17 @@ impl Master<'_> {
                 (magnified(self.primal_bound()), magnified(self.dual_bound()), self.residual());
             let is_promising = dual > REFUTABLE && dual - 1.0 > MARGIN_SHARE * (primal - 1.0);
             waiting = waiting.saturating_sub(1);
-            if is_promising && residual < HIGHEST_RESIDUAL && waiting == 0 {
-                match self.certify(1.0, pinned, steps)? {
+            let is_clear = dual - 1.0 > CLEAR_SHARE * (primal - 1.0);
+            let is_due = waiting == 0 && (is_clear || self.work >= not_before);
+            if is_promising && residual < HIGHEST_RESIDUAL && is_due {
+                let is_trial = is_hasty && !is_clear;
+                let (start, allowed) =
+                    (self.work, if is_trial { steps / TRIAL_PART } else { steps });
+                match self.certify(1.0, pinned, allowed)? {
                     Attempt::Proved(leaf) => return Ok(Verdict::Refuted(leaf)),
+                    _ if is_trial && self.work >= start + allowed => {
+                        (is_hasty, not_before) = (false, self.work + steps / 3)
+                    }
                     Attempt::Corrected => pause = (pause + 1).min(LONGEST_PAUSE),
                     Attempt::OutOfSteps => break,
                 }
@@ -74,7 +89,8 @@ impl Master<'_> {
             }
             // The rows' shortfalls can hide about this much of the LP's value.
             let hidden = 0.5 * residual * (residual + step);
-            calm = if primal + hidden + DRIFT_ROUNDS * (primal - before).max(0.0) < 1.0 + tolerance
+            calm = if residual < CALM_RESIDUAL
+                && primal + hidden + DRIFT_ROUNDS * (primal - before).max(0.0) < 1.0 + tolerance
             {
                 calm + 1
             } else {
@@ -83,7 +99,8 @@ impl Master<'_> {
             if calm == CALM_ROUNDS {
                 return Ok(Verdict::Stands);
             }
-            step = (step * STEP_DECAY).max(LEAST_STEP);
+            step =
+                (step * STEP_DECAY).max(if not_before > 0 { 0.3 * LEAST_STEP } else { LEAST_STEP });
         }
         Ok(Verdict::OutOfSteps)
     }

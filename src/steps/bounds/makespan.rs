@@ -72,6 +72,9 @@ impl<'a> MakespanBounding<'a> {
             let is_decisive = estimate.is_none() && decisive == aim;
             let target = if is_decisive { decisive } else { target.max(least).min(decisive) };
 
+            // After a target that was too hard, one that leaves its proof more margin.
+            let hard = bounding.learnt().undecided.take().filter(|&hard| hard > bound);
+            let target = hard.map_or(target, |hard| target.min(bound.midpoint(hard)));
             run.count(Figure::DecisionCalls, 1);
             let fluid_below = (fluid_share(effort) * target as f64) as u64;
             let formulation = bounding.formulation(Goal::Capacity(target), |_| fluid_below);
@@ -89,6 +92,7 @@ impl<'a> MakespanBounding<'a> {
             work += master.work;
             bounding.keep(master);
             bounding.learnt().standing = estimate;
+            bounding.learnt().undecided = matches!(verdict, Verdict::OutOfSteps).then_some(target);
             let is_refuted = match verdict {
                 Verdict::Refuted(leaf) => {
                     let certificate = Certificate::on_makespan(target + 1, vec![leaf]);

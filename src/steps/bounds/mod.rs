@@ -22,6 +22,8 @@ pub(crate) struct Bounding<'a> {
 struct Learnt<'a> {
     last: Option<Arc<Master<'a>>>,
     standing: Option<u64>,
+    /// The last target, if its LP was not decided in time.
+    undecided: Option<u64>,
 }
 
 impl<'a> Bounding<'a> {

@@ -63,7 +63,7 @@ impl BulkDive {
     /// Goes on until all jobs have a place, or a step of one machine leaves the LP without a solution.
     fn descend(&mut self, run: &Run, steps: usize, random: &mut Random) -> Result<(), Halt> {
         let mut pace = PACE;
-        while !self.rest.is_done() {
+        while !self.rest.is_done() && self.work < 2 * steps {
             let before = self.fixed.len();
             if !self.fix_whole_parts() {
                 self.fix_most_used(run, (pace * self.rest.all_machines() as f64) as usize, random);

@@ -17,10 +17,19 @@ pub(crate) use search::{Bracket, Question, Search};
 /// With more groups the simplex method is slower than the proximal one, job by job.
 const MOST_GROUPS: usize = 1000;
 
+/// Up to so many, its exact prices pay even where all jobs differ, if machines hold up to so many jobs.
+const FEW_DISTINCT: (usize, usize) = (250, 5);
+
 /// Whether the groups are few, and have two jobs or more on average.
-pub(crate) fn applies(instance: &Instance) -> bool {
+pub(crate) fn has_few_groups(instance: &Instance) -> bool {
     let groups = instance.groups().len();
     (1..=MOST_GROUPS).contains(&groups) && instance.jobs() >= 2 * groups
+}
+
+/// Whether the search in bulk is worth a turn, on about so many machines.
+pub(crate) fn applies(instance: &Instance, machines: usize) -> bool {
+    let is_small = (1..=FEW_DISTINCT.0).contains(&instance.groups().len());
+    has_few_groups(instance) || is_small && instance.jobs() <= FEW_DISTINCT.1 * machines
 }
 
 /// The steps of a first turn.

@@ -11,7 +11,7 @@ use rand::RngExt;
 use crate::base::effort::Effort;
 use crate::base::figures::Phase;
 use crate::base::run::{Halt, Random};
-use crate::relaxations::configuration::{Formulation, Master, Subproblem};
+use crate::relaxations::configuration::{Formulation, Goal, Master, Subproblem};
 pub(crate) use packing::Packing;
 use packing::{Filled, load_of};
 pub(crate) use repair::Repair;
@@ -26,6 +26,9 @@ struct Pace {
     step: f64,
     /// The most machines that one step of a repair opens.
     reopened: usize,
+    /// Whether patterns of few jobs are fixed first. That keeps short jobs for the end, where they fill the
+    /// last machines better, but follows the LP less. So dives take turns at it.
+    long_jobs_first: bool,
 }
 
 /// Of the open machines beyond so many, a step fixes a third at any pace. Later steps make up for them.
@@ -43,6 +46,8 @@ impl Pace {
             rounds: effort.scale(2.0, 1.5).min(8.0) as usize,
             step: (STEP_PER_SLACK * formulation.slack()).clamp(STEPS.0, STEPS.1),
             reopened: effort.scale(12.0, 1.4).min(200.0) as usize,
+            long_jobs_first: matches!(formulation.goal, Goal::Capacity(_))
+                && effort.level() % 2 == 1,
         }
     }
 
@@ -114,6 +119,8 @@ fn fix_patterns(
     patterns.retain(|pattern| !pattern.groups.is_empty());
     patterns.sort_by_cached_key(|pattern| {
         let rank = pattern.amount * (1.0 + NOISE * random.random::<f64>());
+        let rank =
+            rank * if pace.long_jobs_first { (pattern.groups.len() as f64).recip() } else { 1.0 };
         std::cmp::Reverse(rank.to_bits())
     });
     let mut open: Vec<Vec<usize>> = master.members().map(<[usize]>::to_vec).collect();

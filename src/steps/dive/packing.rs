@@ -31,8 +31,8 @@ pub(crate) struct Packing {
 
 impl Packing {
     /// Puts each job that is left, the longest first, where the highest load is then lowest. Of many
-    /// machines it sees a sample. Rooms are void afterwards.
-    pub fn place_left(&mut self, instance: &Instance, random: &mut Random) {
+    /// machines it sees a sample. Rooms are void afterwards. Returns the highest load without the fluid jobs.
+    pub fn place_left(&mut self, instance: &Instance, random: &mut Random) -> u64 {
         let mut loads: Vec<Vec<u64>> = self
             .machines
             .iter()
@@ -51,6 +51,7 @@ impl Packing {
             ticks::add(&mut loads[machine], cost);
             self.machines[machine].jobs.push(job);
         }
+        loads.iter().map(|load| ticks::peak(load)).max().unwrap_or(0)
     }
 
     /// The type of each job, and the machine of each that is in a pattern. No job may be left.

@@ -67,7 +67,7 @@ impl<'a> Balancer<'a> {
             let way = best.saturating_sub(self.run.good_enough());
             let is_near = way as f64 <= 0.02 * share * best as f64;
             let stride = if is_near { way } else { (share * way as f64) as u64 };
-            layout.set_target(best - stride.max(1).min(best));
+            layout.set_target(&self.run.grid, best - stride.max(1).min(best));
             if !self.relieve(layout, cycle, &mut best)? {
                 share = if share < 0.03 { STRIDE } else { share / 3.0 };
                 cycle += cycle / 4;

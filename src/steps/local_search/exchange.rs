@@ -107,6 +107,7 @@ impl Table {
             1 => best_row::<1>(cells, self.width, leaver),
             2 => best_row::<2>(cells, self.width, leaver),
             3 => best_row::<3>(cells, self.width, leaver),
+            4 => best_row::<4>(cells, self.width, leaver),
             _ => best_row::<0>(cells, self.width, leaver),
         };
         (energy, blocks.start * LANES + row)

@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::exchange::{Leaver, Table, penalty};
 use crate::base::run::Random;
+use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::schedule::{Machine, Schedule};
@@ -37,7 +38,8 @@ pub(super) struct Layout<'a> {
     dimensions: usize,
     /// Ticks in one unit of the tables.
     unit: f64,
-    target: u64,
+    /// By type and dimension, what can be used of the target.
+    rooms: Vec<u64>,
     /// By job, type and dimension. One more job, of size 0, stands for the machines' empty rows.
     sizes: Vec<f32>,
     /// By type and dimension; an average machine is worth 1.
@@ -72,7 +74,7 @@ impl<'a> Layout<'a> {
             instance,
             dimensions,
             unit: 1.0,
-            target: 0,
+            rooms: Vec::new(),
             sizes: Vec::with_capacity((instance.jobs() + 1) * types * dimensions),
             prices: area
                 .prices
@@ -139,8 +141,8 @@ impl<'a> Layout<'a> {
         &self.overloaded
     }
 
-    pub fn set_target(&mut self, target: u64) {
-        self.target = target;
+    pub fn set_target(&mut self, grid: &Grid, target: u64) {
+        self.rooms = (0..self.tables.len()).flat_map(|kind| grid.usable(kind, target)).collect();
         self.decay_weights(1.0);
     }
 
@@ -160,7 +162,7 @@ impl<'a> Layout<'a> {
     pub fn raise_weights(&mut self, machine: usize, factor: f32) -> bool {
         let is_overloaded = self.position_in_overloaded[machine].is_some();
         if is_overloaded {
-            for cell in self.cells(machine).filter(|&cell| self.loads[cell] > self.target) {
+            for cell in self.cells(machine).filter(|&cell| self.excess[cell] > 0.0) {
                 self.weights[cell] = (self.weights[cell] * factor).min(HIGHEST_WEIGHT);
             }
             self.refresh(machine);
@@ -277,9 +279,10 @@ impl<'a> Layout<'a> {
     /// Brings the rows of a machine, and the list of overloaded ones, up to date.
     fn refresh(&mut self, machine: usize) {
         let (Machine { kind, index }, cells) = (self.machines[machine], self.cells(machine));
-        for cell in cells.clone() {
-            self.excess[cell] =
-                ((self.loads[cell] as i64 - self.target as i64) as f64 / self.unit) as f32;
+        let room = &self.rooms[kind * self.dimensions..][..self.dimensions];
+        let is_overloaded = !ticks::fits(&self.loads[cells.clone()], room);
+        for (cell, &room) in cells.clone().zip(room) {
+            self.excess[cell] = ((self.loads[cell] as i64 - room as i64) as f64 / self.unit) as f32;
         }
         let penalty = self.penalty(machine);
         let jobs = self.jobs_on[machine].iter().map(|&job| (job, self.places[job].1));
@@ -297,8 +300,7 @@ impl<'a> Layout<'a> {
         }
         self.steps += 4 + 2 * self.jobs_on[machine].len();
 
-        match (ticks::peak(&self.loads[cells]) > self.target, self.position_in_overloaded[machine])
-        {
+        match (is_overloaded, self.position_in_overloaded[machine]) {
             (true, None) => {
                 self.position_in_overloaded[machine] = Some(self.overloaded.len());
                 self.overloaded.push(machine);

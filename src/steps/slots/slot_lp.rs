@@ -92,6 +92,8 @@ pub(crate) struct Priced {
 struct Prices {
     /// By pattern and then dimension.
     loads: Vec<f64>,
+    /// For each type: the rooms that no other beats in every price, in sets of equal prices.
+    cheapest_rooms: Vec<Vec<Vec<usize>>>,
     /// Infinite for a class without slots.
     classes: Vec<f64>,
     huge: Vec<f64>,
@@ -224,8 +226,13 @@ impl<'a> SlotLp<'a> {
 
     fn prices(&self) -> Prices {
         let price = |places: &CountRow| self.lp.multiplier(places.row);
+        let loads =
+            Vec::from_iter(self.load_rows.iter().flatten().map(|&row| self.lp.multiplier(row)));
+        let instance = self.guess.classes.instance;
+        let of_type = |kind| undominated(self.guess.of_type(kind), &loads, instance.dimensions());
         Prices {
-            loads: self.load_rows.iter().flatten().map(|&row| self.lp.multiplier(row)).collect(),
+            cheapest_rooms: (0..instance.types().len()).map(of_type).collect(),
+            loads,
             classes: self
                 .class_rows
                 .iter()
@@ -253,18 +260,18 @@ impl<'a> SlotLp<'a> {
             if value < best.0 {
                 best = (value, place);
             }
-            best.0 <= 0.0
         };
-        self.guess.huge_options(job).for_each(|(huge, _)| _ = consider(Place::Huge(huge)));
+        self.guess.huge_options(job).for_each(|(huge, _)| consider(Place::Huge(huge)));
         for fit in self.guess.classes.fits(job) {
             if let Some(class) = fit.class {
                 consider(Place::Slot(class));
                 continue;
             }
-            // Most rooms have a price of 0; starting elsewhere for each job spreads the moves.
-            let rooms = self.guess.of_type(fit.kind);
-            let rotated = |step: usize| rooms.start + (job + self.moves.len() + step) % rooms.len();
-            _ = (0..rooms.len()).any(|step| consider(Place::Room(rotated(step))));
+            // Taking another of the equal rooms for each job spreads the moves.
+            let rotated = |equal: &Vec<usize>| equal[(job + self.moves.len()) % equal.len()];
+            prices.cheapest_rooms[fit.kind]
+                .iter()
+                .for_each(|equal| consider(Place::Room(rotated(equal))));
         }
         best
     }
@@ -291,6 +298,25 @@ impl<'a> SlotLp<'a> {
         parts.iter_mut().for_each(|parts| parts.retain(|&(_, amount)| amount > LEAST_SHARE));
         parts
     }
+}
+
+/// The rooms whose `prices` no other beats in every dimension, in sets of equal prices.
+fn undominated(
+    rooms: std::ops::Range<usize>,
+    prices: &[f64],
+    dimensions: usize,
+) -> Vec<Vec<usize>> {
+    let of = |room: usize| &prices[room * dimensions..][..dimensions];
+    let mut rooms = Vec::from_iter(rooms);
+    rooms.sort_by(|&a, &b| of(a).partial_cmp(of(b)).unwrap_or(std::cmp::Ordering::Equal));
+    let mut front: Vec<Vec<usize>> = Vec::new();
+    for equal in rooms.chunk_by(|&a, &b| of(a) == of(b)) {
+        let beats = |kept: &Vec<usize>| of(kept[0]).iter().zip(of(equal[0])).all(|(a, b)| a <= b);
+        if !front.iter().rev().any(beats) {
+            front.push(equal.to_vec());
+        }
+    }
+    front
 }
 
 /// Gives each small job, longest first, a machine of its home type: the least loaded of a sample, or

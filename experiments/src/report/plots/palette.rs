@@ -8,7 +8,7 @@ pub const GRID: RGBColor = rgb(0xe4e4e4);
 pub const REST: RGBColor = rgb(0xcccccc);
 
 /// For areas: phases and machine types.
-pub const FILLS: [RGBColor; 9] = [
+pub const FILLS: [RGBColor; 10] = [
     rgb(0x332288),
     rgb(0x88ccee),
     rgb(0x117733),
@@ -18,6 +18,7 @@ pub const FILLS: [RGBColor; 9] = [
     rgb(0xcc6677),
     rgb(0x999933),
     rgb(0xaa4499),
+    rgb(0xee7733),
 ];
 
 pub const fn rgb(hex: u32) -> RGBColor {

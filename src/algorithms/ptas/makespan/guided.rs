@@ -15,6 +15,7 @@ use crate::steps::bounds::Bounding;
 use crate::steps::bulk::{self, BulkDive, LeastMakespan, Search};
 use crate::steps::dive::{Dive, Repair};
 use crate::steps::exact::guesses::{Placement, branch, placement_of};
+use crate::steps::greedy;
 use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
 
 /// The rounding mostly overloads a machine by no more than this many of the longest small jobs.
@@ -62,11 +63,16 @@ pub(super) fn in_bulk<'a>(run: &'a Run<'a>, delta: f64, random: &mut Random) -> 
     run.checkpoint()
 }
 
-/// Dives for a guess that would prove eps, repairs it for about `steps`, and rounds it. Returns
-/// whether the guess is within the capacity that was wanted.
-///
-/// The first dive is rounded in any case, with the jobs that it has left over on top, so that there
-/// is a schedule early. In later ones the capacity gives way.
+/// Rounds a greedy guess, so that there is a schedule early.
+pub(super) fn round_greedy(run: &Run, delta: f64) -> Result<(), Halt> {
+    let batches = run.timed(Phase::Search, || greedy::quickly(run))?;
+    let placement = placement_of(&Schedule::of_batches(run.instance, &batches));
+    let target = batch::makespan(run.instance, &batches);
+    round_placement(run, &placement, target, delta, GuessSource::Greedy)
+}
+
+/// Dives for a guess that would prove eps, and repairs it for about `steps`; where that stalls, the capacity
+/// gives way. Rounds the guess if it promises a gain. Returns whether it is within the capacity that was wanted.
 pub(super) fn dive_and_round(
     bounding: &Bounding,
     delta: f64,
@@ -85,16 +91,11 @@ pub(super) fn dive_and_round(
         "a dive within {capacity} ticks lacks {:.2} machines",
         repair.shortfall()
     ));
-    let is_whole = if run.has_schedule() {
-        repair.give_way(steps, better, random)?
-    } else {
-        repair.is_hopeful() && repair.run(steps, random)?
-    };
-    if !is_whole && run.has_schedule() {
+    let is_whole = repair.is_hopeful() && repair.give_way(steps, better, random)?;
+    let (capacity, mut packing) = (repair.capacity(), repair.dive.packing);
+    if packing.place_left(instance, random) > better {
         return Ok(false);
     }
-    let (capacity, mut packing) = (repair.capacity(), repair.dive.packing);
-    packing.place_left(instance, random);
     round_placement(run, &packing.placement(instance), capacity, delta, GuessSource::Dive)?;
     Ok(is_whole && capacity <= wanted)
 }

@@ -29,6 +29,13 @@ pub(super) fn classes_at_levels<'a>(
     classes
 }
 
+/// Rounds a greedy guess on the area LP's types, so that there is a schedule early.
+pub(super) fn round_greedy(run: &Run, area: &NormArea, p: f64, delta: f64) -> Result<(), Halt> {
+    let placement =
+        Vec::from_iter(area.allotment.kinds(run.instance).into_iter().map(|kind| (kind, None)));
+    round_contents(run, &contents(run.instance, &placement), p, delta, GuessSource::Greedy)
+}
+
 /// For few groups of equal jobs: bounds and dives in bulk, until that has had its head start.
 pub(super) fn in_bulk<'a>(
     run: &'a Run<'a>,
@@ -41,7 +48,7 @@ pub(super) fn in_bulk<'a>(
         let dive =
             search.turn(run, p, effort, effort.doubling(bulk::first_steps(instance)), random)?;
         let placement = placement_of(&Schedule::of_batches(instance, &dive.completed(run)?));
-        round_contents(run, &contents(instance, &placement), p, delta)?;
+        round_contents(run, &contents(instance, &placement), p, delta, GuessSource::Dive)?;
         work += dive.work + effort.doubling(1000 * instance.jobs());
         if work > bulk::head_start(instance) {
             break;
@@ -64,7 +71,13 @@ pub(super) fn dive_and_round(
         let (run, last) = (bounding.run, bounding.last());
         let mut packing = Dive::new(formulation, last.as_deref(), effort, random)?.packing;
         packing.place_left(run.instance, random);
-        round_contents(run, &contents(run.instance, &packing.placement(run.instance)), p, delta)?;
+        round_contents(
+            run,
+            &contents(run.instance, &packing.placement(run.instance)),
+            p,
+            delta,
+            GuessSource::Dive,
+        )?;
     }
     Ok(())
 }
@@ -72,8 +85,14 @@ pub(super) fn dive_and_round(
 /// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
 pub(super) fn round_found(run: &Run, found: &Schedule, p: f64, delta: f64) -> Result<bool, Halt> {
     let before = run.norm();
-    round_contents(run, &contents(run.instance, &placement_of(found)), p, delta)
-        .map(|()| run.norm() < before)
+    round_contents(
+        run,
+        &contents(run.instance, &placement_of(found)),
+        p,
+        delta,
+        GuessSource::Branching,
+    )
+    .map(|()| run.norm() < before)
 }
 
 /// The dive's machines, with the fluid jobs spread over the types that the LP gives them.
@@ -111,6 +130,7 @@ pub(super) fn round_contents(
     contents: &Contents,
     p: f64,
     delta: f64,
+    found_by: GuessSource,
 ) -> Result<(), Halt> {
     let instance = run.instance;
     let mut classes = Classes::new(instance, delta);
@@ -158,13 +178,8 @@ pub(super) fn round_contents(
     let highest = loads().fold(1.0, f64::max);
     let unit = highest
         * loads().map(|load| (load / highest).powf(p)).sum::<f64>().max(1.0).powf(p.recip());
-    let guess = Guess {
-        classes: &classes,
-        patterns: &patterns,
-        huge: &huge,
-        seats: &seats,
-        found_by: GuessSource::Dive,
-    };
+    let guess =
+        Guess { classes: &classes, patterns: &patterns, huge: &huge, seats: &seats, found_by };
     NormGuess { guess, homes: &homes, least_loads: &least_loads, p }
         .solve_and_round(run, unit, f64::INFINITY)
         .map(drop)

@@ -43,7 +43,9 @@ pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
     let mut precision = Precision::new(run, worst_case_delta(run));
     let bounds = NormBounding::new(run, &area, p);
     let (exact, mut random) = (ExactSearch::default(), run.random(0));
-    if bulk::applies(run.instance) {
+    guided::round_greedy(run, &area, p, precision.delta)?;
+    run.checkpoint()?;
+    if bulk::has_few_groups(run.instance) {
         guided::in_bulk(run, p, precision.delta, &mut random)?;
     }
     for effort in Effort::levels() {
@@ -122,6 +124,7 @@ mod tests {
 
     use super::*;
     use crate::algorithms::ptas::tests::{mixed, reached, seeds};
+    use crate::base::figures::GuessSource;
     use crate::base::run::{Random, Settings};
     use crate::{Objective, Stat};
 
@@ -189,7 +192,7 @@ mod tests {
             }
             let instance = builder.build();
             let run = Run::new(&instance, Settings::exact(Objective::Norm(p)), &());
-            guided::round_contents(&run, &contents, p, delta).unwrap();
+            guided::round_contents(&run, &contents, p, delta, GuessSource::Dive).unwrap();
             let outcome = run.finish(Ok(()));
             let mut jobs = [0; 6];
             let schedule = outcome.schedule.unwrap();
@@ -214,7 +217,7 @@ mod tests {
             lengths.into_iter().zip(0..).map(|job| vec![job]).collect();
         let shared = machines.split_off(5).concat();
         machines.push(shared);
-        guided::round_contents(&run, &vec![machines], 2.0, 1.0).unwrap();
+        guided::round_contents(&run, &vec![machines], 2.0, 1.0, GuessSource::Dive).unwrap();
         let outcome = run.finish(Ok(()));
         assert!((outcome.objective.unwrap().to_f64().powi(2) - 33144.0).abs() < 1e-6);
         assert_eq!(outcome.stats.get("improper_machines"), Some(&Stat::Count(0)));

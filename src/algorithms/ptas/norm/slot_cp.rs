@@ -12,8 +12,8 @@
 //! The multiplier y_i of a load row is the machine's marginal cost. The tangents' duals are not
 //! read: the Lagrangian bound takes the least ℓ^p − y_i · ℓ itself, however the tangents fit.
 
-use crate::base::figures::{Figure, Phase};
-use crate::base::lp::Column;
+use crate::base::figures::{Figure, GuessSource, Phase};
+use crate::base::lp::{Column, Row};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::Schedule;
 use crate::proof::powers::{self, level_at};
@@ -66,7 +66,7 @@ impl NormGuess<'_> {
         run.count(Figure::GuessesTried, 1);
         let mut cp = run.timed(Phase::SlotLp, || SlotCp::new(self, unit));
         let gap = (NORM_GAP * self.guess.classes.delta * self.p).min(LARGEST_GAP);
-        let mut bound = 0.0_f64;
+        let (mut bound, mut before) = (0.0_f64, f64::INFINITY);
         loop {
             cp.program.solve(run)?;
             let (priced, cuts) =
@@ -76,7 +76,15 @@ impl NormGuess<'_> {
                 return Ok(bound);
             }
             let value = cp.value();
-            if priced.added + cuts == 0 || value - bound <= gap * bound || value < NEGLIGIBLE_COST {
+            // The guarantee rests on enumerated guesses alone. For others, a round that gains little is the last.
+            let gain = std::mem::replace(&mut before, value) - value;
+            let has_stalled = self.guess.found_by != GuessSource::Enumeration
+                && (0.0..gap * value).contains(&gain);
+            if has_stalled
+                || priced.added + cuts == 0
+                || value - bound <= gap * bound
+                || value < NEGLIGIBLE_COST
+            {
                 let schedule = cp.program.round(run, |pattern| cp.load(cp.machines[pattern]))?;
                 return cp.record_lemmas(run, &schedule).map(|()| bound);
             }
@@ -107,10 +115,19 @@ impl<'a> SlotCp<'a> {
         };
         let fixed_cost = norm.homes.iter().enumerate().filter_map(fixed_cost).sum();
         let mut cp = SlotCp { program, machines, p, fixed_cost };
+        // The simplex starts at the homes, which would else take two pivots for each machine.
+        let (mut basic, mut tight) = (Vec::new(), Vec::new());
         for pattern in 0..guess.patterns.len() {
             let (machine, at_home) = (cp.machines[pattern], cp.program.home_loads[pattern][0]);
-            cp.add_tangent(machine, (at_home as f64 / unit).max(machine.least_load));
+            let at_home = at_home as f64 / unit;
+            tight.push(cp.add_tangent(machine, at_home.max(machine.least_load)));
+            basic.push(machine.cost);
+            if at_home > machine.least_load {
+                tight.push(cp.program.load_rows[pattern][0]);
+                basic.push(machine.load);
+            }
         }
+        cp.program.lp.start_from(&basic, &tight);
         cp
     }
 
@@ -118,10 +135,10 @@ impl<'a> SlotCp<'a> {
         self.program.lp.value(machine.load).max(0.0)
     }
 
-    fn add_tangent(&mut self, machine: Variables, load: f64) {
+    fn add_tangent(&mut self, machine: Variables, load: f64) -> Row {
         let (p, load) = (self.p, load.min(STEEPEST_POWER.powf(self.p.recip())));
         let entries = [(machine.cost, 1.0), (machine.load, -p * load.powf(p - 1.0))];
-        self.program.lp.add_cut((1.0 - p) * load.powf(p), f64::INFINITY, &entries);
+        self.program.lp.add_cut((1.0 - p) * load.powf(p), f64::INFINITY, &entries)
     }
 
     /// Adds a tangent for each machine whose cost is underrated by more than its part of `gap`.
@@ -132,7 +149,7 @@ impl<'a> SlotCp<'a> {
             cost - self.program.lp.value(machine.cost) > allowed.max(SHALLOWEST_CUT)
         };
         let underrated: Vec<_> = self.machines.iter().copied().filter(is_underrated).collect();
-        underrated.iter().for_each(|&machine| self.add_tangent(machine, self.load(machine)));
+        underrated.iter().for_each(|&machine| _ = self.add_tangent(machine, self.load(machine)));
         underrated.len()
     }
 
@@ -199,7 +216,6 @@ mod tests {
 
     use super::*;
     use crate::base::classes::Classes;
-    use crate::base::figures::GuessSource;
     use crate::base::run::{Random, Settings};
     use crate::model::schedule::Machine;
     use crate::{Instance, Objective};

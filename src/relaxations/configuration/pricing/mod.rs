@@ -28,8 +28,11 @@ const LONG_PATTERN: usize = 8;
 /// A block holds at least this many machines' worth of jobs, up to `MOST_BLOCK_JOBS`.
 const BLOCK_MACHINES: usize = 8;
 const MOST_BLOCK_JOBS: usize = 2048;
-/// The nodes that one pattern of a norm may take.
+/// The nodes that one pattern of a norm may take: so many, and so many for each job that a machine holds.
 const NORM_NODES: usize = 150;
+const NORM_NODES_PER_JOB: usize = 60;
+/// A block is searched for so many patterns of a norm, even if each machine has one job.
+const FEWEST_SEARCHES: usize = 8;
 
 /// One job, or one bundle of equal jobs, that a pattern may take.
 #[derive(Debug, Clone, Copy)]
@@ -167,16 +170,28 @@ impl<'a> Master<'a> {
         };
         let mut knapsack =
             LoadKnapsack::new(task.pieces.iter().enumerate().map(item), tangent, unit, load);
-        for _ in &task.starts {
+        let length = self.problem.jobs.len() / self.problem.machines();
+        let most_nodes = NORM_NODES + task.pieces.len().min(NORM_NODES_PER_JOB * length);
+        // Only about this share of the machines has several jobs.
+        let shared = self.problem.jobs.len() as f64 / self.problem.machines() as f64 - 1.0;
+        for _ in task
+            .starts
+            .iter()
+            .take(FEWEST_SEARCHES + (2.0 * shared * task.starts.len() as f64) as usize)
+        {
             let mut nodes = 0;
             let (best, _) = knapsack.best(f64::NEG_INFINITY, &mut || {
                 nodes += 1;
-                nodes > NORM_NODES + task.pieces.len()
+                nodes > most_nodes
             });
-            work += 8 * nodes + task.pieces.len();
+            work += 8 * nodes + task.pieces.len() / 4;
             let Some((set, _)) = best.filter(|(set, _)| !set.is_empty()) else { break };
             knapsack.remove(&set);
             patterns.push(set.into_iter().map(|item| task.pieces[item.id].id).collect());
+        }
+        // The search goes by price over length, and so is slow to find the jobs that are best alone.
+        if length < 2 {
+            patterns.extend(task.pieces.iter().map(|piece| vec![piece.id]));
         }
         (patterns, work)
     }
