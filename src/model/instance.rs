@@ -194,13 +194,13 @@ impl Instance {
 
     #[inline]
     pub(crate) fn group_of(&self, job: usize) -> Group {
-        self.jobs.groups[job]
+        self.jobs.group_of(job)
     }
 
     /// The job that stands for a group.
     #[inline]
     pub(crate) fn first_job(&self, group: Group) -> usize {
-        self.jobs.members[group.index()].0 as usize
+        self.jobs.first_job(group)
     }
 
     /// The first job that has the same costs as this one.

@@ -33,6 +33,26 @@ impl Jobs {
         (0..self.members.len() as u32).map(Group)
     }
 
+    /// Where all jobs differ, each has the number of its group, which saves a look at memory.
+    #[inline]
+    fn are_distinct(&self) -> bool {
+        self.members.len() == self.groups.len()
+    }
+
+    #[inline]
+    pub fn group_of(&self, job: usize) -> Group {
+        if self.are_distinct() && job < self.groups.len() {
+            Group(job as u32)
+        } else {
+            self.groups[job]
+        }
+    }
+
+    #[inline]
+    pub fn first_job(&self, group: Group) -> usize {
+        if self.are_distinct() { group.index() } else { self.members[group.index()].0 as usize }
+    }
+
     pub fn name(&self, job: usize) -> Option<&str> {
         let run = self.names.partition_point(|&(end, _)| end as usize <= job);
         self.names.get(run)?.1.as_deref()

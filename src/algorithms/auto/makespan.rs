@@ -14,7 +14,7 @@ use crate::relaxations::area::Area;
 use crate::relaxations::configuration::Goal;
 use crate::steps::bounds::{Bounding, MakespanBounding};
 use crate::steps::bulk::{LeastMakespan, Search};
-use crate::steps::dive::{Dive, Repair};
+use crate::steps::dive::{Repair, Root};
 use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::balancer::Balancer;
 
@@ -29,6 +29,8 @@ const COARSE_SHARE: f64 = 0.15;
 /// best schedule. If that way is shorter than `NEAR` of the makespan, it is the least.
 const MOST_CAUTION: f64 = 0.7;
 const NEAR: f64 = 0.003;
+/// On fewer machines than this a careful dive is cheap, and gets one more level of effort.
+const MANY_MACHINES: usize = 1000;
 /// A step of the local search takes once more as long for each so many jobs, as it waits for memory.
 const CACHED_JOBS: usize = 80_000;
 
@@ -117,17 +119,21 @@ fn dive(
 ) -> Result<usize, Halt> {
     let run = bounding.run;
     let better = run.makespan().saturating_sub(1);
-    let least = run.good_enough().max(bounding.standing().unwrap_or(0)).min(better);
-    let way = (better - least) as f64;
+    let least = bounding.capacity_for_dive(run.good_enough());
+    let way = better.saturating_sub(least) as f64;
     let is_near = run.eps() > 0.0 && way <= NEAR * least as f64;
     let capacity =
         least + if is_near { 0 } else { (random.random_range(0.0..MOST_CAUTION) * way) as u64 };
     let fluid_below = (fluid_share * capacity as f64) as u64;
     let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
-    let mut repair =
-        Repair::new(Dive::new(formulation, bounding.last().as_deref(), effort.next(), random)?);
+    let effort = if run.instance.machines() < MANY_MACHINES { effort.next() } else { effort };
+    let mut repair = Repair::new(
+        Root::new(formulation, bounding.last().as_deref(), effort, random)?.dive(random)?,
+    );
     if repair.is_hopeful() {
         repair.give_way(steps, better, random)?;
+    } else {
+        bounding.note_failed_dive(repair.sufficient_capacity());
     }
     let (work, schedule) = (repair.dive.work, offer_packing(run, repair.dive.packing, random)?);
     balancer.improve(&schedule, steps / 4).map(|()| work + steps / 4)

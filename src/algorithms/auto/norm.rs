@@ -10,7 +10,7 @@ use crate::base::run::{Halt, Run};
 use crate::relaxations::area::NormArea;
 use crate::steps::bounds::NormBounding;
 use crate::steps::bulk::NormSearch;
-use crate::steps::dive::Dive;
+use crate::steps::dive::{Dive, Root};
 use crate::steps::exact::ExactSearch;
 use crate::steps::local_search::annealer::anneal;
 
@@ -48,7 +48,8 @@ pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt>
             Method::Dive | Method::CoarseDive => {
                 let (formulation, bounding) = bounds.formulation(effort.scale(0.1, 0.7));
                 let Dive { packing, work, .. } =
-                    Dive::new(formulation, bounding.last().as_deref(), effort, &mut random)?;
+                    Root::new(formulation, bounding.last().as_deref(), effort, &mut random)?
+                        .dive(&mut random)?;
                 offer_packing(run, packing, &mut random).map(|_| work.max(steps))
             }
             Method::ExactSearch => {

@@ -49,12 +49,12 @@ impl std::fmt::Display for Verdict {
 
 impl Master<'_> {
     /// Generates columns for about `steps`. An LP value below 1 + `tolerance` is not worth proving.
-    /// `pinned` are the open jobs that are not in the LP.
+    /// `pinned` are the open jobs that are not in the LP. A proof may take `proof_steps`.
     pub fn decide(
         &mut self,
         pinned: &[usize],
         tolerance: f64,
-        steps: usize,
+        (steps, proof_steps): (usize, usize),
         random: &mut Random,
     ) -> Result<Verdict, Halt> {
         let fineness = (self.formulation.slack() / AMPLE_SLACK).clamp(FINEST, 1.0);
@@ -75,8 +75,10 @@ impl Master<'_> {
             let is_due = waiting == 0 && (is_clear || self.work >= not_before);
             if is_promising && residual < HIGHEST_RESIDUAL && is_due {
                 let is_trial = is_hasty && !is_clear;
-                let (start, allowed) =
-                    (self.work, if is_trial { steps / TRIAL_PART } else { steps });
+                let (start, allowed) = (
+                    self.work,
+                    if is_trial { proof_steps.min(steps / TRIAL_PART) } else { proof_steps },
+                );
                 match self.certify(1.0, pinned, allowed)? {
                     Attempt::Proved(leaf) => return Ok(Verdict::Refuted(leaf)),
                     _ if is_trial && self.work >= start + allowed => {
@@ -89,7 +91,8 @@ impl Master<'_> {
             }
             // The rows' shortfalls can hide about this much of the LP's value.
             let hidden = 0.5 * residual * (residual + step);
-            calm = if residual < CALM_RESIDUAL
+            calm = if !(is_promising && dual > primal)
+                && residual < CALM_RESIDUAL
                 && primal + hidden + DRIFT_ROUNDS * (primal - before).max(0.0) < 1.0 + tolerance
             {
                 calm + 1

@@ -11,6 +11,13 @@ use rand::Rng;
 
 use crate::base::run::Random;
 
+/// So many columns in use stay in the cache. Among more, partners come in runs of this length.
+const CACHED_COLUMNS: usize = 4000;
+const PARTNER_RUN: usize = 64;
+/// Among more in use than this, the column without jobs is the partner of every so many.
+const CROWD: usize = 100;
+const IDLE_TURNS: usize = 4;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Row(u32);
 
@@ -44,6 +51,8 @@ pub(super) struct Column {
 pub(super) struct Block {
     pub total: f64,
     pub columns: Vec<Column>,
+    /// The column that has no job, if there is one.
+    pub idle: Option<usize>,
 }
 
 /// A row during the descent. Its price is cut off at 0 only where it is read.
@@ -153,7 +162,9 @@ impl Block {
     fn sweep(&mut self, rows: &mut [Moving], sees_all: bool, random: &mut Random) -> usize {
         let is_used = |&index: &usize| self.columns[index].amount > 0.0;
         let mut used: Vec<usize> = (0..self.columns.len()).filter(is_used).collect();
-        let (mut level, mut work) = (f64::NEG_INFINITY, 0);
+        let (mut level, mut work, mut partner, mut turn) = (f64::NEG_INFINITY, 0, 0, 0);
+        // A column without jobs may be due for many machines, and one partner in a sweep brings it only one.
+        let hub = self.idle.filter(|_| used.len() > CROWD);
         for index in 0..self.columns.len() {
             let was_used = self.columns[index].amount > 0.0;
             if !was_used && !sees_all {
@@ -164,9 +175,18 @@ impl Block {
             if !was_used && own_value < level {
                 continue;
             }
-            let other = used[((u64::from(random.next_u32()) * used.len() as u64) >> 32) as usize];
+            // Partners come in short runs, which the processor can fetch ahead.
+            partner = match used.len() > CACHED_COLUMNS && turn % PARTNER_RUN > 0 {
+                true => (partner + 1) % used.len(),
+                false => ((u64::from(random.next_u32()) * used.len() as u64) >> 32) as usize,
+            };
+            turn += 1;
+            let other = hub.filter(|_| turn % IDLE_TURNS == 0).unwrap_or(used[partner]);
             let Ok([own, other]) = self.columns.get_disjoint_mut([index, other]) else { continue };
             let other_value = value(rows, other);
+            if other.amount == 0.0 && other_value <= own_value {
+                continue;
+            }
             level = own_value.min(other_value);
             let curvature = squared_distance(rows, &own.entries, &other.entries);
             // A huge P overflows the values. Unlike `clamp`, these turn a NaN into a limit.
@@ -241,7 +261,7 @@ mod tests {
             amount: if (a, b) == (0, 1) { 2.0 } else { 0.0 },
         };
         let columns = [(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)].map(pair).into();
-        lp.blocks.push(Block { total: 2.0, columns });
+        lp.blocks.push(Block { total: 2.0, columns, idle: None });
         let random = &mut Random::seed_from_u64(0);
         (0..200).for_each(|_| _ = lp.solve(0.3, 10, random));
         assert!((lp.alpha - 0.8).abs() < 1e-6 && lp.residual < 1e-6, "{lp:?}");

@@ -11,6 +11,9 @@ use crate::relaxations::configuration::{Formulation, Goal, Guide, Master};
 pub(crate) use makespan::MakespanBounding;
 pub(crate) use norm::NormBounding;
 
+/// An LP that covers 1% too little has a solution at a target about this many percent higher.
+const TARGET_PER_COVERAGE: f64 = 0.8;
+
 /// What all configuration LPs of a run start from. Threads may share it.
 pub(crate) struct Bounding<'a> {
     pub run: &'a Run<'a>,
@@ -21,9 +24,14 @@ pub(crate) struct Bounding<'a> {
 #[derive(Default)]
 struct Learnt<'a> {
     last: Option<Arc<Master<'a>>>,
+    /// For the makespan: about the least target at which the LP has a solution.
     standing: Option<u64>,
     /// The last target, if its LP was not decided in time.
     undecided: Option<u64>,
+    /// The capacity that the last dive would have needed, if it has failed.
+    needed: Option<u64>,
+    /// Whether proofs have been too long with few jobs fluid.
+    is_coarse: bool,
 }
 
 impl<'a> Bounding<'a> {
@@ -44,13 +52,29 @@ impl<'a> Bounding<'a> {
         self.learnt().last.clone()
     }
 
+    /// Keeps the LP of a capacity that is far too low, and what it suggests.
+    pub fn keep_hopeless(&self, master: Master<'a>) {
+        let change = TARGET_PER_COVERAGE * (master.primal_bound().min(1.3) - 1.0);
+        // So far off, an LP gains faster than that.
+        self.learnt().standing =
+            Some((master.formulation.goal.unit() * (1.0 + 0.8 * change)) as u64);
+        self.keep(master);
+    }
+
     fn keep(&self, master: Master<'a>) {
         self.learnt().last = Some(Arc::new(master));
     }
 
-    /// For the makespan: about the least target at which the LP has a solution.
-    pub fn standing(&self) -> Option<u64> {
-        self.learnt().standing
+    /// The capacity for a dive: `wanted`, unless the LP or the last dive shows that it is too low. It is below the
+    /// best makespan.
+    pub fn capacity_for_dive(&self, wanted: u64) -> u64 {
+        let (better, mut learnt) = (self.run.makespan().saturating_sub(1), self.learnt());
+        let needed = learnt.needed.take().filter(|&needed| needed < better);
+        wanted.max(learnt.standing.max(needed).unwrap_or(0)).min(better)
+    }
+
+    pub fn note_failed_dive(&self, needed: u64) {
+        self.learnt().needed = Some(needed);
     }
 
     fn learnt(&self) -> MutexGuard<'_, Learnt<'a>> {

@@ -33,6 +33,13 @@ struct Pace {
 
 /// Of the open machines beyond so many, a step fixes a third at any pace. Later steps make up for them.
 const CAREFUL_MACHINES: usize = 500;
+/// No dive helps an LP whose first rounds put it above this.
+const HOPELESS: f64 = 1.04;
+/// Rounds grow from so many with the root of how far the open machines have shrunk within this range, but end at
+/// this residual.
+const LATE_ROUNDS: f64 = 3.0;
+const LATE_MACHINES: (usize, usize) = (200, 5000);
+const SETTLED: f64 = 0.06;
 /// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
 const NOISE: f64 = 0.3;
 /// The proximal step is this many times the formulation's slack, within these limits.
@@ -67,19 +74,37 @@ pub(crate) struct Dive<'a> {
     pub work: usize,
 }
 
-impl<'a> Dive<'a> {
-    /// Dives from what `start` has found. The pinned jobs are among the packing's fluid.
+/// The LP of the whole instance, before a dive.
+pub(crate) struct Root<'a> {
+    pub master: Master<'a>,
+    pinned: Vec<usize>,
+    pace: Pace,
+}
+
+impl<'a> Root<'a> {
+    /// Starts from what `start` has found.
     pub fn new(
         formulation: Arc<Formulation<'a>>,
         start: Option<&Master>,
         effort: Effort,
         random: &mut Random,
-    ) -> Result<Dive<'a>, Halt> {
+    ) -> Result<Root<'a>, Halt> {
         let ((problem, pinned), pace) = (formulation.root(effort), Pace::new(&formulation, effort));
         // With so little slack, the noise in another LP's prices would drown what patterns waste.
         let start = start.filter(|_| pace.step > STEPS.0);
-        let mut root = Master::new(formulation, problem, start);
-        pace.improve(&mut root, 2, random)?;
+        let mut master = Master::new(formulation, problem, start);
+        pace.improve(&mut master, 2, random)?;
+        Ok(Root { master, pinned, pace })
+    }
+
+    /// For the makespan: whether the LP is far from a solution.
+    pub fn is_hopeless(&self) -> bool {
+        self.master.primal_bound().min(self.master.dual_bound()) > HOPELESS
+    }
+
+    /// The pinned jobs are among the packing's fluid.
+    pub fn dive(self, random: &mut Random) -> Result<Dive<'a>, Halt> {
+        let Root { master: root, pinned, pace } = self;
         let (mut packing, work) = descend(root.clone(), pace, random)?;
         let favourites = &root.formulation.guide.favourites;
         packing.fluid.extend(pinned.into_iter().map(|job| (job, favourites[job])));
@@ -91,8 +116,14 @@ impl<'a> Dive<'a> {
 fn descend(mut master: Master, pace: Pace, random: &mut Random) -> Result<(Packing, usize), Halt> {
     let formulation = master.formulation.clone();
     let (mut packing, mut work) = (Packing::default(), 0);
+    let all = master.problem.machines();
     loop {
         pace.improve(&mut master, 1, random)?;
+        for _ in pace.rounds..late_rounds(all, master.problem.machines()) {
+            if master.residual() > SETTLED {
+                master.improve(pace.step, random)?;
+            }
+        }
         let fix = || fix_patterns(&mut master, pace, &mut packing.machines, random);
         let Some(rest) = formulation.run.timed(Phase::Search, fix) else { break };
         work += master.work;
@@ -105,6 +136,17 @@ fn descend(mut master: Master, pace: Pace, random: &mut Random) -> Result<(Packi
     }
     round_fluid(&master, &mut packing);
     Ok((packing, work + master.work))
+}
+
+/// The most rounds before a step with so many of `all` machines open. Each step unsettles the LP more than the one
+/// before, and rounds get cheap.
+fn late_rounds(all: usize, open: usize) -> usize {
+    let (all, open) = (all.min(LATE_MACHINES.1), open.max(LATE_MACHINES.0));
+    if all > 2 * LATE_MACHINES.0 {
+        (LATE_ROUNDS * (all as f64 / open as f64).sqrt()) as usize
+    } else {
+        0
+    }
 }
 
 /// Fixes some of the most used patterns, and returns what is left; `None` if all of them are empty.

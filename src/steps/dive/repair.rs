@@ -14,8 +14,12 @@ use crate::relaxations::configuration::{Formulation, Goal, Guide, Master, Subpro
 
 /// The share of the longest fluid job that a machine may lack in room.
 const FLUID_TOLERANCE: f64 = 0.2;
-/// A repair is hopeful if it lacks no more than a few machines, and this share of them.
+/// A repair is hopeful if it lacks no more than a few machines, and this share of them, up to so many. Its steps open
+/// too few machines to win back more.
 const HOPEFUL_SHARE: f64 = 0.02;
+const MOST_HOPEFUL: f64 = 5.0;
+/// The next dive after a hopeless one gets this share of the capacity, beyond what was lacking.
+const SPARE: f64 = 0.002;
 /// A step opens at least so many machines. Their number is uniform in its logarithm.
 const FEWEST_OPENED: f64 = 4.0;
 /// A step that opens this share of the machines may start from the root's patterns.
@@ -59,7 +63,14 @@ impl<'a> Repair<'a> {
 
     /// Whether so little is left out that a repair could end. More calls for a higher capacity.
     pub fn is_hopeful(&self) -> bool {
-        self.shortfall() < 3.0 + HOPEFUL_SHARE * self.dive.packing.machines.len() as f64
+        self.shortfall()
+            < 3.0 + (HOPEFUL_SHARE * self.dive.packing.machines.len() as f64).min(MOST_HOPEFUL)
+    }
+
+    /// About the capacity at which a dive like this one would place every job.
+    pub fn sufficient_capacity(&self) -> u64 {
+        let lacking = self.shortfall() / self.dive.packing.machines.len() as f64;
+        (self.capacity() as f64 * (1.0 + SPARE + lacking.min(0.2))) as u64
     }
 
     /// Goes on for about `steps`. Returns whether every job has a place.

@@ -81,7 +81,7 @@ impl<'a> TreeSearch<'a> {
         let verdict = match master.plain_leaf() {
             Some(leaf) => Verdict::Refuted(leaf),
             None if master.problem.jobs.is_empty() => Verdict::Stands,
-            None => master.decide(&[], TOLERANCE, steps, &mut run.random(id.0 as u64))?,
+            None => master.decide(&[], TOLERANCE, (steps, steps), &mut run.random(id.0 as u64))?,
         };
         let work = master.work;
         if let Verdict::Refuted(leaf) = verdict {

@@ -5,3 +5,4 @@ pub(crate) mod guess;
 mod observed;
 mod rounding;
 pub(crate) mod slot_lp;
+pub(crate) mod start;

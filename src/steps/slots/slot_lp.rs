@@ -24,12 +24,10 @@
 //! variables only those of negative reduced cost are ever built. The slots of a class are
 //! interchangeable and share one row; [`SlotLp::round`] tells them apart.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashSet;
 
-use super::guess::{Guess, Home, Place, least_loaded};
+use super::guess::{Guess, Home, Place};
+use super::start::Start;
 use crate::base::figures::Phase;
 use crate::base::lp::{Column, Lp, Row};
 use crate::base::run::{Halt, Run};
@@ -53,7 +51,10 @@ pub(crate) struct SlotLp<'a> {
     pub unit: f64,
     /// A job on a huge machine costs this power of its length.
     pub power: f64,
-    /// The rounded load of each pattern's slots: the paper's B.
+    /// What a move costs for each unit of load that it moves, if the job is as long as a small one can be.
+    /// Shorter jobs cost less in proportion, so that the LP splits them first.
+    pub reluctance: f64,
+    /// The load of each pattern's slots: the paper's B.
     pub slot_loads: Vec<Vec<u64>>,
     /// The load of each pattern's machine while every job is at home.
     pub home_loads: Vec<Vec<u64>>,
@@ -100,10 +101,19 @@ struct Prices {
 }
 
 impl<'a> SlotLp<'a> {
+    /// The paper's LP, with the rooms that the rounded sizes leave.
     pub fn new(guess: &'a Guess<'a>, homes: &'a [Home], unit: f64, power: f64) -> Self {
-        let slot_loads: Vec<_> =
-            guess.patterns.iter().map(|(_, slots)| guess.classes.load(slots)).collect();
-        let (starts, home_loads) = starting_places(guess, homes, slot_loads.clone());
+        Self::starting_at(guess, homes, &Start::new(guess, homes, false), unit, power)
+    }
+
+    pub fn starting_at(
+        guess: &'a Guess<'a>,
+        homes: &'a [Home],
+        start: &Start,
+        unit: f64,
+        power: f64,
+    ) -> Self {
+        let Start { slot_loads, places: starts, loads: home_loads } = start.clone();
         let mut lp = Lp::new();
         let rows = |load: &Vec<u64>| lp.add_rows_at_most(load.iter().map(|&l| -(l as f64) / unit));
         let load_rows = home_loads.iter().map(rows).collect();
@@ -132,6 +142,7 @@ impl<'a> SlotLp<'a> {
             lp,
             unit,
             power,
+            reluctance: 0.0,
             slot_loads,
             home_loads,
             starts,
@@ -194,7 +205,7 @@ impl<'a> SlotLp<'a> {
             demand += least;
             let job_dual = self.priced_cost(job, start, &prices)
                 - self.job_rows[job].map_or(0.0, |row| self.lp.multiplier(row));
-            let reduced_cost = least - job_dual;
+            let reduced_cost = least + self.move_cost(job, place) - job_dual;
             if reduced_cost < -LEAST_GAIN && place != start && !self.known.contains(&(job, place)) {
                 improving.push((reduced_cost, job, start, place));
             }
@@ -214,12 +225,19 @@ impl<'a> SlotLp<'a> {
         }
     }
 
+    fn move_cost(&self, job: usize, to: Place) -> f64 {
+        let Place::Room(pattern) = to else { return 0.0 };
+        let length = ticks::peak(self.size(job, to)) as f64;
+        self.reluctance * length / self.unit * length
+            / self.guess.classes.threshold(self.guess.patterns[pattern].0.kind)
+    }
+
     fn add_move(&mut self, job: usize, from: Place, to: Place) {
         let row =
             *self.job_rows[job].get_or_insert_with(|| self.lp.add_row(f64::NEG_INFINITY, 1.0));
         let leaving = self.entries(job, from).into_iter().map(|(row, entry)| (row, -entry));
         let entries = self.entries(job, to).into_iter().chain(leaving).chain([(row, 1.0)]);
-        let cost = self.cost(job, to) - self.cost(job, from);
+        let cost = self.cost(job, to) - self.cost(job, from) + self.move_cost(job, to);
         self.moves.push((job, to, self.lp.add_column(cost, entries)));
         self.known.insert((job, to));
     }
@@ -317,56 +335,4 @@ fn undominated(
         }
     }
     front
-}
-
-/// Gives each small job, longest first, a machine of its home type: the least loaded of a sample, or
-/// the emptiest of all. Where the guess has seats, it goes by the true costs of their jobs.
-fn starting_places(
-    guess: &Guess,
-    homes: &[Home],
-    mut loads: Vec<Vec<u64>>,
-) -> (Vec<Option<Place>>, Vec<Vec<u64>>) {
-    let mut small = Vec::new();
-    let start = |(job, home): (usize, &Home)| match *home {
-        Home::Slot(class) => Some(Place::Slot(class)),
-        Home::Huge(huge) => Some(Place::Huge(huge)),
-        Home::Small(kind) => {
-            small.extend(guess.classes.instance.cost(job, kind).map(|cost| (job, kind, cost)));
-            None
-        }
-        Home::Fixed(_) => None,
-    };
-    let mut starts: Vec<Option<Place>> = homes.iter().enumerate().map(start).collect();
-    small.sort_by_cached_key(|&(_, kind, cost)| (kind, Reverse(ticks::peak(cost))));
-    let mut true_loads = loads.clone();
-    for (job, (seat, home)) in guess.seats.iter().zip(homes).enumerate() {
-        if let (&Some(pattern), &Home::Slot(class)) = (seat, home) {
-            let class = &guess.classes.list[class];
-            let cost = guess.classes.instance.cost(job, class.kind).expect("a member can run");
-            ticks::add(&mut true_loads[pattern], cost);
-            ticks::subtract(&mut true_loads[pattern], &class.size);
-        }
-    }
-    for of_type in small.chunk_by(|a, b| a.1 == b.1) {
-        let patterns = guess.of_type(of_type[0].1);
-        // An entry is brought up to date when it reaches the top.
-        let mut emptiest: BinaryHeap<_> = patterns.clone().map(|p| Reverse((0, p))).collect();
-        for (placed, &(job, _, cost)) in of_type.iter().enumerate() {
-            let mut pattern = least_loaded(&true_loads, patterns.clone(), cost, placed);
-            while let Some(mut top) = emptiest.peek_mut() {
-                let Reverse((peak, other)) = *top;
-                if peak == ticks::peak(&true_loads[other]) {
-                    pattern = std::cmp::min_by_key(pattern, other, |&p| {
-                        ticks::peak_with(&true_loads[p], cost)
-                    });
-                    break;
-                }
-                *top = Reverse((ticks::peak(&true_loads[other]), other));
-            }
-            ticks::add(&mut true_loads[pattern], cost);
-            ticks::add(&mut loads[pattern], cost);
-            starts[job] = Some(Place::Room(pattern));
-        }
-    }
-    (starts, loads)
 }

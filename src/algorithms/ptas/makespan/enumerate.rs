@@ -1,6 +1,6 @@
 //! `ptas-enum` for the makespan: every multiset of patterns, each with its own Slot-LP.
 
-use super::slot_lp::{IfInfeasible, solve_and_round};
+use super::slot_lp::round_or_refute;
 use crate::algorithms::ptas::enumeration::{Enumerator, Partial, patterns_from};
 use crate::algorithms::ptas::guess_space::log10_guesses;
 use crate::base::classes::Classes;
@@ -66,7 +66,7 @@ impl Enumerator for Guesses<'_> {
             found_by: GuessSource::Enumeration,
         };
         let Some(homes) = guess.find_homes(&vec![None; instance.jobs()]) else { return Ok(()) };
-        match solve_and_round(self.run, &guess, &homes, self.target, IfInfeasible::Refute)? {
+        match round_or_refute(self.run, &guess, &homes, self.target)? {
             Some(_) => Err(Stop::Found),
             None => Ok(()),
         }

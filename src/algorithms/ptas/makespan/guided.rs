@@ -1,6 +1,6 @@
 //! The ways in which `ptas` finds a guess for the makespan: a dive, and branching.
 
-use super::slot_lp::{IfInfeasible, solve_and_round};
+use super::slot_lp::{round_anyway, round_or_refute};
 use crate::base::classes::Classes;
 use crate::base::effort::Effort;
 use crate::base::figures::{GuessSource, Phase};
@@ -13,7 +13,7 @@ use crate::relaxations::area::Area;
 use crate::relaxations::configuration::Goal;
 use crate::steps::bounds::Bounding;
 use crate::steps::bulk::{self, BulkDive, LeastMakespan, Search};
-use crate::steps::dive::{Dive, Repair};
+use crate::steps::dive::{Repair, Root};
 use crate::steps::exact::guesses::{Placement, branch, placement_of};
 use crate::steps::greedy;
 use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
@@ -82,15 +82,22 @@ pub(super) fn dive_and_round(
 ) -> Result<bool, Halt> {
     let (run, instance) = (bounding.run, bounding.run.instance);
     let (wanted, better) = (wanted_capacity(run, delta), run.makespan().saturating_sub(1));
-    let capacity = wanted.max(bounding.standing().unwrap_or(0).min(better));
+    let capacity = bounding.capacity_for_dive(wanted);
     let small_below = Classes::threshold_at(delta, capacity as f64).ceil() as u64;
     let formulation = bounding.formulation(Goal::Capacity(capacity), |_| small_below);
-    let mut repair =
-        Repair::new(Dive::new(formulation, bounding.last().as_deref(), effort, random)?);
+    let root = Root::new(formulation, bounding.last().as_deref(), effort, random)?;
+    if root.is_hopeless() && bounding.last().is_none() {
+        bounding.keep_hopeless(root.master);
+        return Ok(false);
+    }
+    let mut repair = Repair::new(root.dive(random)?);
     run.note(format_args!(
         "a dive within {capacity} ticks lacks {:.2} machines",
         repair.shortfall()
     ));
+    if !repair.is_hopeful() {
+        bounding.note_failed_dive(repair.sufficient_capacity());
+    }
     let is_whole = repair.is_hopeful() && repair.give_way(steps, better, random)?;
     let (capacity, mut packing) = (repair.capacity(), repair.dive.packing);
     if packing.place_left(instance, random) > better {
@@ -124,7 +131,7 @@ fn round_placement(
         Guess { classes: &classes, patterns: &patterns, huge: &[], seats: &seats, found_by };
     let highest = patterns.iter().map(|(_, slots)| ticks::peak(&classes.load(slots)));
     let target = highest.fold(target, u64::max);
-    solve_and_round(run, &guess, &homes, target, IfInfeasible::RoundAnyway).map(drop)
+    round_anyway(run, &guess, &homes, target)
 }
 
 /// A slot for each large job, on its machine. Of a small job only the type is kept, as its start.
@@ -166,7 +173,6 @@ pub(super) fn search_and_round(
             seats: &seats,
             found_by: GuessSource::Branching,
         };
-        solve_and_round(run, &guess, &homes, target, IfInfeasible::Refute)
-            .map(|schedule| schedule.is_some())
+        round_or_refute(run, &guess, &homes, target).map(|schedule| schedule.is_some())
     })
 }

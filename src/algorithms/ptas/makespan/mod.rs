@@ -20,7 +20,7 @@ fn worst_case_delta(run: &Run) -> f64 {
     run.eps() / 2.0 / (3 * run.instance.dimensions() + 2) as f64
 }
 
-/// The steps of the first round's dive: so many, and so many for each of up to 100,000 jobs.
+/// The steps of the first round's dive: so many, and so many for each job.
 const STEPS: (usize, usize) = (1_000_000, 3000);
 /// Branch and price starts once its share of a round is so many steps for each job.
 const EXACT_STEPS_PER_JOB: usize = 10_000;
@@ -28,7 +28,7 @@ const EXACT_STEPS_PER_JOB: usize = 10_000;
 /// `ptas`: a first dive, and then rounds that bound by the configuration LP, dive, and search for a
 /// while. They get finer and longer, so in the end the search over guesses runs at the worst-case δ.
 pub(super) fn guided(run: &Run) -> Result<(), Halt> {
-    let (eps, jobs) = (run.eps(), run.instance.jobs());
+    let (eps, jobs) = (run.eps(), run.instance.effective_jobs());
     let area = Area::solve(run, eps / 50.0)?;
     let mut precision = Precision::new(run, worst_case_delta(run));
     let (bounds, mut random) = (MakespanBounding::new(run, &area), run.random(0));
@@ -41,7 +41,7 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
     for effort in Effort::levels() {
         let (delta, is_first) = (precision.delta, effort.level() == 0);
         run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
-        let steps = effort.doubling(STEPS.0 + STEPS.1 * jobs.min(100_000));
+        let steps = effort.doubling(STEPS.0 + STEPS.1 * jobs);
         if let Some(effort) = effort.previous() {
             let resolution = effort.scale(eps / 5.0, 0.6).max(eps / 16.0).min(0.25);
             bounds.raise(

@@ -15,34 +15,80 @@
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::Schedule;
+use crate::model::ticks;
 use crate::proof::powers::margin;
 use crate::steps::slots::guess::{Guess, Home};
 use crate::steps::slots::slot_lp::SlotLp;
+use crate::steps::slots::start::Start;
 
 /// A guess that is rounded anyway is levelled to within this times δ. Less takes more solves.
 const LEVEL_PRECISION: f64 = 0.1;
 
+/// The levels at which such a guess is rounded, as shares of the way from its start's makespan to the target.
+/// A lower level splits more jobs, and their rounding can undo more than it gains.
+const LEVELS: [f64; 4] = [0.0, 0.1, 0.35, 1.0];
+/// With more machines than this, only the first and the last are tried.
+const FEW_MACHINES: usize = 500;
+/// See [`SlotLp::reluctance`]. An overflow costs 1.
+const RELUCTANCE: f64 = 0.3;
+
 /// What to do with a guess whose Slot-LP does not fit the target.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum IfInfeasible {
+enum IfInfeasible {
     Refute,
     RoundAnyway,
 }
 
 /// Solves the Slot-LP until it fits `target`, rounds it and offers the schedule.
 /// Returns `None` instead if the LP's duals prove that it cannot fit.
-pub(super) fn solve_and_round(
+pub(super) fn round_or_refute(
     run: &Run,
     guess: &Guess,
     homes: &[Home],
     target: u64,
-    rule: IfInfeasible,
 ) -> Result<Option<Schedule>, Halt> {
     run.count(Figure::GuessesTried, 1);
-    let unit = target.max(1) as f64;
-    let mut program = run.timed(Phase::SlotLp, || SlotLp::new(guess, homes, unit, 1.0));
+    let program = run.timed(Phase::SlotLp, || SlotLp::new(guess, homes, target.max(1) as f64, 1.0));
+    solve_and_round(run, program, target, IfInfeasible::Refute)
+}
+
+/// Rounds a guess that has seats, whether or not it fits `target`, and offers the schedules. Here the choices that
+/// the paper leaves free are made for low true loads.
+pub(super) fn round_anyway(
+    run: &Run,
+    guess: &Guess,
+    homes: &[Home],
+    target: u64,
+) -> Result<(), Halt> {
+    run.count(Figure::GuessesTried, 1);
+    let start = run.timed(Phase::SlotLp, || Start::new(guess, homes, true));
+    let highest = start.loads.iter().map(|load| ticks::peak(load)).fold(target, u64::max);
+    let is_tried = |share: &&f64| guess.patterns.len() <= FEW_MACHINES || share.fract() == 0.0;
+    let level = |share: &f64| highest - (share * (highest - target) as f64) as u64;
+    let mut levels: Vec<u64> = LEVELS.iter().filter(is_tried).map(level).collect();
+    levels.dedup();
+    for level in levels {
+        let build = || SlotLp::starting_at(guess, homes, &start, level.max(1) as f64, 1.0);
+        let mut program = run.timed(Phase::SlotLp, build);
+        program.reluctance = RELUCTANCE;
+        solve_and_round(run, program, level, IfInfeasible::RoundAnyway)?;
+    }
+    Ok(())
+}
+
+fn solve_and_round(
+    run: &Run,
+    mut program: SlotLp,
+    target: u64,
+    rule: IfInfeasible,
+) -> Result<Option<Schedule>, Halt> {
+    let (guess, homes, unit) = (program.guess, program.homes, program.unit);
     let rows = program.load_rows.concat();
     let capacity = target as f64 / unit;
+    if program.home_loads.iter().all(|load| ticks::peak(load) <= target) {
+        // The start is an optimal vertex.
+        return program.round(run, |_| capacity).map(Some);
+    }
     // Minimising the sum of the overflows relieves all machines at once, where minimising the
     // highest load would take them one by one. So raising the common level costs more.
     let level = program.lp.add_bounded_column(
@@ -104,7 +150,7 @@ mod tests {
         let guess = Guess { classes: &classes, patterns: &patterns, huge: &[], seats, found_by };
 
         let run = Run::new(&instance, Settings::exact(Objective::Makespan), &());
-        solve_and_round(&run, &guess, &homes, 100, IfInfeasible::Refute).unwrap().unwrap();
+        round_or_refute(&run, &guess, &homes, 100).unwrap().unwrap();
         let (makespan, stats) = (run.makespan() as f64, run.finish(Ok(())).stats);
         assert!(makespan == 108.0 || makespan == 112.0);
         for (name, expected) in [

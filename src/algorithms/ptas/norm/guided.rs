@@ -11,7 +11,7 @@ use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::area::NormArea;
 use crate::steps::bounds::NormBounding;
 use crate::steps::bulk::{self, NormSearch};
-use crate::steps::dive::Dive;
+use crate::steps::dive::Root;
 use crate::steps::exact::guesses::{Placement, placement_of};
 use crate::steps::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
 
@@ -69,7 +69,8 @@ pub(super) fn dive_and_round(
         // α·c_max is at least half a type's level, so these jobs are small.
         let (formulation, bounding) = bounds.formulation(delta / 2.0);
         let (run, last) = (bounding.run, bounding.last());
-        let mut packing = Dive::new(formulation, last.as_deref(), effort, random)?.packing;
+        let mut packing =
+            Root::new(formulation, last.as_deref(), effort, random)?.dive(random)?.packing;
         packing.place_left(run.instance, random);
         round_contents(
             run,

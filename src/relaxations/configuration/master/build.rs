@@ -180,7 +180,7 @@ impl<'a> Master<'a> {
         columns.iter_mut().for_each(|column| column.amount *= scale);
         let empty = self.column(pool, &[]).filter(|_| total > 0.0 && scale == 0.0);
         columns.extend(empty.map(|column| Column { amount: total, ..column }));
-        self.lp.blocks.push(Block { total, columns });
+        self.lp.blocks.push(Block { total, columns, idle: None });
     }
 
     /// The patterns of `previous`, cut down to the jobs that the pool may still take. If a branch has

@@ -139,6 +139,8 @@ impl<'a> Master<'a> {
             let mut values = values.into_iter();
             columns.retain(|column| values.next() > Some(worst) || column.amount > 0.0);
         }
+        let is_idle = |column: &Column| self.counts(column).next().is_none();
+        self.lp.blocks[pool].idle = columns.iter().rposition(is_idle);
         self.lp.blocks[pool].columns = columns;
     }
 }

@@ -91,7 +91,7 @@ impl Master<'_> {
         if !std::mem::replace(&mut self.has_patterns, true) {
             run.timed(Phase::Pricing, || self.price(random))?;
             // The first patterns of a pool share no job, and so are nearly a solution.
-            for Block { total, columns } in &mut self.lp.blocks {
+            for Block { total, columns, .. } in &mut self.lp.blocks {
                 let Some((empty, first @ [_, ..])) = columns.split_first_mut() else { continue };
                 let each = (*total / first.len() as f64).min(1.0);
                 empty.amount = (*total - each * first.len() as f64).max(0.0);

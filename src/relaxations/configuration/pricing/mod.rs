@@ -21,7 +21,9 @@ use crate::proof::powers::Tangent;
 
 /// The fewest jobs in a block. More give better patterns, and are slower to search.
 const BLOCK_JOBS: usize = 1024;
-/// The same for the first patterns, which are greedy and cost a pass over their block each.
+/// The jobs in a block where only exchanges are made, whose bit tables make its size cheap.
+const LARGE_BLOCK_JOBS: usize = 16_384;
+/// The fewest for the first patterns, which are greedy and cost a pass over their block each.
 const FIRST_BLOCK_JOBS: usize = 256;
 /// From so many jobs on, exchanges alone find poor patterns in one dimension.
 const LONG_PATTERN: usize = 8;
@@ -124,8 +126,11 @@ impl<'a> Master<'a> {
         used.shuffle(random);
         let wanted = machines.max(2).min(useful.len());
         let length = self.problem.jobs.len() / self.problem.machines();
-        let fewest = if used.len() > 1 { BLOCK_JOBS } else { FIRST_BLOCK_JOBS };
-        let block_jobs = (BLOCK_MACHINES * length).clamp(fewest, MOST_BLOCK_JOBS);
+        let block_jobs = match (used.len() > 1, self.formulation.goal) {
+            (true, Goal::Capacity(_)) if length < LONG_PATTERN => LARGE_BLOCK_JOBS,
+            (true, _) => (BLOCK_MACHINES * length).clamp(BLOCK_JOBS, MOST_BLOCK_JOBS),
+            (false, _) => (BLOCK_MACHINES * length).clamp(FIRST_BLOCK_JOBS, MOST_BLOCK_JOBS),
+        };
         let blocks = useful.len().div_ceil(block_jobs).min(machines);
         if blocks > 1 {
             useful.shuffle(random);
