@@ -41,7 +41,7 @@ pub fn write_assignment(
     out.flush()
 }
 
-fn cost_columns(instance: &Instance) -> Vec<String> {
+pub(super) fn cost_columns(instance: &Instance) -> Vec<String> {
     match (instance.dimension_names(), instance.dimensions()) {
         (Some(names), _) => names.iter().map(|name| format!("cost.{name}")).collect(),
         (None, 1) => vec!["cost".to_owned()],

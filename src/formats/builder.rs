@@ -4,9 +4,11 @@ use std::fmt::{Display, Write};
 
 use super::decimal::Decimal;
 use super::error::{Fault, ReadError, quoted};
-use super::input::{InputFormat, Loaded};
+use super::input::InputFormat;
+use super::loaded::Loaded;
 use super::options::ReadOptions;
 use super::table::{Table, job_label};
+use super::units::Unit;
 use crate::model::instance::InstanceError;
 
 /// Stands for the file in messages.
@@ -46,13 +48,20 @@ impl DecimalBuilder {
         let types = counted.iter().map(|(name, _)| name.clone()).collect();
         let table =
             Table::new(counted, dimensions, options.machines_for(InputFormat::Json).as_ref());
-        let table = table.map_err(|fault| options.blame_the_right_flag(fault).in_file(LABEL))?;
+        let table = table.map_err(|fault| options.refusal(fault, LABEL))?;
         Ok(DecimalBuilder { table, options, types, costs: Vec::new(), text: String::new() })
     }
 
     /// Names each dimension, given its index.
     pub fn dimension_names(&mut self, name: impl FnMut(usize) -> String) -> &mut Self {
-        self.table.dimension_names = Some((0..self.dimensions()).map(name).collect());
+        self.table.name_dimensions((0..self.table.dimensions()).map(name).collect());
+        self
+    }
+
+    /// Takes the unit of all costs from a heading such as `hours` or `time (ms)`, if it names one.
+    /// A deadline or capacity in another unit is then refused.
+    pub fn heading(&mut self, heading: &str) -> &mut Self {
+        self.table.units.fill(Unit::shared_by(&[heading]));
         self
     }
 
@@ -63,19 +72,14 @@ impl DecimalBuilder {
         name: Option<&str>,
         costs: &[Option<C>],
     ) -> Result<&mut Self, ReadError> {
-        let added = self.read(name, costs).and_then(|()| self.table.push(name, &self.costs));
+        let added = self.read(name, costs).and_then(|()| self.table.push(name, &self.costs, 1));
         added.map_err(|fault| fault.in_file(LABEL))?;
         Ok(self)
     }
 
     /// The finished instance. Costs that have too many digits are rounded down, with a warning.
     pub fn build(self) -> Result<Loaded, ReadError> {
-        let loaded = self.table.finish(&self.options).map_err(|fault| fault.in_file(LABEL))?;
-        Ok(loaded.labelled(LABEL))
-    }
-
-    fn dimensions(&self) -> usize {
-        self.table.width() / self.types.len()
+        self.options.conclude(self.table.finish("numbers", &self.options), LABEL)
     }
 
     fn read<C: AsRef<[N]>, N: Display>(
@@ -83,7 +87,7 @@ impl DecimalBuilder {
         name: Option<&str>,
         costs: &[Option<C>],
     ) -> Result<(), Fault> {
-        let (job, dimensions) = (self.table.jobs(), self.dimensions());
+        let (job, dimensions) = (self.table.jobs(), self.table.dimensions());
         if costs.len() != self.types.len() {
             let (found, expected) = (costs.len(), self.types.len());
             return Err(InstanceError::WrongTypeCount { job, found, expected }.into());

@@ -10,15 +10,27 @@ use super::machines::{find_name, fold};
 use super::units::{Unit, quantity};
 
 /// An exact number in the user's units, parsed from `3600`, `0.5` or, as seconds, `01:00:00`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Amount(pub(super) Decimal);
+#[derive(Debug, Clone, Copy, Eq)]
+pub struct Amount {
+    pub(super) number: Decimal,
+    /// Then it is in seconds, whatever the unit of the costs.
+    pub(super) is_duration: bool,
+}
+
+impl PartialEq for Amount {
+    fn eq(&self, other: &Amount) -> bool {
+        self.number == other.number
+    }
+}
 
 impl FromStr for Amount {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Amount, ParseError> {
         let text = text.trim();
-        let number = match Duration::parse(text) {
+        let duration = Duration::parse(text);
+        let is_duration = duration.is_some();
+        let number = match duration {
             Some(duration) => duration.seconds(text).map_err(ParseError)?,
             None => {
                 Decimal::parse(text).ok().filter(|number| !number.truncated).ok_or_else(|| {
@@ -27,13 +39,13 @@ impl FromStr for Amount {
                 })?
             }
         };
-        Ok(Amount(number))
+        Ok(Amount { number, is_duration })
     }
 }
 
 impl fmt::Display for Amount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.number.fmt(f)
     }
 }
 
@@ -52,7 +64,7 @@ impl FromStr for Capacity {
             let (name, amount) = entry.rsplit_once('=').unwrap_or(("", entry));
             let example = "as in time=3600,gpu.memory=16000";
             match amount.parse::<Amount>() {
-                Ok(amount) if amount.0.digits > 0 => Ok((name.trim().to_owned(), amount)),
+                Ok(amount) if amount.number.digits > 0 => Ok((name.trim().to_owned(), amount)),
                 Ok(_) => Err(ParseError(format!("{}: give a capacity above 0", quoted(entry)))),
                 Err(ParseError(cause)) => Err(ParseError(format!("{cause}, {example}"))),
             }
@@ -77,36 +89,79 @@ pub(super) struct Axes<'a> {
     pub dimensions: Vec<String>,
     /// Without names, dimensions go by their numbers.
     pub is_named: bool,
+    pub units: &'a [Option<Unit>],
 }
 
 /// The dimension and the type that a capacity is for; `None` is all of them.
 type Scope = (Option<usize>, Option<usize>);
 
 impl Capacity {
+    /// Whether an entry has just this name.
+    pub(super) fn names(&self, name: &str) -> bool {
+        self.0.iter().any(|(other, _)| fold(other) == fold(name))
+    }
+
     /// The capacity by type, then dimension; `None` where none is given.
     pub(super) fn resolve(&self, axes: &Axes) -> Result<Vec<Option<Decimal>>, Fault> {
-        let mut scopes: Vec<(Scope, Decimal)> = Vec::new();
-        for (name, amount) in &self.0 {
+        let mut scopes: Vec<Scope> = Vec::new();
+        for (name, _) in &self.0 {
             let scope = axes.scope(name)?;
-            if scopes.iter().any(|(other, _)| *other == scope) {
+            if scopes.contains(&scope) {
                 let name = quoted(name);
                 return Err(Fault::new(format!("--capacity gives {name} twice; drop one")));
             }
-            scopes.push((scope, amount.0));
+            scopes.push(scope);
         }
         let of = |at: usize| {
             let count = axes.dimensions.len();
             let (dimension, kind) = (Some(at % count), Some(at / count));
             let narrowest_first =
                 [(dimension, kind), (dimension, None), (None, kind), (None, None)];
-            let given = |scope| scopes.iter().find(|(other, _)| *other == scope);
-            narrowest_first.into_iter().find_map(given).map(|(_, amount)| *amount)
+            let given = |scope| scopes.iter().position(|other| *other == scope);
+            let Some(entry) = narrowest_first.into_iter().find_map(given) else { return Ok(None) };
+            let (name, amount) = &self.0[entry];
+            // Only a dimension without a name is found by a name that may have another unit.
+            let is_guessed = !axes.is_named && scopes[entry].0.is_some();
+            let unit = amount.unit().or(Unit::ending(name).filter(|_| is_guessed));
+            axes.check_unit("--capacity", *amount, unit, at % count).map(|()| Some(amount.number))
         };
-        Ok((0..axes.types.len() * axes.dimensions.len()).map(of).collect())
+        (0..axes.types.len() * axes.dimensions.len()).map(of).collect()
+    }
+}
+
+impl Amount {
+    fn unit(self) -> Option<Unit> {
+        self.is_duration.then_some(Unit::SECONDS)
     }
 }
 
 impl Axes<'_> {
+    /// Refuses a duration as the deadline for times that are not in seconds.
+    pub fn check_deadline(&self, deadline: Amount, dimension: usize) -> Result<(), Fault> {
+        let unit = deadline.unit().filter(|_| self.units[dimension].is_some_and(Unit::is_time));
+        self.check_unit("--deadline", deadline, unit, dimension)
+    }
+
+    /// Refuses an amount in another unit than its dimension's. That is known only from a heading,
+    /// which is too little to convert by.
+    fn check_unit(
+        &self,
+        flag: &str,
+        amount: Amount,
+        unit: Option<Unit>,
+        dimension: usize,
+    ) -> Result<(), Fault> {
+        let Some((given, own)) = unit.zip(self.units[dimension]).filter(|(a, b)| a != b) else {
+            return Ok(());
+        };
+        let under = self.is_named.then(|| format!(" in {}", quoted(&self.dimensions[dimension])));
+        Err(Fault::new(format!(
+            "{flag} has {amount} {given}, but the costs{} are in {own}; write it as a plain number \
+             of {own}",
+            under.unwrap_or_default()
+        )))
+    }
+
     /// The refusal for a type and dimension without a capacity.
     pub fn missing(&self, at: usize) -> Fault {
         let count = self.dimensions.len();

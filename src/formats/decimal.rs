@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+
 use super::error::quoted;
 
 /// Significant digits kept. A cost in ticks has at most 16, so any more are rounded off anyway.
@@ -89,6 +92,35 @@ impl Decimal {
         Decimal::parse(&number.to_string()).expect("a u128 is below 1e100")
     }
 
+    /// So many ticks of 10^−`decimals`, up to 10^18.
+    pub fn from_ticks(ticks: u64, decimals: i32) -> Decimal {
+        if ticks == 0 {
+            return Decimal::default();
+        }
+        let (mut digits, mut exponent) = (ticks, -decimals as i16);
+        while digits.is_multiple_of(10) {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        Decimal { digits, exponent, truncated: false }
+    }
+
+    /// The number as a fraction, without any digits that were dropped.
+    pub fn exact(self) -> RBig {
+        power_of_ten(self.exponent.into()) * UBig::from(self.digits)
+    }
+
+    /// The least number within the precision that is not below the true one.
+    pub fn rounded_up(self) -> Decimal {
+        let Some(last) = self.digits.checked_ilog10().filter(|_| self.truncated) else {
+            return self;
+        };
+        let shift = PRECISION - 1 - last;
+        Decimal::from_ticks(
+            self.digits * 10u64.pow(shift) + 1,
+            shift as i32 - i32::from(self.exponent),
+        )
+    }
+
     /// The quotient, rounded down. The divisor is above 0.
     pub fn over(self, divisor: Decimal) -> Decimal {
         let Some(last) = self.digits.checked_ilog10() else { return self };
@@ -143,6 +175,11 @@ impl fmt::Display for Decimal {
             exponent => write!(f, "{}e{exponent}", self.digits),
         }
     }
+}
+
+pub(super) fn power_of_ten(exponent: i32) -> RBig {
+    let power = RBig::from(UBig::from(10u8).pow(exponent.unsigned_abs() as usize));
+    if exponent < 0 { RBig::ONE / power } else { power }
 }
 
 /// Reads a count, which a spreadsheet may have written as `8.0` or `1E+3`.

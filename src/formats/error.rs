@@ -1,5 +1,6 @@
 //! Refusals that name the file, the place and the mend.
 
+use std::collections::TryReserveError;
 use std::fmt;
 
 use crate::model::instance::InstanceError;
@@ -86,6 +87,12 @@ impl From<InstanceError> for Fault {
     }
 }
 
+impl From<TryReserveError> for Fault {
+    fn from(_: TryReserveError) -> Fault {
+        Fault::new("it does not fit in memory; allow more, or split or shrink the instance")
+    }
+}
+
 /// Where `part`, a slice of `text`, starts.
 pub(super) fn offset_in(text: &str, part: &str) -> usize {
     part.as_ptr().addr().saturating_sub(text.as_ptr().addr())
@@ -96,6 +103,21 @@ pub(super) fn quoted(text: &str) -> String {
     match text.char_indices().nth(40) {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
+    }
+}
+
+/// "1 job", "2 jobs".
+pub(super) fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The first few items for a message, and how many more there are.
+pub(super) fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+    let mut items = items.into_iter();
+    let first: Vec<String> = items.by_ref().take(10).map(|item| item.as_ref().into()).collect();
+    match items.count() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
     }
 }
 

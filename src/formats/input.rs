@@ -7,19 +7,18 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::error::{Fault, ParseError, ReadError, quoted, suggestion};
-use super::machines::Machines;
+use super::loaded::Loaded;
 use super::options::ReadOptions;
 use super::table::Table;
 use super::text::decode_text;
 use super::{csv, field, json, workbook};
-use crate::model::instance::Instance;
 use crate::model::limits::MAX_FILE_BYTES;
 
 /// A format that instances are read from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InputFormat {
-    /// The project's own JSON.
+    /// The project's own JSON, or an object of names and numbers.
     Json,
     /// A table: CSV, TSV, or a sheet of an `.xlsx` or `.ods` workbook.
     Csv,
@@ -35,13 +34,19 @@ pub enum InputFormat {
     Chameleon,
     /// Fanjul-Peyro and Ruiz's R||Cmax: `n m 1`, m, then each job's pairs of machine and time.
     RCmax,
+    /// BPPLIB's bin packing: n, the capacity, then n sizes.
+    Bpp,
+    /// BPPLIB's cutting stock: a row count, the capacity, then rows of a size and a demand.
+    Csp,
+    /// Nothing but the jobs' times.
+    Times,
 }
 
 impl InputFormat {
     /// Every format.
     pub fn all() -> &'static [InputFormat] {
-        use InputFormat::{Chameleon, Csv, Etc, Json, List, PCmax, RCmax, Vbp};
-        &[Json, Csv, PCmax, List, Vbp, Etc, Chameleon, RCmax]
+        use InputFormat::{Bpp, Chameleon, Csp, Csv, Etc, Json, List, PCmax, RCmax, Times, Vbp};
+        &[Json, Csv, PCmax, List, Vbp, Etc, Chameleon, RCmax, Bpp, Csp, Times]
     }
 
     /// Its name for `--input-format`.
@@ -55,6 +60,9 @@ impl InputFormat {
             InputFormat::Etc => "etc",
             InputFormat::Chameleon => "chameleon",
             InputFormat::RCmax => "r-cmax",
+            InputFormat::Bpp => "bpp",
+            InputFormat::Csp => "csp",
+            InputFormat::Times => "times",
         }
     }
 }
@@ -80,28 +88,6 @@ impl fmt::Display for InputFormat {
     }
 }
 
-/// An instance, and what its user should know about how it was read.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// The instance.
-    pub instance: Instance,
-    /// What was rounded, guessed or ignored. Each starts with the file's name.
-    pub warnings: Vec<String>,
-    /// The highest makespan that fits, in ticks: the options' deadline, a whole capacity, or the
-    /// bins' capacity in a `.vbp` file.
-    pub deadline: Option<u64>,
-    /// The index of the type that [`ReadOptions::vary`] names.
-    pub varied: Option<usize>,
-}
-
-impl Loaded {
-    pub(super) fn labelled(mut self, label: &str) -> Loaded {
-        self.warnings.iter_mut().for_each(|warning| *warning = format!("{label}: {warning}"));
-        self
-    }
-}
-
 /// Reads an instance from a file in any [`InputFormat`].
 pub fn read_instance(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, ReadError> {
     let path = path.as_ref();
@@ -114,68 +100,63 @@ pub fn parse_instance(
     label: &str,
     options: &ReadOptions,
 ) -> Result<Loaded, ReadError> {
-    match parse(bytes, options) {
-        Ok(loaded) => Ok(loaded.labelled(label)),
-        Err(fault) => Err(options.blame_the_right_flag(fault).in_file(label)),
-    }
+    options.conclude(parse(bytes, options), label)
 }
 
 fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Fault> {
     check_size(bytes.len() as u64)?;
     if workbook::is_zip(bytes) {
-        let sheet = workbook::read(bytes, options.sheet.as_deref())?;
-        let machines = options.machines_for(InputFormat::Csv);
-        let table = csv::read(&sheet.csv, b",", machines.as_ref(), &options.ignore);
-        let mut table = table.map_err(|fault| fault.noting(sheet.warning.as_deref()))?;
-        table.warnings.extend(sheet.warning);
-        return table.finish(options);
+        return workbook::read(bytes, options)?.finish("a workbook", options);
     }
     let decoded = decode_text(bytes);
     check_is_text(bytes, &decoded.text)?;
-    let recognised = || recognise(&decoded.text, options.machines_for(InputFormat::Json).as_ref());
-    let format = options.format.map_or_else(recognised, Ok)?;
+    let (format, doubt) = match options.format {
+        Some(format) => (format, None),
+        None if json::is_json(&decoded.text) => (InputFormat::Json, None),
+        None => field::recognise(&decoded.text, options)?.unwrap_or((InputFormat::Csv, None)),
+    };
     if options.sheet.is_some() {
         return Err(Fault::new("the file is no workbook, and has no sheets; drop --sheet"));
     }
     if !options.ignore.is_empty() && format != InputFormat::Csv {
         return Err(Fault::new(format!("a {format} file has no named columns; drop --ignore")));
     }
-    let is_guess =
-        options.format.is_none() && !matches!(format, InputFormat::Json | InputFormat::Csv);
-    let guess =
-        is_guess.then(|| format!("read as {format}; --input-format chooses another format"));
+    let guess = match format {
+        _ if options.format.is_some() => None,
+        InputFormat::Json | InputFormat::Csv => None,
+        InputFormat::List => Some(
+            "read as list, which starts with m and n; if every number is a job, give \
+             --input-format times"
+                .to_owned(),
+        ),
+        _ => Some(format!("read as {format}; --input-format chooses another format")),
+    };
     let table = read(format, &decoded.text, options);
     let mut table = table.map_err(|fault| fault.noting(guess.as_deref()))?;
-    table.warnings.extend(decoded.warning);
-    table.finish(options)
+    table.warnings.extend(doubt.into_iter().chain(decoded.warning));
+    table.finish(format.name(), options)
 }
 
 fn read(format: InputFormat, text: &str, options: &ReadOptions) -> Result<Table, Fault> {
     let machines = options.machines_for(format);
     let machines = machines.as_ref();
     match format {
+        InputFormat::Json if json::times::is_object_of_times(text) => {
+            json::times::read(text, options.machines_for(InputFormat::Times).as_ref())
+        }
         InputFormat::Json => json::instance::read(text, machines),
-        InputFormat::Csv => csv::read(text, csv::SEPARATORS, machines, &options.ignore),
+        InputFormat::Csv => csv::read(text, csv::SEPARATORS, options),
         InputFormat::PCmax => field::identical::read_p_cmax(text, machines),
         InputFormat::List => field::identical::read_list(text, machines),
+        InputFormat::Times => field::identical::read_times(text, machines),
         InputFormat::Vbp => field::vbp::read(text, machines),
+        InputFormat::Bpp | InputFormat::Csp => {
+            field::bpplib::read(text, machines, format == InputFormat::Csp)
+        }
         InputFormat::Etc => field::etc::read(text, machines, options.format.is_some()),
         InputFormat::Chameleon => field::chameleon::read(text, machines),
         InputFormat::RCmax => field::unrelated::read(text, machines),
     }
-}
-
-fn recognise(text: &str, machines: Option<&Machines>) -> Result<InputFormat, Fault> {
-    // JSON below a comment or in a list is still JSON, and is best refused as that.
-    let is_preamble = |line: &&str| {
-        line.is_empty() || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark))
-    };
-    let first = text.lines().map(str::trim).find(|line| !is_preamble(line)).unwrap_or_default();
-    let opening = first.trim_start_matches(['[', ' ']);
-    if opening.starts_with('{') || opening.is_empty() && !first.is_empty() {
-        return Ok(InputFormat::Json);
-    }
-    Ok(field::recognise(text, machines)?.unwrap_or(InputFormat::Csv))
 }
 
 fn check_is_text(bytes: &[u8], text: &str) -> Result<(), Fault> {
@@ -196,12 +177,12 @@ fn check_is_text(bytes: &[u8], text: &str) -> Result<(), Fault> {
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, ReadError> {
     let path = path.as_ref();
     let unreadable = |error| Fault::new(format!("cannot be read: {error}; check the path"));
-    let read = || {
+    let read = || -> Result<Vec<u8>, Fault> {
         let file = File::open(path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
         check_size(size)?;
         let mut bytes = Vec::new();
-        bytes.try_reserve_exact(size as usize).map_err(|_| Fault::new("does not fit in memory"))?;
+        bytes.try_reserve_exact(size as usize)?;
         // A pipe has no size to ask for.
         file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         check_size(bytes.len() as u64).map(|()| bytes)

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
-use super::text::narrow;
+use super::text::{composed, narrow};
 
 /// Machine counts for a file that has none, in place of its own, or for a generator.
 /// Parsed from `cpu=8,gpu=2` or `20`.
@@ -64,6 +64,14 @@ pub(super) fn named_types(machines: Option<&Machines>) -> Vec<&str> {
 /// A machine type as a file has it: a name, and perhaps a count.
 pub(super) type FileType = (String, Option<usize>);
 
+/// The one type of an input that has no names: it takes the user's name for it, if there is one.
+pub(super) fn only_type(count: Option<usize>, given: Option<&Machines>) -> Vec<FileType> {
+    match given {
+        Some(Machines::PerType(counts)) if counts.len() == 1 => vec![(counts[0].0.clone(), count)],
+        _ => vec![("machine".to_owned(), count)],
+    }
+}
+
 /// Settles each type's count from the file's own and the `given` ones.
 pub(super) fn resolve(
     mut types: Vec<FileType>,
@@ -118,8 +126,10 @@ pub(super) fn find_name<S: AsRef<str>>(names: &[S], name: &str) -> Option<usize>
     })
 }
 
-/// A name without the differences that people do not mean: letter case, width and spacing.
+/// A name without the differences that people do not mean: letter case, width, spacing, and how
+/// accents are encoded.
 pub(super) fn fold(name: &str) -> String {
+    let name = composed(name);
     let letters = name.chars().map(narrow).filter(|&c| !c.is_whitespace() && c != '_');
     letters.flat_map(char::to_lowercase).collect()
 }

@@ -1,10 +1,10 @@
 //! What the user says about a file.
 
 use super::capacity::{Amount, Capacity};
-use super::error::{Fault, quoted, suggestion};
+use super::error::{Fault, ReadError, quoted, suggestion};
 use super::input::InputFormat;
+use super::loaded::Loaded;
 use super::machines::{Machines, find_name, fold};
-use crate::model::instance::Instance;
 
 /// What the user says about a file. Start from the default and set the fields.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
@@ -21,11 +21,11 @@ pub struct ReadOptions {
     /// Turns every cost into a share of its machine's capacity.
     pub capacity: Option<Capacity>,
     /// For sizing: the type whose count is sought, and so need not be given. An empty name stands
-    /// for the only type. See [`Loaded::varied`](super::Loaded::varied).
+    /// for the only type. See [`Loaded::varied`].
     pub vary: Option<String>,
     /// For sizing: the highest load allowed. Beside `capacity` it is the capacity of each dimension
     /// that has none, or if all have one, the highest share. See
-    /// [`Loaded::deadline`](super::Loaded::deadline).
+    /// [`Loaded::deadline`].
     pub deadline: Option<Amount>,
 }
 
@@ -36,7 +36,8 @@ impl ReadOptions {
         let mut counts = match &self.machines {
             Some(Machines::Total(total)) => return Some(Machines::Total(1.max(*total))),
             None if varied.is_empty() => {
-                let has_no_counts = matches!(format, InputFormat::Csv | InputFormat::Vbp);
+                use InputFormat::{Bpp, Csp, Csv, Times, Vbp};
+                let has_no_counts = matches!(format, Csv | Times | Vbp | Bpp | Csp);
                 return has_no_counts.then_some(Machines::Total(1));
             }
             None => Vec::new(),
@@ -50,19 +51,32 @@ impl ReadOptions {
         Some(Machines::PerType(counts))
     }
 
-    /// Readers take the varied type for one of `--machines`, and would blame that flag.
-    pub(super) fn blame_the_right_flag(&self, mut fault: Fault) -> Fault {
+    /// Puts the input's `label` before all that is said about it.
+    pub(super) fn conclude(
+        &self,
+        read: Result<Loaded, Fault>,
+        label: &str,
+    ) -> Result<Loaded, ReadError> {
+        let mut loaded = read.map_err(|fault| self.refusal(fault, label))?;
+        for line in loaded.warnings.iter_mut().chain([&mut loaded.description]) {
+            *line = format!("{label}: {line}");
+        }
+        Ok(loaded)
+    }
+
+    pub(super) fn refusal(&self, mut fault: Fault, label: &str) -> ReadError {
+        // Readers take the varied type for one of `--machines`, and would blame that flag.
         if let Some(varied) = self.vary.as_deref().map(quoted) {
             let [wrong, right] =
                 ["machines", "vary"].map(|flag| format!("--{flag} names {varied}"));
             fault.message = fault.message.replace(&wrong, &right);
         }
-        fault
+        fault.in_file(label)
     }
 
-    pub(super) fn varied_type(&self, instance: &Instance) -> Result<Option<usize>, Fault> {
+    pub(super) fn varied_type(&self, types: &[(String, usize)]) -> Result<Option<usize>, Fault> {
         let Some(varied) = &self.vary else { return Ok(None) };
-        let names: Vec<&str> = instance.types().iter().map(|kind| kind.name.as_str()).collect();
+        let names: Vec<&str> = types.iter().map(|(name, _)| name.as_str()).collect();
         let kind = find_name(&names, varied).or((names.len() == 1).then_some(0));
         kind.map(Some).ok_or_else(|| {
             let mend = suggestion(varied, &names);

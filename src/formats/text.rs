@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 /// The text of a file.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,6 +36,11 @@ pub(super) fn narrow(c: char) -> char {
         '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
         _ => c,
     }
+}
+
+/// The text with each accent joined to its letter; macOS writes the two apart.
+pub(super) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
 }
 
 type Guess<'a> = (Cow<'a, str>, Option<String>);

@@ -1,5 +1,7 @@
 //! What the words in a column's name say about its numbers.
 
+use std::fmt;
+
 /// What a column measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Quantity {
@@ -8,26 +10,26 @@ pub(super) enum Quantity {
     Other,
 }
 
-/// Each unit's spellings.
+/// Each unit's spellings. The first is for messages.
 const UNITS: &[(Quantity, &str)] = &[
-    (Quantity::Time, "ns nanoseconds"),
-    (Quantity::Time, "us µs μs usec microseconds"),
-    (Quantity::Time, "ms msec millis milliseconds"),
-    (Quantity::Time, "s sec secs second seconds sek sekunden hh:mm:ss h:mm:ss"),
-    (Quantity::Time, "min mins minute minutes minuten"),
-    (Quantity::Time, "h hr hrs hour hours stunden"),
-    (Quantity::Time, "d day days"),
-    (Quantity::Memory, "byte bytes"),
-    (Quantity::Memory, "kb kib kilobytes"),
-    (Quantity::Memory, "mb mib megabytes"),
-    (Quantity::Memory, "gb gib gigabytes"),
-    (Quantity::Memory, "tb tib terabytes"),
-    (Quantity::Other, "w watt watts"),
-    (Quantity::Other, "j joule joules"),
+    (Quantity::Time, "seconds s sec secs second sek sekunden hh:mm:ss h:mm:ss"),
+    (Quantity::Time, "nanoseconds ns"),
+    (Quantity::Time, "microseconds us µs μs usec"),
+    (Quantity::Time, "milliseconds ms msec millis"),
+    (Quantity::Time, "minutes min mins minute minuten"),
+    (Quantity::Time, "hours h hr hrs hour stunden"),
+    (Quantity::Time, "days d day"),
+    (Quantity::Memory, "bytes byte"),
+    (Quantity::Memory, "kilobytes kb kib"),
+    (Quantity::Memory, "megabytes mb mib"),
+    (Quantity::Memory, "gigabytes gb gib"),
+    (Quantity::Memory, "terabytes tb tib"),
+    (Quantity::Other, "watts w watt"),
+    (Quantity::Other, "joules j joule"),
     (Quantity::Other, "kwh"),
     (Quantity::Other, "cores"),
     (Quantity::Other, "cycles"),
-    (Quantity::Other, "% percent"),
+    (Quantity::Other, "percent %"),
 ];
 
 const QUANTITIES: &[(Quantity, &str)] = &[
@@ -45,9 +47,11 @@ const QUALIFIERS: &str = "in run wall exec execution total peak max mean avg med
 pub(super) struct Unit(usize);
 
 impl Unit {
-    /// Whether a duration, which is read as seconds, agrees with this unit.
-    pub fn is_seconds(self) -> bool {
-        is_among(UNITS[self.0].1, "seconds")
+    /// What a duration is read in.
+    pub const SECONDS: Unit = Unit(0);
+
+    pub fn is_time(self) -> bool {
+        UNITS[self.0].0 == Quantity::Time
     }
 
     /// The unit that is all of `text`, as in `ms` or `[MB]`.
@@ -60,6 +64,22 @@ impl Unit {
     /// The unit that a name ends in, as in `mem_mb` or `gpu (s)`.
     pub fn ending(name: &str) -> Option<Unit> {
         Unit::parse(words(name).last()?)
+    }
+
+    /// The unit of one dimension's columns: the one that all their names end in, or else one that
+    /// a name spells out, as `hours per run` does.
+    pub fn shared_by(names: &[&str]) -> Option<Unit> {
+        let all_end_in = |unit: &Unit| names.iter().all(|name| Unit::ending(name) == Some(*unit));
+        let long_words = || names.iter().flat_map(|name| words(name)).filter(|word| word.len() > 3);
+        Unit::ending(names.first()?)
+            .filter(all_end_in)
+            .or_else(|| long_words().find_map(Unit::parse))
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(UNITS[self.0].1.split(' ').next().unwrap_or_default())
     }
 }
 

@@ -31,6 +31,8 @@ pub enum VerifyError {
     Certificate(CertificateError),
     #[error("the lower bound is given as {bound}, but its certificate proves only {certified}")]
     BoundAboveCertificate { bound: Value, certified: Value },
+    #[error("{0}")]
+    Claim(String),
 }
 
 /// What [`verify`] has established. It prints as a few lines for people.
@@ -43,9 +45,8 @@ pub struct Verified {
     pub lower_bound: Option<Value>,
     /// The bound that a checked certificate proves.
     pub certified_bound: Option<Value>,
-    status: Option<Status>,
-    norm: Option<f64>,
-    eps: Option<f64>,
+    /// Each after its heading.
+    lines: Vec<(&'static str, String)>,
 }
 
 /// Checks the schedule, the objective, the status, the bound and its certificate.
@@ -63,7 +64,7 @@ pub fn verify_until(
     solution: &Solution,
     mut stop: impl FnMut() -> bool,
 ) -> Result<Verified, VerifyError> {
-    let &Solution { status, norm, eps, lower_bound, .. } = solution;
+    let &Solution { status, norm, lower_bound, .. } = solution;
     let objective = checked_objective(instance, solution)?;
     if let Some((bound, objective)) = lower_bound.zip(objective)
         && exceeds(bound, objective, norm)
@@ -75,7 +76,9 @@ pub fn verify_until(
             .map_err(|reason| VerifyError::Status { status, reason })?;
     }
     let certified_bound = certified_bound(instance, solution, &mut stop)?;
-    Ok(Verified { objective, lower_bound, certified_bound, status, norm, eps })
+    let mut verified = Verified { objective, lower_bound, certified_bound, lines: Vec::new() };
+    verified.describe(solution);
+    Ok(verified)
 }
 
 fn checked_objective(
@@ -175,17 +178,49 @@ fn exceeds(a: Value, b: Value, norm: Option<f64>) -> bool {
 }
 
 impl Verified {
-    fn is_certified(&self) -> bool {
-        let bounds = self.lower_bound.zip(self.certified_bound);
-        bounds.is_some_and(|(bound, certified)| !exceeds(bound, certified, self.norm))
+    /// Nothing so far.
+    pub(super) fn nothing() -> Verified {
+        Verified { objective: None, lower_bound: None, certified_bound: None, lines: Vec::new() }
     }
 
-    fn describe_bound(&self) -> String {
+    /// Adds a line, in place of any with that heading.
+    pub(super) fn say(&mut self, heading: &'static str, verdict: String) {
+        self.lines.retain(|(other, _)| *other != heading);
+        self.lines.push((heading, verdict));
+    }
+
+    /// Drops the lines with other headings.
+    pub(super) fn keep(&mut self, headings: &[&str]) {
+        self.lines.retain(|(heading, _)| headings.contains(heading));
+    }
+
+    fn describe(&mut self, &Solution { status, norm, eps, .. }: &Solution) {
+        let schedule = match (self.objective, norm) {
+            (None, _) => "none".to_owned(),
+            (Some(value), None) => format!("valid, makespan {value}"),
+            (Some(value), Some(p)) => format!("valid, L{p} norm {value}"),
+        };
+        let bounds = self.lower_bound.zip(self.certified_bound);
+        let is_certified =
+            bounds.is_some_and(|(bound, certified)| !exceeds(bound, certified, norm));
+        self.say("schedule", schedule);
+        self.say("lower bound", self.describe_bound(is_certified));
+        let Some(status) = status else { return };
+        let verdict = match (status, eps) {
+            (Status::WithinEps, None) => ", NOT checked: the file gives no eps",
+            (Status::Optimal | Status::WithinEps, _) if is_certified => ", proved",
+            (Status::Optimal | Status::WithinEps, _) => ", if the lower bound holds",
+            _ => "",
+        };
+        self.say("status", format!("{status}{verdict}"));
+    }
+
+    fn describe_bound(&self, is_certified: bool) -> String {
         let unchecked = "CBC, outside solvers and a search over guesses give none";
         match (self.lower_bound, self.certified_bound) {
             (None, None) => "none claimed".to_owned(),
             (None, Some(certified)) => format!("none claimed; the certificate proves {certified}"),
-            (Some(bound), _) if self.is_certified() => {
+            (Some(bound), _) if is_certified => {
                 format!("{bound}, proved by its certificate")
             }
             (Some(bound), None) => format!("{bound}, NOT checked: no certificate ({unchecked})"),
@@ -199,21 +234,8 @@ impl Verified {
 
 impl fmt::Display for Verified {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.objective, self.norm) {
-            (None, _) => writeln!(f, "schedule:    none")?,
-            (Some(value), None) => writeln!(f, "schedule:    valid, makespan {value}")?,
-            (Some(value), Some(p)) => writeln!(f, "schedule:    valid, L{p} norm {value}")?,
-        }
-        write!(f, "lower bound: {}", self.describe_bound())?;
-        let Some(status) = self.status else { return Ok(()) };
-        write!(f, "\nstatus:      {status}")?;
-        match (status, self.eps) {
-            (Status::WithinEps, None) => f.write_str(", NOT checked: the file gives no eps"),
-            (Status::Optimal | Status::WithinEps, _) if self.is_certified() => {
-                f.write_str(", proved")
-            }
-            (Status::Optimal | Status::WithinEps, _) => f.write_str(", if the lower bound holds"),
-            _ => Ok(()),
-        }
+        let line =
+            |(heading, verdict): &(&str, String)| format!("{:13}{verdict}", format!("{heading}:"));
+        f.write_str(&self.lines.iter().map(line).collect::<Vec<_>>().join("\n"))
     }
 }

@@ -1,8 +1,9 @@
 //! Sorts the columns of costs into types and dimensions.
 
-use super::names::{DIVIDERS, cuts, is_attribute};
-use super::summary::Statistic;
-use crate::formats::error::{Fault, quoted, shell_word, suggestion};
+use super::advice::{Uncounted, no_count};
+use super::names::{DIVIDERS, cuts, is_hardware};
+use crate::formats::capacity::Capacity;
+use crate::formats::error::{Fault, quoted, suggestion};
 use crate::formats::machines::{Machines, advice, fold, named_types};
 use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::units::{is_among, quantity};
@@ -44,6 +45,7 @@ impl Grid {
         names: &[String],
         costs: &[usize],
         machines: Option<&Machines>,
+        capacity: Option<&Capacity>,
     ) -> Result<Grid, Fault> {
         let named = named_types(machines);
         let headings = || costs.iter().map(|&column| unescape_cell(&names[column]));
@@ -52,7 +54,12 @@ impl Grid {
         let split = |name| if is_plain { (name, "") } else { split(name, &named, costs.len() > 1) };
         let cells = Cells::new(headings().map(split).zip(costs.iter().copied()))?;
         let unknown = named.iter().find(|kind| !cells.types.folded.contains(&fold(kind)));
-        let is_resource = |name: &str| quantity(name).is_some();
+        // A capacity may be that of a type too, so several processors alone are no dimensions.
+        let is_capacity = costs.len() > 1 && !(named.is_empty() && headings().all(is_hardware));
+        let capacity = capacity.filter(|_| is_capacity);
+        let is_resource = |name: &str| {
+            quantity(name).is_some() || capacity.is_some_and(|given| given.names(name))
+        };
         // Beside `memory`, a lone `cpu` is one more resource of the same machines.
         let is_one_type = match headings().filter(|name| !is_resource(name)).collect::<Vec<_>>()[..]
         {
@@ -62,7 +69,7 @@ impl Grid {
             _ => false,
         };
         match (machines, unknown) {
-            (None | Some(Machines::Total(_)), _) if is_one_type && costs.len() > 1 => {
+            (None | Some(Machines::Total(_)), _) if is_one_type => {
                 return Grid::of_one_type(names, costs, "machine");
             }
             (_, Some(kind)) if named.len() == 1 && is_one_type => {
@@ -78,7 +85,7 @@ impl Grid {
         let has_doubtful_points = named.is_empty()
             && cells.dimensions.names.len() > 1
             && !cells.dimensions.names.iter().any(|name| is_resource(name));
-        let grid = cells.check_counts(machines).and_then(|()| cells.into_grid(names));
+        let grid = cells.check_counts(machines, capacity).and_then(|()| cells.into_grid(names));
         grid.map_err(|mut fault| {
             if has_doubtful_points {
                 fault.message += &format!("; or, if each column is a type, {}", advice(headings()));
@@ -104,6 +111,11 @@ impl Grid {
     pub fn dimensions(&self) -> usize {
         self.columns.len() / self.types.len()
     }
+
+    /// A dimension's column on each type.
+    pub fn columns_of(&self, dimension: usize) -> impl Iterator<Item = usize> {
+        self.columns.iter().copied().skip(dimension).step_by(self.dimensions())
+    }
 }
 
 /// A grid that may yet have holes. A plain column has the dimension "".
@@ -126,54 +138,27 @@ impl Cells {
         Ok(all)
     }
 
-    /// A column of numbers need not be a machine type, so the advice must not make it one.
-    fn check_counts(&self, machines: Option<&Machines>) -> Result<(), Fault> {
-        let named: Vec<String> = named_types(machines).into_iter().map(fold).collect();
+    fn check_counts(
+        &self,
+        machines: Option<&Machines>,
+        capacity: Option<&Capacity>,
+    ) -> Result<(), Fault> {
+        let named = named_types(machines);
+        let folded: Vec<String> = named.iter().map(|kind| fold(kind)).collect();
         let all = self.types.names.iter().map(String::as_str);
-        let uncounted: Vec<&str> = all.filter(|name| !named.contains(&fold(name))).collect();
-        if uncounted.is_empty() || self.types.names.len() == 1 && machines.is_some() {
-            return Ok(());
-        }
-        let is_no_type = |name: &&str| {
-            quantity(name).is_some() || is_attribute(name) || Statistic::named(name).is_some()
-        };
-        let (others, types): (Vec<&str>, Vec<&str>) =
-            uncounted.iter().copied().partition(is_no_type);
-        let ignore = |names: &[&str]| format!("--ignore {}", shell_word(&names.join(",")));
-        let counts = types.iter().take(16).map(|name| format!("{name}=N")).collect::<Vec<_>>();
-        let counts = shell_word(&counts.join(","));
-        let and_ignore =
-            if others.is_empty() { String::new() } else { format!(" {}", ignore(&others)) };
-        let cause = format!(
-            "the file does not say how many machines type {} has",
-            quoted(types.first().unwrap_or(&uncounted[0]))
-        );
-        Err(Fault::new(match (named.is_empty(), types.is_empty()) {
-            _ if self.types.names.len() == 1 => format!("{cause}; give --machines N"),
-            (true, true) => {
-                let is_cost = |name: &&str| quantity(name).is_some();
-                let cost = others.iter().position(is_cost).unwrap_or(0);
-                let rest = [&others[..cost], &others[cost + 1..]].concat();
-                let (cost, ignore) = (quoted(others[cost]), ignore(&rest));
-                format!(
-                    "no column is a machine type; to read {cost} alone, give --machines N {ignore}"
-                )
+        let uncounted: Vec<&str> = all.filter(|name| !folded.contains(&fold(name))).collect();
+        match &self.types.names[..] {
+            _ if uncounted.is_empty() => Ok(()),
+            [_] if machines.is_some() => Ok(()),
+            [only] => Err(Fault::new(format!("{}; give --machines N", no_count(only)))),
+            // With dimensions of their own, they are types whatever their names.
+            _ if named.is_empty() && !self.dimensions.folded.contains(&String::new()) => {
+                let flag = advice(uncounted.iter().copied());
+                Err(Fault::new(format!("{}; give {flag}", no_count(uncounted[0]))))
             }
-            (true, false) => format!(
-                "{cause}; give {}{and_ignore}, and move any column that is no machine type from \
-                 --machines to --ignore",
-                advice(types.iter().copied())
-            ),
-            (false, true) => format!(
-                "the column {} seems to be no machine type; add{and_ignore}, or if it is a \
-                 dimension, give each type a column type.dimension for it",
-                quoted(others[0])
-            ),
-            (false, false) => format!(
-                "{cause}; if it is no machine type, add {}; if it is one, add {counts} to --machines",
-                ignore(&uncounted)
-            ),
-        }))
+            _ if named.is_empty() => Err(Uncounted::new(uncounted, capacity).alone()),
+            _ => Err(Uncounted::new(uncounted, capacity).beside(&named)),
+        }
     }
 
     fn into_grid(self, names: &[String]) -> Result<Grid, Fault> {

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::levels;
 use super::names::{is_job_column, is_of_type};
 use super::numbers::is_value;
 use super::rows::{Body, Rows};
@@ -55,6 +56,7 @@ pub(super) fn find<'a>(
     let (_, mut header) = best.ok_or_else(|| {
         Fault::new("there is no header row; start the table with one such as job,cpu,gpu")
     })?;
+    header.join_levels(start, &types);
     if header.rows_above > 0 {
         let line = header.line_at(header.offset);
         header.warnings.push(format!("line {line} is the header; the text above it was skipped"));
@@ -138,6 +140,36 @@ impl Header<'_> {
 
     fn line_at(&self, offset: usize) -> usize {
         1 + self.body.text[..offset].matches('\n').count()
+    }
+
+    /// Makes one header of this row and the next, or of the one before, if they are its two levels.
+    /// The table's rows begin at `start`.
+    fn join_levels(&mut self, start: usize, types: &[&str]) {
+        let row_after = |start: usize, skipped: usize| {
+            let mut rows = Rows::new(Body { start, ..self.body });
+            (0..skipped).for_each(|_| _ = rows.next_row());
+            let row = rows.next_row()?;
+            Some((row.cells().map(str::to_owned).collect::<Vec<_>>(), row.offset, row.end))
+        };
+        let with_next = row_after(self.body.start, 0).and_then(|(lower, _, end)| {
+            Some((levels::joined(&self.names, &lower, types)?, self.offset, end))
+        });
+        let with_last = || {
+            let (upper, offset, _) = row_after(start, self.rows_above.checked_sub(1)?)?;
+            Some((levels::joined(&upper, &self.names, types)?, offset, self.body.start))
+        };
+        let Some((mut names, offset, mut end)) = with_next.or_else(with_last) else { return };
+        // pandas gives the name of its index a row of its own.
+        if let Some((cells, _, after)) = row_after(end, 0)
+            && cells[1..].iter().all(String::is_empty)
+            && (names[0].is_empty() || is_job_column(&cells[0]))
+        {
+            (names[0], end) = (cells[0].clone(), after);
+        }
+        self.rows_above -= usize::from(offset != self.offset);
+        (self.names, self.offset, self.body.start) = (names, offset, end);
+        let line = self.line_at(offset);
+        self.warnings.push(format!("the header on line {line} has two rows: types and dimensions"));
     }
 
     /// Moves a row such as `,s,MB` from the body into the header.

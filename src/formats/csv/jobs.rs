@@ -1,4 +1,4 @@
-//! Collects a table's records: leaves out summaries, and makes the copies that counts ask for.
+//! Collects a table's records: leaves out those that are summaries.
 
 use std::collections::VecDeque;
 
@@ -9,18 +9,13 @@ use super::summary::{Label, Statistic, is_near};
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::table::Table;
-use crate::model::limits::MAX_FILE_BYTES;
 
 /// A footer has at most this many rows.
 const MAX_FOOTER: usize = 16;
 
 pub(super) struct Jobs<'a> {
     text: &'a str,
-    /// Has each row once, until the end.
     table: Table,
-    copies: Vec<usize>,
-    all_copies: usize,
-    name_bytes: u64,
     /// Rows that are named like summaries. They are the footer unless a job follows.
     held: VecDeque<(Label, Record)>,
     /// By column: of the jobs, and of the summaries too, which a careless total includes.
@@ -34,9 +29,6 @@ impl<'a> Jobs<'a> {
             text,
             sums: [vec![0.0; table.width()], vec![0.0; table.width()]],
             table,
-            copies: Vec::new(),
-            all_copies: 0,
-            name_bytes: 0,
             held: VecDeque::new(),
             last_row_is_sum: false,
         }
@@ -59,12 +51,9 @@ impl<'a> Jobs<'a> {
 
     pub fn finish(mut self) -> Result<Table, Fault> {
         self.release(0, true)?;
-        if self.last_row_is_sum && self.table.jobs() > 3 {
+        if self.last_row_is_sum && self.table.rows() > 3 {
             let mend = "it was read as a job, so delete it if it is a total";
             self.table.warnings.push(format!("the last row is the sum of those above it; {mend}"));
-        }
-        if self.copies.iter().any(|&copies| copies != 1) {
-            self.table.repeat(&self.copies);
         }
         Ok(self.table)
     }
@@ -90,7 +79,10 @@ impl<'a> Jobs<'a> {
             }
             self.last_row_is_sum = false;
             match is_summary {
-                true => add(&mut self.sums[1], &record.costs),
+                true => {
+                    add(&mut self.sums[1], &record.costs);
+                    self.table.left_out.push(format!("the row {}", quoted(&text)));
+                }
                 false => self.push(record)?,
             }
         }
@@ -106,19 +98,19 @@ impl<'a> Jobs<'a> {
 
     fn is_statistic(&self, statistic: Statistic, costs: &[Option<Decimal>]) -> bool {
         let is_shown = |(column, cost): (usize, &Option<Decimal>)| {
-            let values = self.table.column(column).zip(&self.copies);
-            let values = values.filter_map(|(value, &copies)| Some((value?.approximate(), copies)));
+            let values =
+                self.table.column(column).map(|(cost, copies)| (cost.approximate(), copies));
             cost.is_none_or(|cost| statistic.is_shown_by(cost, &mut values.collect::<Vec<_>>()))
         };
         // Of one row, nearly every statistic is that row, so an equal job would pass for one.
         let fewest_rows = if statistic == Statistic::Mean { 1 } else { 2 };
-        self.table.jobs() >= fewest_rows && costs.iter().enumerate().all(is_shown)
+        self.table.rows() >= fewest_rows && costs.iter().enumerate().all(is_shown)
     }
 
     /// Whether the jobs are so alike that one more may well equal their statistic.
     fn may_match_by_chance(&self, statistic: Statistic) -> bool {
         let different_values = |column| {
-            let values = self.table.column(column).flatten().map(Decimal::approximate);
+            let values = self.table.column(column).map(|(cost, _)| cost.approximate());
             values.map(f64::to_bits).collect::<FxHashSet<_>>().len()
         };
         (0..self.table.width()).all(|column| different_values(column) < statistic.fewest_values())
@@ -126,17 +118,7 @@ impl<'a> Jobs<'a> {
 
     fn push(&mut self, record: Record) -> Result<(), Fault> {
         let Record { name, copies, costs, offset, .. } = record;
-        let pushed = copies.and_then(|copies| {
-            self.all_copies = self.all_copies.saturating_add(copies);
-            self.table.check_jobs(self.all_copies)?;
-            self.name_bytes += (copies * name.as_ref().map_or(0, String::len)) as u64;
-            if self.name_bytes > MAX_FILE_BYTES {
-                let limit = format!("the limit of {} GiB", MAX_FILE_BYTES >> 30);
-                return Err(Fault::new(format!("the copies' names exceed {limit}; shorten them")));
-            }
-            self.copies.push(copies);
-            self.table.push(name.as_deref(), &costs)
-        });
+        let pushed = copies.and_then(|copies| self.table.push(name.as_deref(), &costs, copies));
         self.sums.iter_mut().for_each(|sums| add(sums, &costs));
         pushed.map_err(|fault| fault.on_line_at(self.text, offset))
     }

@@ -9,7 +9,7 @@ use super::records::{Record, Records};
 use crate::formats::error::{Fault, quoted, shell_word};
 use crate::formats::machines::Machines;
 use crate::formats::table::Table;
-use crate::formats::text::narrow;
+use crate::formats::text::{composed, narrow};
 use crate::model::limits::MAX_TYPES;
 
 pub(super) struct Long<'a> {
@@ -21,6 +21,8 @@ pub(super) struct Long<'a> {
     types: Axis,
     /// Each row with the numbers of its job and its type. A job has that of its first row.
     rows: Vec<(usize, usize, Record)>,
+    /// The labels of rows that name no type.
+    summaries: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -34,11 +36,15 @@ impl<'a> Long<'a> {
             dimensions: records.layout.columns.costs.len(),
             types: Axis::default(),
             rows: Vec::new(),
+            summaries: Vec::new(),
             warnings: Vec::new(),
         };
         while let Some(record) = records.next_record()? {
             let offset = record.offset;
             long.add(record).map_err(|fault| fault.on_line_at(long.text, offset))?;
+        }
+        for kind in &records.slurm.tried_types {
+            long.types.index(kind, "machine types", MAX_TYPES)?;
         }
         long.number_jobs();
         long.rows.sort_by_key(|(job, ..)| *job);
@@ -57,9 +63,10 @@ impl<'a> Long<'a> {
             };
             self.rows.iter().enumerate().map(number).collect::<Vec<usize>>()
         };
-        let exact = numbered(str::to_owned);
-        let loose =
-            numbered(|name| name.chars().map(narrow).flat_map(char::to_lowercase).collect());
+        let exact = numbered(|name| composed(name).into_owned());
+        let loose = numbered(|name| {
+            composed(name).chars().map(narrow).flat_map(char::to_lowercase).collect()
+        });
         let mut seen = FxHashSet::default();
         let is_loose = loose != exact
             && loose.iter().zip(&self.rows).all(|(job, row)| seen.insert((job, row.1)));
@@ -73,8 +80,7 @@ impl<'a> Long<'a> {
     fn add(&mut self, record: Record) -> Result<(), Fault> {
         let column = || quoted(&self.names[self.type_column]);
         if let (Some(label), "") = (&record.label, record.kind.as_str()) {
-            let warning = format!("the row {} names no type, and was skipped", quoted(&label.text));
-            self.warnings.extend((self.warnings.len() < 10).then_some(warning));
+            self.summaries.push(quoted(&label.text));
             return Ok(());
         }
         if record.kind.is_empty() {
@@ -102,7 +108,10 @@ impl<'a> Long<'a> {
         );
         let table = Table::new(types, self.dimensions, machines);
         let mut table = table.map_err(|fault| fault.noting(Some(&doubt)))?;
-        table.warnings = std::mem::take(&mut self.warnings);
+        let skipped = |label| format!("the row {label} names no type, and was skipped");
+        table.warnings.extend(self.summaries.iter().take(10).map(skipped));
+        table.warnings.append(&mut self.warnings);
+        table.left_out.extend(self.summaries.iter().map(|label| format!("the row {label}")));
         let (width, mut jobs) = (table.width(), Jobs::new(table, self.text));
         let mut rows = std::mem::take(&mut self.rows).into_iter().peekable();
         while let Some((job, kind, mut merged)) = rows.next() {

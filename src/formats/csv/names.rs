@@ -14,12 +14,11 @@ const NO_COST: &str = "index idx level0 row rowid rownames no no. nr nr. # ...1 
 /// Numbers about a job that no one would name a machine type after.
 const ATTRIBUTE: &str = "priority weight speedup ratio deadline due year run repetition seed \
                          ncpus alloccpus nnodes";
-/// With `JobID`, one of these shows that `sacct` wrote the table.
-const SLURM: &str = "elapsed elapsedraw cputime cputimeraw totalcpu partition";
+const HARDWARE: [&str; 4] = ["cpu", "gpu", "tpu", "fpga"];
 
 pub(super) const DIVIDERS: [char; 5] = ['.', '_', '/', ':', ' '];
 
-fn is_listed(list: &str, name: &str) -> bool {
+pub(super) fn is_listed(list: &str, name: &str) -> bool {
     name.len() < 48 && is_among(list, &fold(name))
 }
 
@@ -57,10 +56,9 @@ pub(super) fn is_unnamed(name: &str) -> bool {
     name.is_empty() || name == "Unnamed: 0"
 }
 
-/// The column of job ids, if `sacct` wrote the table.
-pub(super) fn slurm_ids(names: &[String]) -> Option<usize> {
-    let ids = names.iter().position(|name| is_listed("jobid jobidraw", name));
-    ids.filter(|_| names.iter().any(|name| is_listed(SLURM, name)))
+/// Whether the name is plainly that of a kind of processor.
+pub(super) fn is_hardware(name: &str) -> bool {
+    HARDWARE.iter().any(|kind| fold(name).contains(kind))
 }
 
 /// Where a type's name may end. The cap keeps a cell of prose from costing quadratic time.

@@ -18,6 +18,8 @@ const SPACERS: [char; 6] = [' ', '\u{A0}', '\u{2009}', '\u{202F}', '\'', '’'];
 
 pub(super) enum Cell {
     Cost(Decimal),
+    /// In seconds.
+    Duration(Decimal),
     Missing,
     Infinite,
 }
@@ -40,7 +42,7 @@ fn narrowed(cell: &str) -> Cow<'_, str> {
 }
 
 /// Whether a cell could stand in a column of costs.
-pub(super) fn is_value(cell: &str) -> bool {
+pub(in crate::formats) fn is_value(cell: &str) -> bool {
     let cell = &narrowed(cell);
     barred(cell).is_some()
         || Duration::parse(cell).is_some()
@@ -91,12 +93,12 @@ impl<'a> Numbers<'a> {
         }
         let Some(duration) = Duration::parse(cell) else { return Ok(barred(cell)) };
         let seconds = duration.seconds(cell)?;
-        if unit.is_some_and(|unit| !unit.is_seconds()) {
+        if unit.is_some_and(|unit| unit != Unit::SECONDS) {
             let mend = "write a number in the column's unit";
             return Err(format!("{} would be read as seconds; {mend}", quoted(cell)));
         }
         self.duration.get_or_insert_with(|| format!("{} is {seconds}", quoted(cell)));
-        Ok(Some(Cell::Cost(seconds)))
+        Ok(Some(Cell::Duration(seconds)))
     }
 
     /// Reads a whole number. `1.000` is a thousand only where the decimal mark is a comma.

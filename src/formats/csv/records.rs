@@ -3,13 +3,16 @@
 use super::columns::Columns;
 use super::grid::Grid;
 use super::header::Header;
-use super::names::slurm_ids;
 use super::numbers::{Cell, Numbers};
 use super::rows::{Row, Rows};
+use super::slurm::Slurm;
 use super::summary::{Label, Statistic};
+use super::units::{self, Notation};
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted, shell_word};
 use crate::formats::spreadsheet::unescape_cell;
+use crate::formats::table::Table;
+use crate::formats::units::{Quantity, quantity};
 
 /// A job, unless it turns out to be a summary of others.
 pub(super) struct Record {
@@ -28,8 +31,7 @@ pub(super) struct Record {
 pub(super) struct Records<'a> {
     rows: Rows<'a>,
     pub layout: Layout<'a>,
-    slurm_ids: Option<usize>,
-    skipped_steps: usize,
+    pub slurm: Slurm<'a>,
 }
 
 /// How to read the cells of one row.
@@ -39,16 +41,23 @@ pub(super) struct Layout<'a> {
     grid: &'a Grid,
     needed: usize,
     numbers: Numbers<'a>,
+    /// By dimension.
+    notations: Vec<Notation>,
 }
 
 impl<'a> Records<'a> {
-    pub fn new(header: &'a Header, columns: &'a Columns, grid: &'a Grid) -> Records<'a> {
+    pub fn new(
+        header: &'a Header,
+        columns: &'a Columns,
+        grid: &'a Grid,
+        slurm: Slurm<'a>,
+    ) -> Records<'a> {
         let numbers = Numbers::new(header.body, &grid.columns);
+        let notations = vec![Notation::default(); grid.dimensions()];
         Records {
             rows: Rows::new(header.body),
-            layout: Layout { header, columns, grid, needed: columns.needed(), numbers },
-            slurm_ids: slurm_ids(&header.names),
-            skipped_steps: 0,
+            layout: Layout { header, columns, grid, needed: columns.needed(), numbers, notations },
+            slurm,
         }
     }
 
@@ -59,31 +68,22 @@ impl<'a> Records<'a> {
     pub fn next_record(&mut self) -> Result<Option<Record>, Fault> {
         let (header, text) = (self.layout.header, self.text());
         while let Some(row) = self.rows.next_row() {
-            if self.slurm_ids.is_some_and(|ids| is_job_step(row.cell(ids))) {
-                self.skipped_steps += 1;
-            } else if !row.is_comment() && !row.cells().eq(header.names.iter().map(String::as_str))
-            {
-                let record = self.layout.record(&row);
-                return record.map(Some).map_err(|fault| fault.on_line_at(text, row.offset));
+            let place = |fault: Fault| fault.on_line_at(text, row.offset);
+            let is_header = row.cells().eq(header.names.iter().map(String::as_str));
+            if !row.is_comment() && !is_header && self.slurm.admits(&row).map_err(place)? {
+                return self.layout.record(&row).map(Some).map_err(place);
             }
         }
-        Ok(None)
+        self.slurm.check_some_completed().map(|()| None)
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let steps = (self.skipped_steps > 0).then(|| {
-            format!("{} rows are steps of Slurm jobs, and were skipped", self.skipped_steps)
-        });
-        steps.into_iter().chain(self.layout.numbers.warnings())
+    /// Tells the table what the rows have shown.
+    pub fn report(&self, table: &mut Table) -> Result<(), Fault> {
+        let Layout { header, grid, numbers, notations, .. } = &self.layout;
+        self.slurm.report(table);
+        table.warnings.extend(numbers.warnings());
+        units::settle(header, grid, notations, table)
     }
-}
-
-/// As in `4711.batch` or `4711_2.0`. The job's own row includes its steps.
-fn is_job_step(id: &str) -> bool {
-    id.starts_with(|c: char| c.is_ascii_digit())
-        && id
-            .split_once('.')
-            .is_some_and(|(job, _)| job.chars().all(|c| c.is_ascii_digit() || "_+".contains(c)))
 }
 
 impl Layout<'_> {
@@ -119,17 +119,19 @@ impl Layout<'_> {
 
     fn costs(&mut self, row: &Row) -> Result<Vec<Option<Decimal>>, Fault> {
         let names = &self.header.names;
-        // Only dimensions are taken on a guess; a type has been counted by the user.
-        let is_guessed = self.grid.warning.is_some();
+        // Only dimensions are taken on a guess, and one can be spared only beside the time.
+        let grid = self.grid;
         let refusal = |column: usize, cause: String| {
-            let way_out =
-                is_guessed.then(|| format!(", or add --ignore {}", shell_word(&names[column])));
+            let is_time = |column: usize| quantity(&names[column]) == Some(Quantity::Time);
+            let can_be_spared = !is_time(column) && grid.columns.iter().copied().any(is_time);
+            let way_out = (grid.warning.is_some() && can_be_spared)
+                .then(|| format!(", or add --ignore {}", shell_word(&names[column])));
             Fault::new(cause + &way_out.unwrap_or_default())
         };
         let mut costs = Vec::with_capacity(self.grid.columns.len());
         for of_type in self.grid.columns.chunks(self.grid.dimensions()) {
             let (start, mut missing, mut is_infinite) = (costs.len(), None, false);
-            for &column in of_type {
+            for (&column, notation) in of_type.iter().zip(&mut self.notations) {
                 let under =
                     |cause| refusal(column, format!("under {}, {cause}", quoted(&names[column])));
                 match self
@@ -137,7 +139,14 @@ impl Layout<'_> {
                     .read(row.cell(column), self.header.unit(column))
                     .map_err(under)?
                 {
-                    Cell::Cost(cost) => costs.push(Some(cost)),
+                    Cell::Cost(cost) => {
+                        notation.has_numbers |= cost.digits > 0;
+                        costs.push(Some(cost));
+                    }
+                    Cell::Duration(seconds) => {
+                        notation.has_durations = true;
+                        costs.push(Some(seconds));
+                    }
                     Cell::Missing => missing = Some(column),
                     Cell::Infinite => is_infinite = true,
                 }

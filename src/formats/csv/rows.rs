@@ -2,19 +2,19 @@
 
 /// The part of a file from `start` on, and its separator.
 #[derive(Clone, Copy)]
-pub(super) struct Body<'a> {
+pub(in crate::formats) struct Body<'a> {
     pub text: &'a str,
     pub start: usize,
     pub separator: u8,
 }
 
-pub(super) struct Rows<'a> {
+pub(in crate::formats) struct Rows<'a> {
     body: Body<'a>,
     reader: csv::Reader<&'a [u8]>,
     record: csv::StringRecord,
 }
 
-pub(super) struct Row<'a> {
+pub(in crate::formats) struct Row<'a> {
     record: &'a csv::StringRecord,
     /// Where the row starts in the file, and where the next may.
     pub offset: usize,

@@ -27,12 +27,13 @@ pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<T
             check_ids(text, word, "a list of predecessors; give every task equally many times")?;
             has_precedences = true;
         }
-        table.push(Some(id), &costs).map_err(|fault| fault.at(text, line))?;
+        table.push(Some(id), &costs, 1).map_err(|fault| fault.at(text, line))?;
     }
     if has_precedences {
         let warning =
             "precedences between tasks are ignored; the tasks are scheduled as independent jobs";
         table.warnings.push(warning.to_owned());
+        table.left_out.push("the precedences".to_owned());
     }
     Ok(table)
 }

@@ -49,7 +49,7 @@ impl Matrix {
         self.for_each_row(text, |times| {
             costs.clear();
             costs.extend(columns.iter().map(|&column| Some(times[column])));
-            table.push(None, &costs)
+            table.push(None, &costs, 1)
         })?;
         Ok(table)
     }

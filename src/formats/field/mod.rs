@@ -1,8 +1,10 @@
 //! The field's benchmark formats. All are numbers between spaces, so their counts tell them apart.
 
+pub(super) mod bpplib;
 pub(super) mod chameleon;
 pub(super) mod etc;
 pub(super) mod identical;
+mod list_or_other;
 mod matrix;
 mod tokens;
 pub(super) mod unrelated;
@@ -11,14 +13,23 @@ pub(super) mod vbp;
 use super::decimal::{Decimal, NumberError, parse_count};
 use super::error::Fault;
 use super::input::InputFormat;
-use super::machines::{FileType, Machines, fold, named_types};
+use super::machines::{Machines, fold, named_types};
+use super::options::ReadOptions;
 
-/// The format of `text`, if it is one of the field's. A damaged file gets the format that its first
-/// lines suggest, whose reader then says what is wrong.
+/// The format of `text` if it is one of the field's, and any warning that it may be another.
 pub(super) fn recognise(
     text: &str,
-    given: Option<&Machines>,
-) -> Result<Option<InputFormat>, Fault> {
+    options: &ReadOptions,
+) -> Result<Option<(InputFormat, Option<String>)>, Fault> {
+    let format = by_counts(text, options.machines_for(InputFormat::Json).as_ref())?;
+    if format != Some(InputFormat::List) {
+        return Ok(format.map(|format| (format, None)));
+    }
+    Ok(Some((InputFormat::List, list_or_other::check(text, options)?)))
+}
+
+/// A damaged file gets the format that its first lines suggest, whose reader then says what is wrong.
+fn by_counts(text: &str, given: Option<&Machines>) -> Result<Option<InputFormat>, Fault> {
     let lines = tokens::lines(text).take(3).map(|line| line.split_whitespace().take(200).collect());
     let lines: Vec<Vec<&str>> = lines.collect();
     let is_number = |token: &&str| Decimal::parse(token) != Err(NumberError::NotANumber);
@@ -57,12 +68,4 @@ pub(super) fn recognise(
         (_, _, [1, (2..), 1]) => InputFormat::Vbp,
         _ => InputFormat::List,
     }))
-}
-
-/// The one type of a format that has no names: it takes the user's name for it, if there is one.
-fn only_type(count: Option<usize>, given: Option<&Machines>) -> Vec<FileType> {
-    match given {
-        Some(Machines::PerType(counts)) if counts.len() == 1 => vec![(counts[0].0.clone(), count)],
-        _ => vec![("machine".to_owned(), count)],
-    }
 }

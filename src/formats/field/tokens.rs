@@ -4,7 +4,7 @@ use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::{Fault, quoted};
 
 /// The lines that are neither empty nor a comment, which starts with `#`, `%` or DIMACS's `c `.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn lines(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     let is_comment =
         |line: &str| line.starts_with(['#', '%']) || line.starts_with("c ") || line == "c";
     text.lines().map(str::trim).filter(move |line| !line.is_empty() && !is_comment(line))

@@ -1,10 +1,9 @@
 //! Vector bin packing: D, D capacities, a row count, then rows of D sizes and a multiplicity.
 
-use super::only_type;
 use super::tokens::Tokens;
 use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::Fault;
-use crate::formats::machines::Machines;
+use crate::formats::machines::{Machines, only_type};
 use crate::formats::table::Table;
 
 /// Capacities with no common multiple up to this are scaled to it, rounding sizes down.
@@ -37,9 +36,14 @@ pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<T
             negative_in_row += below_zero;
         }
         let copies = tokens.count("a row's multiplicity")?;
-        table.check_room(copies).map_err(|fault| tokens.place(fault))?;
-        (0..copies).try_for_each(|_| table.push(None, &sizes))?;
+        table.push(None, &sizes, copies).map_err(|fault| tokens.place(fault))?;
         negative += negative_in_row * copies as u128;
+    }
+    if capacities.iter().any(|&capacity| capacity != common) {
+        table.rescale(
+            |at| (Decimal::from_whole(common), Decimal::from_whole(capacities[at])),
+            |size, at| scaled(size, capacities[at], common),
+        );
     }
     if negative > 0 {
         table.bound_discount = Decimal::from_whole(negative);
@@ -51,7 +55,7 @@ pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<T
     tokens.end(&format!("{rows} rows"), None).map(|()| table)
 }
 
-/// A size on the `common` scale, and how far below 0 it is: published triplet instances have a few
+/// A size, and how far below 0 it is on the `common` scale: published triplet instances have a few
 /// negative sizes, which the model cannot hold.
 fn size(
     tokens: &mut Tokens,
@@ -59,18 +63,24 @@ fn size(
     capacity: u128,
     common: u128,
 ) -> Result<(Decimal, u128), Fault> {
-    let (times, over) = if capacity == common { (1, 1) } else { (common, capacity) };
     Ok(match tokens.word(what)?.strip_prefix('-').and_then(parse_count) {
-        Some(size) => (Decimal::default(), (size as u128 * times).div_ceil(over)),
+        Some(size) if capacity == common => (Decimal::default(), size as u128),
+        Some(size) => (Decimal::default(), (size as u128 * common).div_ceil(capacity)),
         None if capacity == common => (tokens.last_as_cost()?, 0),
-        None => match tokens.last_as_count(what)? as u128 * times {
-            // Rounded down, a size would vanish.
-            scaled if scaled < over => {
-                (Decimal::from_whole(scaled).over(Decimal::from_whole(over)), 0)
-            }
-            scaled => (Decimal::from_whole(scaled / over), 0),
-        },
+        None => tokens.last_as_count(what).and_then(|_| Ok((tokens.last_as_cost()?, 0)))?,
     })
+}
+
+/// A size on the `common` scale, rounded down. It is whole unless its capacity is the common one.
+fn scaled(size: Decimal, capacity: u128, common: u128) -> Decimal {
+    let Some(whole) = size.exact_ticks(0).filter(|_| capacity != common) else { return size };
+    match u128::from(whole) * common {
+        // Rounded down, the size would vanish.
+        scaled if scaled < capacity => {
+            Decimal::from_whole(scaled).over(Decimal::from_whole(capacity))
+        }
+        scaled => Decimal::from_whole(scaled / capacity),
+    }
 }
 
 fn capacity(tokens: &mut Tokens) -> Result<u128, Fault> {

@@ -1,6 +1,7 @@
 //! JSON taken apart a level at a time. Values stay slices of the text, so numbers keep their
 //! digits, no tree is built, and every fault has a line and a column.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -18,7 +19,7 @@ const MAX_KEYS: usize = 1000;
 
 /// A value within a JSON text.
 #[derive(Clone, Copy)]
-pub(super) struct Node<'a> {
+pub(in crate::formats) struct Node<'a> {
     document: &'a str,
     pub text: &'a str,
 }
@@ -50,7 +51,7 @@ impl<'a> Node<'a> {
 
     pub fn object(self) -> Result<Object<'a>, Fault> {
         let mut fields: Vec<(String, Node)> = Vec::new();
-        for (key, value) in self.parse_with(Fields)? {
+        for (key, value) in self.parse_with(Any(Fields))? {
             let value = self.child(value);
             if fields.iter().any(|(earlier, _)| *earlier == key) {
                 return Err(value.fault(duplicate_key(&key)));
@@ -105,7 +106,7 @@ impl<'a> Node<'a> {
 }
 
 /// A number's text without the quotes that some writers put around it.
-pub(super) fn unquoted(number: &str) -> &str {
+pub(in crate::formats) fn unquoted(number: &str) -> &str {
     number.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(number, str::trim)
 }
 
@@ -124,7 +125,7 @@ fn syntax_mend(rest: &str) -> &'static str {
 }
 
 /// A JSON object, with distinct keys.
-pub(super) struct Object<'a> {
+pub(in crate::formats) struct Object<'a> {
     node: Node<'a>,
     pub fields: Vec<(String, Node<'a>)>,
 }
@@ -138,6 +139,10 @@ impl<'a> Object<'a> {
 
     pub fn optional<T: Deserialize<'a>>(&self, key: &str) -> Result<Option<T>, Fault> {
         self.get(key).map(Node::parse).transpose()
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.fields.iter().any(|(other, _)| other == key)
     }
 
     pub fn required(&self, key: &str, example: &str) -> Result<Node<'a>, Fault> {
@@ -174,15 +179,22 @@ pub(super) fn duplicate_key(key: &str) -> String {
     format!("the key {} is given twice; drop one", quoted(key))
 }
 
-struct Fields;
+/// Lets a visitor take whatever value comes next.
+pub(super) struct Any<V>(pub V);
 
-impl<'a> DeserializeSeed<'a> for Fields {
-    type Value = Vec<(String, &'a RawValue)>;
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Any<V> {
+    type Value = V::Value;
 
-    fn deserialize<D: de::Deserializer<'a>>(self, reader: D) -> Result<Self::Value, D::Error> {
-        reader.deserialize_map(self)
+    fn deserialize<D: de::Deserializer<'de>>(self, reader: D) -> Result<V::Value, D::Error> {
+        reader.deserialize_any(self.0)
     }
 }
+
+/// A string that is copied only if it has escapes.
+#[derive(Deserialize)]
+pub(super) struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
+
+struct Fields;
 
 impl<'a> Visitor<'a> for Fields {
     type Value = Vec<(String, &'a RawValue)>;

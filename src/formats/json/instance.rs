@@ -6,6 +6,7 @@ use crate::formats::decimal::{Decimal, NumberError};
 use crate::formats::error::Fault;
 use crate::formats::machines::{FileType, Machines};
 use crate::formats::table::Table;
+use crate::formats::units::Unit;
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
 pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
@@ -26,7 +27,13 @@ pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Resul
     if let Some(name) = root.optional::<String>("name")? {
         table.builder.name(name);
     }
-    table.dimension_names = dimension_names;
+    match dimension_names {
+        Some(names) => table.name_dimensions(names),
+        None if dimensions == 1 => {
+            table.units = vec![Unit::shared_by(&Vec::from_iter(type_names.iter().map(|n| &**n)))];
+        }
+        None => {}
+    }
     if let Some(node) = root.get("bound_discount") {
         let refusal = |error: NumberError| node.fault(error.explain(node.text, None));
         table.bound_discount = Decimal::parse(unquoted(node.text)).map_err(refusal)?;

@@ -1,27 +1,20 @@
 //! Streams the `jobs` list of an instance into a table, allocating nothing for a job but its name.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::document::{Node, duplicate_key, unknown_key, unquoted};
+use super::document::{Any, Node, Text, duplicate_key, unknown_key, unquoted};
 use crate::formats::decimal::{Decimal, NumberError, parse_count};
 use crate::formats::error::{Fault, quoted};
 use crate::formats::table::Table;
 
 /// Reads every job into `table`, whose types have these names.
 pub(super) fn read(jobs: Node, types: &[String], table: &mut Table) -> Result<(), Fault> {
-    let dimensions = table.width() / types.len();
-    let reader =
-        &mut Reader { table, types, dimensions, costs: Vec::new(), counts: Vec::new(), total: 0 };
-    jobs.parse_with(Any(Jobs(reader)))?;
-    if reader.counts.iter().any(|&count| count != 1) {
-        reader.table.repeat(&reader.counts);
-    }
-    Ok(())
+    let reader = &mut Reader { dimensions: table.dimensions(), table, types, costs: Vec::new() };
+    jobs.parse_with(Any(Jobs(reader)))
 }
 
 /// D, as the first job's first cost has it. `None` leaves any fault for [`read`] to report.
@@ -44,9 +37,6 @@ struct Reader<'a> {
     dimensions: usize,
     /// The costs of the job being read.
     costs: Vec<Option<Decimal>>,
-    /// The count of each entry so far, and their sum.
-    counts: Vec<usize>,
-    total: usize,
 }
 
 impl Reader<'_> {
@@ -63,21 +53,6 @@ impl Reader<'_> {
         })
     }
 }
-
-/// Lets a visitor take whatever value comes next.
-struct Any<V>(V);
-
-impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Any<V> {
-    type Value = V::Value;
-
-    fn deserialize<D: Deserializer<'de>>(self, reader: D) -> Result<V::Value, D::Error> {
-        reader.deserialize_any(self.0)
-    }
-}
-
-/// A string that is copied only if it has escapes.
-#[derive(Deserialize)]
-struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
 struct Jobs<'r, 'a>(&'r mut Reader<'a>);
 
@@ -123,13 +98,7 @@ impl<'de> Visitor<'de> for Job<'_, '_> {
             return Err(reader.fault("\"cost\" is missing; add it, with an entry for each type"));
         }
         let name = name.flatten().map(|Text(name)| name);
-        let count = count.unwrap_or(1);
-        reader.counts.push(count);
-        reader.total = reader.total.saturating_add(count);
-        let pushed = reader
-            .table
-            .check_jobs(reader.total)
-            .and_then(|()| reader.table.push(name.as_deref(), &reader.costs));
+        let pushed = reader.table.push(name.as_deref(), &reader.costs, count.unwrap_or(1));
         pushed.map_err(|fault| Error::custom(fault.message))
     }
 }

@@ -1,10 +1,21 @@
 //! The project's own formats: instance JSON and solution JSON.
 
-mod document;
+pub(super) mod document;
 pub(super) mod instance;
 mod jobs;
 pub(super) mod solution;
+pub(super) mod times;
 pub(super) mod write;
 
 /// The newest version of both formats. A file without a version has version 1.
 const VERSION: usize = 1;
+
+/// JSON below a comment or in a list is still JSON, and is best refused as that.
+pub(super) fn is_json(text: &str) -> bool {
+    let is_preamble = |line: &&str| {
+        line.is_empty() || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark))
+    };
+    let first = text.lines().map(str::trim).find(|line| !is_preamble(line)).unwrap_or_default();
+    let opening = first.trim_start_matches(['[', ' ']);
+    opening.starts_with('{') || opening.is_empty() && !first.is_empty()
+}

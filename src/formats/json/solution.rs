@@ -47,24 +47,23 @@ pub fn read_solution(
     label: &str,
     instance: &Instance,
 ) -> Result<Solution, ReadError> {
-    let solution =
-        check_size(bytes.len() as u64).and_then(|()| read(&decode_text(bytes).text, instance));
+    let solution = check_size(bytes.len() as u64)
+        .and_then(|()| read(&Node::root(&decode_text(bytes).text).object()?, instance));
     solution.map_err(|fault| fault.in_file(label))
 }
 
-fn read(text: &str, instance: &Instance) -> Result<Solution, Fault> {
-    let root = Node::root(text).object()?;
+pub(in crate::formats) fn read(root: &Object, instance: &Instance) -> Result<Solution, Fault> {
     root.check_version()?;
-    if !root.fields.iter().any(|(key, _)| key == "assignment") {
+    if !root.has("assignment") {
         root.required("assignment", "[[1, 0], [0, 3]], or null if there is no schedule")?;
     }
-    let norm = real(&root, "norm", "above 1, or null for the makespan", |p| p > 1.0)?;
+    let norm = real(root, "norm", "above 1, or null for the makespan", |p| p > 1.0)?;
     let value = |key| root.get(key).map(|node| value(node, instance, norm.is_none())).transpose();
     Ok(Solution {
         status: root.optional("status")?,
         reason: root.optional("reason")?,
         norm,
-        eps: real(&root, "eps", "of 0 or more, or null", |eps| eps >= 0.0)?,
+        eps: real(root, "eps", "of 0 or more, or null", |eps| eps >= 0.0)?,
         objective: value("objective")?,
         lower_bound: value("lower_bound")?,
         seconds: root.optional("seconds")?,

@@ -1,39 +1,51 @@
 //! What every reader fills: costs as decimals, until all are known and the tick can be chosen.
 
+mod costs;
+mod description;
+mod original;
 mod shares;
 mod tick;
+mod whole;
 
+use std::sync::Arc;
+
+use self::costs::Costs;
+pub(super) use self::original::Original;
+pub(crate) use self::whole::Whole;
 use super::decimal::Decimal;
 use super::error::{Fault, quoted};
-use super::input::Loaded;
+use super::loaded::{Loaded, Reading};
 use super::machines::{FileType, Machines, resolve};
 use super::options::ReadOptions;
+use super::units::Unit;
 use crate::model::instance::{Instance, InstanceBuilder, InstanceError};
-use crate::model::limits::{MAX_COST_ENTRIES, MAX_JOBS};
-
-/// Stands for the digits of a cost where the job cannot run.
-const BARRED: u64 = u64::MAX;
+use crate::model::limits::{MAX_COST_ENTRIES, MAX_FILE_BYTES, MAX_JOBS};
 
 #[derive(Debug, Clone)]
 pub(super) struct Table {
     /// Takes the instance's name; the rest goes in at the end.
     pub builder: InstanceBuilder,
     pub dimension_names: Option<Vec<String>>,
+    /// The unit of each dimension, where the input says it.
+    pub units: Vec<Option<Unit>>,
     pub warnings: Vec<String>,
+    /// What the input has and the instance has not, each in a few words.
+    pub left_out: Vec<String>,
     /// See [`Instance::bound_discount`].
     pub bound_discount: Decimal,
     /// The highest load that fits, where the format has one.
     pub deadline: Option<Decimal>,
     /// Whether the reader has seen signs that the dimensions have different units.
     pub has_mixed_units: bool,
+    /// Set once `costs` are no longer the user's own numbers.
+    original: Option<Arc<Original>>,
     types: Vec<(String, usize)>,
-    dimensions: usize,
-    /// Indexed by job, type and dimension. Apart, they take 10 bytes a cost and not 16.
-    digits: Vec<u64>,
-    exponents: Vec<i16>,
-    truncated: bool,
-    /// Ends with the last job that has a name.
-    names: Vec<Option<Box<str>>>,
+    costs: Costs,
+    jobs: usize,
+    /// By row. Ends with the last row that has a name; equal neighbours share theirs.
+    names: Vec<Option<Arc<str>>>,
+    /// Of all names, once the counts are written out.
+    name_bytes: u64,
 }
 
 impl Table {
@@ -46,30 +58,77 @@ impl Table {
         Ok(Table {
             builder: Instance::builder(types.iter().cloned(), dimensions)?,
             dimension_names: None,
+            units: vec![None; dimensions],
             warnings: Vec::new(),
+            left_out: Vec::new(),
             bound_discount: Decimal::default(),
             deadline: None,
             has_mixed_units: false,
+            original: None,
+            costs: Costs::new(types.len(), dimensions),
             types,
-            dimensions,
-            digits: Vec::new(),
-            exponents: Vec::new(),
-            truncated: false,
+            jobs: 0,
             names: Vec::new(),
+            name_bytes: 0,
         })
     }
 
+    /// The table of what has been read before.
+    pub fn of(loaded: &Loaded, given: Option<&Machines>) -> Result<Table, Fault> {
+        let Loaded { instance, reading, .. } = loaded;
+        let types = instance.types().iter().map(|kind| (kind.name.clone(), Some(kind.machines)));
+        let mut table = Table::new(types.collect(), instance.dimensions(), given)?;
+        let decimal = |ticks| Decimal::from_ticks(ticks, instance.decimals());
+        if let Some(name) = instance.name() {
+            table.builder.name(name);
+        }
+        table.dimension_names = instance.dimension_names().map(<[String]>::to_vec);
+        table.bound_discount = decimal(instance.bound_discount());
+        (table.units, table.deadline) = (reading.units.clone(), reading.deadline);
+        table.original = reading.original.clone();
+
+        // A run of equal jobs has its name stored once, so the address tells it apart.
+        let look = |job| (instance.group_of(job), instance.job_name(job).map(str::as_ptr));
+        let (mut job, mut row) = (0, Vec::new());
+        while job < instance.jobs() {
+            let first = look(job);
+            let count = (job..instance.jobs()).take_while(|&other| look(other) == first).count();
+            row.clear();
+            for cost in (0..instance.types().len()).map(|kind| instance.cost(job, kind)) {
+                row.extend((0..instance.dimensions()).map(|at| Some(decimal(cost?[at]))));
+            }
+            table.push(instance.job_name(job), &row, count)?;
+            job += count;
+        }
+        Ok(table)
+    }
+
     pub fn jobs(&self) -> usize {
-        self.digits.len() / self.width()
+        self.jobs
+    }
+
+    pub fn rows(&self) -> usize {
+        self.costs.rows()
+    }
+
+    pub fn dimensions(&self) -> usize {
+        self.costs.dimensions
     }
 
     /// The costs of one job: K × D.
     pub fn width(&self) -> usize {
-        self.types.len() * self.dimensions
+        self.costs.width()
     }
 
-    /// Refuses so many jobs if they would pass a limit.
-    pub fn check_jobs(&self, jobs: usize) -> Result<(), Fault> {
+    /// Names the dimensions, which may say their units.
+    pub fn name_dimensions(&mut self, names: Vec<String>) {
+        self.units = names.iter().map(|name| Unit::shared_by(&[name])).collect();
+        self.dimension_names = Some(names);
+    }
+
+    /// Refuses `more` jobs if they would pass a limit.
+    pub fn check_room(&self, more: usize) -> Result<(), Fault> {
+        let jobs = self.jobs.saturating_add(more);
         let entries = jobs.saturating_mul(self.width());
         let sizes = [
             ("jobs", jobs, MAX_JOBS),
@@ -83,73 +142,92 @@ impl Table {
         }
     }
 
-    /// Refuses `more` jobs if they would pass a limit.
-    pub fn check_room(&self, more: usize) -> Result<(), Fault> {
-        self.check_jobs(self.jobs().saturating_add(more))
-    }
-
-    /// Adds a job from its costs by type, then dimension. A type has all of its costs or none.
-    pub fn push(&mut self, name: Option<&str>, costs: &[Option<Decimal>]) -> Result<(), Fault> {
+    /// Adds a row of `count` equal jobs from their costs by type, then dimension. A type has all of
+    /// its costs or none.
+    pub fn push(
+        &mut self,
+        name: Option<&str>,
+        costs: &[Option<Decimal>],
+        count: usize,
+    ) -> Result<(), Fault> {
         assert_eq!(costs.len(), self.width());
-        self.check_room(1)?;
-        let mut types = costs.iter().step_by(self.dimensions).zip(&self.types);
+        self.check_room(count)?;
+        let mut types = costs.iter().step_by(self.dimensions()).zip(&self.types);
         if !types.any(|(cost, &(_, machines))| cost.is_some() && machines > 0) {
-            let job = job_label(self.jobs(), name);
+            let job = job_label(self.jobs, name);
             let mend = "give it a cost on a type that has machines";
             return Err(Fault::new(format!("{job} can run nowhere; {mend}")));
         }
-        if let Some(name) = name {
-            self.names.resize(self.jobs(), None);
-            self.names.push(Some(name.into()));
+        // Instance JSON is written with a line for each job, and must stay readable.
+        let name_bytes = self.name_bytes + count as u64 * name.map_or(0, str::len) as u64;
+        if name_bytes > MAX_FILE_BYTES {
+            let limit = format!("the limit of {} GiB", MAX_FILE_BYTES >> 30);
+            return Err(Fault::new(format!("the copies' names exceed {limit}; shorten them")));
         }
-        for cost in costs {
-            self.digits.push(cost.map_or(BARRED, |cost| cost.digits));
-            self.exponents.push(cost.map_or(0, |cost| cost.exponent));
-            self.truncated |= cost.is_some_and(|cost| cost.truncated);
+        let row = self.rows();
+        self.costs.push(costs, count as u32)?;
+        (self.jobs, self.name_bytes) = (self.jobs + count, name_bytes);
+        if let Some(name) = name {
+            let last = self.names.last().and_then(Option::as_ref);
+            let name = last.filter(|last| ***last == *name).map_or_else(|| name.into(), Arc::clone);
+            self.names.resize(row, None);
+            self.names.push(Some(name));
         }
         Ok(())
     }
 
-    /// Each job's cost in one of the K × D columns.
-    pub fn column(&self, column: usize) -> impl Iterator<Item = Option<Decimal>> {
-        let entries = (column..self.digits.len()).step_by(self.width());
-        entries.map(|at| (self.digits[at] != BARRED).then(|| self.entry(at)))
+    /// Each row's cost in one of the K × D columns, with its number of jobs.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = (Decimal, usize)> {
+        let rows = self.costs.column(column).zip(self.costs.counts());
+        rows.filter_map(|(cost, count)| Some((cost?, count)))
     }
 
-    /// Replaces each job by so many equal ones. The caller has checked the limits.
-    pub fn repeat(&mut self, copies: &[usize]) {
-        fn repeated<T: Clone>(rows: &[T], width: usize, copies: &[usize]) -> Vec<T> {
-            let rows = rows.chunks(width).zip(copies);
-            rows.flat_map(|(row, &copies)| std::iter::repeat_n(row, copies).flatten())
-                .cloned()
-                .collect()
+    pub fn has_job_named(&self, name: &str) -> bool {
+        self.names.iter().flatten().any(|other| **other == *name)
+    }
+
+    /// Multiplies each column by the quotient of its two `factors`. `rounded` does so for one cost
+    /// in a column, and may round down, as the user's own numbers are kept.
+    pub fn rescale(
+        &mut self,
+        factors: impl Fn(usize) -> (Decimal, Decimal),
+        rounded: impl Fn(Decimal, usize) -> Decimal,
+    ) {
+        Arc::make_mut(self.keep_original()).rescale(factors);
+        self.costs.change(rounded);
+    }
+
+    /// Applies any capacity, chooses the tick and builds the instance. The input is `known_as`
+    /// something, such as its format.
+    pub fn finish(mut self, known_as: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
+        self.costs.drop_empty_rows(&mut self.names);
+        let harmless = self.apply_limits(options)?;
+        let (decimals, is_rounded) = self.choose_decimals(harmless)?;
+        if is_rounded {
+            self.keep_original();
         }
-        self.digits = repeated(&self.digits, self.width(), copies);
-        self.exponents = repeated(&self.exponents, self.width(), copies);
-        self.names = repeated(&self.names, 1, copies);
-    }
-
-    /// Applies any capacity, chooses the tick and builds the instance.
-    pub fn finish(mut self, options: &ReadOptions) -> Result<Loaded, Fault> {
-        self.deadline = options.deadline.map(|deadline| deadline.0).or(self.deadline);
-        let decimals = match &options.capacity {
-            Some(capacity) => {
-                let harmless = self.divide_by(capacity, options.deadline)?;
-                self.choose_decimals(Some(harmless))?
-            }
-            None => {
-                self.warnings.extend(self.mixed_units_warning());
-                self.choose_decimals(None)?
-            }
-        };
+        let varied = options.varied_type(&self.types)?;
+        let description = self.describe(known_as, varied, harmless.is_some());
         let deadline = self.deadline.map(|limit| limit.floor_ticks(decimals).unwrap_or(u64::MAX));
         let warnings = std::mem::take(&mut self.warnings);
+        let reading = Reading {
+            original: self.original.take(),
+            deadline: self.deadline,
+            // A share has no unit.
+            units: self.units.iter().map(|unit| unit.filter(|_| harmless.is_none())).collect(),
+            asked: (options.vary.clone(), options.deadline),
+        };
         let instance = self.build(decimals)?;
-        Ok(Loaded { varied: options.varied_type(&instance)?, instance, warnings, deadline })
+        Ok(Loaded { instance, warnings, description, deadline, varied, reading })
+    }
+
+    fn keep_original(&mut self) -> &mut Arc<Original> {
+        self.costs.drop_empty_rows(&mut self.names);
+        self.original.get_or_insert_with(|| Arc::new(Original::new(self.costs.clone())))
     }
 
     fn build(mut self, decimals: i32) -> Result<Instance, Fault> {
-        let mut names = std::mem::take(&mut self.names).into_iter();
+        let mut names = self.names.into_iter();
         let mut costs = vec![None::<Vec<u64>>; self.types.len()];
         let mut spare = Vec::new();
         let discount = self.bound_discount;
@@ -159,30 +237,17 @@ impl Table {
         if let Some(names) = &self.dimension_names {
             self.builder.dimension_names(|dimension| names[dimension].clone());
         }
-        for job in 0..self.jobs() {
+        for (row, count) in self.costs.counts().enumerate() {
             for (kind, slot) in costs.iter_mut().enumerate() {
                 spare.extend(slot.take());
-                let Some(cost) = self.cost(job, kind) else { continue };
+                let Some(cost) = self.costs.on_type(row, kind) else { continue };
                 let ticks = slot.insert(spare.pop().unwrap_or_default());
                 ticks.clear();
                 ticks.extend(cost.map(|cost| cost.floor_ticks(decimals).unwrap_or(u64::MAX)));
             }
-            match names.next().flatten() {
-                Some(name) => self.builder.named_job(&name, &costs)?,
-                None => self.builder.job(&costs)?,
-            };
+            self.builder.equal_jobs(names.next().flatten().as_deref(), &costs, count)?;
         }
         Ok(self.builder.build())
-    }
-
-    fn entry(&self, at: usize) -> Decimal {
-        Decimal { digits: self.digits[at], exponent: self.exponents[at], truncated: false }
-    }
-
-    fn cost(&self, job: usize, kind: usize) -> Option<impl Iterator<Item = Decimal>> {
-        let start = job * self.width() + kind * self.dimensions;
-        let entries = (start..start + self.dimensions).map(|at| self.entry(at));
-        (self.digits[start] != BARRED).then_some(entries)
     }
 }
 

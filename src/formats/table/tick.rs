@@ -1,6 +1,6 @@
 //! Chooses the tick in which a table's costs are whole numbers.
 
-use super::{BARRED, Table, job_label};
+use super::{Table, job_label};
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
 use crate::model::limits::MAX_TOTAL_COST;
@@ -16,17 +16,18 @@ impl Table {
     /// The user's unit if all costs are whole, else the coarsest tick that keeps them exact; failing
     /// that, the finest that fits. Rounding is downwards, so a lower bound holds for the file too.
     /// Shares come with the decimals from which on rounding is `harmless`.
-    pub(super) fn choose_decimals(&mut self, harmless: Option<i32>) -> Result<i32, Fault> {
-        let exact = self.decimals_needed(i32::MAX);
-        let mut finest = if self.truncated { MAX_DECIMALS } else { exact.clamp(0, MAX_DECIMALS) };
+    /// Returns the decimals, and whether they round a cost.
+    pub(super) fn choose_decimals(&mut self, harmless: Option<i32>) -> Result<(i32, bool), Fault> {
+        let (exact, is_truncated) = (self.decimals_needed(i32::MAX), self.costs.is_truncated());
+        let mut finest = if is_truncated { MAX_DECIMALS } else { exact.clamp(0, MAX_DECIMALS) };
         if let Some(harmless) = harmless {
             let mut enough = harmless.max(SHARE_DECIMALS)..finest;
             finest = enough.find(|&decimals| self.keeps_precision(decimals)).unwrap_or(finest);
         }
         let decimals = (-MAX_DECIMALS..=finest).rev().find(|&decimals| self.fits(decimals));
         let decimals = decimals.unwrap_or(-MAX_DECIMALS);
-        if decimals >= exact && !self.truncated {
-            return Ok(decimals);
+        if decimals >= exact && !is_truncated {
+            return Ok((decimals, false));
         }
         if decimals < 0 || !self.keeps_precision(decimals) {
             return Err(self.too_wide());
@@ -38,18 +39,22 @@ impl Table {
                  1e-{decimals} a job"
             ));
         }
-        Ok(self.decimals_needed(decimals).max(0))
+        Ok((self.decimals_needed(decimals).max(0), true))
     }
 
-    /// A job's longest cost on a type in ticks, saturating.
-    fn length(&self, job: usize, kind: usize, decimals: i32) -> Option<u64> {
-        self.cost(job, kind)?.map(|cost| cost.floor_ticks(decimals).unwrap_or(u64::MAX)).max()
+    /// A row's longest cost on a type in ticks, saturating.
+    fn length(&self, row: usize, kind: usize, decimals: i32) -> Option<u64> {
+        let ticks = |cost: Decimal| cost.floor_ticks(decimals).unwrap_or(u64::MAX);
+        self.costs.on_type(row, kind)?.map(ticks).max()
     }
 
     fn fits(&self, decimals: i32) -> bool {
-        let largest =
-            |job| (0..self.types.len()).filter_map(|k| self.length(job, k, decimals)).max();
-        (0..self.jobs()).filter_map(largest).try_fold(MAX_TOTAL_COST, u64::checked_sub).is_some()
+        let work = |(row, count): (usize, usize)| {
+            let lengths = (0..self.types.len()).filter_map(|kind| self.length(row, kind, decimals));
+            lengths.max().unwrap_or(0).saturating_mul(count as u64)
+        };
+        let mut works = self.costs.counts().enumerate().map(work);
+        works.try_fold(MAX_TOTAL_COST, u64::checked_sub).is_some()
     }
 
     /// Rounding is harmless beside the costs that every schedule pays: each job's cheapest. A job
@@ -57,18 +62,22 @@ impl Table {
     fn keeps_precision(&self, decimals: i32) -> bool {
         let kinds = || (0..self.types.len()).filter(|&kind| self.types[kind].1 > 0);
         let is_free =
-            |job, kind| self.cost(job, kind).is_some_and(|mut c| c.all(|c| c.digits == 0));
-        let paying = (0..self.jobs()).filter(|&job| !kinds().any(|kind| is_free(job, kind)));
-        let cheapest = |job| kinds().filter_map(|kind| self.length(job, kind, decimals)).min();
-        let add = |(jobs, sum): (u64, u64), ticks: u64| (jobs + 1, sum.saturating_add(ticks));
-        let (jobs, sum) = paying.filter_map(cheapest).fold((0, 0), add);
+            |row, kind| self.costs.on_type(row, kind).is_some_and(|mut c| c.all(|c| c.digits == 0));
+        let (mut jobs, mut sum) = (0, 0u64);
+        for (row, count) in self.costs.counts().enumerate() {
+            if !kinds().any(|kind| is_free(row, kind))
+                && let Some(cheapest) = kinds().filter_map(|k| self.length(row, k, decimals)).min()
+            {
+                jobs += count as u64;
+                sum = sum.saturating_add(cheapest.saturating_mul(count as u64));
+            }
+        }
         sum >= jobs * MIN_ROUNDED_TICKS
     }
 
     /// The fewest decimals that hold all costs exactly, once they are rounded down to `kept`.
     pub(super) fn decimals_needed(&self, kept: i32) -> i32 {
-        let needed = |at: usize| {
-            let cost = self.entry(at);
+        let needed = |(_, cost): (usize, Decimal)| {
             let decimals = -i32::from(cost.exponent);
             if decimals <= kept {
                 return Some(decimals);
@@ -77,25 +86,21 @@ impl Table {
             let zeros = (1..20).take_while(|&zeros| ticks.is_multiple_of(10u64.pow(zeros)));
             Some(kept - zeros.count() as i32)
         };
-        self.positive_entries().filter_map(needed).max().unwrap_or(0)
-    }
-
-    fn positive_entries(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.digits.len()).filter(|&at| !matches!(self.digits[at], 0 | BARRED))
+        self.costs.positive().filter_map(needed).max().unwrap_or(0)
     }
 
     fn too_wide(&self) -> Fault {
-        let size = |&at: &usize| Decimal::approximate(self.entry(at));
-        let at = self.positive_entries().rev().max_by(|a, b| size(a).total_cmp(&size(b)));
-        let at = at.expect("costs of 0 fit any tick");
-        let job = at / self.width();
-        let job = job_label(job, self.names.get(job).and_then(Option::as_deref));
-        let kind = quoted(&self.types[at % self.width() / self.dimensions].0);
+        let costs = self.costs.positive().rev();
+        let largest = costs.max_by(|a, b| a.1.approximate().total_cmp(&b.1.approximate()));
+        let (at, cost) = largest.expect("costs of 0 fit any tick");
+        let row = at / self.width();
+        let job = self.costs.counts().take(row).sum();
+        let job = job_label(job, self.names.get(row).and_then(Option::as_deref));
+        let kind = quoted(&self.types[at % self.width() / self.dimensions()].0);
         Fault::new(format!(
             "the costs are too large for their precision: counted in their last digit they add up \
-             to more than the limit of 2^53, and {job} has the largest, {} on type {kind}; use a \
-             coarser unit, or bar a job from a type instead of giving it a huge cost",
-            self.entry(at)
+             to more than the limit of 2^53, and {job} has the largest, {cost} on type {kind}; use a \
+             coarser unit, or bar a job from a type instead of giving it a huge cost"
         ))
     }
 }

@@ -2,7 +2,7 @@
 
 use fewtypes::formats::{InputFormat, ReadOptions, parse_instance};
 
-use super::{assert_refused, costs, instance, read, to_json, types};
+use super::{assert_refused, costs, instance, read, read_as, refusal, to_json, types};
 use crate::support::run;
 use fewtypes::{Objective, Status, Value};
 
@@ -111,4 +111,51 @@ fn counts_beyond_the_limits_are_refused_before_memory_is_taken() {
     ] {
         assert_refused(file, if file.starts_with("1\n") { "2" } else { "" }, &["limit"]);
     }
+}
+
+#[test]
+fn bpplib_is_read_only_with_its_format_named() {
+    for (file, format, expected) in [
+        ("3\r\n10\r\n7\r\n5\r\n4\r\n", "bpp", "7; 5; 4"),
+        ("2\n10\n7\t1\n4\t2\n", "csp", "7; 4; 4"),
+        // These two are also lists.
+        ("3\n3\n3\n2\n1\n", "bpp", "3; 2; 1"),
+        ("2\n4\n3 1\n2 2\n", "csp", "3; 2; 2"),
+    ] {
+        let flag = format!("--input-format {format}");
+        for flags in ["", "--machines 2", "--vary bin"] {
+            assert!(refusal(file, flags).contains(&flag), "{file}");
+        }
+        let loaded = read_as(file, &format!("{flag} --vary bin")).unwrap();
+        let capacity = file.split_whitespace().nth(1).unwrap().parse().ok();
+        assert_eq!((costs(&loaded.instance).as_str(), loaded.deadline), (expected, capacity));
+    }
+    for (file, format, expected) in [
+        ("2\n10\n7 1\n4 2\n", "bpp", "mend the count"),
+        ("2\n10\n7\n4\n", "csp", "the file ends"),
+        ("1\n10\n7 1.5\n", "csp", "demand is \"1.5\""),
+        ("1\n10\n7 99999999999\n", "csp", "limit"),
+        ("1\n0\n7\n", "bpp", "capacity above 0"),
+    ] {
+        let message = refusal(file, &format!("--input-format {format} --machines 1"));
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn bare_times_are_never_taken_for_a_list_in_silence() {
+    let both_ways = "6\n2\n8\n5\n";
+    for file in [both_ways, "6 2 8 5", "6\n9\n8\n5\n"] {
+        assert!(refusal(file, "--machines 2").contains("--input-format times"), "{file}");
+    }
+    let read = |flags| costs(&read_as(both_ways, flags).unwrap().instance);
+    assert_eq!(read("--machines 2 --input-format times"), "6; 2; 8; 5");
+    assert_eq!(read("--machines 2 --input-format list"), "8; 5");
+    assert_eq!(read(""), "8; 5");
+
+    let warnings = |file, flags| read_as(file, flags).unwrap().warnings.concat();
+    assert!(warnings("2\n3\n7\n5\n4\n", "--machines 4").contains("--input-format times"));
+    assert!(warnings("1 4\n2 7\n3 9\n", "").contains("two ways"));
+    assert_eq!(warnings("2\n3\n7\n5\n4\n", "--machines 2"), "");
+    assert_eq!(warnings("2 3\n7 5 4\n", "--machines 4"), "");
 }

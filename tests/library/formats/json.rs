@@ -179,3 +179,57 @@ fn an_oversized_file_is_refused_unread() {
     std::fs::remove_file(&path).unwrap();
     assert!(refusal.contains("sparse.json: the file exceeds the limit of 2 GiB"), "{refusal}");
 }
+
+/// Two machines, and these jobs.
+fn with_jobs(jobs: &str) -> String {
+    format!("{{\"types\": [{{\"name\": \"a\", \"machines\": 2}}],\n\"jobs\": [{jobs}]}}")
+}
+
+#[test]
+fn a_count_is_the_same_as_the_jobs_written_out() {
+    let (x, y) = (r#"{"name": "x", "cost": [[1.5]]}"#, r#"{"cost": [[2]]}"#);
+    let counted = r#"{"name": "x", "count": 3, "cost": [[1.5]]},
+        {"name": "none", "cost": [[0.001]], "count": 0},
+        {"cost": [[2]], "count": "2"}, {"name": "x", "cost": [[1.5]], "count": 1.0}"#;
+    let counted = instance(with_jobs(counted), "");
+    assert_eq!(counted, instance(with_jobs(&[x, x, x, y, y, x].join(",")), ""));
+    assert_eq!(instance(to_json(&counted), ""), counted);
+    assert_eq!(instance(with_jobs(r#"{"cost": [[2]], "count": 0}"#), "").jobs(), 0);
+}
+
+#[test]
+fn a_bad_count_is_refused() {
+    let name = "x".repeat(3000);
+    for (job, expected) in [
+        (r#""count": -1"#, "whole number"),
+        (r#""count": 2.5"#, "whole number"),
+        (r#""count": null"#, "whole number"),
+        (r#""count": [2]"#, "whole number"),
+        (r#""count": 1e30"#, "whole number"),
+        (r#""count": 2, "count": 2"#, "twice"),
+        (r#""cont": 2"#, "did you mean \"count\""),
+        (r#""count": 19999999"#, "20000002 jobs exceed the limit"),
+        (r#""count": 1e19"#, "exceed the limit"),
+        (&format!(r#""count": 1e6, "name": "{name}""#), "names exceed"),
+    ] {
+        let jobs = format!(r#"{{"cost": [[1]], "count": 3}}, {{"cost": [[1]], {job}}}"#);
+        assert_refused(with_jobs(&jobs), "", &["line 2", expected]);
+    }
+    let heavy = r#"{"cost": [[1]], "count": 3}, {"cost": [[1000000000001]], "count": 10000}"#;
+    assert_refused(with_jobs(heavy), "", &["2^53", "job 3 has the largest"]);
+}
+
+#[test]
+fn names_with_numbers_are_jobs_on_one_type() {
+    let times = instance(r#"{"a::b": 5.5, "jobs": "2", "\u00e9": 1e-1}"#, "3");
+    assert_eq!((costs(&times), types(&times)), ("5.5; 2; 0.1".into(), "machine=3".into()));
+    assert_eq!([0, 2].map(|job| times.job_name(job)), [Some("a::b"), Some("é")]);
+    let many: Vec<String> = (0..2000).map(|test| format!("\"t{test}\": 1")).collect();
+    assert_eq!(instance(format!("{{{}}}", many.join(",")), "node=2").jobs(), 2000);
+
+    assert_refused(r#"{"a": 1}"#, "", &["--machines N"]);
+    assert_refused("{\"a\": 1,\n\"b\": null}", "2", &["line 2", "under \"b\"", "not a number"]);
+    assert_refused(r#"{"a": 1, "a": 2}"#, "2", &["\"a\" is given twice"]);
+    assert_refused(r#"{"a": 1, "b": [2]}"#, "2", &["unknown key"]);
+    assert_refused(r#"{"version": 1}"#, "2", &["\"types\" is missing"]);
+}

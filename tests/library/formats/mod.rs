@@ -1,12 +1,17 @@
 //! Readers, writers and `verify`.
 
+mod advice;
 mod capacity;
+mod claims;
 mod csv;
+mod exact;
 mod field;
 mod json;
 mod properties;
+mod slurm;
 mod solutions;
 mod tables;
+mod units;
 mod workbooks;
 mod writers;
 
@@ -31,6 +36,37 @@ fn read_with(
     set(&mut options);
     options.machines = (!machines.is_empty()).then(|| machines.parse().unwrap());
     parse_instance(bytes.as_ref(), "file", &options)
+}
+
+/// `flags` are as on the command line, and no value has a space unless it is in single quotes.
+fn options(flags: &str) -> ReadOptions {
+    let parts = flags.split('\'').enumerate();
+    let mut words = parts.flat_map(|(at, part)| match at % 2 {
+        0 => part.split_whitespace().collect(),
+        _ => vec![part],
+    });
+    let mut options = ReadOptions::default();
+    while let Some((flag, value)) = words.next().zip(words.next()) {
+        match flag {
+            "--machines" => options.machines = Some(value.parse().unwrap()),
+            "--capacity" => options.capacity = Some(value.parse().unwrap()),
+            "--deadline" => options.deadline = Some(value.parse().unwrap()),
+            "--input-format" => options.format = Some(value.parse().unwrap()),
+            "--ignore" => options.ignore.extend(value.split(',').map(String::from)),
+            "--vary" => options.vary = Some(value.to_owned()),
+            _ => panic!("{flag} is no flag"),
+        }
+    }
+    options
+}
+
+fn read_as(bytes: impl AsRef<[u8]>, flags: &str) -> Result<Loaded, ReadError> {
+    parse_instance(bytes.as_ref(), "file", &options(flags))
+}
+
+#[track_caller]
+fn refusal(bytes: impl AsRef<[u8]>, flags: &str) -> String {
+    read_as(bytes, flags).expect_err(flags).to_string()
 }
 
 #[track_caller]

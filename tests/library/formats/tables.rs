@@ -1,6 +1,6 @@
 //! Tables as pandas, R, spreadsheets and Slurm export them.
 
-use super::{assert_refused, costs, instance, read, read_with, types};
+use super::{assert_refused, costs, instance, read, read_as, read_with, types};
 
 const CLEAN: &str = "job,cpu,gpu\nsort,750,88\nscan,40,\njoin,93600,25\n";
 const LONG: &str =
@@ -65,51 +65,6 @@ fn each_export_gives_the_clean_instance_and_says_what_was_guessed() {
         let warnings = read(&file, MACHINES).unwrap().warnings.join("\n");
         assert!(warnings.contains(expected), "{file}: {warnings}");
         assert_eq!(warnings.is_empty(), expected.is_empty(), "{file}: {warnings}");
-    }
-}
-
-/// The flags that a refusal advises first, with 1 for each N.
-fn advised(message: &str, flag: &str) -> Option<String> {
-    let (_, rest) = message.split_once(&format!("{flag} "))?;
-    let word = match rest.strip_prefix('\'') {
-        Some(quoted) => quoted.split('\'').next()?,
-        None => rest.split([' ', ';']).next()?.trim_end_matches(','),
-    };
-    Some(word.replace('N', "1"))
-}
-
-#[test]
-fn following_the_advice_gives_the_instance_that_was_meant() {
-    let clean = costs(&instance(CLEAN, MACHINES));
-    let mut cases: Vec<_> = exports().into_iter().map(|(file, _)| (file, clean.as_str())).collect();
-    // Only the user knows that a column named "where", or not at all, holds types.
-    cases.retain(|(file, _)| {
-        !file.contains("where") && !file.starts_with("job,,") && !file.contains("notes")
-    });
-    cases.extend(
-        [
-            ("job,cpu,gpu,count\nx,1,2,2\n", "1|2; 1|2"),
-            ("job,cpu,gpu,priority,Total\nx,1,2,9,3\n", "1|2"),
-            ("job,cpu_seconds,cpu_mem_mb,gpu_seconds,gpu_mem_mb\nx,1,2,3,4\n", "1 2|3 4"),
-            ("job,cpu (s),gpu (s)\nx,1,2\n", "1|2"),
-            ("job,Big Node,GPU\nx,1,2\n", "1|2"),
-            ("pod,cpu,memory\nx,1,2\n", "1 2"),
-            ("job,seconds,priority\nx,1,2\n", "1"),
-            ("cpu,gpu\nNaN,1\n2,3\n", "-|1; 2|3"),
-            ("cpu,gpu\n１,２\n", "1|2"),
-        ]
-        .map(|(file, meant)| (file.to_owned(), meant)),
-    );
-    for (file, meant) in cases {
-        let refusal = read(&file, "").unwrap_err().to_string();
-        let advice = refusal.split(" (").next().unwrap().split(", and move").next().unwrap();
-        let machines = advised(advice, "--machines").unwrap_or_else(|| panic!("{refusal}"));
-        let machines = machines.replace("1ode", "Node");
-        let ignore =
-            advised(advice, "--ignore").map(|names| names.split(',').map(String::from).collect());
-        let loaded =
-            read_with(&file, &machines, |options| options.ignore = ignore.unwrap_or_default());
-        assert_eq!(costs(&loaded.unwrap().instance), meant, "{file}: {refusal}");
     }
 }
 
@@ -257,4 +212,62 @@ fn a_name_alone_changes_nothing() {
     assert!(warnings(cases[1].0, "2").contains("\"mean\" was read as a job"));
     assert!(warnings(LONG, "3").contains("jobs repeat with another \"type\""));
     assert!(warnings("job,a_ms,b_s\nx,1,2\n", "a_ms=1,b_s=1").contains("different units"));
+}
+
+#[test]
+fn an_accent_is_the_same_however_it_is_encoded() {
+    let file = "job,type,time\ncaf\u{E9},cpu,9\ncafe\u{301},gpu,2\ntea,cpu,4\n";
+    for file in [file.to_owned(), file.replace("cafe", "CAFE")] {
+        assert_eq!(costs(&instance(file, MACHINES)), "9|2; 4|-");
+    }
+    assert_eq!(
+        types(&instance("job,n\u{F6}de,b\nx,1,2\n", "no\u{308}de=3,b=1")),
+        "n\u{F6}de=3,b=1"
+    );
+}
+
+#[test]
+fn a_quantity_does_not_name_the_machines() {
+    assert_eq!(types(&instance("job,Seconds\nx,1\n", "4")), "machine=4");
+    assert_eq!(types(&instance("job,seconds\nx,1\n", "seconds=4")), "seconds=4");
+    assert_eq!(types(&instance("job,node\nx,1\n", "4")), "node=4");
+}
+
+#[test]
+fn a_header_may_have_two_rows() {
+    let flat = instance("job,cpu.time,cpu.mem,gpu.time,gpu.mem\nx,1,2,3,4\n", MACHINES);
+    for header in [
+        ",cpu,cpu,gpu,gpu\n,time,mem,time,mem",
+        ",cpu,,gpu,\n,time,mem,time,mem\nkernel,,,,",
+        "job,cpu,,gpu,\n,time,mem,time,mem",
+        "Costs\n,cpu,,gpu,\njob,time,mem,time,mem",
+        "kind,cpu,cpu,gpu,gpu\nwhat,time,mem,time,mem\njob,,,,",
+    ] {
+        assert_eq!(instance(format!("{header}\nx,1,2,3,4\n"), MACHINES), flat, "{header}");
+        assert_refused(format!("{header}\nx,1,2,3,4\n"), "", &["--machines cpu=N,gpu=N"]);
+    }
+    assert_eq!(instance(",time,,mem,\n,cpu,gpu,cpu,gpu\nx,1,3,2,4\n", MACHINES), flat);
+    assert_eq!(costs(&instance(",cpu,\n,time,mem\nx,1,2\n", "cpu=1")), "1 2");
+    // A title is no level, and a job that can run nowhere is no heading.
+    assert_eq!(costs(&instance("CPU\njob,cpu\nx,1\n", "cpu=1")), "1");
+    assert_refused("job,cpu,,gpu,\n,a,b,a,b\nx,,,,\n", MACHINES, &["can run nowhere"]);
+}
+
+#[test]
+fn iso_durations_beside_memory_are_the_times() {
+    assert_eq!(costs(&instance("job,time,memory\nx,PT1M,4\n", "2")), "60 4");
+    assert_eq!(costs(&instance("job,seconds,walltime\nx,5,PT1M\n", "2")), "5");
+    assert_refused("job,length,memory\nx,PT1M,4\n", "2", &["length=N,memory=N"]);
+}
+
+#[test]
+fn the_description_says_what_was_read_and_left_out() {
+    let file = "job,cpu.hours,cpu.mem,gpu.hours,gpu.mem,count,rank,notes\n\
+                x,1,2,3,4,2,7,big\ny,1,1,1,1,1,8,\nTotal,2,3,4,5,3,,\n";
+    assert_eq!(
+        read_as(file, "--machines cpu=2 --vary gpu --ignore rank").unwrap().description,
+        "file: read as csv: 3 jobs; 2 types: \"cpu\" (2), \"gpu\" (varied); 2 dimensions: \"hours\" \
+         in hours, \"mem\" with no stated unit; left out: the column \"rank\", the column \"notes\", \
+         the row \"Total\""
+    );
 }

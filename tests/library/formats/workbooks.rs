@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use super::{assert_refused, costs, instance, read, read_with};
+use super::{assert_refused, costs, instance, read, read_as, read_with};
 
 const MACHINES: &str = "cpu=2,gpu=1";
 
@@ -17,7 +17,20 @@ fn archive(entries: &[(&str, &str)]) -> Vec<u8> {
 
 /// Sheets `Notes` and `Jobs`. Style 1 is `h:mm:ss`.
 fn xlsx(notes: &str, jobs: &str) -> Vec<u8> {
-    let sheet = |rows| format!("<worksheet><sheetData>{rows}</sheetData></worksheet>");
+    xlsx_with(notes, jobs, Extras::default())
+}
+
+/// The XML after the rows of each sheet, after the list of sheets, and of the shared strings.
+#[derive(Default)]
+struct Extras<'a> {
+    sheet: &'a str,
+    workbook: &'a str,
+    strings: &'a str,
+}
+
+fn xlsx_with(notes: &str, jobs: &str, extras: Extras) -> Vec<u8> {
+    let sheet =
+        |rows| format!("<worksheet><sheetData>{rows}</sheetData>{}</worksheet>", extras.sheet);
     let relation = |id, kind, target| {
         let kind =
             format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
@@ -36,8 +49,12 @@ fn xlsx(notes: &str, jobs: &str) -> Vec<u8> {
         ("xl/_rels/workbook.xml.rels", &format!("<Relationships>{sheets}</Relationships>")),
         (
             "xl/workbook.xml",
-            r#"<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"><sheets><sheet name="Notes" r:id="a"/><sheet name="Jobs" r:id="b"/></sheets></workbook>"#,
+            &format!(
+                r#"<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"><sheets><sheet name="Notes" r:id="a"/><sheet name="Jobs" r:id="b"/></sheets>{}</workbook>"#,
+                extras.workbook
+            ),
         ),
+        ("xl/sharedStrings.xml", &format!("<sst>{}</sst>", extras.strings)),
         (
             "xl/styles.xml",
             r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="21"/></cellXfs></styleSheet>"#,
@@ -148,4 +165,93 @@ fn a_damaged_workbook_is_refused_or_read_but_never_panics() {
             }
         }
     }
+}
+
+/// Rows from the first on, with commas between their cells. `=5` is a formula that has stored 5.
+fn sheet(text: &str) -> String {
+    let row = |(line, row): (&str, usize)| {
+        let cell =
+            |(cell, column): (&str, char)| match (cell.strip_prefix('='), cell.parse::<f64>()) {
+                (Some(stored), _) => {
+                    format!(r#"<c r="{column}{row}"><f>A1</f><v>{stored}</v></c>"#)
+                }
+                (_, Ok(number)) => format!(r#"<c r="{column}{row}"><v>{number}</v></c>"#),
+                _ => word(&format!("{column}{row}"), cell),
+            };
+        format!(
+            r#"<row r="{row}">{}</row>"#,
+            line.split(',').zip('A'..).map(cell).collect::<String>()
+        )
+    };
+    text.lines().zip(1..).map(row).collect()
+}
+
+#[test]
+fn a_formula_that_was_never_computed_is_no_zero() {
+    let workbook = r#"<calcPr fullCalcOnLoad="1"/>"#;
+    let uncomputed = |text| xlsx_with("", &sheet(text), Extras { workbook, ..Extras::default() });
+    let zero = "job,cpu,gpu\na,8,=0";
+    assert_refused(uncomputed(zero), MACHINES, &["row 2, column 3", "recalculate"]);
+    assert_refused(uncomputed("job,time,memory\na,8,=0"), "2", &["row 2, column 3"]);
+    assert_refused(uncomputed("job,cpu,gpu\n=0,8,1"), MACHINES, &["row 2, column 1"]);
+    assert_eq!(costs(&instance(xlsx("", &sheet(zero)), MACHINES)), "8|0");
+    let unused = read_as(uncomputed(zero), "--machines cpu=1 --ignore gpu").unwrap();
+    assert_eq!(costs(&unused.instance), "8");
+    let stored = read(uncomputed("job,cpu,gpu\na,8,=2"), MACHINES).unwrap();
+    assert_eq!(costs(&stored.instance), "8|2");
+    assert!(stored.warnings.concat().contains("asks to be recalculated"));
+
+    let header = ods_row(1, &["job", "cpu", "gpu"].map(|name| ods_word(1, name)).concat());
+    let with = |formula| ods(&(header.clone() + &ods_row(1, &(ods_word(2, "8") + formula))));
+    let never = r#"<table:table-cell table:formula="of:=[.B2]/8"/>"#;
+    assert_refused(with(never), MACHINES, &["row 2, column 3", "no stored value"]);
+    let empty_text = r#"<table:table-cell table:formula="of:=T(1)"><text:p/></table:table-cell>"#;
+    assert_eq!(costs(&instance(with(empty_text), MACHINES)), "8|-");
+}
+
+#[test]
+fn a_merged_cell_has_its_value_in_every_job_and_type() {
+    for (text, ranges, expected) in [
+        ("job,cpu,gpu\na,1,9\nb,2\nc,3", "C2:C3", "1|9; 2|9; 3|-"),
+        ("job,cpu,gpu\na,1\nb,2,3", "B2:C2", "1|1; 2|3"),
+        ("job,type,time\na,cpu,1\n,gpu,2", "A2:A3", "1|2"),
+        (",cpu,,gpu\n,time,mem,time,mem\n\na,1,2,3,4", "B1:C1 D1:E1", "1 2|3 4"),
+        // Titles, tall rows and wide columns are only layout.
+        ("2024\njob,cpu,gpu\na,1,2", "A1:C1", "1|2"),
+        ("job,cpu,gpu\na,1,2\n\nb,3,4", "A2:A3 B2:B3 C2:C3", "1|2; 3|4"),
+        ("job,cpu,,gpu\na,1,,2", "B1:C1 B2:C2", "1|2"),
+        ("job,cpu,gpu\na,1,2", "C2:XFD1048576 C9:A1", "1|2"),
+    ] {
+        let ranges = ranges.split(' ').map(|range| format!(r#"<mergeCell ref="{range}"/>"#));
+        let merged = format!("<mergeCells>{}</mergeCells>", ranges.collect::<String>());
+        let workbook = xlsx_with("", &sheet(text), Extras { sheet: &merged, ..Extras::default() });
+        assert_eq!(costs(&instance(workbook, MACHINES)), expected, "{text}");
+    }
+
+    let tall = r#"<table:table-cell table:number-rows-spanned="2" office:value-type="float" office:value="9"/>"#;
+    let rows = [
+        ["job", "cpu", "gpu"].map(|name| ods_word(1, name)).concat(),
+        ods_word(2, "1") + tall,
+        ods_word(2, "2") + "<table:covered-table-cell/>",
+        ods_word(2, "3"),
+    ];
+    let loaded = read(ods(&rows.map(|cells| ods_row(1, &cells)).concat()), MACHINES).unwrap();
+    assert_eq!(costs(&loaded.instance), "1|9; 2|9; 3|-");
+    assert!(loaded.warnings.concat().contains("merged cells"));
+}
+
+#[test]
+fn a_column_of_times_beside_memory_is_a_dimension() {
+    let job = word("A2", "a") + r#"<c r="B2" s="1"><v>0.125</v></c><c r="C2"><v>4</v></c>"#;
+    let rows = sheet("job,time,memory") + &format!(r#"<row r="2">{job}</row>"#);
+    assert_eq!(costs(&instance(xlsx("", &rows), "2")), "10800 4");
+}
+
+#[test]
+fn a_shared_name_is_refused_before_it_is_copied_beyond_the_limit() {
+    let strings = format!("<si><t>{}</t></si>", "x".repeat(1 << 20));
+    let row = |row| format!(r#"<row r="{row}"><c r="A{row}" t="s"><v>0</v></c></row>"#);
+    let rows: String = (1..3000).map(row).collect();
+    let workbook = xlsx_with("", &rows, Extras { strings: &strings, ..Extras::default() });
+    assert_refused(workbook, MACHINES, &["limit of 2 GiB"]);
 }

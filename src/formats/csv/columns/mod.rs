@@ -9,7 +9,7 @@ use super::names::{
 };
 use crate::formats::error::{Fault, quoted, shell_word, suggestion};
 use crate::formats::machines::{Machines, fold, named_types};
-use crate::formats::units::quantity;
+use crate::formats::units::{Quantity, quantity};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
 /// Room for the columns that hold no costs.
@@ -24,6 +24,9 @@ pub(super) struct Columns {
     pub costs: Vec<usize>,
     /// Unnamed columns before this one are margins or row numbers.
     pub first: usize,
+    /// Those that the user has left out, and those found to hold no costs.
+    pub ignored: Vec<usize>,
+    skipped: Vec<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -33,6 +36,7 @@ struct Survey<'a> {
     machines: Option<&'a Machines>,
     /// The columns that have a name and are not to be ignored.
     named: Vec<usize>,
+    ignored: Vec<usize>,
     first: usize,
     /// Whether the column is of a type that `--machines` names.
     is_counted: Vec<bool>,
@@ -77,6 +81,11 @@ impl Columns {
         Ok(columns)
     }
 
+    pub fn left_out(&self, names: &[String]) -> impl Iterator<Item = String> {
+        let unused = self.ignored.iter().chain(&self.skipped);
+        unused.map(|&column| format!("the column {}", quoted(&names[column])))
+    }
+
     /// The cells that a row must have.
     pub fn needed(&self) -> usize {
         self.costs.iter().chain(&self.count).chain(&self.kind).max().map_or(0, |last| last + 1)
@@ -96,9 +105,10 @@ impl<'a> Survey<'a> {
             return Err(Fault::new(format!("the columns exceed the limit of {limit}; drop some")));
         }
         let first = named.first().copied().unwrap_or(0);
+        let mut ignored = Vec::new();
         for name in ignore {
             let is_ignored = ignored_by(name, names)?;
-            named.retain(|&column| !is_ignored[column]);
+            ignored.extend(named.extract_if(.., |column| is_ignored[*column]));
         }
         let is_counted: Vec<bool> =
             names.iter().map(|name| types.iter().any(|kind| is_of_type(name, kind))).collect();
@@ -106,10 +116,19 @@ impl<'a> Survey<'a> {
         let has_costs = |&c: &usize| {
             content[c].has_numbers && !has_no_costs(names, c) && !is_count_column(&names[c])
         };
-        let are_costs_elsewhere = is_counted.contains(&true)
-            || matches!(machines, Some(Machines::Total(_))) && named.iter().any(has_costs);
-        content.iter_mut().for_each(|column| column.settle_durations(are_costs_elsewhere));
-        Ok(Survey { header, machines, named, first, is_counted, content })
+        // Beside memory alone, durations are the times. Beside a time they are notes, and beside
+        // other numbers too unless they are named as times.
+        let others: Vec<_> =
+            named.iter().filter(|c| has_costs(c)).map(|&c| quantity(&names[c])).collect();
+        let has_time = others.contains(&Some(Quantity::Time));
+        let may_have_time = others.iter().any(|other| *other != Some(Quantity::Memory));
+        let (has_types, is_total) =
+            (is_counted.contains(&true), matches!(machines, Some(Machines::Total(_))));
+        for (name, column) in names.iter().zip(&mut content) {
+            let is_outdone = has_time || may_have_time && quantity(name) != Some(Quantity::Time);
+            column.settle_durations(has_types || is_total && is_outdone);
+        }
+        Ok(Survey { header, machines, named, ignored, first, is_counted, content })
     }
 
     fn name(&self, column: usize) -> &str {
@@ -144,7 +163,16 @@ impl<'a> Survey<'a> {
             .or(job);
 
         let warnings = self.warnings(&skipped, &costs, count);
-        Columns { job, count, kind, costs, first: self.first, warnings }
+        Columns {
+            job,
+            count,
+            kind,
+            costs,
+            first: self.first,
+            ignored: self.ignored.clone(),
+            skipped,
+            warnings,
+        }
     }
 
     fn warnings(&self, skipped: &[usize], costs: &[usize], count: Option<usize>) -> Vec<String> {

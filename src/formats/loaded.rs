@@ -1,0 +1,191 @@
+//! An instance as it was read, and claims about it checked in the user's own numbers.
+
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
+
+use super::capacity::Amount;
+use super::decimal::Decimal;
+use super::error::ReadError;
+use super::input::InputFormat;
+use super::options::ReadOptions;
+use super::table::{Original, Table, Whole};
+use super::units::Unit;
+use crate::model::instance::{Instance, InstanceError};
+use crate::model::objective::{Objective, Value};
+use crate::model::schedule::Schedule;
+use crate::proof::check::evaluate;
+use crate::proof::outcome::{Outcome, Status};
+
+/// An instance, and what its user should know about how it was read.
+///
+/// The instance's costs may be rounded down. [`fits`](Self::fits) and [`confirm`](Self::confirm) go
+/// by the numbers as they were given.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The instance.
+    pub instance: Instance,
+    /// What was rounded, guessed or ignored. Each starts with the file's name.
+    pub warnings: Vec<String>,
+    /// One line on the jobs, types, dimensions and units, and on what was left out. It starts with
+    /// the file's name.
+    pub description: String,
+    /// The highest makespan that fits, in ticks: the options' deadline, a whole capacity, or the
+    /// bins' capacity in a file that has one.
+    pub deadline: Option<u64>,
+    /// The index of the type that [`ReadOptions::vary`] names.
+    pub varied: Option<usize>,
+    pub(super) reading: Reading,
+}
+
+/// What the instance does not keep of its input.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub(super) struct Reading {
+    /// Missing where the instance has exactly the user's numbers.
+    pub original: Option<Arc<Original>>,
+    /// Not rounded to a tick.
+    pub deadline: Option<Decimal>,
+    pub units: Vec<Option<Unit>>,
+    /// The options' `vary` and `deadline`.
+    pub asked: (Option<String>, Option<Amount>),
+}
+
+impl From<Instance> for Loaded {
+    /// An instance that is its own input, with no description.
+    fn from(instance: Instance) -> Loaded {
+        let reading = Reading { units: vec![None; instance.dimensions()], ..Reading::default() };
+        let (warnings, description) = (Vec::new(), String::new());
+        Loaded { instance, warnings, description, deadline: None, varied: None, reading }
+    }
+}
+
+impl Loaded {
+    /// The same input with other `machines`, `capacity`, `vary` and `deadline`. A capacity divides
+    /// the instance's costs as they are now.
+    pub fn reread(&self, options: &ReadOptions) -> Result<Loaded, ReadError> {
+        let table = Table::of(self, options.machines_for(InputFormat::Json).as_ref());
+        options.conclude(table.and_then(|table| table.finish("it is", options)), "instance")
+    }
+
+    /// Whether `schedule` is one for the instance and has no load above the deadline or capacity,
+    /// with no rounding. `None` if there is no such limit.
+    pub fn fits(&self, schedule: &Schedule) -> Option<bool> {
+        let (instance, ticks, deadline) = (&self.instance, self.deadline?, self.reading.deadline?);
+        let makespan =
+            evaluate(instance, schedule, Objective::Makespan).ok().and_then(Value::ticks);
+        let fits = |original: &Original| original.makespan(instance, schedule) <= deadline.exact();
+        Some(makespan.is_some_and(|found| found <= ticks) && self.original().is_none_or(fits))
+    }
+
+    /// Lowers the status of a run on the instance to what holds with no rounding, and gives the
+    /// reason. The run minimised `objective` to within `eps`.
+    pub fn confirm(&self, outcome: &mut Outcome, objective: Objective, eps: Option<f64>) {
+        let Some((schedule, bound)) = outcome.schedule.as_ref().zip(outcome.lower_bound) else {
+            return;
+        };
+        let status = self.status_of(schedule, outcome.status, bound, objective, eps);
+        if status != outcome.status {
+            outcome.reason = Some(format!("{} only for the costs as rounded down", outcome.status));
+            outcome.status = status;
+        }
+    }
+
+    /// What remains of a status that is `claimed` for the instance.
+    pub(super) fn status_of(
+        &self,
+        schedule: &Schedule,
+        claimed: Status,
+        bound: Value,
+        objective: Objective,
+        eps: Option<f64>,
+    ) -> Status {
+        let instance = &self.instance;
+        let Some(original) = self.original().filter(|_| is_proof(claimed)) else { return claimed };
+        let proved = schedule.loads(instance).ok().and_then(|_| match objective {
+            Objective::Norm(p) => {
+                let norm = Value::from_real_ticks(instance, original.norm(instance, schedule, p));
+                Status::proved(norm, bound, eps)
+            }
+            Objective::Makespan => {
+                let ticks = whole_ticks(bound);
+                let longest = original.longest_job(instance, ticks).unwrap_or_default();
+                let least = original.raising(instance)(ticks).max(longest);
+                proved(original.makespan(instance, schedule), least, eps)
+            }
+        });
+        lowered(claimed, proved)
+    }
+
+    /// Likewise for makespans whose schedules are not at hand, each with its bound.
+    pub(crate) fn confirm_makespans<'a>(
+        &self,
+        claims: impl Iterator<Item = (Value, Value, &'a mut Status)>,
+        eps: f64,
+    ) {
+        let Some(original) = self.original() else { return };
+        let (most, least) = (original.unrounding(&self.instance), original.raising(&self.instance));
+        for (makespan, bound, status) in claims.filter(|(.., status)| is_proof(**status)) {
+            let (makespan, bound) = (most(whole_ticks(makespan)), least(whole_ticks(bound)));
+            *status = lowered(*status, proved(makespan, bound, Some(eps)));
+        }
+    }
+
+    /// An instance whose ticks are its units, with the highest makespan that fits.
+    pub(super) fn with_deadline(instance: Instance, ticks: u64) -> Loaded {
+        let mut loaded = Loaded { deadline: Some(ticks), ..Loaded::from(instance) };
+        loaded.reading.deadline = Some(Decimal::from_ticks(ticks, 0));
+        loaded
+    }
+
+    /// The same input on other numbers of machines of type `kind`.
+    pub(crate) fn with_count(&self, kind: usize, count: usize) -> Result<Loaded, InstanceError> {
+        let mut counts = self.instance.machine_counts();
+        counts[kind] = count;
+        Ok(Loaded { instance: self.instance.with_machines(&counts)?, ..self.clone() })
+    }
+
+    /// `None` if there is no deadline.
+    pub(crate) fn in_whole_numbers(&self) -> Option<Whole> {
+        let (instance, is_exact) = (&self.instance, self.instance.bound_discount() == 0);
+        Some(match self.original() {
+            Some(original) => original.in_whole_numbers(instance, self.reading.deadline?),
+            None => Whole { instance: instance.clone(), room: self.deadline?, is_exact },
+        })
+    }
+
+    /// The options' `vary` and `deadline`.
+    pub(crate) fn asked(&self) -> (Option<&str>, Option<Amount>) {
+        (self.reading.asked.0.as_deref(), self.reading.asked.1)
+    }
+
+    fn original(&self) -> Option<&Original> {
+        self.reading.original.as_deref()
+    }
+}
+
+fn is_proof(status: Status) -> bool {
+    matches!(status, Status::Optimal | Status::WithinEps)
+}
+
+/// The weaker of the two.
+fn lowered(claimed: Status, proved: Option<Status>) -> Status {
+    match proved {
+        Some(Status::Optimal) => claimed,
+        weaker => weaker.unwrap_or(Status::Feasible),
+    }
+}
+
+/// No makespan lies between two ticks, so a bound there is as good as the next tick.
+fn whole_ticks(value: Value) -> u64 {
+    value.ticks().unwrap_or(value.real_ticks().ceil() as u64)
+}
+
+fn proved(makespan: RBig, bound: RBig, eps: Option<f64>) -> Option<Status> {
+    if makespan <= bound {
+        return Some(Status::Optimal);
+    }
+    // Eps counts as the decimal that it prints as.
+    let eps = Decimal::parse(&format!("{:e}", eps?.min(1e99))).ok()?;
+    (makespan <= bound * (RBig::ONE + eps.exact())).then_some(Status::WithinEps)
+}

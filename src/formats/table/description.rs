@@ -1,0 +1,38 @@
+//! One line on how an input was read.
+
+use super::Table;
+use crate::formats::error::{counted, listed, quoted};
+
+impl Table {
+    pub(super) fn describe(
+        &self,
+        known_as: &str,
+        varied: Option<usize>,
+        in_shares: bool,
+    ) -> String {
+        let types = self.types.iter().enumerate().map(|(kind, (name, machines))| match varied {
+            Some(varied) if varied == kind => format!("{} (varied)", quoted(name)),
+            _ => format!("{} ({machines})", quoted(name)),
+        });
+        let unit = |dimension: usize| match self.units[dimension] {
+            Some(unit) => format!("in {unit}"),
+            None => "with no stated unit".to_owned(),
+        };
+        let dimensions = match &self.dimension_names {
+            Some(names) => {
+                let named = |(at, name): (usize, &String)| format!("{} {}", quoted(name), unit(at));
+                format!(": {}", listed(names.iter().enumerate().map(named)))
+            }
+            None => format!(" {}", unit(0)),
+        };
+        format!(
+            "read as {known_as}: {}; {}: {}; {}{dimensions}{}; left out: {}",
+            counted(self.jobs, "job"),
+            counted(self.types.len(), "type"),
+            listed(types),
+            counted(self.dimensions(), "dimension"),
+            if in_shares { ", as shares of the capacity" } else { "" },
+            if self.left_out.is_empty() { "nothing".to_owned() } else { listed(&self.left_out) },
+        )
+    }
+}

@@ -1,0 +1,178 @@
+//! The user's own numbers, where an instance has them scaled or rounded, and exact sums of them.
+
+use dashu_int::UBig;
+use dashu_int::ops::Gcd;
+use dashu_ratio::RBig;
+
+use super::costs::Costs;
+use crate::formats::decimal::{Decimal, power_of_ten};
+use crate::model::instance::Instance;
+use crate::model::schedule::Schedule;
+
+/// Of the jobs that tie for the longest once rounded, so many are measured exactly.
+const LONGEST_JOBS: usize = 100;
+
+/// All results are in the instance's unit, which is not its tick.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(in crate::formats) struct Original {
+    pub(super) costs: Costs,
+    pub(super) columns: Vec<Column>,
+}
+
+/// One dimension of one type. Counted in their finest digit, its costs are whole numbers.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Column {
+    /// That of the finest digit.
+    exponent: i16,
+    /// What the finest digit is in the instance's unit.
+    pub digit: RBig,
+}
+
+impl Column {
+    /// The cost in the finest digit. One whose last digits were dropped is rounded up.
+    pub fn digits(&self, cost: Decimal) -> UBig {
+        let Decimal { digits, exponent, .. } = cost.rounded_up();
+        match usize::try_from(exponent - self.exponent) {
+            Ok(shift @ ..=19) => UBig::from(u128::from(digits) * 10u128.pow(shift as u32)),
+            Ok(shift) => UBig::from(digits) * UBig::from(10u8).pow(shift),
+            Err(_) => UBig::ZERO,
+        }
+    }
+}
+
+impl Original {
+    pub(super) fn new(costs: Costs) -> Original {
+        let mut exponents = vec![None; costs.width()];
+        for (at, cost) in costs.positive() {
+            let (finest, exponent) =
+                (&mut exponents[at % costs.width()], cost.rounded_up().exponent);
+            *finest = Some(exponent.min(finest.unwrap_or(exponent)));
+        }
+        let column = |exponent: Option<i16>| {
+            let exponent = exponent.unwrap_or(0);
+            Column { exponent, digit: power_of_ten(exponent.into()) }
+        };
+        Original { columns: exponents.into_iter().map(column).collect(), costs }
+    }
+
+    /// Multiplies each column by the quotient of its two `factors`.
+    pub(super) fn rescale(&mut self, factors: impl Fn(usize) -> (Decimal, Decimal)) {
+        for (at, column) in self.columns.iter_mut().enumerate() {
+            let (times, over) = factors(at);
+            column.digit *= times.exact() / over.exact();
+        }
+    }
+
+    /// The makespan of a schedule that has been checked.
+    pub fn makespan(&self, instance: &Instance, schedule: &Schedule) -> RBig {
+        let peak = |(column, loads): (&Column, Vec<UBig>)| {
+            &column.digit * loads.into_iter().max().unwrap_or_default()
+        };
+        self.loads(instance, schedule).map(peak).max().unwrap_or_default()
+    }
+
+    /// The Lp norm of a schedule that has been checked, in ticks.
+    pub fn norm(&self, instance: &Instance, schedule: &Schedule, p: f64) -> f64 {
+        let mut ticks = Vec::new();
+        for (column, loads) in self.loads(instance, schedule) {
+            let digit = &column.digit * power_of_ten(instance.decimals());
+            ticks.extend(loads.into_iter().map(|load| (&digit * load).to_f64().value()));
+        }
+        let unit = ticks.iter().copied().fold(1.0, f64::max);
+        unit * ticks.iter().map(|load| (load / unit).powf(p)).sum::<f64>().powf(p.recip())
+    }
+
+    /// A lower bound: the true length of a job whose length is `ticks` for the instance.
+    pub fn longest_job(&self, instance: &Instance, ticks: u64) -> Option<RBig> {
+        let length = |(row, (job, _)): (usize, (usize, usize))| {
+            let on_type = |(kind, _)| {
+                let columns = &self.columns[kind * self.costs.dimensions..];
+                let costs = self.costs.on_type(row, kind)?.zip(columns);
+                costs.map(|(cost, column)| &column.digit * column.digits(cost)).max()
+            };
+            instance.options(job).filter_map(on_type).min()
+        };
+        let rows = self.costs.jobs().enumerate();
+        let longest = rows.filter(|(_, (job, _))| instance.length(*job) == ticks);
+        longest.take(LONGEST_JOBS).filter_map(length).max().filter(|_| !self.costs.is_truncated())
+    }
+
+    /// For a lower bound in ticks, the least that the optimum can be: it is a load, and so a
+    /// multiple of some column's step.
+    pub fn raising(&self, instance: &Instance) -> impl Fn(u64) -> RBig {
+        let tick = power_of_ten(-instance.decimals());
+        let steps = if self.costs.is_truncated() { Vec::new() } else { self.steps() };
+        move |ticks| {
+            let bound = &tick * UBig::from(ticks);
+            steps.iter().map(|step| (&bound / step).ceil() * step).min().unwrap_or(bound)
+        }
+    }
+
+    /// For a makespan in ticks, the most that it can be. A machine has lost no more by rounding
+    /// than all the jobs together.
+    pub fn unrounding(&self, instance: &Instance) -> impl Fn(u64) -> RBig {
+        let tick = power_of_ten(-instance.decimals());
+        let lost = |at: usize| {
+            let (kind, dimension) = (at / self.costs.dimensions, at % self.costs.dimensions);
+            let work = |(job, count): (usize, usize)| {
+                Some(instance.cost(job, kind)?[dimension] * count as u64)
+            };
+            let rounded: u64 = self.costs.jobs().filter_map(work).sum();
+            &self.columns[at].digit * self.total(at) - &tick * UBig::from(rounded)
+        };
+        let columns: Vec<_> = (0..self.columns.len()).map(lost).zip(self.steps()).collect();
+        move |ticks| {
+            let makespan = &tick * UBig::from(ticks);
+            let most = |(lost, step): &(RBig, RBig)| ((&makespan + lost) / step).floor() * step;
+            columns.iter().map(most).max().unwrap_or_default()
+        }
+    }
+
+    fn steps(&self) -> Vec<RBig> {
+        self.columns.iter().enumerate().map(|(at, column)| &column.digit * self.step(at)).collect()
+    }
+
+    /// In digits, the largest number that divides all of a column's costs.
+    pub(super) fn step(&self, at: usize) -> UBig {
+        let costs = self.costs.column(at).flatten().filter(|cost| cost.digits > 0);
+        let mut step = UBig::ZERO;
+        for cost in costs {
+            step = step.gcd(self.columns[at].digits(cost));
+            if step == UBig::ONE {
+                break;
+            }
+        }
+        step.max(UBig::ONE)
+    }
+
+    /// In digits, the costs of all jobs in a column.
+    pub(super) fn total(&self, at: usize) -> UBig {
+        let work = |(cost, count): (Option<Decimal>, usize)| {
+            Some(self.columns[at].digits(cost?) * UBig::from(count))
+        };
+        self.costs.column(at).zip(self.costs.counts()).filter_map(work).sum()
+    }
+
+    /// Each column with the load of each of its machines, in digits. They come a dimension at a time.
+    fn loads(
+        &self,
+        instance: &Instance,
+        schedule: &Schedule,
+    ) -> impl Iterator<Item = (&Column, Vec<UBig>)> {
+        (0..self.costs.dimensions).flat_map(move |dimension| {
+            let at = move |kind: usize| kind * self.costs.dimensions + dimension;
+            let idle = |machines| vec![UBig::ZERO; machines];
+            let mut loads: Vec<_> = instance.machine_counts().into_iter().map(idle).collect();
+            for (row, (job, count)) in self.costs.jobs().enumerate() {
+                for run in schedule.assignment()[job..][..count].chunk_by(PartialEq::eq) {
+                    let (kind, index) = (run[0].kind, run[0].index);
+                    let cost =
+                        self.costs.get(row, at(kind)).expect("the schedule has been checked");
+                    loads[kind][index] +=
+                        self.columns[at(kind)].digits(cost) * UBig::from(run.len());
+                }
+            }
+            loads.into_iter().enumerate().map(move |(kind, loads)| (&self.columns[at(kind)], loads))
+        })
+    }
+}
