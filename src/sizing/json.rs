@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::{Point, Sizing};
-use crate::formats::{bottleneck, write_solution};
+use crate::formats::{Amount, bottleneck, write_solution};
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 
@@ -16,12 +16,30 @@ pub fn write_sizing(
     kind: usize,
     deadline: u64,
     sizing: &Sizing,
+    out: impl Write,
+) -> io::Result<()> {
+    write_answer(instance, kind, deadline, None, sizing, out)
+}
+
+/// With the `vary` and `deadline` that were `asked`, where they are known.
+pub(super) fn write_answer(
+    instance: &Instance,
+    kind: usize,
+    deadline: u64,
+    asked: Option<(Option<&str>, Option<Amount>)>,
+    sizing: &Sizing,
     mut out: impl Write,
 ) -> io::Result<()> {
     let schedule =
         sizing.solution.as_ref().and_then(|run| Some((run, run.outcome.schedule.as_ref()?)));
     write_start(instance, kind, &mut out)?;
     write!(out, ",\n \"deadline\": {}", Value::from_ticks(instance, deadline))?;
+    if let Some((vary, deadline)) = asked {
+        // As text, the deadline keeps its digits in every tool.
+        let vary = vary.filter(|name| !name.is_empty());
+        let asked = json!({"vary": vary, "deadline": deadline.map(|amount| amount.to_string())});
+        write!(out, ",\n \"asked\": {asked}")?;
+    }
     for (key, value) in [
         ("status", json!(sizing.status())),
         ("reason", json!(sizing.reason)),

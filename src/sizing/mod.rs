@@ -20,6 +20,7 @@
 mod curve;
 mod fleet;
 mod json;
+mod question;
 mod search;
 mod start;
 mod trend;
@@ -28,6 +29,7 @@ use std::time::Duration;
 
 pub use curve::{Point, curve};
 pub use json::{write_curve, write_sizing};
+pub use question::Question;
 pub use search::fewest_machines;
 
 use crate::api::options::OptionsError;

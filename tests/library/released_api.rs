@@ -262,3 +262,37 @@ fn the_released_names_are_known() {
         assert_eq!(Family::named(name).map(Family::name), Some(name));
     }
 }
+
+// What a file can claim, and answers that hold with no rounding.
+traits! {
+    [PartialEq] formats::Claims;
+    [Copy] fewtypes::sizing::Question<'static>;
+    [From<Instance>] Loaded;
+}
+items! {
+    Loaded::reread => fn(&Loaded, &ReadOptions) -> Result<Loaded, ReadError>;
+    Loaded::fits => fn(&Loaded, &Schedule) -> Option<bool>;
+    Loaded::confirm => fn(&Loaded, &mut Outcome, Objective, Option<f64>);
+    formats::DecimalBuilder::heading
+        => for<'a> fn(&'a mut formats::DecimalBuilder, &str) -> &'a mut formats::DecimalBuilder;
+    formats::Claims::read => fn(&[u8], &str) -> Result<formats::Claims, ReadError>;
+    |claims, loaded| claims.verify_until(loaded, || false)
+        => fn(&formats::Claims, &Loaded) -> Result<Result<Verified, VerifyError>, ReadError>;
+}
+fields! {
+    Loaded { description: String }
+    formats::Claims {
+        vary: Option<String>, deadline: Option<formats::Amount>, norm: Option<f64>, eps: Option<f64>
+    }
+}
+variants! { InputFormat: Bpp, Csp, Times }
+variants! { VerifyError: Claim(String) }
+
+fn _ask<W: io::Write>(loaded: &Loaded, options: &fewtypes::sizing::Options, out: W) -> Option<()> {
+    use fewtypes::sizing::{Error, Point, Question, Sizing};
+    let question: Question = Question::new(loaded)?;
+    let _: Result<Vec<Point>, Error> = question.curve(&[1usize], options, &());
+    let found: Result<Sizing, Error> = question.fewest_machines(options, &());
+    let written: io::Result<()> = question.write_sizing(&found.ok()?, out);
+    written.ok()
+}
