@@ -29,7 +29,7 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
-    let instance = arguments.input.read()?;
+    let instance = arguments.input.load(&arguments.input.options())?.instance;
     match arguments.format {
         Format::Json => formats::write_instance(&instance, out)?,
         Format::Lp => formats::write_lp(&instance, out)?,

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use fewtypes::Instance;
 use fewtypes::formats::{self, Capacity, InputFormat, Loaded, Machines, ReadOptions};
 
 use crate::console::say;
@@ -49,16 +48,18 @@ impl Input {
         options
     }
 
-    pub fn read(&self) -> Result<Instance> {
-        Ok(self.load(&self.options())?.instance)
-    }
-
     /// Reads the instance, and tells the user what was rounded, guessed or ignored.
     pub fn load(&self, options: &ReadOptions) -> Result<Loaded> {
+        super::memory::explain_failures();
         let (bytes, label) = read(&self.path)?;
         let loaded = formats::parse_instance(&bytes, &label, options)?;
         loaded.warnings.iter().for_each(|warning| say!("warning: {warning}"));
         Ok(loaded)
+    }
+
+    /// As [`load`](Self::load), and says in a line how the input was read.
+    pub fn load_and_describe(&self, options: &ReadOptions) -> Result<Loaded> {
+        self.load(options).inspect(|loaded| say!("{}", loaded.description))
     }
 }
 

@@ -7,6 +7,7 @@ mod init;
 mod input;
 mod interrupts;
 mod list;
+mod memory;
 mod output;
 mod size;
 mod solve;
@@ -50,7 +51,7 @@ enum Command {
     /// Find the fewest machines of a type that meet a deadline, or the makespan for each count
     #[command(after_help = size::EXAMPLES)]
     Size(size::Arguments),
-    /// Check a solution's schedule, objective and bound
+    /// Check a solution, a sizing or a plan against its instance
     #[command(after_help = verify::EXAMPLES)]
     Verify(verify::Arguments),
     /// Print a random instance as JSON

@@ -11,7 +11,7 @@ use crate::console::say;
 pub enum Format {
     /// A summary for people
     Text,
-    /// The whole answer, with a solution that `fewtypes verify` checks
+    /// The whole answer, which `fewtypes verify` checks
     Json,
     /// A row a job, with its type and machine; for a curve, a row a count
     Csv,

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use fewtypes::formats::{self, Amount};
-use fewtypes::sizing::{self, Evidence, Point, Sizing};
+use fewtypes::sizing::{self, Evidence, Point, Question, Sizing};
 use fewtypes::{Instance, Observer, Value, limits};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -23,6 +23,7 @@ Examples:
   fewtypes size jobs.csv --machines cpu=8 --vary gpu --plot curve.svg
   fewtypes size pods.csv --capacity cpu=64,memory=256000
   fewtypes size items.vbp
+  fewtypes size N2C1W1_A.txt --input-format bpp
 
 With a deadline or a capacity it finds the fewest machines; with neither, the makespan for each count.
 Ctrl-C prints what is known so far.";
@@ -125,43 +126,45 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
     let mut reading = arguments.input.options();
     reading.vary = Some(arguments.vary.clone().unwrap_or_default());
     reading.deadline = arguments.deadline;
-    let loaded = arguments.input.load(&reading)?;
-    let (instance, kind) = (&loaded.instance, loaded.varied.expect("a type was asked for"));
+    let loaded = arguments.input.load_and_describe(&reading)?;
+    let asked = Question::new(&loaded).zip(loaded.varied);
+    let (question, kind) = asked.expect("a type was asked for");
 
     let mut options = sizing::Options::default();
     (options.eps, options.threads, options.seed) =
         (arguments.eps, arguments.threads, arguments.seed);
     options.time_limit = time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
     let terminal = Terminal::new(arguments.verbose)?;
-    let question = Question { arguments, instance, kind };
+    let printer = Printer { arguments, question, instance: &loaded.instance, kind };
     match (loaded.deadline, &arguments.counts) {
         (Some(deadline), None) => {
-            let found = sizing::fewest_machines(instance, kind, deadline, &options, &terminal)?;
-            console::unless_closed(question.print_fewest(deadline, &found, out))?;
+            let found = question.fewest_machines(&options, &terminal)?;
+            console::unless_closed(printer.print_fewest(deadline, &found, out))?;
             let plan = found.solution.as_ref().map(|run| (&run.instance, &run.outcome));
             output::plot_loads(arguments.plot.as_deref(), plan)
         }
         (_, counts) => {
             let counts = counts.as_ref().map_or(&[][..], |Counts(counts)| counts);
-            let points = sizing::curve(instance, kind, counts, &options, &terminal)?;
-            console::unless_closed(question.print_curve(&points, out))?;
+            let points = question.curve(counts, &options, &terminal)?;
+            console::unless_closed(printer.print_curve(&points, out))?;
             let Some(path) = &arguments.plot else { return Ok(()) };
             ensure!(
                 points.iter().any(|point| point.makespan.is_some()),
                 "there is no schedule to plot"
             );
-            crate::report::plot_curve(question.type_name(), question.objective(), &points, path)
+            crate::report::plot_curve(printer.type_name(), printer.objective(), &points, path)
         }
     }
 }
 
-struct Question<'a> {
+struct Printer<'a> {
     arguments: &'a Arguments,
+    question: Question<'a>,
     instance: &'a Instance,
     kind: usize,
 }
 
-impl Question<'_> {
+impl Printer<'_> {
     fn type_name(&self) -> &str {
         &self.instance.types()[self.kind].name
     }
@@ -175,9 +178,7 @@ impl Question<'_> {
             found.solution.as_ref().and_then(|run| Some((run, run.outcome.schedule.as_ref()?)));
         let deadline_value = Value::from_ticks(self.instance, deadline);
         match self.arguments.format {
-            Format::Json => {
-                sizing::write_sizing(self.instance, self.kind, deadline, found, &mut *out)?
-            }
+            Format::Json => self.question.write_sizing(found, &mut *out)?,
             Format::Csv => {
                 // CSV has no place for the answer itself.
                 write_columns(&mut io::stderr(), &self.facts(deadline_value, found)).ok();
@@ -203,6 +204,11 @@ impl Question<'_> {
             None => format!("no count of type {name} was found to meet the deadline"),
         };
         let why_not_fewer = match (&found.proof, found.at_least.checked_sub(1)) {
+            (Some(Evidence { outcome, .. }), Some(fewer))
+                if outcome.stats.get("whole_room").is_some() =>
+            {
+                Some(format!(" (with {fewer}, a machine is overfull, counted with no rounding)"))
+            }
             (Some(Evidence { outcome, .. }), Some(fewer)) => outcome
                 .lower_bound
                 .map(|bound| format!(" (with {fewer}, the {objective} is at least {bound})")),

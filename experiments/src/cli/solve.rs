@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, formats};
+use fewtypes::formats::{self, Loaded};
+use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status};
 
 use super::exit::Exit;
 use super::input::{self, Input};
@@ -89,29 +90,31 @@ impl Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let start = Instant::now();
     let mut options = arguments.options()?;
-    let instance = Arc::new(arguments.input.read()?);
+    let loaded = arguments.input.load_and_describe(&arguments.input.options())?;
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-    let outcome = solve(&instance, &options, arguments.verbose)?;
+    let mut outcome = solve(&loaded.instance, &options, arguments.verbose)?;
+    loaded.confirm(&mut outcome, options.objective, options.effective_eps());
     let has_failed = matches!(outcome.status, Status::Crashed | Status::Invalid);
     // CSV has no place for the status, and a failure must be seen whatever becomes of stdout.
     if arguments.format == Format::Csv || has_failed {
         say!("{}", summary::one_line(&outcome));
     }
-    console::unless_closed(print(out, arguments, &instance, &options, &outcome))?;
-    output::plot_loads(arguments.plot.as_deref(), Some((&instance, &outcome)))?;
+    console::unless_closed(print(out, arguments, &loaded, &options, &outcome))?;
+    output::plot_loads(arguments.plot.as_deref(), Some((&loaded.instance, &outcome)))?;
     Ok(Exit::unless(has_failed))
 }
 
 fn print(
     out: &mut Output,
     arguments: &Arguments,
-    instance: &Instance,
+    loaded: &Loaded,
     options: &Options,
     outcome: &Outcome,
 ) -> io::Result<()> {
+    let instance = &loaded.instance;
     match (arguments.format, &outcome.schedule) {
         (Format::Text, _) => {
-            summary::write(out, instance, options, outcome, arguments.input.has_capacity())?
+            summary::write(out, loaded, options, outcome, arguments.input.has_capacity())?
         }
         (Format::Json, _) => {
             let eps = options.effective_eps();
@@ -124,10 +127,10 @@ fn print(
 }
 
 /// Returns by the cutoff or at Ctrl-C, whether the algorithm does or not.
-fn solve(instance: &Arc<Instance>, options: &Options, verbose: bool) -> Result<Outcome> {
+fn solve(instance: &Instance, options: &Options, verbose: bool) -> Result<Outcome> {
     let interrupts = Interrupts::block();
     let watch = Watch::new(verbose, None);
-    watch.solve(Arc::clone(instance), options.clone())?;
+    watch.solve(Arc::new(instance.clone()), options.clone())?;
     let interrupted = Arc::clone(&watch);
     std::thread::spawn(move || {
         interrupts.wait();

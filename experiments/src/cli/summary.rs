@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value, formats};
+use fewtypes::formats::{self, Loaded};
+use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value};
 
 use crate::console::{count, write_columns};
 
@@ -29,11 +30,12 @@ pub fn makespan_name(in_shares: bool) -> &'static str {
 
 pub fn write(
     out: &mut impl Write,
-    instance: &Instance,
+    loaded: &Loaded,
     options: &Options,
     outcome: &Outcome,
     in_shares: bool,
 ) -> io::Result<()> {
+    let instance = &loaded.instance;
     let objective = match options.objective {
         Objective::Norm(p) => format!("L{p} norm"),
         _ => makespan_name(in_shares).to_owned(),
@@ -46,7 +48,7 @@ pub fn write(
         ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap(outcome).unwrap_or_default()],
     ];
     if let (Objective::Makespan, Some(schedule)) = (options.objective, &outcome.schedule) {
-        facts.extend(in_shares.then(|| ["fits".to_owned(), fits(outcome).to_owned()]));
+        facts.extend(fits(loaded, outcome).map(|fits| ["fits".to_owned(), fits.to_owned()]));
         let limit = formats::bottleneck(instance, schedule);
         facts.extend(limit.map(|limit| ["limited by".to_owned(), limit]));
     }
@@ -56,15 +58,17 @@ pub fn write(
     outcome.schedule.as_ref().map_or(Ok(()), |schedule| write_schedule(out, instance, schedule))
 }
 
-fn fits(outcome: &Outcome) -> &'static str {
-    let is_above_one = |share: Option<Value>| share.is_some_and(|share| share.to_f64() > 1.0);
-    match (is_above_one(outcome.objective), is_above_one(outcome.lower_bound)) {
-        (false, _) => "yes",
-        (true, true) => {
+/// `None` if there is no capacity to fit.
+fn fits(loaded: &Loaded, outcome: &Outcome) -> Option<&'static str> {
+    let is_above = |value: Option<Value>| value.and_then(Value::ticks) > loaded.deadline;
+    Some(match loaded.fits(outcome.schedule.as_ref()?)? {
+        true => "yes",
+        false if is_above(outcome.lower_bound) => {
             "no, and no schedule does; `fewtypes size` finds how many machines it takes"
         }
-        (true, false) => "not this schedule, but another may; try --eps 0",
-    }
+        false if is_above(outcome.objective) => "not this schedule, but another may; try --eps 0",
+        false => "not this schedule, by less than is printed; `fewtypes size` settles if any does",
+    })
 }
 
 /// The machines with their loads and jobs, below an empty line.

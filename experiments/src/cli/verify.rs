@@ -6,18 +6,21 @@ use std::time::Instant;
 
 use anyhow::Result;
 use fewtypes::CertificateError;
-use fewtypes::formats::{self, VerifyError};
+use fewtypes::formats::{Amount, Claims, VerifyError};
 
 use super::exit::Exit;
 use super::input::{self, Input};
 use crate::console::{Output, say};
 
 pub const EXAMPLES: &str = "\
-Example:
+Examples:
   fewtypes solve jobs.json --format json > solution.json
   fewtypes verify jobs.json solution.json
+  fewtypes size jobs.csv --machines cpu=8 --vary gpu --deadline 3600 --format json > sizing.json
+  fewtypes verify jobs.csv sizing.json --machines cpu=8
+  fewtypes verify jobs.csv plan.csv --machines cpu=8 --vary gpu --deadline 3600
 
-Exits with 1 on a wrong schedule, objective or status, or a bound that its certificate does not prove.
+Exits with 1 on a wrong schedule, objective, count or status, or a bound that its certificate does not prove.
 Exits with 2 if the time limit passes before the certificate is checked.";
 
 #[derive(clap::Args)]
@@ -25,8 +28,14 @@ Exits with 2 if the time limit passes before the certificate is checked.";
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// The solution's JSON file, or - for stdin
+    /// What solve or size printed as JSON or CSV, or - for stdin
     solution: PathBuf,
+    /// The type that size counted; a plan in CSV has as many as it uses [default: a sizing's own]
+    #[arg(long, value_name = "TYPE")]
+    vary: Option<String>,
+    /// The highest load allowed, as for size; a plan in CSV must meet it [default: a sizing's own]
+    #[arg(long, value_name = "T")]
+    deadline: Option<Amount>,
     /// The norm that was minimised, for a solution that does not say
     #[arg(long, value_name = "P", value_parser = input::number)]
     norm: Option<f64>,
@@ -52,13 +61,17 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
         !(arguments.input.is_stdin() && arguments.solution.as_os_str() == "-"),
         "only one of the instance and the solution can come from stdin"
     );
-    let instance = arguments.input.read()?;
     let (bytes, label) = input::read(&arguments.solution)?;
-    let mut solution = formats::read_solution(&bytes, &label, &instance)?;
-    (solution.norm, solution.eps) = (norm.or(solution.norm), eps.or(solution.eps));
+    let mut claims = Claims::read(&bytes, &label)?;
+    drop(bytes);
+    (claims.norm, claims.eps) = (norm, eps);
+    let mut reading = arguments.input.options();
+    reading.vary = arguments.vary.clone().or(claims.vary.clone());
+    reading.deadline = arguments.deadline.or(claims.deadline);
+    let loaded = arguments.input.load(&reading)?;
     let start = Instant::now();
     let is_late = || start.elapsed().as_secs_f64() > time_limit;
-    match formats::verify_until(&instance, &solution, is_late) {
+    match claims.verify_until(&loaded, is_late)? {
         Ok(verified) => writeln!(out, "{verified}")?,
         Err(VerifyError::Certificate(CertificateError::Stopped)) => anyhow::bail!(
             "{label}: the certificate was not checked within {time_limit} s, so the lower bound is \

@@ -94,4 +94,12 @@ mod tests {
         let vbp = |size| key(InputFormat::Vbp, &format!("2\n9 9\n1\n5 {size} 1\n"));
         assert_ne!(vbp(0), vbp(-1));
     }
+
+    #[test]
+    fn a_count_has_the_key_of_its_jobs_written_out() {
+        let json = |jobs| format!(r#"{{"types": [{{"name": "cpu"}}], "jobs": [{jobs}]}}"#);
+        let counted = json(r#"{"cost": [[3]], "count": 2}, {"cost": [[0.5]], "count": 0}"#);
+        let written_out = json(r#"{"cost": [[3]]}, {"cost": [[3]]}"#);
+        assert_eq!(key(InputFormat::Json, &counted), key(InputFormat::Json, &written_out));
+    }
 }

@@ -80,6 +80,10 @@ fn a_closed_pipe_ends_a_command_quietly() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let done = Done::from(desk.command(arguments).stdout(writer).output().unwrap());
-        assert_eq!(done.exits(0).stderr, "", "{arguments}");
+        let stderr = done.exits(0).stderr;
+        assert!(
+            stderr.lines().all(|line| line.contains(": read as json")),
+            "{arguments}: {stderr}"
+        );
     }
 }

@@ -131,3 +131,45 @@ fn a_sweep_takes_capacity_and_ignore() {
     desk.write("sweep.toml", desk.read("sweep.toml").replace("18000", "0"));
     desk.run("sweep --dry-run").exits(2).says("line 8").says("above 0");
 }
+
+#[test]
+fn verify_takes_the_whole_output_and_the_plan() {
+    let desk = desk();
+    let question = "--machines cpu=1 --vary gpu --deadline 00:01:00";
+    for (format, flags) in [("json", "--machines cpu=1"), ("csv", question)] {
+        let answer = desk.run(&format!("size jobs.csv {question} --format {format}")).exits(0);
+        desk.write("answer", &answer.stdout);
+        desk.run(&format!("verify jobs.csv answer {flags}")).exits(0).prints("2 of type \"gpu\"");
+        desk.run("verify jobs.csv answer --machines cpu=1 --vary gpu --deadline 59").exits(1);
+    }
+    desk.run("verify jobs.csv answer --machines cpu=1,gpu=1").exits(1).says("does not exist");
+    desk.run("verify jobs.csv jobs.csv --machines cpu=1,gpu=1").exits(2).says("job,type,machine");
+}
+
+#[test]
+fn a_machine_that_is_overfull_by_a_byte_does_not_fit() {
+    let desk = desk();
+    desk.write("bytes.vbp", "2\n8000000000 3\n1\n4000000001 1 2\n");
+    desk.run("size bytes.vbp").exits(0).prints("optimal").prints("2 of type machine");
+    desk.run("solve bytes.vbp --machines 1").exits(0).prints("not this schedule");
+    desk.run("solve bytes.vbp --machines 2").exits(0).prints("fits         yes");
+}
+
+#[test]
+fn a_proof_for_a_share_is_checked_with_the_capacity_alone() {
+    let desk = desk();
+    desk.write("bytes.csv", "job,node,count\na,3000000000,3\n");
+    let size = "size bytes.csv --capacity 68719476736 --deadline 0.125 --format json";
+    desk.write("proof.json", desk.run(size).exits(0).json()["proof"].to_string());
+    desk.run("verify bytes.csv proof.json --capacity 68719476736 --machines 1").exits(0);
+}
+
+#[test]
+fn solve_and_size_say_how_the_input_was_read() {
+    let desk = desk();
+    let read = "jobs.csv: read as csv: 8 jobs; 2 types: \"cpu\" (1), \"gpu\"";
+    desk.run("solve jobs.csv --machines cpu=1,gpu=2").exits(0).says(&format!("{read} (2)"));
+    desk.run("size jobs.csv --machines cpu=1 --vary gpu")
+        .exits(0)
+        .says(&format!("{read} (varied)"));
+}

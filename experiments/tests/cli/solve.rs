@@ -115,3 +115,13 @@ fn bad_settings_are_refused() {
         assert_eq!(desk.run(&format!("solve graham.json {flags}")).exits(2).says(words).stdout, "");
     }
 }
+
+#[test]
+fn running_out_of_memory_is_a_message() {
+    let desk = Desk::new();
+    desk.write("many.csv", "job,cpu,count\nx,1,20000000\n");
+    let capped = r#"ulimit -d 65536; exec "$0" solve many.csv --machines 2"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", capped, env!("CARGO_BIN_EXE_fewtypes")]).current_dir(desk.path(""));
+    Done::from(shell.output().unwrap()).exits(2).says("does not fit in memory");
+}
