@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the wheel, installs it in a fresh environment outside the checkout, and tests it there.
-# Usage: scripts/test-python.sh PATH/TO/fewtypes; needs maturin, pytest and pandas.
+# Usage: scripts/test-python.sh PATH/TO/fewtypes; needs maturin, pytest, pandas and polars.
 set -euo pipefail
 FEWTYPES=$(realpath "$1")
 export FEWTYPES

@@ -8,7 +8,7 @@
 
 from ._answers import Answer, Curve, Sizing, Verified
 from ._commands import algorithms, generate, read, size, solve, verify
-from ._costs import ReadWarning
+from ._frames import ReadWarning
 from ._instance import Instance
 from ._native import VERSION, VerifyError
 from ._serve import serve

@@ -65,7 +65,7 @@ class Answer(_Summarised):
     """
 
     _SHOWN = ("status", "objective", "lower_bound")
-    _IN_NOTEBOOK = ("reason", "limited_by", "instance", "seconds")
+    _IN_NOTEBOOK = ("reason", "fits", "limited_by", "instance", "seconds")
 
     def __init__(self, instance: Instance, solution: tuple[str, str]) -> None:
         brief, self._json = json.loads(solution[0]), solution[1]
@@ -94,14 +94,23 @@ class Answer(_Summarised):
         """The job, or the types and dimensions, that keep the makespan from being lower."""
         return self.instance._native.bottleneck(self._json) if self.norm is None else None
 
+    @cached_property
+    def fits(self) -> bool | None:
+        """Whether no load is above the capacity, with no rounding; `None` without one."""
+        return self.instance._native.fits(self._json)
+
     def rows(self) -> list[Row]:
-        """A row for each job, with the columns of `--format csv`: `DataFrame(answer.rows())`."""
+        """A row for each job, with the columns of `--format csv`: `DataFrame(answer.rows())`.
+
+        A job that a data frame's index or a dict's key has named is given as that entry or key.
+        """
         header, *lines = [*csv.reader(io.StringIO(self._csv(), newline=""))] or [[]]
         types, names = list(self.instance.machines), self.instance.job_names
         rows = []
         for job, (line, (kind, _)) in enumerate(zip(lines, self.assignment or [], strict=True)):
             # The CSV has escaped the names for spreadsheets.
-            texts = [job if names[job] is None else names[job], types[kind]]
+            name = names[job]
+            texts = [job if name is None else self.instance._labels.get(name, name), types[kind]]
             rows.append(dict(zip(header, [*texts, *map(json.loads, line[2:])], strict=True)))
         return rows
 

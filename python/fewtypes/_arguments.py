@@ -3,18 +3,22 @@
 import math
 import numbers
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 Machines = Mapping[str, int] | int | str
 Amount = float | Decimal | timedelta | str
 Capacity = Mapping[str, Amount] | Amount
+Item = TypeVar("Item")
 Counts = list[tuple[str, int]] | int | str
 
 MAX_SECONDS = 1e8
+MAX_JOBS = 20_000_000
+MAX_MACHINES = 1_000_000
 
 
 def whole(name: str, value: Any) -> int:  # noqa: ANN401
@@ -53,8 +57,29 @@ def counts(machines: Machines) -> Counts:
     return whole("machines", machines)
 
 
+def at_most(limit: int, name: str, items: Iterable[Item]) -> list[Item]:
+    """The items as a list, unless there are too many; they may never end."""
+    try:
+        is_long = isinstance(items, Sized) and len(items) > limit
+    except OverflowError:
+        is_long = True
+    found = [] if is_long else list(islice(items, limit + 1))
+    if is_long or len(found) > limit:
+        raise ValueError(f"{name} has more than the limit of {limit} items; give fewer")
+    return found
+
+
+def clock(nanoseconds: int) -> str:
+    """A duration as the readers know one."""
+    whole_seconds, fraction = divmod(abs(nanoseconds), 10**9)
+    minutes, second = divmod(whole_seconds, 60)
+    return f"{'-' * (nanoseconds < 0)}{minutes // 60}:{minutes % 60:02}:{second:02}.{fraction:09}"
+
+
 def amount(value: Amount) -> str:
-    return str(value.total_seconds() if isinstance(value, timedelta) else value)
+    if isinstance(value, timedelta):
+        return clock(value // timedelta(microseconds=1) * 1000)
+    return str(value)
 
 
 def capacities(capacity: Capacity) -> str:
@@ -74,6 +99,16 @@ class Reading:
     input_format: str | None = None
     vary: str | None = None
     deadline: str | None = None
+
+    def type_names(self) -> list[str]:
+        """Those of `machines` in their order, then the varied one if it is not among them."""
+        counts = [] if self.machines is None or isinstance(self.machines, int) else self.machines
+        if isinstance(counts, str):
+            names = [part.rpartition("=")[0].strip() for part in counts.split(",") if "=" in part]
+        else:
+            names = [name for name, _ in counts]
+        is_new = self.vary and self.vary.lower() not in map(str.lower, names)
+        return [*names, self.vary] if self.vary and is_new else names
 
     @staticmethod
     def of(

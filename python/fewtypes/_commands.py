@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,22 +11,25 @@ from typing import Any
 from . import _native
 from ._answers import Answer, Curve, Sizing, Verified
 from ._arguments import (
+    MAX_MACHINES,
     Amount,
     Capacity,
     Machines,
     Reading,
     Search,
     amount,
+    at_most,
     real,
     seconds,
     whole,
 )
 from ._arguments import counts as machine_counts
-from ._costs import Costs, load, plain
+from ._costs import Costs, load
 from ._instance import Instance
+from ._json import as_json
 
 Solution = Any
-"""An `Answer`, solution JSON as a dict, as text or as a file's path, or a bare assignment."""
+"""An `Answer` or a `Sizing`, its JSON as a dict or as text, a file's path, or a bare assignment."""
 
 
 def algorithms() -> dict[str, str]:
@@ -48,9 +52,9 @@ def read(
 
     Args:
         costs: A file's path; lists or an array, as jobs x types or jobs x types x dimensions; a
-            data frame, which is read as its CSV would be; instance JSON as a dict; or an
-            `Instance`. `None`, NaN and infinity mean that the job cannot run on that type. A float
-            is the decimal that it prints as.
+            data frame, which is read as its CSV would be; a Series or a dict of names and numbers,
+            for one type; instance JSON as a dict; or an `Instance`. `None`, NaN and infinity mean
+            that the job cannot run on that type. A float is the decimal that it prints as.
         machines: Counts such as `{"cpu": 8, "gpu": 2}`, or one count for one type. For lists and
             arrays they name the types, in the order of the costs.
         capacity: What a machine holds, such as `{"time": 3600, "gpu.memory": 16000}`. Costs become
@@ -133,13 +137,14 @@ def solve(
         delta: Fixes the inner precision of the schemes.
         callback: Gets the best answer so far as it improves, on the calling thread. Returning
             `True` stops the run; an exception stops it and is raised.
-        verbose: Follow the search on stderr.
+        verbose: Say how the input was read, and follow the search, on stderr.
     """
     search = Search.of(eps, time_limit, threads, seed, verbose)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback is {callback!r}; give a function that takes an answer")
     reading = Reading.of(machines, capacity, ignore, sheet, input_format)
     instance = load(costs, reading, job_names, dimension_names)
+    _describe(instance, search)
 
     def follow(best: tuple[str, str]) -> bool:
         wish = callback(Answer(instance, best)) if callback else None
@@ -192,12 +197,17 @@ def size(
         vary="" if vary is None else str(vary),
         deadline=None if deadline is None else amount(deadline),
     )
-    native = load(costs, reading, job_names, dimension_names)._native
-    if counts is not None or native.deadline() is None:
-        chosen = [] if counts is None else [whole("a count", count) for count in counts]
-        return Curve(_native.curve(native, chosen, search))
-    text, *runs = _native.size(native, search)
-    solution, proof = (None if run is None else Answer(Instance(run[0]), run[1]) for run in runs)
+    chosen = [] if counts is None else at_most(MAX_MACHINES + 1, "counts", counts)
+    instance = load(costs, reading, job_names, dimension_names)
+    _describe(instance, search)
+    if counts is not None or instance._native.deadline() is None:
+        chosen = [whole("a count", count) for count in chosen]
+        return Curve(_native.curve(instance._native, chosen, search))
+    text, *runs = _native.size(instance._native, search)
+    solution, proof = (
+        None if run is None else Answer(Instance(run[0], labels=instance._labels), run[1])
+        for run in runs
+    )
     return Sizing(text, solution, proof)
 
 
@@ -208,6 +218,8 @@ def verify(
     *,
     norm: float | None = None,
     eps: float | None = None,
+    vary: str | None = None,
+    deadline: Amount | None = None,
     time_limit: float | None = 30.0,
     capacity: Capacity | None = None,
     ignore: Iterable[str] | str = (),
@@ -215,15 +227,17 @@ def verify(
     input_format: str | None = None,
     dimension_names: Iterable[str] | None = None,
 ) -> Verified:
-    """Checks a solution's schedule, objective, status and certificate.
+    """Checks a solution, a sizing or a plan: its schedule, numbers, status and certificate.
 
     The arguments that are not listed here are those of `read`.
 
     Args:
-        solution: An `Answer`; solution JSON as a dict, as text or as a file's path; or just an
-            assignment, with `[type, machine]` for each job.
+        solution: An `Answer` or a `Sizing`; its JSON as a dict or as text; the path of that JSON or
+            of a plan in CSV; or just an assignment, with `[type, machine]` for each job.
         norm: The norm that was minimised, for a solution that does not say.
         eps: What the status `within-eps` must meet, in place of the solution's own.
+        vary: As for `size`; a plan in CSV has as many of that type as it uses.
+        deadline: As for `size`; a plan in CSV must meet it. A sizing has its own.
         time_limit: Seconds for checking the certificate; `None` for no limit.
 
     Raises:
@@ -232,7 +246,6 @@ def verify(
     """
     limit, settings = seconds(time_limit), (real("norm", norm), real("eps", eps))
     reading = Reading.of(machines, capacity, ignore, sheet, input_format)
-    instance = load(costs, reading, None, dimension_names)
     is_text = isinstance(solution, str) and solution.lstrip().startswith("{")
     if isinstance(solution, str | os.PathLike) and not is_text:
         try:
@@ -241,14 +254,26 @@ def verify(
             raise ValueError(f"{solution}: cannot be read: {error}; check the path") from None
     else:
         source = (solution if is_text else solution_json(solution)).encode(), "solution"
-    verdict, values = _native.verify(instance._native, source, settings, limit)
+    claims = _native.Claims(*source)
+    own_vary, own_deadline = claims.asked()
+    reading = replace(
+        reading,
+        vary=own_vary if vary is None else str(vary),
+        deadline=own_deadline if deadline is None else amount(deadline),
+    )
+    instance = load(costs, reading, None, dimension_names)
+    verdict, values = _native.verify(instance._native, claims, settings, limit)
     objective, claimed, certified = (json.loads(value or "null") for value in values)
     return Verified(objective, claimed, certified, verdict)
 
 
 def solution_json(solution: Solution) -> str:
-    """Solution JSON for an `Answer`, a dict or an assignment."""
-    if isinstance(solution, Answer):
+    """The JSON of an `Answer`, a `Sizing`, a dict or an assignment."""
+    if isinstance(solution, Answer | Sizing):
         return solution.to_json()
-    claims = solution if isinstance(solution, Mapping) else {"assignment": solution}
-    return json.dumps(claims, default=plain)
+    return as_json(solution if isinstance(solution, Mapping) else {"assignment": solution})
+
+
+def _describe(instance: Instance, search: Search) -> None:
+    if search.verbose and instance.description:
+        print(instance.description, file=sys.stderr)

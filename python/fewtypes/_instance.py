@@ -1,6 +1,7 @@
 """An instance that has been read and checked."""
 
 import json
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +15,18 @@ class Instance:
     Attributes:
         jobs: The number of jobs.
         dimensions: The number of dimensions.
+        description: One line on how the input was read; empty for a generated instance.
         optimum: The optimal makespan, where a generator has proved it.
     """
 
-    def __init__(self, native: _native.Instance, optimum: int | None = None) -> None:
-        self._native = native
+    def __init__(
+        self,
+        native: _native.Instance,
+        optimum: int | None = None,
+        labels: dict[str, Hashable] | None = None,
+    ) -> None:
+        self._native, self._labels = native, labels or {}
+        self.description = native.description
         self.jobs, self.dimensions, self._types = native.shape()
         self.optimum = optimum
 
@@ -45,9 +53,11 @@ class Instance:
         return f"Instance(jobs={self.jobs}, machines={self.machines}, dimensions={self.dimensions})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.to_json(), self._native.deadline(), self.optimum)
+        return _unpickle, (self.to_json(), self._native.deadline(), self.optimum, self._labels)
 
 
-def _unpickle(text: str, deadline: str | None, optimum: int | None) -> Instance:
+def _unpickle(
+    text: str, deadline: str | None, optimum: int | None, labels: dict[str, Hashable] | None = None
+) -> Instance:
     reading = Reading(deadline=deadline)
-    return Instance(_native.parse(text.encode(), "instance", reading), optimum)
+    return Instance(_native.parse(text.encode(), "instance", reading), optimum, labels)

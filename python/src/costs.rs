@@ -71,12 +71,13 @@ struct Jobs {
     added: usize,
 }
 
-/// The jobs' names and the dimensions' names.
-type Names = (Option<Vec<String>>, Option<Vec<String>>);
+/// The jobs' names, the dimensions' names, and a heading for all costs.
+type Names = (Option<Vec<String>>, Option<Vec<String>>, Option<String>);
 
 impl Jobs {
     /// The counts in `reading` also name the types, in the order of the costs.
-    fn new(reading: Reading, dimensions: usize, (names, dimension_names): Names) -> PyResult<Jobs> {
+    fn new(reading: Reading, dimensions: usize, names: Names) -> PyResult<Jobs> {
+        let (names, dimension_names, heading) = names;
         let mut options = reading.parse()?;
         let varied = options.vary.clone().filter(|name| !name.is_empty());
         let only_type = || varied.clone().unwrap_or("machine".to_owned());
@@ -100,6 +101,9 @@ impl Jobs {
         options.machines = Some(Machines::PerType(counts.clone()));
         let types = counts.iter().map(|(name, _)| name.clone()).collect();
         let mut builder = DecimalBuilder::new(counts, dimensions, options).map_err(value_error)?;
+        if let Some(heading) = heading {
+            builder.heading(&heading);
+        }
         if let Some(names) = dimension_names {
             if names.len() != dimensions {
                 let cause = format!("there are {} names for {dimensions} dimensions", names.len());

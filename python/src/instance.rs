@@ -1,81 +1,122 @@
 //! Instances, from files and from generators.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use fewtypes::formats::{self, Loaded, Machines, ReadOptions};
 use fewtypes::{Schedule, Value};
 use fewtypes_generators::{Family, Spec};
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 
 use crate::errors::value_error;
 
 /// An instance, with what reading it has settled.
 #[pyclass(frozen, module = "fewtypes._native")]
-pub struct Instance {
-    pub inner: Arc<fewtypes::Instance>,
-    pub deadline: Option<u64>,
-    pub varied: Option<usize>,
-    #[pyo3(get)]
-    warnings: Vec<String>,
-}
+pub struct Instance(pub Arc<Loaded>);
 
-impl From<fewtypes::Instance> for Instance {
-    fn from(inner: fewtypes::Instance) -> Instance {
-        Instance { inner: inner.into(), deadline: None, varied: None, warnings: Vec::new() }
+impl<T: Into<Loaded>> From<T> for Instance {
+    fn from(read: T) -> Instance {
+        Instance(Arc::new(read.into()))
     }
 }
 
-impl From<Loaded> for Instance {
-    fn from(Loaded { instance, deadline, varied, warnings, .. }: Loaded) -> Instance {
-        Instance { inner: instance.into(), deadline, varied, warnings }
+/// Bytes in memory. Where a `Vec` would abort the interpreter for lack of it, this fails.
+pub struct Buffer(Vec<u8>);
+
+impl io::Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
 /// The text that a writer of ours gives.
-pub fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> PyResult<String> {
-    let mut bytes = Vec::new();
-    write(&mut bytes).map_err(value_error)?;
-    String::from_utf8(bytes).map_err(value_error)
+pub fn written(write: impl FnOnce(&mut Buffer) -> io::Result<()>) -> PyResult<String> {
+    let mut buffer = Buffer(Vec::new());
+    write(&mut buffer).map_err(|error| match error.kind() {
+        io::ErrorKind::OutOfMemory => PyMemoryError::new_err("the text does not fit in memory"),
+        _ => value_error(error),
+    })?;
+    String::from_utf8(buffer.0).map_err(value_error)
 }
 
 #[pymethods]
 impl Instance {
-    /// The jobs, the dimensions, and each type's name and count.
-    fn shape(&self) -> (usize, usize, Vec<(&str, usize)>) {
-        let types = self.inner.types().iter().map(|kind| (kind.name.as_str(), kind.machines));
-        (self.inner.jobs(), self.inner.dimensions(), types.collect())
+    #[getter]
+    fn warnings(&self) -> &[String] {
+        &self.0.warnings
     }
 
-    fn job_names(&self) -> Vec<Option<&str>> {
-        (0..self.inner.jobs()).map(|job| self.inner.job_name(job)).collect()
+    #[getter]
+    fn description(&self) -> &str {
+        &self.0.description
+    }
+
+    fn reread(&self, py: Python<'_>, reading: Reading) -> PyResult<Instance> {
+        let options = reading.parse()?;
+        py.detach(|| self.0.reread(&options)).map(Instance::from).map_err(value_error)
+    }
+
+    /// The jobs, the dimensions, and each type's name and count.
+    fn shape(&self) -> (usize, usize, Vec<(&str, usize)>) {
+        let types = self.0.instance.types().iter().map(|kind| (kind.name.as_str(), kind.machines));
+        (self.0.instance.jobs(), self.0.instance.dimensions(), types.collect())
+    }
+
+    fn has_job_names(&self) -> bool {
+        (0..self.0.instance.jobs()).any(|job| self.0.instance.job_name(job).is_some())
+    }
+
+    /// Equal jobs share one string.
+    fn job_names<'py>(&self, py: Python<'py>) -> Vec<Option<Bound<'py, PyString>>> {
+        let mut last: Option<(&str, Bound<'py, PyString>)> = None;
+        let name = |job| {
+            let name = self.0.instance.job_name(job)?;
+            last.take_if(|(other, _)| !std::ptr::eq(*other, name));
+            Some(last.get_or_insert_with(|| (name, PyString::new(py, name))).1.clone())
+        };
+        (0..self.0.instance.jobs()).map(name).collect()
     }
 
     /// The highest makespan that fits, in the user's units.
     fn deadline(&self) -> Option<String> {
-        self.deadline.map(|ticks| Value::from_ticks(&self.inner, ticks).to_string())
+        self.0.deadline.map(|ticks| Value::from_ticks(&self.0.instance, ticks).to_string())
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
-        py.detach(|| written(|out| formats::write_instance(&self.inner, out)))
+        py.detach(|| written(|out| formats::write_instance(&self.0.instance, out)))
     }
 
     fn assignment_csv(&self, solution: &str) -> PyResult<String> {
         let Some(schedule) = self.schedule(solution)? else { return Ok(String::new()) };
-        written(|out| formats::write_assignment(&self.inner, &schedule, out))
+        written(|out| formats::write_assignment(&self.0.instance, &schedule, out))
+    }
+
+    fn fits(&self, solution: &str) -> PyResult<Option<bool>> {
+        if self.0.deadline.is_none() {
+            return Ok(None);
+        }
+        Ok(self.schedule(solution)?.and_then(|schedule| self.0.fits(&schedule)))
     }
 
     fn bottleneck(&self, solution: &str) -> PyResult<Option<String>> {
         Ok(self
             .schedule(solution)?
-            .and_then(|schedule| formats::bottleneck(&self.inner, &schedule)))
+            .and_then(|schedule| formats::bottleneck(&self.0.instance, &schedule)))
     }
 }
 
 impl Instance {
     fn schedule(&self, solution: &str) -> PyResult<Option<Schedule>> {
-        let solution = formats::read_solution(solution.as_bytes(), "solution", &self.inner);
+        let solution = formats::read_solution(solution.as_bytes(), "solution", &self.0.instance);
         Ok(solution.map_err(value_error)?.schedule)
     }
 }

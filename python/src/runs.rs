@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fewtypes::formats;
-use fewtypes::sizing::{self, Evidence};
+use fewtypes::formats::{self, Loaded};
+use fewtypes::sizing::{self, Evidence, Question};
 use fewtypes::{Algorithm, CertificateError, Objective, Observer, Options, Outcome, Status};
 use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
@@ -74,8 +74,13 @@ pub fn solve(
     (options.threads, options.seed) = (search.threads, search.seed);
     options.validate().map_err(value_error)?;
     let (start, objective, eps) = (Instant::now(), options.objective, options.effective_eps());
-    let as_json =
-        |outcome: &Outcome| py.detach(|| solution(&instance.inner, outcome, objective, eps));
+    let as_json = |outcome: &Outcome| {
+        py.detach(|| {
+            let mut outcome = outcome.clone();
+            instance.0.confirm(&mut outcome, objective, eps);
+            solution(&instance.0.instance, &outcome, objective, eps)
+        })
+    };
 
     let mut best = Outcome::new(Status::TimeLimit);
     let improved = |outcome: Outcome| {
@@ -83,8 +88,8 @@ pub fn solve(
         let Some(callback) = &callback else { return Ok(false) };
         callback.call1((as_json(&best)?,))?.is_truthy()
     };
-    let (shared, limit) = (Arc::clone(&instance.inner), options.time_limit);
-    let work = move |relay: &Relay| fewtypes::solve_observed(&shared, &options, relay);
+    let (shared, limit) = (Arc::clone(&instance.0), options.time_limit);
+    let work = move |relay: &Relay| fewtypes::solve_observed(&shared.instance, &options, relay);
     match watch(py, limit, search.verbose, work, improved)? {
         End::Returned(outcome) => return as_json(&outcome.map_err(value_error)?),
         End::Panicked(reason) => (best.status, best.reason) = (Status::Crashed, Some(reason)),
@@ -114,19 +119,23 @@ fn sizing_error(error: sizing::Error) -> PyErr {
     }
 }
 
+fn question(loaded: &Loaded) -> PyResult<Question<'_>> {
+    Question::new(loaded).ok_or_else(|| value_error("give a type to vary"))
+}
+
 /// A run at one count.
 type Run = Option<(Instance, Solution)>;
 
 /// The answer's JSON, its solution and its proof. The instance was read with a deadline.
 #[pyfunction]
 pub fn size(py: Python<'_>, instance: &Instance, search: Search) -> PyResult<(String, Run, Run)> {
-    let asked = instance.varied.zip(instance.deadline);
-    let (kind, deadline) = asked.ok_or_else(|| value_error("give a type and a deadline"))?;
-    let (shared, options) = (Arc::clone(&instance.inner), search.for_sizing()?);
-    let work =
-        move |relay: &Relay| sizing::fewest_machines(&shared, kind, deadline, &options, relay);
-    let found = to_its_end(py, search.verbose, work)?.map_err(sizing_error)?;
-    let json = written(|out| sizing::write_sizing(&instance.inner, kind, deadline, &found, out))?;
+    let (shared, options) = (Arc::clone(&instance.0), search.for_sizing()?);
+    let work = move |relay: &Relay| {
+        question(&shared)?.fewest_machines(&options, relay).map_err(sizing_error)
+    };
+    let found = to_its_end(py, search.verbose, work)??;
+    let asked = question(&instance.0)?;
+    let json = written(|out| asked.write_sizing(&found, out))?;
     let run = |Evidence { instance, outcome, .. }| {
         let solution = solution(&instance, &outcome, Objective::Makespan, None)?;
         PyResult::Ok((Instance::from(instance), solution))
@@ -141,11 +150,31 @@ pub fn curve(
     counts: Vec<usize>,
     search: Search,
 ) -> PyResult<String> {
-    let kind = instance.varied.ok_or_else(|| value_error("give a type to vary"))?;
-    let (shared, options) = (Arc::clone(&instance.inner), search.for_sizing()?);
-    let work = move |relay: &Relay| sizing::curve(&shared, kind, &counts, &options, relay);
-    let points = to_its_end(py, search.verbose, work)?.map_err(sizing_error)?;
-    written(|out| sizing::write_curve(&instance.inner, kind, &points, out))
+    let kind = instance.0.varied.ok_or_else(|| value_error("give a type to vary"))?;
+    let (shared, options) = (Arc::clone(&instance.0), search.for_sizing()?);
+    let work = move |relay: &Relay| {
+        question(&shared)?.curve(&counts, &options, relay).map_err(sizing_error)
+    };
+    let points = to_its_end(py, search.verbose, work)??;
+    written(|out| sizing::write_curve(&instance.0.instance, kind, &points, out))
+}
+
+/// A file that `verify` is to check, and its name.
+#[pyclass(frozen, module = "fewtypes._native")]
+pub struct Claims(formats::Claims, String);
+
+#[pymethods]
+impl Claims {
+    #[new]
+    fn new(py: Python<'_>, bytes: &[u8], label: String) -> PyResult<Claims> {
+        let claims = py.detach(|| formats::Claims::read(bytes, &label)).map_err(value_error)?;
+        Ok(Claims(claims, label))
+    }
+
+    /// The `vary` and the `deadline` to read the instance with.
+    fn asked(&self) -> (Option<&str>, Option<String>) {
+        (self.0.vary.as_deref(), self.0.deadline.map(|amount| amount.to_string()))
+    }
 }
 
 /// The verdict for people; then the objective, the claimed bound and the certified one.
@@ -153,25 +182,22 @@ pub fn curve(
 pub fn verify(
     py: Python<'_>,
     instance: &Instance,
-    solution: (&[u8], &str),
+    claims: &Claims,
     norm_and_eps: (Option<f64>, Option<f64>),
     time_limit: Option<f64>,
 ) -> PyResult<(String, [Option<String>; 3])> {
-    let (bytes, label) = solution;
     let (norm, eps) = norm_and_eps;
     let mut options = Options::default();
     (options.objective, options.eps) = (norm.map_or(Objective::Makespan, Objective::Norm), eps);
     options.validate().map_err(value_error)?;
-    let shared = Arc::clone(&instance.inner);
-    let mut solution =
-        py.detach(|| formats::read_solution(bytes, label, &shared)).map_err(value_error)?;
-    (solution.norm, solution.eps) = (norm.or(solution.norm), eps.or(solution.eps));
+    let (shared, label, mut claims) = (Arc::clone(&instance.0), &claims.1, claims.0.clone());
+    (claims.norm, claims.eps) = (norm, eps);
     let (start, seconds) = (Instant::now(), time_limit.unwrap_or(f64::INFINITY));
     let work = move |relay: &Relay| {
         let stop = || relay.should_stop() || start.elapsed().as_secs_f64() > seconds;
-        formats::verify_until(&shared, &solution, stop)
+        claims.verify_until(&shared, stop)
     };
-    match to_its_end(py, false, work)? {
+    match to_its_end(py, false, work)?.map_err(value_error)? {
         Ok(verified) => {
             let values = [verified.objective, verified.lower_bound, verified.certified_bound];
             Ok((verified.to_string(), values.map(|value| Some(value?.to_string()))))

@@ -1,5 +1,6 @@
 """Bad input is a ValueError with the place and the mend."""
 
+import itertools
 import json
 import re
 
@@ -29,6 +30,8 @@ COSTS = [[120, 15], [40, None]]
         ([[1, 10**200]], "1e100 or more"),
         ([[0, 1e15], [0.9, None], [0.9, None]], "job 0 has the largest"),
         ([range(10**12)], "beyond the limit"),
+        (range(10**30), "costs has more than the limit"),
+        ({"a": 1, "b": 2}, "job 0 has costs for 1 types"),
         (7, "give a list with a list for each job"),
         (None, "give a list with a list for each job"),
         (np.ones((4, 3)), "the costs have 3 types, and machines has 2"),
@@ -78,6 +81,9 @@ def test_bad_questions_to_the_other_commands():
         fewtypes.size(COSTS, MACHINES, deadline=5)
     with pytest.raises(ValueError, match=r"deadline: .* ambiguous"):
         fewtypes.size(COSTS, MACHINES, vary="gpu", deadline="12:30")
+    for counts in [range(1, 10**12), itertools.count(1)]:
+        with pytest.raises(ValueError, match="counts has more than the limit"):
+            fewtypes.size(COSTS, MACHINES, vary="gpu", counts=counts)
     with pytest.raises(ValueError, match="is no family"):
         fewtypes.generate("normal")
     with pytest.raises(ValueError, match='did you mean "barred"'):
