@@ -1,5 +1,9 @@
 //! `size`, and capacities in every command.
 
+use std::collections::HashMap;
+
+use serde_json::value::RawValue;
+
 use crate::support::{Desk, column};
 
 const JOBS: &str = "job,cpu,gpu,count\nsolve,100,20,6\nparse,30,,2\n";
@@ -160,7 +164,10 @@ fn a_proof_for_a_share_is_checked_with_the_capacity_alone() {
     let desk = desk();
     desk.write("bytes.csv", "job,node,count\na,3000000000,3\n");
     let size = "size bytes.csv --capacity 68719476736 --deadline 0.125 --format json";
-    desk.write("proof.json", desk.run(size).exits(0).json()["proof"].to_string());
+    // As text, the certificate keeps its long integers.
+    let answer = desk.run(size).exits(0).stdout;
+    let parts: HashMap<&str, &RawValue> = serde_json::from_str(&answer).unwrap();
+    desk.write("proof.json", parts["proof"].get());
     desk.run("verify bytes.csv proof.json --capacity 68719476736 --machines 1").exits(0);
 }
 

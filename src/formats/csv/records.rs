@@ -79,10 +79,10 @@ impl<'a> Records<'a> {
 
     /// Tells the table what the rows have shown.
     pub fn report(&self, table: &mut Table) -> Result<(), Fault> {
-        let Layout { header, grid, numbers, notations, .. } = &self.layout;
+        let Layout { header, columns, grid, numbers, notations, .. } = &self.layout;
         self.slurm.report(table);
         table.warnings.extend(numbers.warnings());
-        units::settle(header, grid, notations, table)
+        units::settle(header, columns, grid, notations, table)
     }
 }
 

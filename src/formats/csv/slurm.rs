@@ -64,8 +64,8 @@ impl<'a> Slurm<'a> {
             && options.capacity.is_none()
         {
             return Err(Fault::new(format!(
-                "this output of sacct has no time column; run {RECIPE}, or give --capacity to pack \
-                 the jobs by what they were allocated"
+                "this output of sacct has no time column; run {RECIPE}; to pack the jobs by what \
+                 they were allocated instead, give --capacity N"
             )));
         }
         let is_measured = costs_have(MEASURED_TIMES);

@@ -1,5 +1,6 @@
 //! The unit of each dimension, as the header and the cells show it. Nothing is ever converted.
 
+use super::columns::Columns;
 use super::grid::Grid;
 use super::header::Header;
 use super::names::is_listed;
@@ -18,6 +19,7 @@ pub(super) struct Notation {
 /// Tells the table its units, and refuses a dimension that has two.
 pub(super) fn settle(
     header: &Header,
+    columns: &Columns,
     grid: &Grid,
     notations: &[Notation],
     table: &mut Table,
@@ -30,7 +32,7 @@ pub(super) fn settle(
     table.warnings.extend(
         by_name.map(|cause| format!("by their names {cause}, but no number was converted")),
     );
-    let beside = if grid.dimensions() == 1 { unit_in_rows(header)? } else { None };
+    let beside = if grid.dimensions() == 1 { unit_in_rows(header, columns)? } else { None };
     for (dimension, notation) in notations.iter().enumerate() {
         let names: Vec<&str> =
             grid.columns_of(dimension).map(|c| header.names[c].as_str()).collect();
@@ -68,9 +70,11 @@ fn clash(header: &Header, grid: &Grid, unit: impl Fn(usize) -> Option<Unit>) -> 
 }
 
 /// The one unit in a column `unit`, if there is such a column.
-fn unit_in_rows(header: &Header) -> Result<Option<Unit>, Fault> {
+fn unit_in_rows(header: &Header, columns: &Columns) -> Result<Option<Unit>, Fault> {
     let column = header.names.iter().position(|name| is_listed("unit units timeunit", name));
-    let Some(column) = column else { return Ok(None) };
+    let Some(column) = column.filter(|column| !columns.ignored.contains(column)) else {
+        return Ok(None);
+    };
     let unit = |row: &Row| Unit::parse(row.cell(column)).filter(|unit| unit.is_time());
     let (mut rows, mut first) = (Rows::new(header.body), None);
     while let Some(row) = rows.next_row() {

@@ -1,5 +1,7 @@
 //! A refusal's advice, followed to the letter, gives the instance that was meant.
 
+use fewtypes::formats::ReadError;
+
 use super::tables::exports;
 use super::{costs, read_as, refusal};
 
@@ -16,22 +18,18 @@ fn advice(message: &str) -> Vec<String> {
     starts.into_iter().map(flags).collect()
 }
 
-/// The costs that each piece of advice leads to. Later advice is followed by its first piece.
+/// The costs that a piece of advice leads to. Of any further advice, the first piece is followed.
+#[track_caller]
+fn follow(file: &str, flags: &str, piece: &str) -> String {
+    let flags = format!("{flags} {piece}");
+    let again =
+        |error: ReadError| read_as(file, &format!("{flags} {}", advice(&error.to_string())[0]));
+    costs(&read_as(file, &flags).or_else(again).expect(file).instance)
+}
+
 #[track_caller]
 fn outcomes(file: &str, flags: &str) -> Vec<String> {
-    let follow = |piece: String| {
-        let mut flags = format!("{flags} {piece}");
-        for _ in 0..2 {
-            match read_as(file, &flags) {
-                Ok(loaded) => return costs(&loaded.instance),
-                Err(again) => {
-                    flags += &format!(" {}", advice(&again.to_string()).first().expect(file))
-                }
-            }
-        }
-        panic!("{flags} do not read {file}")
-    };
-    advice(&refusal(file, flags)).into_iter().map(follow).collect()
+    advice(&refusal(file, flags)).iter().map(|piece| follow(file, flags, piece)).collect()
 }
 
 #[test]
@@ -39,7 +37,8 @@ fn the_first_advice_reads_every_export() {
     for (file, _) in exports() {
         // Only the user knows that a column named "where", or not at all, holds types.
         if !(file.contains("where") || file.starts_with("job,,") || file.contains("notes")) {
-            assert_eq!(outcomes(&file, "")[0], "750|88; 40|-; 93600|25", "{file}");
+            let first = &advice(&refusal(&file, ""))[0];
+            assert_eq!(follow(&file, "", first), "750|88; 40|-; 93600|25", "{file}");
         }
     }
 }

@@ -133,9 +133,10 @@ fn fits_and_statuses_agree_with_brute_force() {
 
 #[test]
 fn many_jobs_leave_too_few_decimals_but_the_count_is_exact() {
-    let file = "job,node,count\nover,34359738369,2\nfull,68719476736,20000\n";
-    let found = sized(&read_as(file, "--vary node --capacity 68719476736").unwrap());
+    let file = "job,node,count\nover,68719476737,2\nfull,137438953472,20000\n";
+    let found = sized(&read_as(file, "--vary node --capacity 137438953472").unwrap());
     assert_eq!((found.status(), found.machines), ("optimal", Some(20_002)));
+    assert!(found.proof.unwrap().outcome.stats.get("whole_room").is_some());
 }
 
 #[test]

@@ -103,6 +103,7 @@ fn a_count_makes_equal_jobs() {
     let as_type = read("job,cpu,count\nx,1,2\n", "cpu=1,count=1").unwrap();
     assert_eq!(types(&as_type.instance), "cpu=1,count=1");
     assert!(as_type.warnings[0].contains("\"count\" was read as costs"));
+    assert_refused("job,hours,count\nx,#REF!,2\n", "1", &["line 2", "under \"hours\""]);
     assert_refused("job,a,count\nx,1,2.5\n", "1", &["line 2", "whole number", "--ignore count"]);
     assert_refused("job,type,count,time\nx,cpu,2,1\nx,gpu,3,3\n", MACHINES, &["line 3", "differs"]);
 }

@@ -148,6 +148,12 @@ impl<'a> Survey<'a> {
         };
         let free = self.named.iter().copied().filter(|&c| Some(c) != job && Some(c) != kind);
         let (mut costs, mut skipped): (Vec<usize>, Vec<usize>) = free.partition(is_cost);
+        // Counts must not stand in for a quantity whose cells are all at fault.
+        if !costs.is_empty()
+            && costs.iter().all(|&c| is_count_column(self.name(c)) && !is_counted(c))
+        {
+            costs.extend(skipped.extract_if(.., |&mut c| quantity(self.name(c)).is_some()));
+        }
         // A name speaks against a column of costs only if another is left.
         let mut take = |is_taken: &dyn Fn(usize) -> bool| {
             let at = costs.iter().position(|&column| !is_counted(column) && is_taken(column));
