@@ -22,6 +22,7 @@ mod first_fit;
 mod fleet;
 mod in_bulk;
 mod json;
+mod question;
 mod search;
 mod start;
 mod trend;
@@ -30,6 +31,7 @@ use std::time::Duration;
 
 pub use curve::{Point, curve};
 pub use json::{write_curve, write_sizing};
+pub use question::Question;
 pub use search::fewest_machines;
 
 use crate::api::options::OptionsError;
