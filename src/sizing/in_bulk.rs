@@ -1,7 +1,7 @@
 //! With few groups of equal jobs, the bulk LP minimises the count itself.
 
 use super::fleet::{Fleet, failed};
-use super::{Error, Evidence, Sizing};
+use super::{Error, Evidence, Sizing, start};
 use crate::algorithms::auto::finish_in_bulk;
 use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
@@ -30,7 +30,8 @@ pub(super) fn narrow(
         seed: fleet.options.seed,
         ..Settings::exact(Objective::Makespan)
     };
-    let (observer, mut search, mut work) = (fleet.silent(), Search::default(), 0);
+    let (observer, mut search, mut work) =
+        (fleet.silent(), Search::near(start::guess(fleet, deadline)), 0);
     let run = Run::new(instance, settings, &observer);
     let (question, random) =
         (&mut FewestMachines { run: &run, fleet, deadline, eps, found }, &mut run.random(0));

@@ -14,7 +14,7 @@ use crate::model::ticks;
 
 const STEPS_PER_CHECKPOINT: usize = 1 << 15;
 /// In linear time, all groups together look at about so many machines of a type, and each within these limits.
-const QUICK_LOOKS: usize = 30_000_000;
+const QUICK_LOOKS: usize = 10_000_000;
 const WINDOWS: (usize, usize) = (16, 1024);
 
 /// A type's machines.

@@ -10,7 +10,7 @@ use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
-use crate::relaxations::area::Area;
+use crate::relaxations::area::{Area, longest_job};
 use crate::relaxations::configuration::Goal;
 use crate::steps::bounds::{Bounding, MakespanBounding};
 use crate::steps::bulk::{LeastMakespan, Search};
@@ -21,9 +21,9 @@ use crate::steps::local_search::balancer::Balancer;
 /// In a dive, jobs below this share of a machine are fluid, or fewer if the gap or eps is small. More
 /// makes it faster, and leaves more to the local search.
 const FLUID_SHARE: f64 = 0.015;
-/// With so many jobs a machine, a coarse dive places only those above this share. Local search balances
+/// On so many machines with so many jobs each, a coarse dive places only those above this share. Local search balances
 /// short jobs better than a dive, but seldom moves a long one.
-const CROWDED: usize = 8;
+const CROWDED: (usize, usize) = (50, 8);
 const COARSE_SHARE: f64 = 0.15;
 /// A dive's capacity lies at random between the least that could do and this share of the way to the
 /// best schedule. If that way is shorter than `NEAR` of the makespan, it is the least.
@@ -47,11 +47,7 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
         (Method::Dive, 400_000 + 6000 * jobs),
         (Method::ExactSearch, 1_000_000 + 5000 * jobs),
     ];
-    let is_long = |&(job, _): &(usize, usize)| {
-        run.instance.length(job) as f64 >= COARSE_SHARE * run.makespan_bound() as f64
-    };
-    let long: usize = run.instance.distinct_jobs().filter(is_long).map(|(_, count)| count).sum();
-    if long > 0 && run.instance.jobs() >= CROWDED * run.instance.machines() {
+    if has_few_long_jobs(run) {
         methods.push((Method::CoarseDive, 400_000 + 2000 * jobs));
     }
     let (main, slowness) =
@@ -90,6 +86,14 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
             }
         }
     })
+}
+
+/// Whether many machines each hold many jobs, and some of those are long.
+fn has_few_long_jobs(run: &Run) -> bool {
+    let (instance, long) = (run.instance, (COARSE_SHARE * run.makespan_bound() as f64) as u64);
+    let is_crowded =
+        instance.machines() >= CROWDED.0 && instance.jobs() >= CROWDED.1 * instance.machines();
+    is_crowded && longest_job(instance) >= long
 }
 
 fn in_bulk<'a>(

@@ -89,7 +89,9 @@ fn next_turn(run: &Run, accounts: &[Account]) -> usize {
     let has_bounded =
         accounts.iter().any(|account| account.method == Method::Bound && account.ended > 0);
     let group_size = run.instance.jobs() as f64 / run.instance.groups().len() as f64;
-    let favour = (group_size / EVEN_GROUP_SIZE).min(MOST_FAVOUR);
+    // For a deadline, the exact LP's dive is often the only one that is tight enough.
+    let least_favour = if run.settings.deadline.is_some() { 2.0 } else { 0.0 };
+    let favour = (group_size / EVEN_GROUP_SIZE).clamp(least_favour, MOST_FAVOUR);
     let rank = |account: &Account| {
         // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
         let last_resort = match account.method {

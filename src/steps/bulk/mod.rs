@@ -40,5 +40,5 @@ pub(crate) fn first_steps(instance: &Instance) -> usize {
 
 /// The steps after which a search in bulk gives way to methods that go job by job, where they do not take turns.
 pub(crate) fn head_start(instance: &Instance) -> usize {
-    first_steps(instance) + 50_000 * instance.jobs()
+    4 * first_steps(instance) + 50_000 * instance.jobs()
 }

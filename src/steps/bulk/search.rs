@@ -57,6 +57,11 @@ pub(crate) struct Search {
 }
 
 impl Search {
+    /// With a first estimate of the least value.
+    pub fn near(estimate: f64) -> Search {
+        Search { estimate: Some(estimate), ..Search::default() }
+    }
+
     /// Works for a few times `steps` at most, and returns the work.
     pub fn turn<'a>(
         &mut self,
@@ -116,7 +121,7 @@ impl Search {
             let is_slow = matches!(widths[..], [.., before, _, now] if now > before / 2);
             let at = match self.estimate {
                 None => bound + margin,
-                Some(_) if is_slow => open.start.midpoint(open.end.min(2 * open.start + 1)),
+                Some(_) if is_slow => open.start.midpoint(open.end),
                 Some(estimate) => beside(estimate, margin, &open),
             };
             let at = at.clamp(open.start, open.end - 1);

@@ -11,7 +11,7 @@ use rand::RngExt;
 use crate::base::effort::Effort;
 use crate::base::figures::Phase;
 use crate::base::run::{Halt, Random};
-use crate::relaxations::configuration::{Formulation, Goal, Master, Subproblem};
+use crate::relaxations::configuration::{Formulation, Master, Subproblem};
 pub(crate) use packing::Packing;
 use packing::{Filled, load_of};
 pub(crate) use repair::Repair;
@@ -27,19 +27,22 @@ struct Pace {
     /// The most machines that one step of a repair opens.
     reopened: usize,
     /// Whether patterns of few jobs are fixed first. That keeps short jobs for the end, where they fill the
-    /// last machines better, but follows the LP less. So dives take turns at it.
+    /// last machines better, but follows the LP less. So dives take turns at it, where vectors are few to a machine.
     long_jobs_first: bool,
 }
 
 /// Of the open machines beyond so many, a step fixes a third at any pace. Later steps make up for them.
 const CAREFUL_MACHINES: usize = 500;
+/// Below so many jobs a machine, the last machines of a dive are hard to fill.
+const FEW_PER_MACHINE: usize = 5;
 /// No dive helps an LP whose first rounds put it above this.
 const HOPELESS: f64 = 1.04;
 /// Rounds grow from so many with the root of how far the open machines have shrunk within this range, but end at
-/// this residual.
+/// this residual, or with so many machines to spare.
 const LATE_ROUNDS: f64 = 3.0;
 const LATE_MACHINES: (usize, usize) = (200, 5000);
 const SETTLED: f64 = 0.06;
+const SPARE_MACHINES: f64 = 25.0;
 /// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
 const NOISE: f64 = 0.3;
 /// The proximal step is this many times the formulation's slack, within these limits.
@@ -48,12 +51,14 @@ const STEPS: (f64, f64) = (0.01, 0.3);
 
 impl Pace {
     fn new(formulation: &Formulation, effort: Effort) -> Pace {
+        let instance = formulation.run.instance;
         Pace {
             share: effort.scale(0.25, 0.6).max(0.05),
             rounds: effort.scale(2.0, 1.5).min(8.0) as usize,
             step: (STEP_PER_SLACK * formulation.slack()).clamp(STEPS.0, STEPS.1),
             reopened: effort.scale(12.0, 1.4).min(200.0) as usize,
-            long_jobs_first: matches!(formulation.goal, Goal::Capacity(_))
+            long_jobs_first: instance.dimensions() > 1
+                && instance.jobs() < FEW_PER_MACHINE * instance.machines()
                 && effort.level() % 2 == 1,
         }
     }
@@ -120,7 +125,8 @@ fn descend(mut master: Master, pace: Pace, random: &mut Random) -> Result<(Packi
     loop {
         pace.improve(&mut master, 1, random)?;
         for _ in pace.rounds..late_rounds(all, master.problem.machines()) {
-            if master.residual() > SETTLED {
+            let spare = (1.0 - master.primal_bound()) * master.problem.machines() as f64;
+            if master.residual() > SETTLED && spare < SPARE_MACHINES {
                 master.improve(pace.step, random)?;
             }
         }
