@@ -78,7 +78,7 @@ def whole(value: Json) -> int:
 
 def limited(values: Iterable[Json], most: int, what: str) -> Vector:
     numbers = tuple(map(whole, values))
-    require(max(numbers, default=0) <= most, f"{what} is above its limit of {most}")
+    require(not numbers or max(numbers) <= most, f"{what} is above its limit of {most}")
     return numbers
 
 
@@ -135,7 +135,7 @@ class Instance:
         for k, kind in enumerate(document["types"]):
             self.root.append(Pool(k, whole(kind["machines"]), idle, frozenset()))
             columns = zip(idle, *(row[k] for row in self.costs if row[k]), strict=True)
-            self.grid.append([math.gcd(*column) or 1 for column in columns])
+            self.grid.append([math.gcd(*column) for column in columns])
 
     def allowed(self, pool: Pool, lots: list[Lot]) -> dict[int, Vector]:
         """The cost of each lot that is allowed in a pool."""
@@ -355,7 +355,7 @@ def makespan_prices(
 ) -> dict[int, int]:
     """The prices of the lots that fit, once it is checked that no machine earns too much."""
     steps = zip(instance.grid[pool.kind], pool.load, strict=True)
-    room = tuple(target - target % step - load for step, load in steps)
+    room = tuple((step and target - target % step) - load for step, load in steps)
     rates, minima = (
         vector(entry["rates"], len(room)),
         [vector(m, 4) for m in entry.get("minima") or []],
@@ -451,7 +451,7 @@ def open_lots(instance: Instance, placed: frozenset[int], leaf: Json) -> list[Lo
 
 
 def check_leaf(instance: Instance, node: Node, leaf: Json, bound: Fraction, p: float) -> None:
-    most = max(len(instance.group_of), 1)  # no schedule uses more machines than there are jobs
+    most = max(len(instance.group_of) - len(node.placed), 1)  # further machines stay idle
     pools = [pool._replace(machines=min(pool.machines, most)) for pool in node.pools]
     entries = leaf.get("pools") or [{"earns": 0, "rates": [0] * len(pool.load)} for pool in pools]
     require(len(entries) == len(pools), f"a leaf needs {len(pools)} pools")

@@ -260,6 +260,17 @@ class Checkers(unittest.TestCase):
                 proof = {"bound": room + 1, "tree": [{"group_prices": prices, "pools": [pool]}]}
                 self.expect(code, instance, {"assignment": None, "certificate": proof})
 
+    def test_no_jobs_spare_machines_and_dimensions_without_costs(self):
+        costs = [[[81], [477]], [[29], [156]], [[25], None], [[85], [352]], [[100], None]]
+        costs += [[[74], [477]], [[49], [240]], [[84], None]]
+        flat = [[[14, 2, 14], [0, 0, 10]]] + [[[10, 2, 12], [0, 0, 6]]] * 5
+        for instance, norm in [
+            (instance_of([1], []), None),
+            (instance_of([2, 1000], costs), 6),
+            (instance_of([2, 3], flat), None),
+        ]:
+            self.expect_proved(instance, self.solve(instance, 0, norm))
+
     def test_every_limit_is_enforced(self):
         def leaf(prices=(1, 1, 1), **changes):
             return {"prices": list(prices), "pools": [{"earns": 1, "rates": [0], **changes}]}

@@ -24,8 +24,11 @@ impl Grid {
 
     /// What an idle machine of a type can use of `target`, in each dimension.
     pub fn usable(&self, kind: usize, target: u64) -> impl Iterator<Item = u64> {
-        let usable =
-            move |&divisor: &u64| if divisor > 1 { target - target % divisor } else { target };
+        let usable = move |&divisor: &u64| match divisor {
+            0 => 0,
+            1 => target,
+            _ => target - target % divisor,
+        };
         self.0[kind].iter().map(usable)
     }
 

@@ -123,6 +123,43 @@ fn idle_machines_change_nothing() {
     }
 }
 
+/// The solver sees only one machine more than there are jobs, and its trees must hold for all of them.
+#[test]
+fn trees_hold_with_any_number_of_spare_machines() {
+    for seed in seeds(150) {
+        let slow = with_costs(&drawn(seed, &[2, 1000], 8, 1), {
+            let mut is_slow = true;
+            move |cost| {
+                is_slow = !is_slow;
+                cost * if is_slow { 4 } else { 1 }
+            }
+        });
+        assert_proved(&slow, &run(&slow, "auto", Objective::Norm(6.0), Some(0.0)));
+    }
+}
+
+#[test]
+fn a_dimension_in_which_a_type_has_no_costs_has_no_room_to_grow() {
+    for seed in seeds(100) {
+        let mut entry = 0;
+        let instance = with_costs(&drawn(seed, &[2, 3], 6, 3), |cost| {
+            entry += 1;
+            if [4, 5].contains(&(entry % 6)) { 0 } else { 2 + 2 * (cost % 7) }
+        });
+        for (algorithm, eps) in [("auto", 0.0), ("ptas", 0.05)] {
+            let outcome = run(&instance, algorithm, Objective::Makespan, Some(eps));
+            assert_proved(&instance, &outcome);
+            assert_within(
+                &instance,
+                Objective::Makespan,
+                &outcome,
+                1.0 + eps,
+                &format!("seed {seed}"),
+            );
+        }
+    }
+}
+
 struct Impatient;
 
 impl Observer for Impatient {

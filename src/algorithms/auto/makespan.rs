@@ -12,7 +12,7 @@ use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
 use crate::relaxations::area::{Area, longest_job};
 use crate::relaxations::configuration::Goal;
-use crate::steps::bounds::{Bounding, MakespanBounding};
+use crate::steps::bounds::{Bounding, MANY_MACHINES, MakespanBounding};
 use crate::steps::bulk::{LeastMakespan, Search};
 use crate::steps::dive::{Repair, Root};
 use crate::steps::exact::ExactSearch;
@@ -29,8 +29,6 @@ const COARSE_SHARE: f64 = 0.15;
 /// best schedule. If that way is shorter than `NEAR` of the makespan, it is the least.
 const MOST_CAUTION: f64 = 0.7;
 const NEAR: f64 = 0.003;
-/// On fewer machines than this a careful dive is cheap, and gets one more level of effort.
-const MANY_MACHINES: usize = 1000;
 /// A step of the local search takes once more as long for each so many jobs, as it waits for memory.
 const CACHED_JOBS: usize = 80_000;
 
@@ -130,6 +128,7 @@ fn dive(
         least + if is_near { 0 } else { (random.random_range(0.0..MOST_CAUTION) * way) as u64 };
     let fluid_below = (fluid_share * capacity as f64) as u64;
     let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
+    // On few machines a more careful dive is cheap.
     let effort = if run.instance.machines() < MANY_MACHINES { effort.next() } else { effort };
     let mut repair = Repair::new(
         Root::new(formulation, bounding.last().as_deref(), effort, random)?.dive(random)?,

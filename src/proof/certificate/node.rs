@@ -98,8 +98,9 @@ impl Path {
             ticks::add(&mut pools[pool].load, cost);
             placed.insert(job);
         }
-        // No schedule uses more machines than there are jobs.
-        pools.iter_mut().for_each(|pool| pool.machines = pool.machines.min(instance.jobs().max(1)));
+        // A pool of several machines is idle, and no schedule uses more of them than there are open jobs.
+        let most = (instance.jobs() - placed.len()).max(1);
+        pools.iter_mut().for_each(|pool| pool.machines = pool.machines.min(most));
         Ok(Node { instance, pools, open: open_jobs(instance, leaf, &placed)? })
     }
 }

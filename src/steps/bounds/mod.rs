@@ -13,6 +13,9 @@ pub(crate) use norm::NormBounding;
 
 /// An LP that covers 1% too little has a solution at a target about this many percent higher.
 const TARGET_PER_COVERAGE: f64 = 0.8;
+/// From so many machines on, no repair makes up for a dive that has less than this share above the LP's capacity.
+pub(crate) const MANY_MACHINES: usize = 1000;
+const DIVE_MARGIN: f64 = 0.007;
 
 /// What all configuration LPs of a run start from. Threads may share it.
 pub(crate) struct Bounding<'a> {
@@ -52,12 +55,10 @@ impl<'a> Bounding<'a> {
         self.learnt().last.clone()
     }
 
-    /// Keeps the LP of a capacity that is far too low, and what it suggests.
+    /// Keeps the LP of a capacity that is far too low, and about where it would stand.
     pub fn keep_hopeless(&self, master: Master<'a>) {
         let change = TARGET_PER_COVERAGE * (master.primal_bound().min(1.3) - 1.0);
-        // So far off, an LP gains faster than that.
-        self.learnt().standing =
-            Some((master.formulation.goal.unit() * (1.0 + 0.8 * change)) as u64);
+        self.learnt().standing = Some((master.formulation.goal.unit() * (1.0 + change)) as u64);
         self.keep(master);
     }
 
@@ -70,7 +71,10 @@ impl<'a> Bounding<'a> {
     pub fn capacity_for_dive(&self, wanted: u64) -> u64 {
         let (better, mut learnt) = (self.run.makespan().saturating_sub(1), self.learnt());
         let needed = learnt.needed.take().filter(|&needed| needed < better);
-        wanted.max(learnt.standing.max(needed).unwrap_or(0)).min(better)
+        let margin = if self.run.instance.machines() < MANY_MACHINES { 0.0 } else { DIVE_MARGIN };
+        let with_margin = |standing: u64| Some(standing + (margin * standing as f64) as u64);
+        let roomy = learnt.standing.and_then(with_margin).filter(|&roomy| roomy < better);
+        wanted.max(learnt.standing.max(roomy).max(needed).unwrap_or(0)).min(better)
     }
 
     pub fn note_failed_dive(&self, needed: u64) {

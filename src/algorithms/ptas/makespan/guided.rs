@@ -92,7 +92,8 @@ pub(super) fn dive_and_round(
     }
     let mut repair = Repair::new(root.dive(random)?);
     run.note(format_args!(
-        "a dive within {capacity} ticks lacks {:.2} machines",
+        "a dive within {} ticks lacks {:.2} machines",
+        repair.capacity(),
         repair.shortfall()
     ));
     if !repair.is_hopeful() {

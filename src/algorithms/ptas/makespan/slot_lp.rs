@@ -26,7 +26,7 @@ const LEVEL_PRECISION: f64 = 0.1;
 
 /// The levels at which such a guess is rounded, as shares of the way from its start's makespan to the target.
 /// A lower level splits more jobs, and their rounding can undo more than it gains.
-const LEVELS: [f64; 4] = [0.0, 0.1, 0.35, 1.0];
+const LEVELS: [f64; 4] = [0.02, 0.15, 0.4, 1.0];
 /// With more machines than this, only the first and the last are tried.
 const FEW_MACHINES: usize = 500;
 /// See [`SlotLp::reluctance`]. An overflow costs 1.
@@ -63,9 +63,9 @@ pub(super) fn round_anyway(
     run.count(Figure::GuessesTried, 1);
     let start = run.timed(Phase::SlotLp, || Start::new(guess, homes, true));
     let highest = start.loads.iter().map(|load| ticks::peak(load)).fold(target, u64::max);
-    let is_tried = |share: &&f64| guess.patterns.len() <= FEW_MACHINES || share.fract() == 0.0;
-    let level = |share: &f64| highest - (share * (highest - target) as f64) as u64;
-    let mut levels: Vec<u64> = LEVELS.iter().filter(is_tried).map(level).collect();
+    let level = |share: &f64| highest - (share * (highest - target) as f64).ceil() as u64;
+    let every = if guess.patterns.len() <= FEW_MACHINES { 1 } else { LEVELS.len() - 1 };
+    let mut levels: Vec<u64> = LEVELS.iter().step_by(every).map(level).collect();
     levels.dedup();
     for level in levels {
         let build = || SlotLp::starting_at(guess, homes, &start, level.max(1) as f64, 1.0);
