@@ -124,15 +124,34 @@ fn dive(
     let least = bounding.capacity_for_dive(run.good_enough());
     let way = better.saturating_sub(least) as f64;
     let is_near = run.eps() > 0.0 && way <= NEAR * least as f64;
+    // On few machines a more careful dive is cheap. On many, `least` has a margin already.
+    let has_many_machines = run.instance.machines() >= MANY_MACHINES;
+    let (effort, caution) = if has_many_machines {
+        (effort, MOST_CAUTION / 3.0)
+    } else {
+        (effort.next(), MOST_CAUTION)
+    };
     let capacity =
-        least + if is_near { 0 } else { (random.random_range(0.0..MOST_CAUTION) * way) as u64 };
-    let fluid_below = (fluid_share * capacity as f64) as u64;
-    let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
-    // On few machines a more careful dive is cheap.
-    let effort = if run.instance.machines() < MANY_MACHINES { effort.next() } else { effort };
-    let mut repair = Repair::new(
-        Root::new(formulation, bounding.last().as_deref(), effort, random)?.dive(random)?,
-    );
+        least + if is_near { 0 } else { (random.random_range(0.0..caution) * way) as u64 };
+    let dive_within = |capacity: u64, random: &mut Random| {
+        let fluid_below = (fluid_share * capacity as f64) as u64;
+        let formulation = bounding.formulation(Goal::Capacity(capacity), |_| fluid_below);
+        Root::new(formulation, bounding.last().as_deref(), effort, random)?
+            .dive(random)
+            .map(Repair::new)
+    };
+    let mut repair = dive_within(capacity, random)?;
+    run.note(format_args!(
+        "a dive within {capacity} ticks lacks {:.2} machines",
+        repair.shortfall()
+    ));
+    let sufficient = repair.sufficient_capacity();
+    if !repair.is_hopeful() && has_many_machines && sufficient < better {
+        // The next turn is far off, and only this dive's failure shows which capacity will do.
+        let work = repair.dive.work;
+        repair = dive_within(sufficient, random)?;
+        repair.dive.work += work;
+    }
     if repair.is_hopeful() {
         repair.give_way(steps, better, random)?;
     } else {

@@ -11,6 +11,7 @@ use super::start;
 use crate::base::effort::Effort;
 use crate::base::parallel;
 use crate::base::run::{Halt, Run};
+use crate::steps::bounds::MANY_MACHINES;
 use crate::steps::{bulk, exact, greedy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -124,6 +125,8 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
     let account = |&(method, first_steps): &(Method, usize)| {
         let weight = match method {
             Method::ExactSearch => exact_weight(run),
+            // There local search creeps on for long, with gains that a dive would overtake.
+            Method::Bound | Method::Dive if run.instance.machines() >= MANY_MACHINES => MOST_WEIGHT,
             _ => 1.0,
         };
         Account {

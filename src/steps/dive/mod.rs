@@ -35,6 +35,8 @@ struct Pace {
 const CAREFUL_MACHINES: usize = 500;
 /// Below so many jobs a machine, the last machines of a dive are hard to fill.
 const FEW_PER_MACHINE: usize = 5;
+/// A dive does not start from an LP in which jobs of this share of a machine were fluid.
+const COARSE: f64 = 0.3;
 /// No dive helps an LP whose first rounds put it above this.
 const HOPELESS: f64 = 1.04;
 /// Rounds grow from so many with the root of how far the open machines have shrunk within this range, but end at
@@ -97,6 +99,11 @@ impl<'a> Root<'a> {
         let ((problem, pinned), pace) = (formulation.root(effort), Pace::new(&formulation, effort));
         // With so little slack, the noise in another LP's prices would drown what patterns waste.
         let start = start.filter(|_| pace.step > STEPS.0);
+        // An LP in which most jobs were fluid has poorer patterns for them than a fresh one.
+        let is_fine = |old: &&Master| {
+            (old.formulation.fluid_below[0] as f64) < COARSE * formulation.goal.unit()
+        };
+        let start = start.filter(is_fine);
         let mut master = Master::new(formulation, problem, start);
         pace.improve(&mut master, 2, random)?;
         Ok(Root { master, pinned, pace })

@@ -89,7 +89,7 @@ impl SlotLp<'_> {
     }
 
     /// The schedule that the guess gives without the LP and the rounding: each job where it starts.
-    /// It is measured for the study of the scheme, and never offered.
+    /// It is measured for the study of the scheme.
     fn start(&self) -> Schedule {
         let mut slots = Slots::of(self.guess);
         let parts = self.starting_parts();
