@@ -36,6 +36,9 @@ struct Mode {
     most: f64,
 }
 
+/// The price of each group, and the pools.
+type Leaf = (Vec<u128>, Vec<PoolPrices>);
+
 /// A dual point has e for each type, and then r·T for each mode and dimension. Signs are ignored.
 struct Modes<'a> {
     instance: &'a Instance,
@@ -172,9 +175,8 @@ impl<'a> Modes<'a> {
         (ratio, slope)
     }
 
-    /// The highest bound that the point proves in integers, with the prices of the groups and the
-    /// pools, if that is above `target`.
-    fn leaf(&self, point: &[f64], target: u64) -> Option<(u64, (Vec<u128>, Vec<PoolPrices>))> {
+    /// The highest bound that the point proves in integers, with its leaf, if that is above `target`.
+    fn leaf(&self, point: &[f64], target: u64) -> Option<(u64, Leaf)> {
         let (offers, _) = self.offers(point, target);
         let highest = offers.iter().flat_map(|offer| &offer.rates).fold(0.0, |a: f64, &b| a.max(b));
         let mean = self.earn(point) / self.instance.machines() as f64;

@@ -11,6 +11,7 @@ mod near_equal;
 mod planted_norms;
 mod released_api;
 mod rivals;
+mod rounding;
 mod schemes;
 mod sizing;
 mod support;
