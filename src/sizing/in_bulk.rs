@@ -21,7 +21,9 @@ pub(super) fn narrow(
     found: &mut Sizing,
 ) -> Result<(), Error> {
     let instance = &fleet.instance;
-    let applies = |machines| bulk::applies(instance, machines + fleet.other_machines());
+    let applies = |machines| {
+        bulk::comes_first(instance) || bulk::is_small(instance, machines + fleet.other_machines())
+    };
     if !found.machines.is_some_and(applies) || instance.bound_discount() > 0 {
         return Ok(());
     }

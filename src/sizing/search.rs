@@ -135,7 +135,7 @@ impl Search<'_> {
             };
             let goal = self.goal(role, machines, &round, open.len());
             let run = self.fleet.run(self.fleet.with(machines)?, goal)?;
-            was_cut_short |= run.outcome.status != Status::Optimal;
+            was_cut_short |= run.outcome.status == Status::TimeLimit;
             round.runs += 1;
             match self.record(machines, run) {
                 Some(_) if role == Role::Quick => self.beyond_quick = machines,

@@ -11,6 +11,7 @@ use crate::model::instance::Instance;
 use crate::model::jobs::Group;
 use crate::model::objective::Objective;
 use crate::model::ticks;
+use crate::relaxations::area::Allotment;
 
 const STEPS_PER_CHECKPOINT: usize = 1 << 15;
 /// In linear time, all groups together look at about so many machines of a type, and each within these limits.
@@ -38,6 +39,10 @@ pub(crate) fn anywhere(groups: Vec<(Group, usize)>) -> Vec<Lot> {
     groups.into_iter().map(|(group, count)| (group, count, None)).collect()
 }
 
+pub(crate) fn on_types(Allotment(shares): &Allotment) -> Vec<Lot> {
+    shares.iter().map(|&(group, count, kind)| (group, count, Some(kind))).collect()
+}
+
 /// Adds the lots to these machines: each job where the largest load is then lowest, or where it adds least
 /// to the norm. Each job must have a machine among them.
 pub(crate) fn fill(
@@ -48,11 +53,11 @@ pub(crate) fn fill(
     fill_within(run, machines, lots, usize::MAX)
 }
 
-/// As [`fill`] for all jobs, in linear time: where machines are many, a job looks at only some.
-pub(crate) fn quickly(run: &Run) -> Result<Vec<Batch>, Halt> {
+/// As [`fill`] on idle machines, in linear time: where machines are many, a job looks at only some.
+pub(crate) fn quickly(run: &Run, lots: Vec<Lot>) -> Result<Vec<Batch>, Halt> {
     let (instance, machines) = (run.instance, run.instance.machine_counts());
     let window = (QUICK_LOOKS / instance.groups().len().max(1)).clamp(WINDOWS.0, WINDOWS.1);
-    fill_within(run, Batch::idle(&machines), anywhere(instance.counted_groups()), window)
+    fill_within(run, Batch::idle(&machines), lots, window)
 }
 
 fn fill_within(

@@ -165,3 +165,24 @@ fn a_plan_is_limited_by_a_job_or_by_a_load() {
     assert_eq!(limit([0, 0]), "the load on type \"cpu\" in \"time\"");
     assert_eq!(limit([1, 1]), "the load on type \"gpu\" in \"memory\"");
 }
+
+/// Read as 0, the negative size makes one bin too small; as it is, it might do. No run can settle that.
+#[test]
+fn a_count_that_negative_sizes_leave_open_ends_the_search() {
+    struct Runs(std::sync::atomic::AtomicUsize);
+    impl Observer for Runs {
+        fn note(&self, _: std::fmt::Arguments<'_>) {
+            self.0.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        }
+        fn should_stop(&self) -> bool {
+            self.0.load(std::sync::atomic::Ordering::Relaxed) > 100
+        }
+    }
+    let mut options = fewtypes::formats::ReadOptions::default();
+    options.machines = Some(fewtypes::formats::Machines::Total(1));
+    let text = b"2\n10 10\n3\n6 1 1\n5 1 1\n-2 1 1\n";
+    let instance = fewtypes::formats::parse_instance(text, "a.vbp", &options).unwrap().instance;
+    let found = sizing::fewest_machines(&instance, 0, 10, &exact(), &Runs(0.into())).unwrap();
+    assert_eq!((found.at_least, found.machines), (1, Some(2)));
+    assert!(found.reason.unwrap().contains("negative sizes"));
+}

@@ -48,8 +48,7 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
     if has_few_long_jobs(run) {
         methods.push((Method::CoarseDive, 400_000 + 2000 * jobs));
     }
-    let (main, slowness) =
-        (&Mutex::new(Balancer::new(run, &area, 0)), 1 + run.instance.jobs() / CACHED_JOBS);
+    let main = &Mutex::new(Balancer::new(run, &area, 0));
     let bulk = &Mutex::new(Search::default());
     take_turns(run, &methods, limit, |thread| {
         let (mut own, mut random) = (Balancer::new(run, &area, 1 + thread), run.random(!thread));
@@ -64,7 +63,7 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
                 let mut main = main.try_lock();
                 main.as_deref_mut()
                     .unwrap_or(&mut own)
-                    .improve_best(steps / slowness)
+                    .improve_best(steps / slowness(run))
                     .map(|()| steps)
             }
             Method::Modes => bounds.prepared().map(|_| steps),
@@ -84,6 +83,10 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
             }
         }
     })
+}
+
+fn slowness(run: &Run) -> usize {
+    1 + run.instance.jobs() / CACHED_JOBS
 }
 
 /// Whether many machines each hold many jobs, and some of those are long.
@@ -158,5 +161,5 @@ fn dive(
         bounding.note_failed_dive(repair.sufficient_capacity());
     }
     let (work, schedule) = (repair.dive.work, offer_packing(run, repair.dive.packing, random)?);
-    balancer.improve(&schedule, steps / 4).map(|()| work + steps / 4)
+    balancer.improve(&schedule, steps / 4 / slowness(run)).map(|()| work + steps / 4)
 }

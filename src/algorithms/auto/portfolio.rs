@@ -140,7 +140,7 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
         }
     };
     let instance = run.instance;
-    let in_bulk = (limit.is_none() && bulk::applies(instance, instance.machines()))
+    let in_bulk = (limit.is_none() && bulk::applies(instance))
         .then(|| (Method::Bulk, bulk::first_steps(instance)));
     let late_lpt = (!start::is_lpt_quick(instance)).then(|| (Method::Lpt, greedy::steps(instance)));
     let accounts = Mutex::new(

@@ -42,8 +42,7 @@ pub(crate) fn lp_guided(run: &Run) -> Result<(), Halt> {
 }
 
 pub(crate) fn on_types(run: &Run, allotment: &Allotment) -> Result<(), Halt> {
-    let lots = allotment.0.iter().map(|&(group, count, kind)| (group, count, Some(kind)));
-    offer(run, lots.collect(), ScheduleSource::LptLp)
+    offer(run, greedy::on_types(allotment), ScheduleSource::LptLp)
 }
 
 fn offer(run: &Run, lots: Vec<Lot>, source: ScheduleSource) -> Result<(), Halt> {

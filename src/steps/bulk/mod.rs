@@ -20,16 +20,30 @@ const MOST_GROUPS: usize = 1000;
 /// Up to so many, its exact prices pay even where all jobs differ, if machines hold up to so many jobs.
 const FEW_DISTINCT: (usize, usize) = (250, 5);
 
+/// The first turns of the methods that go job by job take about so many steps, and so many for each job.
+const STEPS_BY_JOB: (usize, usize) = (2_000_000, 8000);
+
 /// Whether the groups are few, and have two jobs or more on average.
-pub(crate) fn has_few_groups(instance: &Instance) -> bool {
+fn has_few_groups(instance: &Instance) -> bool {
     let groups = instance.groups().len();
     (1..=MOST_GROUPS).contains(&groups) && instance.jobs() >= 2 * groups
 }
 
-/// Whether the search in bulk is worth a turn, on about so many machines.
-pub(crate) fn applies(instance: &Instance, machines: usize) -> bool {
-    let is_small = (1..=FEW_DISTINCT.0).contains(&instance.groups().len());
-    has_few_groups(instance) || is_small && instance.jobs() <= FEW_DISTINCT.1 * machines
+/// Whether a first turn in bulk is the cheapest way to start.
+pub(crate) fn comes_first(instance: &Instance) -> bool {
+    has_few_groups(instance)
+        && first_steps(instance) <= STEPS_BY_JOB.0 + STEPS_BY_JOB.1 * instance.jobs()
+}
+
+/// Whether there are few jobs at all, on about so many machines.
+pub(crate) fn is_small(instance: &Instance, machines: usize) -> bool {
+    (1..=FEW_DISTINCT.0).contains(&instance.groups().len())
+        && instance.jobs() <= FEW_DISTINCT.1 * machines
+}
+
+/// Whether the search in bulk is worth its turns among the others.
+pub(crate) fn applies(instance: &Instance) -> bool {
+    has_few_groups(instance) || is_small(instance, instance.machines())
 }
 
 /// The steps of a first turn.

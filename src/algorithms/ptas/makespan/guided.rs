@@ -21,6 +21,10 @@ use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
 /// The rounding mostly overloads a machine by no more than this many of the longest small jobs.
 const USUAL_OVERLOAD: f64 = 0.7;
 
+/// From so many jobs a machine on, the area LP may choose their types better than the greedy rule; and from so many
+/// on it does.
+const CROWDED: (usize, usize) = (5, 50);
+
 /// The highest capacity at which a guess should round to a schedule that proves eps.
 fn wanted_capacity(run: &Run, delta: f64) -> u64 {
     let (instance, bound) = (run.instance, run.makespan_bound());
@@ -64,10 +68,25 @@ pub(super) fn in_bulk<'a>(run: &'a Run<'a>, delta: f64, random: &mut Random) -> 
 }
 
 /// Rounds a greedy guess, so that there is a schedule early.
-pub(super) fn round_greedy(run: &Run, delta: f64) -> Result<(), Halt> {
-    let batches = run.timed(Phase::Search, || greedy::quickly(run))?;
-    let placement = placement_of(&Schedule::of_batches(run.instance, &batches));
-    let target = batch::makespan(run.instance, &batches);
+pub(super) fn round_greedy(run: &Run, area: &Area, delta: f64) -> Result<(), Halt> {
+    let (instance, mut packings) = (run.instance, Vec::new());
+    let length = instance.jobs() / instance.machines();
+    let mut pack = |lots| {
+        run.timed(Phase::Search, || greedy::quickly(run, lots))
+            .map(|batches| packings.push(batches))
+    };
+    if length >= CROWDED.0 {
+        pack(greedy::on_types(&area.allotment))?;
+    }
+    if length < CROWDED.1 {
+        pack(greedy::anywhere(instance.counted_groups()))?;
+    }
+    let best = packings
+        .iter()
+        .min_by_key(|batches| batch::makespan(instance, batches))
+        .expect("one is tried");
+    let target = batch::makespan(instance, best).max(wanted_capacity(run, delta));
+    let placement = placement_of(&Schedule::of_batches(instance, best));
     round_placement(run, &placement, target, delta, GuessSource::Greedy)
 }
 

@@ -32,9 +32,9 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
     let area = Area::solve(run, eps / 50.0)?;
     let mut precision = Precision::new(run, worst_case_delta(run));
     let (bounds, mut random) = (MakespanBounding::new(run, &area), run.random(0));
-    guided::round_greedy(run, precision.delta)?;
+    guided::round_greedy(run, &area, precision.delta)?;
     run.checkpoint()?;
-    if bulk::has_few_groups(run.instance) {
+    if bulk::comes_first(run.instance) {
         guided::in_bulk(run, precision.delta, &mut random)?;
     }
     let (bounding, exact) = (bounds.prepared()?, ExactSearch::default());

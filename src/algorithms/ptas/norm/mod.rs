@@ -45,7 +45,7 @@ pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
     let (exact, mut random) = (ExactSearch::default(), run.random(0));
     guided::round_greedy(run, &area, p, precision.delta)?;
     run.checkpoint()?;
-    if bulk::has_few_groups(run.instance) {
+    if bulk::comes_first(run.instance) {
         guided::in_bulk(run, p, precision.delta, &mut random)?;
     }
     for effort in Effort::levels() {
