@@ -31,17 +31,20 @@ fn the_default_proves_the_optimum_and_verify_agrees() {
 }
 
 /// The certificate is true, as even costs cannot fill an odd target, but its check tries 2^80 sets.
+/// One odd cost, which is too long to fit, hides that from the grid.
 #[test]
 fn verify_gives_up_on_an_endless_certificate_but_still_finds_other_faults() {
     use serde_json::json;
-    let costs: Vec<u64> = (0..80).map(|job| 4000 + 4 * job + 2 * u64::from(job == 0)).collect();
+    let cost = |job: u64| 4_000_000_000 + 4 * job.pow(4) + 2 * u64::from(job == 0);
+    let mut costs: Vec<u64> = (0..80).map(cost).collect();
     let total: u64 = costs.iter().sum();
+    costs.push(total + 1);
     let jobs: Vec<_> = costs.iter().map(|cost| json!({"cost": [[cost]]})).collect();
     let class = |(job, cost)| json!({"price": cost, "jobs": [job]});
     let classes: Vec<_> = costs.iter().enumerate().map(class).collect();
     let prices = json!({"earns": total / 2 - 1, "rates": [0], "classes": classes});
     let mut solution = json!({
-        "assignment": vec![[0, 0]; 80],
+        "assignment": vec![[0, 0]; 81],
         "certificate": {"bound": total / 2 + 1, "types": [prices]},
     });
     let desk = Desk::new();
