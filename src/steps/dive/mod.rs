@@ -11,7 +11,7 @@ use rand::RngExt;
 use crate::base::effort::Effort;
 use crate::base::figures::Phase;
 use crate::base::run::{Halt, Random};
-use crate::relaxations::configuration::{Formulation, Master, Subproblem};
+use crate::relaxations::configuration::{Formulation, Goal, Master, Subproblem};
 pub(crate) use packing::Packing;
 use packing::{Filled, load_of};
 pub(crate) use repair::Repair;
@@ -39,6 +39,9 @@ const FEW_PER_MACHINE: usize = 5;
 const COARSE: f64 = 0.3;
 /// No dive helps an LP whose first rounds put it above this.
 const HOPELESS: f64 = 1.04;
+/// The share and the rounds of a first dive on no more machines. Few steps from a settled LP fail less often
+/// than many from a rough one.
+const FIRST_PACE: (f64, usize) = (0.5, 3);
 /// Rounds grow from so many with the root of how far the open machines have shrunk within this range, but end at
 /// this residual, or with so many machines to spare.
 const LATE_ROUNDS: f64 = 3.0;
@@ -54,9 +57,14 @@ const STEPS: (f64, f64) = (0.01, 0.3);
 impl Pace {
     fn new(formulation: &Formulation, effort: Effort) -> Pace {
         let instance = formulation.run.instance;
+        let is_first = effort.level() == 0 && matches!(formulation.goal, Goal::Capacity(_));
+        let (share, rounds) = match is_first && instance.machines() <= CAREFUL_MACHINES {
+            true => FIRST_PACE,
+            false => (effort.scale(0.25, 0.6).max(0.05), effort.scale(2.0, 1.5).min(8.0) as usize),
+        };
         Pace {
-            share: effort.scale(0.25, 0.6).max(0.05),
-            rounds: effort.scale(2.0, 1.5).min(8.0) as usize,
+            share,
+            rounds,
             step: (STEP_PER_SLACK * formulation.slack()).clamp(STEPS.0, STEPS.1),
             reopened: effort.scale(12.0, 1.4).min(200.0) as usize,
             long_jobs_first: instance.dimensions() > 1
