@@ -6,7 +6,7 @@
 ('optimal', 40, 40)
 """
 
-from ._answers import Answer, Curve, Sizing, Verified
+from ._answers import Answer, Curve, Mix, Sizing, Verified
 from ._commands import algorithms, generate, read, size, solve, verify
 from ._frames import ReadWarning
 from ._instance import Instance
@@ -18,6 +18,7 @@ __all__ = [
     "Answer",
     "Curve",
     "Instance",
+    "Mix",
     "ReadWarning",
     "Sizing",
     "Verified",

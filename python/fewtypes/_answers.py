@@ -53,7 +53,7 @@ class Answer(_Summarised):
 
     Attributes:
         status: `optimal`, `within-eps`, `feasible`, `time-limit`, `unsupported`, `crashed` or
-            `invalid`.
+            `invalid`; or `impossible`, if nothing fits the hard limits.
         reason: Why, where the status alone does not say.
         objective: The schedule's makespan or norm; `None` without a schedule.
         lower_bound: No schedule is better than this.
@@ -61,15 +61,17 @@ class Answer(_Summarised):
         eps: What the run worked to.
         seconds: The algorithm's wall time.
         stats: The algorithm's own figures.
+        note: What the user may not mean, such as that memory was added up.
         instance: What was solved.
     """
 
     _SHOWN = ("status", "objective", "lower_bound")
-    _IN_NOTEBOOK = ("reason", "fits", "limited_by", "instance", "seconds")
+    _IN_NOTEBOOK = ("reason", "fits", "limited_by", "note", "instance", "seconds")
 
     def __init__(self, instance: Instance, solution: tuple[str, str]) -> None:
         brief, self._json = json.loads(solution[0]), solution[1]
         self.instance = instance
+        self.note = "; ".join(instance.notes) or None
         self.status: str = brief["status"]
         self.reason: str | None = brief["reason"]
         self.objective: float | None = brief["objective"]
@@ -151,6 +153,43 @@ class Sizing(_Summarised):
         self.machines: int | None = found["machines"]
         self.at_least: int = found["at_least"]
         self.limited_by: str | None = found["limited_by"]
+        self.seconds: float = found["seconds"]
+
+    def rows(self) -> list[Row]:
+        """The rows of the solution."""
+        return self.solution.rows() if self.solution else []
+
+    def to_json(self) -> str:
+        """What `fewtypes size --format json` prints."""
+        return self._json
+
+
+class Mix(_Summarised):
+    """What is known about the cheapest mix of machines.
+
+    Attributes:
+        status: `optimal`, `feasible`, `impossible` or `unknown`.
+        reason: Why there is no mix, or why the search ended early.
+        mix: The count of each type in the cheapest mix found, or `None`.
+        price: What that costs, or `None`.
+        price_at_least: No mix that holds the jobs is cheaper.
+        solution: The schedule on that mix.
+        proof: The proof of `price_at_least`, which `verify` checks.
+        seconds: Wall time.
+    """
+
+    _SHOWN = ("status", "mix", "price", "price_at_least")
+    _IN_NOTEBOOK = ("reason", "seconds")
+
+    def __init__(self, text: str, solution: Answer | None) -> None:
+        found, self._json = _loads(text), text
+        self.solution = solution
+        self.status: str = found["status"]
+        self.reason: str | None = found["reason"]
+        self.mix: dict[str, int] | None = found["mix"]
+        self.price: float | None = found["price"]
+        self.price_at_least: float = found["price_at_least"]
+        self.proof: dict[str, Any] = found["proof"]
         self.seconds: float = found["seconds"]
 
     def rows(self) -> list[Row]:

@@ -3,6 +3,7 @@
 import math
 import numbers
 import operator
+import re
 from collections.abc import Iterable, Mapping, Sized
 from dataclasses import dataclass
 from datetime import timedelta
@@ -13,12 +14,15 @@ from typing import Any, TypeVar
 Machines = Mapping[str, int] | int | str
 Amount = float | Decimal | timedelta | str
 Capacity = Mapping[str, Amount] | Amount
+Prices = Mapping[str, float | Decimal | str] | float | Decimal | str
+Speeds = Mapping[str, float | Decimal | str] | Iterable[float | Decimal] | str
 Item = TypeVar("Item")
 Counts = list[tuple[str, int]] | int | str
 
 MAX_SECONDS = 1e8
 MAX_JOBS = 20_000_000
 MAX_MACHINES = 1_000_000
+FLAG = r"--(machines|ignore|capacity|each-fits|speeds|price|sheet|vary|deadline|input-format)"
 
 
 def whole(name: str, value: Any) -> int:  # noqa: ANN401
@@ -82,10 +86,32 @@ def amount(value: Amount) -> str:
     return str(value)
 
 
-def capacities(capacity: Capacity) -> str:
-    if isinstance(capacity, Mapping):
-        return ",".join(f"{name}={amount(value)}" for name, value in capacity.items())
-    return amount(capacity)
+def amounts(given: Capacity | Prices | Speeds | None) -> str | None:
+    """Numbers by name, in a list or alone, as the flag has them."""
+    if isinstance(given, Mapping):
+        return ",".join(f"{name}={amount(value)}" for name, value in given.items())
+    if isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1):
+        return ",".join(map(amount, at_most(MAX_MACHINES, "the list", given)))
+    return None if given is None else amount(given)  # type: ignore[arg-type]
+
+
+def with_keywords(message: str) -> str:
+    """The readers advise flags of the command line, which here are keyword arguments."""
+
+    def keyword(match: re.Match[str]) -> str:
+        name, value = match[1].replace("-", "_"), match[2] or match[3]
+        return f"{name}={value!r}" if value else name
+
+    is_advice = r"(?:(?<=give )|(?<=add )|(?<=as in )|(?<=N )|(?=--capacity \S*=N))"
+    advised = rf"{is_advice}{FLAG} (?:'(.*?)'|(\S*[^\s,;)]))"
+    message = re.sub(
+        advised, keyword, message.replace(" (in a sweep, `machines` beside `files`)", "")
+    )
+    return re.sub(FLAG + "()()", keyword, message)
+
+
+def _names(entries: str) -> list[str]:
+    return [part.rpartition("=")[0].strip() for part in entries.split(",") if "=" in part]
 
 
 @dataclass(frozen=True)
@@ -99,16 +125,17 @@ class Reading:
     input_format: str | None = None
     vary: str | None = None
     deadline: str | None = None
+    each_fits: str | None = None
+    speeds: str | None = None
+    price: str | None = None
+    is_open_ended: bool = False
 
     def type_names(self) -> list[str]:
-        """Those of `machines` in their order, then the varied one if it is not among them."""
+        """Those of `machines` in their order, then the priced or varied ones not among them."""
         counts = [] if self.machines is None or isinstance(self.machines, int) else self.machines
-        if isinstance(counts, str):
-            names = [part.rpartition("=")[0].strip() for part in counts.split(",") if "=" in part]
-        else:
-            names = [name for name, _ in counts]
-        is_new = self.vary and self.vary.lower() not in map(str.lower, names)
-        return [*names, self.vary] if self.vary and is_new else names
+        names = _names(counts) if isinstance(counts, str) else [name for name, _ in counts]
+        sought = filter(None, [*_names(self.price or ""), self.vary])
+        return [*names, *(name for name in sought if name.lower() not in map(str.lower, names))]
 
     @staticmethod
     def of(
@@ -117,13 +144,17 @@ class Reading:
         ignore: Iterable[str] | str,
         sheet: str | None,
         input_format: str | None,
+        each_fits: Capacity | None,
+        speeds: Speeds | None,
     ) -> "Reading":
         return Reading(
             None if machines is None else counts(machines),
-            None if capacity is None else capacities(capacity),
+            amounts(capacity),
             tuple(ignore.split(",") if isinstance(ignore, str) else map(str, ignore)),
             sheet,
             input_format,
+            each_fits=amounts(each_fits),
+            speeds=amounts(speeds),
         )
 
 

@@ -9,15 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._answers import Answer, Curve, Sizing, Verified
+from ._answers import Answer, Curve, Mix, Sizing, Verified
 from ._arguments import (
     MAX_MACHINES,
     Amount,
     Capacity,
     Machines,
+    Prices,
     Reading,
     Search,
+    Speeds,
     amount,
+    amounts,
     at_most,
     real,
     seconds,
@@ -29,7 +32,7 @@ from ._instance import Instance
 from ._json import as_json
 
 Solution = Any
-"""An `Answer` or a `Sizing`, its JSON as a dict or as text, a file's path, or a bare assignment."""
+"""An `Answer`, `Sizing` or `Mix`, its JSON as a dict or as text, a file's path, or a bare assignment."""
 
 
 def algorithms() -> dict[str, str]:
@@ -42,6 +45,8 @@ def read(
     machines: Machines | None = None,
     *,
     capacity: Capacity | None = None,
+    each_fits: Capacity | None = None,
+    speeds: Speeds | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
@@ -59,6 +64,10 @@ def read(
             arrays they name the types, in the order of the costs.
         capacity: What a machine holds, such as `{"time": 3600, "gpu.memory": 16000}`. Costs become
             shares of that, so a makespan of 1 or less fits.
+        each_fits: Limits on a dimension that does not add up, such as `{"l4.memory": 24}`. A job
+            that needs more cannot run on that type.
+        speeds: For jobs with one time each: each type's speed, such as `{"a100": 4, "l4": 1}`, or a
+            list with each machine's. A job takes its time divided by the speed.
         ignore: Columns of a table to leave out.
         sheet: The sheet of a workbook.
         input_format: A file's format, if its content does not settle it.
@@ -68,7 +77,7 @@ def read(
     Raises:
         ValueError: With the place of the fault and its mend.
     """
-    reading = Reading.of(machines, capacity, ignore, sheet, input_format)
+    reading = Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds)
     return load(costs, reading, job_names, dimension_names)
 
 
@@ -115,6 +124,8 @@ def solve(
     callback: Callable[[Answer], object] | None = None,
     verbose: bool = False,
     capacity: Capacity | None = None,
+    each_fits: Capacity | None = None,
+    speeds: Speeds | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
@@ -127,6 +138,8 @@ def solve(
     listed here are those of `read`.
 
     Args:
+        capacity: If it leaves out one dimension, that one is minimised in its own unit, and the
+            others must fit. If nothing fits, the status is `impossible`.
         algorithm: One of `algorithms()`.
         eps: Stop once objective <= (1 + eps) x optimum is proved; 0 asks for the optimum. By
             default 0.01 for `auto` and 0.1 for the schemes.
@@ -142,8 +155,10 @@ def solve(
     search = Search.of(eps, time_limit, threads, seed, verbose)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback is {callback!r}; give a function that takes an answer")
-    reading = Reading.of(machines, capacity, ignore, sheet, input_format)
-    instance = load(costs, reading, job_names, dimension_names)
+    reading = Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds)
+    instance = load(costs, replace(reading, is_open_ended=True), job_names, dimension_names)
+    if instance._native.has_prices:
+        raise ValueError("the file allows any number of some types; give machines, or call size")
     _describe(instance, search)
 
     def follow(best: tuple[str, str]) -> bool:
@@ -163,6 +178,7 @@ def size(
     *,
     vary: str | None = None,
     deadline: Amount | None = None,
+    price: Prices | None = None,
     counts: Iterable[int] | None = None,
     eps: float = 0.01,
     time_limit: float | None = 30.0,
@@ -170,13 +186,15 @@ def size(
     seed: int = 0,
     verbose: bool = False,
     capacity: Capacity | None = None,
+    each_fits: Capacity | None = None,
+    speeds: Speeds | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
     job_names: Iterable[str] | None = None,
     dimension_names: Iterable[str] | None = None,
-) -> Sizing | Curve:
-    """The fewest machines of a type that meet a deadline or a capacity, or else a `Curve`.
+) -> Sizing | Mix | Curve:
+    """The fewest machines, or the cheapest `Mix`, for a deadline or a capacity; or else a `Curve`.
 
     The arguments that are not listed here are those of `solve`.
 
@@ -185,6 +203,9 @@ def size(
             out, it is the last type of lists and arrays.
         deadline: The highest load allowed. Beside `capacity`, it is the capacity of each dimension
             that has none.
+        price: What a machine of each type costs, such as `{"l4": 0.8, "a100": 3.7}`. A priced
+            type's count in `machines` is the most that can be had. In lists and arrays, those that
+            `machines` leaves out come last.
         counts: Gives the curve for these counts. By default it goes on until more do not help.
         eps: Stop once the count, or each makespan, is proved within 1 + eps of the least.
         time_limit: Seconds for all counts together.
@@ -193,22 +214,28 @@ def size(
     if counts is not None and deadline is not None:
         raise ValueError("counts are for the curve, which has no deadline; drop one of the two")
     reading = replace(
-        Reading.of(machines, capacity, ignore, sheet, input_format),
+        Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds),
         vary="" if vary is None else str(vary),
         deadline=None if deadline is None else amount(deadline),
+        price=amounts(price),
     )
     chosen = [] if counts is None else at_most(MAX_MACHINES + 1, "counts", counts)
     instance = load(costs, reading, job_names, dimension_names)
     _describe(instance, search)
+
+    def answer(run: tuple[_native.Instance, tuple[str, str]] | None) -> Answer | None:
+        return None if run is None else Answer(Instance(run[0], labels=instance._labels), run[1])
+
+    if instance._native.has_prices:
+        if counts is not None:
+            raise ValueError("counts are for the curve, which has no prices; drop one of the two")
+        text, run = _native.mix(instance._native, search)
+        return Mix(text, answer(run))
     if counts is not None or instance._native.deadline() is None:
         chosen = [whole("a count", count) for count in chosen]
         return Curve(_native.curve(instance._native, chosen, search))
-    text, *runs = _native.size(instance._native, search)
-    solution, proof = (
-        None if run is None else Answer(Instance(run[0], labels=instance._labels), run[1])
-        for run in runs
-    )
-    return Sizing(text, solution, proof)
+    text, solution, proof = _native.size(instance._native, search)
+    return Sizing(text, answer(solution), answer(proof))
 
 
 def verify(
@@ -220,24 +247,28 @@ def verify(
     eps: float | None = None,
     vary: str | None = None,
     deadline: Amount | None = None,
+    price: Prices | None = None,
     time_limit: float | None = 30.0,
     capacity: Capacity | None = None,
+    each_fits: Capacity | None = None,
+    speeds: Speeds | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
     dimension_names: Iterable[str] | None = None,
 ) -> Verified:
-    """Checks a solution, a sizing or a plan: its schedule, numbers, status and certificate.
+    """Checks a solution, sizing, mix or plan: its schedule, numbers, status and certificate.
 
     The arguments that are not listed here are those of `read`.
 
     Args:
-        solution: An `Answer` or a `Sizing`; its JSON as a dict or as text; the path of that JSON or
-            of a plan in CSV; or just an assignment, with `[type, machine]` for each job.
+        solution: What `solve` or `size` returned; its JSON as a dict or as text; the path of that
+            or of a plan in CSV; or just an assignment, with `[type, machine]` for each job.
         norm: The norm that was minimised, for a solution that does not say.
         eps: What the status `within-eps` must meet, in place of the solution's own.
         vary: As for `size`; a plan in CSV has as many of that type as it uses.
         deadline: As for `size`; a plan in CSV must meet it. A sizing has its own.
+        price: As for `size`, for a plan in CSV. A mix has its own.
         time_limit: Seconds for checking the certificate; `None` for no limit.
 
     Raises:
@@ -245,7 +276,7 @@ def verify(
         TimeoutError: If the certificate was not checked in time.
     """
     limit, settings = seconds(time_limit), (real("norm", norm), real("eps", eps))
-    reading = Reading.of(machines, capacity, ignore, sheet, input_format)
+    reading = Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds)
     is_text = isinstance(solution, str) and solution.lstrip().startswith("{")
     if isinstance(solution, str | os.PathLike) and not is_text:
         try:
@@ -255,11 +286,13 @@ def verify(
     else:
         source = (solution if is_text else solution_json(solution)).encode(), "solution"
     claims = _native.Claims(*source)
-    own_vary, own_deadline = claims.asked()
+    own_vary, own_deadline, own_price = claims.asked()
     reading = replace(
         reading,
         vary=own_vary if vary is None else str(vary),
         deadline=own_deadline if deadline is None else amount(deadline),
+        price=own_price if price is None else amounts(price),
+        is_open_ended=True,
     )
     instance = load(costs, reading, None, dimension_names)
     verdict, values = _native.verify(instance._native, claims, settings, limit)
@@ -268,12 +301,12 @@ def verify(
 
 
 def solution_json(solution: Solution) -> str:
-    """The JSON of an `Answer`, a `Sizing`, a dict or an assignment."""
-    if isinstance(solution, Answer | Sizing):
+    """The JSON of an `Answer`, a `Sizing`, a `Mix`, a dict or an assignment."""
+    if isinstance(solution, Answer | Sizing | Mix):
         return solution.to_json()
     return as_json(solution if isinstance(solution, Mapping) else {"assignment": solution})
 
 
 def _describe(instance: Instance, search: Search) -> None:
     if search.verbose and instance.description:
-        print(instance.description, file=sys.stderr)
+        print(instance.description, *instance.notes, sep="\n", file=sys.stderr)

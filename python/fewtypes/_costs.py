@@ -5,10 +5,12 @@ import os
 import re
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from . import _native
-from ._arguments import MAX_JOBS, Reading, at_most
+from ._arguments import MAX_JOBS, Reading, at_most, with_keywords
 from ._frames import Labels, ReadWarning, is_table, name_of, own_index, read_table
 from ._instance import Instance
 from ._json import instance_json
@@ -19,7 +21,6 @@ Costs = Any
 Names = tuple[list[str] | None, list[str] | None]
 
 MAX_COST_ENTRIES = 250_000_000
-FLAG = r"--(machines|ignore|capacity|sheet|vary|deadline|input-format)"
 
 
 def load(
@@ -30,36 +31,26 @@ def load(
 ) -> Instance:
     """The instance, with warnings that point at the caller of the public function."""
     names = _texts("job_names", job_names), _texts("dimension_names", dimension_names)
-    if isinstance(costs, Instance) and reading == Reading() and names == (None, None):
+    is_plain = replace(reading, is_open_ended=False) == Reading() and names == (None, None)
+    if isinstance(costs, Instance) and is_plain:
         return costs
     try:
         native, labels = _load(costs, reading, names)
     except ValueError as error:
-        raise ValueError(_with_keywords(str(error))) from None
+        raise ValueError(with_keywords(str(error))) from None
     # An instance has had its warnings; only a capacity changes its costs.
     if not isinstance(costs, Instance) or reading.capacity is not None:
         for warning in native.warnings:
-            warnings.warn(_with_keywords(warning), ReadWarning, stacklevel=3)
-    return Instance(native, labels=labels)
+            warnings.warn(with_keywords(warning), ReadWarning, stacklevel=3)
+    instance = Instance(native, labels=labels)
+    if native.minimised is not None:
+        # Instance JSON cannot hold hard limits, so a pickle reads the costs again.
+        instance._reader = partial(load, costs, reading, *names)
+    return instance
 
 
 def _texts(what: str, names: Iterable[str] | None) -> list[str] | None:
     return None if names is None else [str(name) for name in at_most(MAX_JOBS, what, names)]
-
-
-def _with_keywords(message: str) -> str:
-    """The readers advise flags of the command line, which here are keyword arguments."""
-
-    def keyword(match: re.Match[str]) -> str:
-        name, value = match[1].replace("-", "_"), match[2] or match[3]
-        return f"{name}={value!r}" if value else name
-
-    is_advice = r"(?:(?<=give )|(?<=add )|(?<=as in )|(?<=N )|(?=--capacity \S*=N))"
-    advised = rf"{is_advice}{FLAG} (?:'(.*?)'|(\S*[^\s,;)]))"
-    message = re.sub(
-        advised, keyword, message.replace(" (in a sweep, `machines` beside `files`)", "")
-    )
-    return re.sub(FLAG + "()()", keyword, message)
 
 
 def _load(costs: Costs, reading: Reading, names: Names) -> tuple[_native.Instance, Labels]:

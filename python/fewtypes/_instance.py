@@ -1,12 +1,12 @@
 """An instance that has been read and checked."""
 
 import json
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any
 
 from . import _native
-from ._arguments import Reading
+from ._arguments import Reading, with_keywords
 
 
 class Instance:
@@ -16,6 +16,7 @@ class Instance:
         jobs: The number of jobs.
         dimensions: The number of dimensions.
         description: One line on how the input was read; empty for a generated instance.
+        notes: What the user may not mean, such as that memory is added up.
         optimum: The optimal makespan, where a generator has proved it.
     """
 
@@ -29,6 +30,8 @@ class Instance:
         self.description = native.description
         self.jobs, self.dimensions, self._types = native.shape()
         self.optimum = optimum
+        self.notes = [with_keywords(note) for note in native.notes]
+        self._reader: Callable[[], Instance] | None = None
 
     @property
     def machines(self) -> dict[str, int]:
@@ -53,6 +56,8 @@ class Instance:
         return f"Instance(jobs={self.jobs}, machines={self.machines}, dimensions={self.dimensions})"
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._reader is not None:
+            return self._reader, ()
         return _unpickle, (self.to_json(), self._native.deadline(), self.optimum, self._labels)
 
 

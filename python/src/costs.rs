@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use fewtypes::formats::{DecimalBuilder, Machines};
+use fewtypes::formats::{DecimalBuilder, Machines, Prices};
 use fewtypes::limits::{MAX_DIMENSIONS, MAX_TYPES};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyFloat, PyFrozenSet, PySet, PyString};
@@ -75,30 +75,29 @@ struct Jobs {
 type Names = (Option<Vec<String>>, Option<Vec<String>>, Option<String>);
 
 impl Jobs {
-    /// The counts in `reading` also name the types, in the order of the costs.
+    /// The counts in `reading` also name the types, in the order of the costs. Those that are sought follow.
     fn new(reading: Reading, dimensions: usize, names: Names) -> PyResult<Jobs> {
         let (names, dimension_names, heading) = names;
-        let mut options = reading.parse()?;
-        let varied = options.vary.clone().filter(|name| !name.is_empty());
-        let only_type = || varied.clone().unwrap_or("machine".to_owned());
-        let counts = match (options.machines.take(), &options.vary) {
-            (Some(Machines::PerType(mut counts)), _) => {
-                let is_new = |varied: &String| {
-                    !counts.iter().any(|(name, _)| name.eq_ignore_ascii_case(varied))
-                };
-                let added = varied.filter(is_new);
-                counts.extend(added.map(|name| (name, 1)));
-                counts
-            }
-            (Some(Machines::Total(total)), _) => vec![(only_type(), total)],
-            (None, Some(_)) => vec![(only_type(), 1)],
-            (None, None) => {
+        let options = reading.parse()?;
+        let priced = options.prices.iter().flat_map(Prices::types);
+        let sought = priced.chain(options.vary.as_deref()).filter(|name| !name.is_empty());
+        let sought = Vec::from_iter(sought);
+        let only_type = || sought.first().map_or("machine", |name| name).to_owned();
+        let mut counts = match &options.machines {
+            _ if options.speeds.is_some() => vec![("machine".to_owned(), 1)],
+            Some(Machines::PerType(counts)) => counts.clone(),
+            Some(Machines::Total(total)) => vec![(only_type(), *total)],
+            None if options.vary.is_some() || options.prices.is_some() => vec![(only_type(), 1)],
+            None => {
                 let example = r#"machines={"cpu": 8, "gpu": 2}"#;
                 return Err(value_error(format!("the machines are missing; give {example}")));
             }
         };
-        // Sizing gives the varied type a machine only where the options count it.
-        options.machines = Some(Machines::PerType(counts.clone()));
+        for name in sought.into_iter().filter(|_| options.speeds.is_none()) {
+            if !counts.iter().any(|(other, _)| other.eq_ignore_ascii_case(name)) {
+                counts.push((name.to_owned(), 1));
+            }
+        }
         let types = counts.iter().map(|(name, _)| name.clone()).collect();
         let mut builder = DecimalBuilder::new(counts, dimensions, options).map_err(value_error)?;
         if let Some(heading) = heading {

@@ -56,6 +56,21 @@ impl Instance {
     }
 
     #[getter]
+    fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    #[getter]
+    fn minimised(&self) -> Option<usize> {
+        self.0.minimised
+    }
+
+    #[getter]
+    fn has_prices(&self) -> bool {
+        self.0.has_prices()
+    }
+
+    #[getter]
     fn description(&self) -> &str {
         &self.0.description
     }
@@ -97,11 +112,11 @@ impl Instance {
 
     fn assignment_csv(&self, solution: &str) -> PyResult<String> {
         let Some(schedule) = self.schedule(solution)? else { return Ok(String::new()) };
-        written(|out| formats::write_assignment(&self.0.instance, &schedule, out))
+        written(|out| self.0.write_plan(&schedule, out))
     }
 
     fn fits(&self, solution: &str) -> PyResult<Option<bool>> {
-        if self.0.deadline.is_none() {
+        if self.0.deadline.is_none() && self.0.minimised.is_none() {
             return Ok(None);
         }
         Ok(self.schedule(solution)?.and_then(|schedule| self.0.fits(&schedule)))
@@ -110,6 +125,7 @@ impl Instance {
     fn bottleneck(&self, solution: &str) -> PyResult<Option<String>> {
         Ok(self
             .schedule(solution)?
+            .filter(|_| self.0.minimised.is_none())
             .and_then(|schedule| formats::bottleneck(&self.0.instance, &schedule)))
     }
 }
@@ -148,6 +164,10 @@ pub struct Reading {
     input_format: Option<String>,
     vary: Option<String>,
     deadline: Option<String>,
+    each_fits: Option<String>,
+    speeds: Option<String>,
+    price: Option<String>,
+    is_open_ended: bool,
 }
 
 impl Reading {
@@ -164,6 +184,10 @@ impl Reading {
         options.capacity = parsed("capacity", self.capacity)?;
         options.format = parsed("input_format", self.input_format)?;
         options.deadline = parsed("deadline", self.deadline)?;
+        options.each_fits = parsed("each_fits", self.each_fits)?;
+        options.speeds = parsed("speeds", self.speeds)?;
+        (options.prices, options.is_open_ended) =
+            (parsed("price", self.price)?, self.is_open_ended);
         (options.ignore, options.sheet, options.vary) = (self.ignore, self.sheet, self.vary);
         Ok(options)
     }

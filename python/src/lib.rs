@@ -19,7 +19,7 @@ mod _native {
     #[pymodule_export]
     use super::instance::{Instance, generate, parse, read};
     #[pymodule_export]
-    use super::runs::{Claims, algorithms, curve, size, solve, verify};
+    use super::runs::{Claims, algorithms, curve, mix, size, solve, verify};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fewtypes::formats::{self, Loaded};
+use fewtypes::formats::{self, Loaded, Prices};
 use fewtypes::sizing::{self, Evidence, Question};
 use fewtypes::{Algorithm, CertificateError, Objective, Observer, Options, Outcome, Status};
 use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
@@ -77,7 +77,9 @@ pub fn solve(
     let as_json = |outcome: &Outcome| {
         py.detach(|| {
             let mut outcome = outcome.clone();
-            instance.0.confirm(&mut outcome, objective, eps);
+            if instance.0.minimised.is_none() {
+                instance.0.confirm(&mut outcome, objective, eps);
+            }
             solution(&instance.0.instance, &outcome, objective, eps)
         })
     };
@@ -89,9 +91,21 @@ pub fn solve(
         callback.call1((as_json(&best)?,))?.is_truthy()
     };
     let (shared, limit) = (Arc::clone(&instance.0), options.time_limit);
-    let work = move |relay: &Relay| fewtypes::solve_observed(&shared.instance, &options, relay);
+    let work = move |relay: &Relay| -> PyResult<_> {
+        if shared.minimised.is_none() {
+            let outcome = fewtypes::solve_observed(&shared.instance, &options, relay);
+            return Ok((outcome.map_err(value_error)?, None));
+        }
+        let options = sizing::Options::try_from(&options).map_err(sizing_error)?;
+        let found = sizing::shortest(&shared, &options, relay).map_err(sizing_error)?;
+        let json = written(|out| found.write_json(&shared, out))?;
+        Ok((found.outcome, Some(json)))
+    };
     match watch(py, limit, search.verbose, work, improved)? {
-        End::Returned(outcome) => return as_json(&outcome.map_err(value_error)?),
+        End::Returned(answer) => {
+            let (outcome, with_proof) = answer?;
+            return as_json(&outcome).map(|(brief, json)| (brief, with_proof.unwrap_or(json)));
+        }
         End::Panicked(reason) => (best.status, best.reason) = (Status::Crashed, Some(reason)),
         End::LeftBehind => {}
     }
@@ -136,11 +150,28 @@ pub fn size(py: Python<'_>, instance: &Instance, search: Search) -> PyResult<(St
     let found = to_its_end(py, search.verbose, work)??;
     let asked = question(&instance.0)?;
     let json = written(|out| asked.write_sizing(&found, out))?;
-    let run = |Evidence { instance, outcome, .. }| {
+    let proof = |Evidence { instance, outcome, .. }| {
         let solution = solution(&instance, &outcome, Objective::Makespan, None)?;
         PyResult::Ok((Instance::from(instance), solution))
     };
-    Ok((json, found.solution.map(run).transpose()?, found.proof.map(run).transpose()?))
+    Ok((json, plan(&instance.0, found.solution)?, found.proof.map(proof).transpose()?))
+}
+
+/// The answer's JSON and its solution. The instance was read with prices.
+#[pyfunction]
+pub fn mix(py: Python<'_>, instance: &Instance, search: Search) -> PyResult<(String, Run)> {
+    let (shared, options) = (Arc::clone(&instance.0), search.for_sizing()?);
+    let work = move |relay: &Relay| sizing::cheapest_mix(&shared, &options, relay);
+    let found = to_its_end(py, search.verbose, work)?.map_err(sizing_error)?;
+    Ok((written(|out| found.write_json(&instance.0, out))?, plan(&instance.0, found.solution)?))
+}
+
+/// A solution, with the input on its machines, which keeps the user's own units.
+fn plan(loaded: &Loaded, run: Option<Evidence>) -> PyResult<Run> {
+    let Some(Evidence { instance, outcome, .. }) = run else { return Ok(None) };
+    let counts = Vec::from_iter(instance.types().iter().map(|kind| kind.machines));
+    let about = loaded.with_machines(&counts).map_err(value_error)?;
+    Ok(Some((about.into(), solution(&instance, &outcome, Objective::Makespan, None)?)))
 }
 
 #[pyfunction]
@@ -171,9 +202,14 @@ impl Claims {
         Ok(Claims(claims, label))
     }
 
-    /// The `vary` and the `deadline` to read the instance with.
-    fn asked(&self) -> (Option<&str>, Option<String>) {
-        (self.0.vary.as_deref(), self.0.deadline.map(|amount| amount.to_string()))
+    /// The `vary`, the `deadline` and the `price` to read the instance with.
+    fn asked(&self) -> (Option<&str>, Option<String>, Option<String>) {
+        let formats::Claims { vary, deadline, prices, .. } = &self.0;
+        (
+            vary.as_deref(),
+            deadline.map(|amount| amount.to_string()),
+            prices.as_ref().map(Prices::to_string),
+        )
     }
 }
 

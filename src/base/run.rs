@@ -289,12 +289,7 @@ impl<'a> Run<'a> {
     /// Checks a certificate that floating point has guided, and raises the bound if it passes.
     /// Returns whether it does; a failure is counted.
     pub fn certify(&self, certificate: Certificate, source: BoundSource) -> Result<bool, Halt> {
-        let mut steps = 0_usize;
-        let mut stop = || {
-            steps += 1;
-            steps.is_multiple_of(1 << 14) && self.checkpoint().is_err()
-        };
-        match Checked::new(certificate.on_grid(&self.grid), self.instance, &mut stop) {
+        match Checked::new(certificate.on_grid(&self.grid), self.instance, &mut self.stopper()) {
             Ok(checked) => self.raise_certified(checked, source).map(|()| true),
             Err(CertificateError::Stopped) => self.checkpoint().map(|()| false),
             Err(fault) => {
@@ -302,6 +297,15 @@ impl<'a> Run<'a> {
                 self.note(format_args!("the exact check refuses the prices: {fault}"));
                 Ok(false)
             }
+        }
+    }
+
+    /// Tells a certificate's check, which asks at every step, when the run halts.
+    pub fn stopper(&self) -> impl FnMut() -> bool {
+        let mut steps = 0_usize;
+        move || {
+            steps += 1;
+            steps.is_multiple_of(1 << 14) && self.checkpoint().is_err()
         }
     }
 

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::spreadsheet::escape_cell;
+use super::table::Original;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
@@ -17,6 +18,16 @@ pub fn write_assignment(
     schedule: &Schedule,
     writer: impl Write,
 ) -> io::Result<()> {
+    write(instance, None, schedule, writer)
+}
+
+/// With the costs in the user's `own` units last, if they are given.
+pub(super) fn write(
+    instance: &Instance,
+    own: Option<&Original>,
+    schedule: &Schedule,
+    writer: impl Write,
+) -> io::Result<()> {
     let loads = schedule.loads(instance);
     let loads = loads.map_err(|fault| io::Error::new(io::ErrorKind::InvalidInput, fault))?;
     let mut clocks: Vec<Vec<u64>> = loads.iter().map(|machines| vec![0; machines.len()]).collect();
@@ -24,7 +35,10 @@ pub fn write_assignment(
     let mut out = csv::Writer::from_writer(writer);
     let header = ["job", "type", "machine"].map(String::from).into_iter();
     let times = ["start", "end"].map(String::from).into_iter().filter(|_| has_times);
-    out.write_record(header.chain(cost_columns(instance)).chain(times)).map_err(io_error)?;
+    let amounts = columns(instance, "amount").into_iter().filter(|_| own.is_some());
+    let header = header.chain(columns(instance, "cost")).chain(times).chain(amounts);
+    out.write_record(header).map_err(io_error)?;
+    let mut rows = own.into_iter().flat_map(Original::rows_of_jobs);
     for (job, machine) in schedule.assignment().iter().enumerate() {
         let name =
             instance.job_name(job).map_or_else(|| job.to_string(), |name| escape_cell(name).into());
@@ -36,16 +50,19 @@ pub fn write_assignment(
         let numbers = cost.iter().chain(times.iter().filter(|_| has_times));
         let numbers = numbers.map(|&ticks| Value::from_ticks(instance, ticks).to_string());
         let cells = [name, kind, machine.index.to_string()].into_iter().chain(numbers);
+        let amounts = own.zip(rows.next()).map(|(own, row)| own.amounts(row, machine.kind));
+        let cells = cells.chain(amounts.into_iter().flatten().map(|amount| amount.to_string()));
         out.write_record(cells).map_err(io_error)?;
     }
     out.flush()
 }
 
-pub(super) fn cost_columns(instance: &Instance) -> Vec<String> {
+/// A heading for each dimension.
+pub(super) fn columns(instance: &Instance, what: &str) -> Vec<String> {
     match (instance.dimension_names(), instance.dimensions()) {
-        (Some(names), _) => names.iter().map(|name| format!("cost.{name}")).collect(),
-        (None, 1) => vec!["cost".to_owned()],
-        (None, dimensions) => (0..dimensions).map(|index| format!("cost.{index}")).collect(),
+        (Some(names), _) => names.iter().map(|name| format!("{what}.{name}")).collect(),
+        (None, 1) => vec![what.to_owned()],
+        (None, dimensions) => (0..dimensions).map(|index| format!("{what}.{index}")).collect(),
     }
 }
 

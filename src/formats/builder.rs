@@ -38,7 +38,7 @@ pub struct DecimalBuilder {
 
 impl DecimalBuilder {
     /// Starts an instance from each type's name and machine count, and the number of dimensions.
-    /// Of the options, `machines`, `capacity`, `vary` and `deadline` apply.
+    /// All options apply but those for a file's format, sheet and columns. With `speeds` there is one type here.
     pub fn new<S: Into<String>>(
         types: impl IntoIterator<Item = (S, usize)>,
         dimensions: usize,

@@ -7,7 +7,7 @@ use super::decimal::Decimal;
 use super::duration::Duration;
 use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
 use super::machines::{find_name, fold};
-use super::units::{Unit, quantity};
+use super::units::{Quantity, Unit, quantity};
 
 /// An exact number in the user's units, parsed from `3600`, `0.5` or, as seconds, `01:00:00`.
 #[derive(Debug, Clone, Copy, Eq)]
@@ -101,14 +101,24 @@ impl Capacity {
         self.0.iter().any(|(other, _)| fold(other) == fold(name))
     }
 
+    /// Whether an entry is for a dimension of this name, on one type or all. Any word for memory will do.
+    pub(super) fn mentions(&self, name: &str) -> bool {
+        let is_memory = |name: &str| quantity(name) == Some(Quantity::Memory);
+        let is_meant =
+            |other: &str| fold(other) == fold(name) || is_memory(other) && is_memory(name);
+        self.0
+            .iter()
+            .any(|(other, _)| is_meant(other) || other.rsplit('.').next().is_some_and(is_meant))
+    }
+
     /// The capacity by type, then dimension; `None` where none is given.
-    pub(super) fn resolve(&self, axes: &Axes) -> Result<Vec<Option<Decimal>>, Fault> {
+    pub(super) fn resolve(&self, flag: &str, axes: &Axes) -> Result<Vec<Option<Decimal>>, Fault> {
         let mut scopes: Vec<Scope> = Vec::new();
         for (name, _) in &self.0 {
-            let scope = axes.scope(name)?;
+            let scope = axes.scope(flag, name)?;
             if scopes.contains(&scope) {
                 let name = quoted(name);
-                return Err(Fault::new(format!("--capacity gives {name} twice; drop one")));
+                return Err(Fault::new(format!("{flag} gives {name} twice; drop one")));
             }
             scopes.push(scope);
         }
@@ -123,7 +133,7 @@ impl Capacity {
             // Only a dimension without a name is found by a name that may have another unit.
             let is_guessed = !axes.is_named && scopes[entry].0.is_some();
             let unit = amount.unit().or(Unit::ending(name).filter(|_| is_guessed));
-            axes.check_unit("--capacity", *amount, unit, at % count).map(|()| Some(amount.number))
+            axes.check_unit(flag, *amount, unit, at % count).map(|()| Some(amount.number))
         };
         (0..axes.types.len() * axes.dimensions.len()).map(of).collect()
     }
@@ -163,18 +173,18 @@ impl Axes<'_> {
     }
 
     /// The refusal for a type and dimension without a capacity.
-    pub fn missing(&self, at: usize) -> Fault {
+    pub fn missing(&self, flag: &str, at: usize, why: &str) -> Fault {
         let count = self.dimensions.len();
         let (kind, dimension) = (self.types[at / count], &self.dimensions[at % count]);
         let name = if count == 1 { kind.to_owned() } else { format!("{kind}.{dimension}") };
         Fault::new(format!(
-            "--capacity has none for {}; add {}, as every dimension needs one on every type",
+            "{flag} has none for {}; add {}, {why}",
             quoted(&name),
             shell_word(&format!("{name}=N"))
         ))
     }
 
-    fn scope(&self, name: &str) -> Result<Scope, Fault> {
+    fn scope(&self, flag: &str, name: &str) -> Result<Scope, Fault> {
         let both = |(at, _): (usize, &str)| {
             let kind = find_name(&self.types, &name[..at])?;
             Some((Some(self.dimension(&name[at + 1..])?), Some(kind)))
@@ -189,7 +199,7 @@ impl Axes<'_> {
             let mut known = self.dimensions.clone();
             known.extend(self.types.iter().take(16).flat_map(of_type));
             Fault::new(format!(
-                "--capacity names {}, which is no dimension or type here; {}",
+                "{flag} names {}, which is no dimension or type here; {}",
                 quoted(name),
                 suggestion(name, &known)
             ))

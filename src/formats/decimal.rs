@@ -109,6 +109,11 @@ impl Decimal {
         power_of_ten(self.exponent.into()) * UBig::from(self.digits)
     }
 
+    /// Without the digits that were dropped.
+    pub fn rounded_down(self) -> Decimal {
+        Decimal { truncated: false, ..self }
+    }
+
     /// The least number within the precision that is not below the true one.
     pub fn rounded_up(self) -> Decimal {
         let Some(last) = self.digits.checked_ilog10().filter(|_| self.truncated) else {

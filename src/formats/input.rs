@@ -40,13 +40,17 @@ pub enum InputFormat {
     Csp,
     /// Nothing but the jobs' times.
     Times,
+    /// VPSolver's vector bin packing with several types of bins, and their prices.
+    Mvp,
 }
 
 impl InputFormat {
     /// Every format.
     pub fn all() -> &'static [InputFormat] {
-        use InputFormat::{Bpp, Chameleon, Csp, Csv, Etc, Json, List, PCmax, RCmax, Times, Vbp};
-        &[Json, Csv, PCmax, List, Vbp, Etc, Chameleon, RCmax, Bpp, Csp, Times]
+        use InputFormat::{
+            Bpp, Chameleon, Csp, Csv, Etc, Json, List, Mvp, PCmax, RCmax, Times, Vbp,
+        };
+        &[Json, Csv, PCmax, List, Vbp, Etc, Chameleon, RCmax, Bpp, Csp, Times, Mvp]
     }
 
     /// Its name for `--input-format`.
@@ -63,6 +67,7 @@ impl InputFormat {
             InputFormat::Bpp => "bpp",
             InputFormat::Csp => "csp",
             InputFormat::Times => "times",
+            InputFormat::Mvp => "mvp",
         }
     }
 }
@@ -150,6 +155,7 @@ fn read(format: InputFormat, text: &str, options: &ReadOptions) -> Result<Table,
         InputFormat::List => field::identical::read_list(text, machines),
         InputFormat::Times => field::identical::read_times(text, machines),
         InputFormat::Vbp => field::vbp::read(text, machines),
+        InputFormat::Mvp => field::mvp::read(text, options),
         InputFormat::Bpp | InputFormat::Csp => {
             field::bpplib::read(text, machines, format == InputFormat::Csp)
         }

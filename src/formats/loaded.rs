@@ -5,11 +5,12 @@ use std::sync::Arc;
 use dashu_ratio::RBig;
 
 use super::capacity::Amount;
-use super::decimal::Decimal;
+use super::catalogue::Catalogue;
+use super::decimal::{Decimal, power_of_ten};
 use super::error::ReadError;
 use super::input::InputFormat;
 use super::options::ReadOptions;
-use super::table::{Original, Table, Whole};
+use super::table::{Original, Rounding, Scale, Sizes, Table, Whole};
 use super::units::Unit;
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::objective::{Objective, Value};
@@ -28,6 +29,8 @@ pub struct Loaded {
     pub instance: Instance,
     /// What was rounded, guessed or ignored. Each starts with the file's name.
     pub warnings: Vec<String>,
+    /// What the user may not mean, though nothing speaks against it: that memory is added up.
+    pub notes: Vec<String>,
     /// One line on the jobs, types, dimensions and units, and on what was left out. It starts with
     /// the file's name.
     pub description: String,
@@ -36,6 +39,9 @@ pub struct Loaded {
     pub deadline: Option<u64>,
     /// The index of the type that [`ReadOptions::vary`] names.
     pub varied: Option<usize>,
+    /// The dimension that the capacity has left out, which [`shortest`](crate::sizing::shortest) minimises.
+    /// The instance has it in its own unit and the others as shares, so its makespan means nothing.
+    pub minimised: Option<usize>,
     pub(super) reading: Reading,
 }
 
@@ -49,20 +55,23 @@ pub(super) struct Reading {
     pub units: Vec<Option<Unit>>,
     /// The options' `vary` and `deadline`.
     pub asked: (Option<String>, Option<Amount>),
+    pub has_capacity: bool,
+    pub catalogue: Option<Catalogue>,
 }
 
 impl From<Instance> for Loaded {
     /// An instance that is its own input, with no description.
     fn from(instance: Instance) -> Loaded {
         let reading = Reading { units: vec![None; instance.dimensions()], ..Reading::default() };
-        let (warnings, description) = (Vec::new(), String::new());
-        Loaded { instance, warnings, description, deadline: None, varied: None, reading }
+        let (warnings, notes, description) = (Vec::new(), Vec::new(), String::new());
+        let (deadline, varied, minimised) = (None, None, None);
+        Loaded { instance, warnings, notes, description, deadline, varied, minimised, reading }
     }
 }
 
 impl Loaded {
-    /// The same input with other `machines`, `capacity`, `vary` and `deadline`. A capacity divides
-    /// the instance's costs as they are now.
+    /// The same input with other options, but for those that choose a file's format, sheet and columns. A
+    /// capacity divides the instance's costs as they are now.
     pub fn reread(&self, options: &ReadOptions) -> Result<Loaded, ReadError> {
         let table = Table::of(self, options.machines_for(InputFormat::Json).as_ref());
         options.conclude(table.and_then(|table| table.finish("it is", options)), "instance")
@@ -71,6 +80,10 @@ impl Loaded {
     /// Whether `schedule` is one for the instance and has no load above the deadline or capacity,
     /// with no rounding. `None` if there is no such limit.
     pub fn fits(&self, schedule: &Schedule) -> Option<bool> {
+        if self.minimised.is_some() {
+            let is_valid = evaluate(&self.instance, schedule, Objective::Makespan).is_ok();
+            return Some(is_valid && self.measure(schedule).0);
+        }
         let (instance, ticks, deadline) = (&self.instance, self.deadline?, self.reading.deadline?);
         let makespan =
             evaluate(instance, schedule, Objective::Makespan).ok().and_then(Value::ticks);
@@ -142,16 +155,59 @@ impl Loaded {
     pub(crate) fn with_count(&self, kind: usize, count: usize) -> Result<Loaded, InstanceError> {
         let mut counts = self.instance.machine_counts();
         counts[kind] = count;
-        Ok(Loaded { instance: self.instance.with_machines(&counts)?, ..self.clone() })
+        self.with_machines(&counts)
     }
 
-    /// `None` if there is no deadline.
+    /// The same input on other numbers of machines, one for each type in order. None of them is for sale.
+    pub fn with_machines(&self, counts: &[usize]) -> Result<Loaded, InstanceError> {
+        let reading = Reading { catalogue: None, ..self.reading.clone() };
+        Ok(Loaded { instance: self.instance.with_machines(counts)?, reading, ..self.clone() })
+    }
+
+    /// The same input on a mix. An instance needs a machine, even without jobs.
+    pub(crate) fn with_mix(&self, counts: &[usize]) -> Result<Loaded, InstanceError> {
+        let is_empty = self.instance.jobs() == 0 && counts.iter().all(|&count| count == 0);
+        if is_empty { Ok(self.clone()) } else { self.with_machines(counts) }
+    }
+
+    /// Whether the types have prices, for [`cheapest_mix`](crate::sizing::cheapest_mix).
+    pub fn has_prices(&self) -> bool {
+        self.reading.catalogue.is_some()
+    }
+
+    pub(crate) fn catalogue(&self) -> Option<&Catalogue> {
+        self.reading.catalogue.as_ref()
+    }
+
+    pub(crate) fn sizes(&self) -> Sizes {
+        match self.original() {
+            Some(original) => Sizes::new(original, &self.instance),
+            None => {
+                let mut table = Table::of(self, None).expect("the instance has been a table");
+                Sizes::new(table.keep_original(), &self.instance)
+            }
+        }
+    }
+
+    /// How the instance follows from the user's numbers.
+    pub(crate) fn scale(&self) -> Scale {
+        let tick = power_of_ten(self.instance.decimals());
+        let factor = |at: usize| match self.original().map(|original| &original.columns[at]) {
+            Some(column) => &column.as_read / &column.own * &tick,
+            None => tick.clone(),
+        };
+        let columns = 0..self.instance.types().len() * self.instance.dimensions();
+        Scale { factors: columns.map(factor).collect(), is_capped: false }
+    }
+
+    /// An instance on which what fits does so in the user's numbers. `None` if there is no deadline.
     pub(crate) fn in_whole_numbers(&self) -> Option<Whole> {
-        let (instance, is_exact) = (&self.instance, self.instance.bound_discount() == 0);
-        Some(match self.original() {
-            Some(original) => original.in_whole_numbers(instance, self.reading.deadline?),
-            None => Whole { instance: instance.clone(), room: self.deadline?, is_exact },
-        })
+        let (instance, room) = (self.instance.clone(), self.deadline?);
+        let whole = match self.original() {
+            Some(_) => self.sizes().whole(&self.rooms(), Rounding::Up),
+            None => Whole { instance, room, scale: self.scale(), is_exact: true },
+        };
+        Some(Whole { is_exact: whole.is_exact && self.instance.bound_discount() == 0, ..whole })
     }
 
     /// The options' `vary` and `deadline`.
@@ -159,7 +215,7 @@ impl Loaded {
         (self.reading.asked.0.as_deref(), self.reading.asked.1)
     }
 
-    fn original(&self) -> Option<&Original> {
+    pub(super) fn original(&self) -> Option<&Original> {
         self.reading.original.as_deref()
     }
 }
@@ -181,7 +237,7 @@ fn whole_ticks(value: Value) -> u64 {
     value.ticks().unwrap_or(value.real_ticks().ceil() as u64)
 }
 
-fn proved(makespan: RBig, bound: RBig, eps: Option<f64>) -> Option<Status> {
+pub(crate) fn proved(makespan: RBig, bound: RBig, eps: Option<f64>) -> Option<Status> {
     if makespan <= bound {
         return Some(Status::Optimal);
     }

@@ -1,5 +1,6 @@
 //! What the user says about a file.
 
+use super::by_type::{Prices, Speeds};
 use super::capacity::{Amount, Capacity};
 use super::error::{Fault, ReadError, quoted, suggestion};
 use super::input::InputFormat;
@@ -27,15 +28,33 @@ pub struct ReadOptions {
     /// that has none, or if all have one, the highest share. See
     /// [`Loaded::deadline`].
     pub deadline: Option<Amount>,
+    /// Limits on a dimension that does not add up: a job that needs more cannot run on that type.
+    pub each_fits: Option<Capacity>,
+    /// The types, for an input with one time for each job: it takes that time divided by the speed.
+    pub speeds: Option<Speeds>,
+    /// For [the cheapest mix](crate::sizing::cheapest_mix). A priced type needs no count in `machines`; one
+    /// there is the most that can be had.
+    pub prices: Option<Prices>,
+    /// Lets the input leave open what a planner seeks: `capacity` may leave out [one
+    /// dimension](Loaded::minimised), and a file with prices needs no counts.
+    pub is_open_ended: bool,
 }
 
 impl ReadOptions {
-    /// The counts to read a file with: the varied type has a machine, so that jobs can run on it.
+    /// The counts to read a file with. Speeds give their types to a file that has one.
     pub(super) fn machines_for(&self, format: InputFormat) -> Option<Machines> {
-        let Some(varied) = &self.vary else { return self.machines.clone() };
+        if self.speeds.is_some() { Some(Machines::Total(1)) } else { self.counts(format) }
+    }
+
+    /// The given counts, in which a varied or priced type has a machine, so that jobs can run on it.
+    pub(super) fn counts(&self, format: InputFormat) -> Option<Machines> {
+        let priced = Vec::from_iter(self.prices.iter().flat_map(Prices::types));
+        let Some(varied) = self.vary.as_deref().or(self.prices.as_ref().map(|_| "")) else {
+            return self.machines.clone();
+        };
         let mut counts = match &self.machines {
             Some(Machines::Total(total)) => return Some(Machines::Total(1.max(*total))),
-            None if varied.is_empty() => {
+            None if varied.is_empty() && priced.is_empty() => {
                 use InputFormat::{Bpp, Csp, Csv, Times, Vbp};
                 let has_no_counts = matches!(format, Csv | Times | Vbp | Bpp | Csp);
                 return has_no_counts.then_some(Machines::Total(1));
@@ -46,7 +65,12 @@ impl ReadOptions {
         match counts.iter_mut().find(|(name, _)| fold(name) == fold(varied)) {
             Some((_, count)) => *count = 1.max(*count),
             None if varied.is_empty() => {}
-            None => counts.push((varied.clone(), 1)),
+            None => counts.push((varied.to_owned(), 1)),
+        }
+        for name in priced {
+            if !counts.iter().any(|(other, _)| fold(other) == fold(name)) {
+                counts.push((name.to_owned(), 1));
+            }
         }
         Some(Machines::PerType(counts))
     }
@@ -65,10 +89,11 @@ impl ReadOptions {
     }
 
     pub(super) fn refusal(&self, mut fault: Fault, label: &str) -> ReadError {
-        // Readers take the varied type for one of `--machines`, and would blame that flag.
-        if let Some(varied) = self.vary.as_deref().map(quoted) {
+        // Readers take a varied or priced type for one of `--machines`, and would blame that flag.
+        let priced = self.prices.iter().flat_map(Prices::types).map(|name| ("price", name));
+        for (flag, name) in priced.chain(self.vary.as_deref().map(|name| ("vary", name))) {
             let [wrong, right] =
-                ["machines", "vary"].map(|flag| format!("--{flag} names {varied}"));
+                ["machines", flag].map(|flag| format!("--{flag} names {}", quoted(name)));
             fault.message = fault.message.replace(&wrong, &right);
         }
         fault.in_file(label)

@@ -146,6 +146,9 @@ fn check_status(
         Status::Optimal => Some(if solution.norm.is_some() { NORM_OPTIMALITY } else { 0.0 }),
         Status::WithinEps => solution.eps,
         Status::Feasible => return Ok(objective().map(drop)?),
+        Status::Impossible => {
+            return Err("without hard limits every instance has a schedule".to_owned());
+        }
         Status::Invalid => return Err("that marks an answer that failed its check".to_owned()),
         _ => return Ok(()),
     };

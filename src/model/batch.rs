@@ -62,9 +62,18 @@ impl Part {
 
     /// A schedule of the part, with the groups of the whole.
     pub fn batches(&self, schedule: &Schedule) -> Vec<Batch> {
-        let places = schedule.assignment().iter().enumerate();
-        let group = |job| self.groups[self.instance.group_of(job).index()];
-        let mut places: Vec<_> = places.map(|(job, &on)| (on, group(job))).collect();
+        let mut batches = schedule.batches(&self.instance);
+        let lots = batches.iter_mut().flat_map(|batch| &mut batch.jobs);
+        lots.for_each(|lot| lot.0 = self.groups[lot.0.index()]);
+        batches
+    }
+}
+
+impl Schedule {
+    /// A batch for each machine that has jobs.
+    pub(crate) fn batches(&self, instance: &Instance) -> Vec<Batch> {
+        let places = self.assignment().iter().enumerate();
+        let mut places: Vec<_> = places.map(|(job, &on)| (on, instance.group_of(job))).collect();
         places.sort_unstable();
         let batch = |on: &[(Machine, Group)]| Batch {
             kind: on[0].0.kind,
@@ -73,9 +82,7 @@ impl Part {
         };
         places.chunk_by(|a, b| a.0 == b.0).map(batch).collect()
     }
-}
 
-impl Schedule {
     /// Numbers the machines in the order of the batches, which must hold every job.
     pub(crate) fn of_batches(instance: &Instance, batches: &[Batch]) -> Schedule {
         let (mut next, mut shares) = (vec![0; instance.types().len()], Vec::new());

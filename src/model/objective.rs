@@ -35,6 +35,11 @@ impl Value {
         Value { amount: Amount::Exact(ticks), decimals: instance.decimals() }
     }
 
+    /// `digits` × 10^−`decimals`, whatever the instance's tick is.
+    pub(crate) fn decimal(digits: u64, decimals: i32) -> Value {
+        Value { amount: Amount::Exact(digits), decimals }
+    }
+
     pub(crate) fn from_real_ticks(instance: &Instance, ticks: f64) -> Value {
         Value { amount: Amount::Real(ticks), decimals: instance.decimals() }
     }

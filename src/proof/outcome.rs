@@ -30,6 +30,8 @@ pub enum Status {
     Crashed,
     /// The answer failed the check.
     Invalid,
+    /// It is proved that no schedule keeps the hard limits.
+    Impossible,
 }
 
 impl Status {
@@ -44,6 +46,7 @@ impl Status {
             Status::Unsupported => "unsupported",
             Status::Crashed => "crashed",
             Status::Invalid => "invalid",
+            Status::Impossible => "impossible",
         }
     }
 

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::fleet::{Fleet, Goal, bound, makespan};
+use super::fleet::Fleet;
+use super::runner::{Goal, bound, makespan};
 use super::{Error, Options};
 use crate::base::observer::Observer;
 use crate::model::instance::Instance;
@@ -38,9 +39,9 @@ pub fn curve(
 ) -> Result<Vec<Point>, Error> {
     let fleet = Fleet::new(instance, kind, options, observer)?;
     let solve = |machines: usize, runs_left: usize| {
-        let slice = fleet.time_left().map(|left| left.div_f64(runs_left as f64));
+        let slice = fleet.runner.time_left().map(|left| left.div_f64(runs_left as f64));
         let goal = Goal { eps: options.eps, slice, ..Goal::default() };
-        fleet.run(fleet.with(machines)?, goal).map(|run| run.outcome)
+        fleet.runner.run(fleet.with(machines)?, goal).map(|run| run.outcome)
     };
     let mut counts = counts.to_vec();
     counts.sort_unstable();
@@ -61,7 +62,7 @@ pub fn curve(
     let mut runs = Vec::new();
     for (done, &machines) in counts.iter().enumerate() {
         // Even a run without time takes a pass over the jobs. Its neighbours' results hold for this count too.
-        if done > 0 && fleet.time_left() == Some(Duration::ZERO) {
+        if done > 0 && fleet.runner.time_left() == Some(Duration::ZERO) {
             if plenty.is_some_and(|(own, ..)| machines > own) {
                 break;
             }
@@ -85,7 +86,7 @@ pub fn curve(
     let first_points = points(instance, &runs, floor, options.eps);
     let is_unproved = |&at: &usize| first_points[at].status == Status::TimeLimit;
     let unproved: Vec<usize> = (0..runs.len()).filter(is_unproved).collect();
-    for (done, &at) in unproved.iter().enumerate().take_while(|_| fleet.ending().is_none()) {
+    for (done, &at) in unproved.iter().enumerate().take_while(|_| fleet.runner.ending().is_none()) {
         let (machines, found, proved) = runs[at];
         let outcome = solve(machines, unproved.len() - done)?;
         runs[at] = (machines, found.min(makespan(&outcome)), proved.max(bound(&outcome)));

@@ -1,16 +1,17 @@
 //! With few groups of equal jobs, the bulk LP minimises the count itself.
 
-use super::fleet::{Fleet, failed};
+use super::fleet::Fleet;
+use super::runner::{failed, unless_late};
 use super::{Error, Evidence, Sizing, start};
 use crate::algorithms::auto::finish_in_bulk;
 use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::BoundSource;
-use crate::base::run::{Halt, Random, Run, Settings};
+use crate::base::run::{Halt, Random, Run};
 use crate::model::batch::{self, Batch};
-use crate::model::objective::Objective;
+use crate::model::instance::Instance;
 use crate::proof::certificate::{Certificate, Step};
-use crate::relaxations::configuration::{Aim, Order, Solution};
+use crate::relaxations::configuration::{Aim, Market, Order, Solution};
 use crate::steps::bulk::{self, Bracket, BulkDive, Question, Search};
 
 /// Narrows what is `found` to within `eps`, unless that takes longer than runs job by job would.
@@ -20,38 +21,37 @@ pub(super) fn narrow(
     eps: f64,
     found: &mut Sizing,
 ) -> Result<(), Error> {
-    let instance = &fleet.instance;
-    let applies = |machines| {
-        bulk::comes_first(instance) || bulk::is_small(instance, machines + fleet.other_machines())
-    };
-    if !found.machines.is_some_and(applies) || instance.bound_discount() > 0 {
+    let (instance, observer) = (&fleet.instance, fleet.runner.silent());
+    let machines = found.machines.map(|machines| machines + fleet.other_machines());
+    if !machines.is_some_and(|all| applies(instance, all)) || instance.bound_discount() > 0 {
         return Ok(());
     }
-    let settings = Settings {
-        time_limit: fleet.time_left(),
-        seed: fleet.options.seed,
-        ..Settings::exact(Objective::Makespan)
-    };
-    let (observer, mut search, mut work) =
-        (fleet.silent(), Search::near(start::guess(fleet, deadline)), 0);
-    let run = Run::new(instance, settings, &observer);
-    let (question, random) =
-        (&mut FewestMachines { run: &run, fleet, deadline, eps, found }, &mut run.random(0));
+    let run = &Run::new(instance, fleet.runner.settings(), &observer);
+    let question = &mut FewestMachines { run, fleet, deadline, eps, found };
+    take_turns(run, question, start::guess(fleet, deadline))
+}
+
+/// Whether a search in bulk should come first, on about so many machines.
+pub(super) fn applies(instance: &Instance, machines: usize) -> bool {
+    bulk::comes_first(instance) || bulk::is_small(instance, machines)
+}
+
+/// Searches from a `guess`, until the question is settled, the time is up or its head start is spent.
+pub(super) fn take_turns<'a>(
+    run: &'a Run<'a>,
+    question: &mut impl Question,
+    guess: f64,
+) -> Result<(), Error> {
+    let (mut search, mut work, random) = (Search::near(guess), 0, &mut run.random(0));
     for effort in Effort::levels() {
         let Bracket { wanted, best, .. } = question.bracket();
-        if best <= wanted || work > bulk::head_start(instance) {
+        if best <= wanted || work > bulk::head_start(run.instance) {
             break;
         }
-        match search.turn(
-            &run,
-            question,
-            effort,
-            effort.doubling(bulk::first_steps(instance)),
-            random,
-        ) {
-            Ok(steps) => work += steps,
-            Err(Halt::Invalid(reason)) => return Err(Error::Failed(reason)),
-            Err(_) => break,
+        let steps = effort.doubling(bulk::first_steps(run.instance));
+        match unless_late(search.turn(run, question, effort, steps, random))? {
+            Some(steps) => work += steps,
+            None => break,
         }
     }
     Ok(())
@@ -74,9 +74,12 @@ impl Question for FewestMachines<'_> {
     }
 
     fn order(&self, at: u64) -> Order {
-        let aim = Aim::within(self.run, self.deadline, Some(self.fleet.kind));
-        let mut order = Order::whole(self.run.instance, aim);
-        order.machines[self.fleet.kind] = at as usize;
+        let (instance, varied) = (self.run.instance, self.fleet.kind);
+        let mut order = Order::whole(instance, Aim::within(self.run, self.deadline));
+        let (mut prices, mut owned) = (vec![0; order.machines.len()], order.machines.clone());
+        (prices[varied], owned[varied]) = (1, 0);
+        order.machines[varied] = instance.jobs().max(at as usize);
+        order.market = Some(Market::new(prices, owned, at, 1.0));
         order
     }
 
@@ -90,18 +93,14 @@ impl Question for FewestMachines<'_> {
 
     fn refute(&mut self, at: u64, leaf: Step) -> Result<(), Halt> {
         let instance = self.fleet.with(at as usize).map_err(failed)?;
-        let observer = self.fleet.silent();
-        let run = Run::new(
-            &instance,
-            Settings { time_limit: self.fleet.time_left(), ..self.run.settings },
-            &observer,
-        );
+        let observer = self.fleet.runner.silent();
+        let run = Run::new(&instance, self.fleet.runner.settings(), &observer);
         let certificate = Certificate::on_makespan(self.deadline + 1, vec![leaf]);
         if run.certify(certificate, BoundSource::ConfigurationLp)? {
             // A proof is a whole solution, with a schedule that misses the deadline.
             lpt::greedy(&run)?;
             let outcome = run.finish(Ok(()));
-            self.fleet.observer.note(format_args!("count {at}: refuted in bulk"));
+            self.fleet.runner.note(format_args!("count {at}: refuted in bulk"));
             (self.found.at_least, self.found.proof) =
                 (at as usize + 1, Some(Evidence { instance, outcome }));
         }

@@ -5,9 +5,11 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::{Point, Sizing};
-use crate::formats::{Amount, bottleneck, write_solution};
+use crate::formats::planning::{self, ScaleText, Scaled};
+use crate::formats::{Loaded, Whole, bottleneck, field, write_solution};
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
+use crate::proof::certificate::Refutation;
 
 /// Writes the fewest machines of type `kind` that meet `deadline`. Its `solution` and its `proof`
 /// are solution JSON.
@@ -21,12 +23,12 @@ pub fn write_sizing(
     write_answer(instance, kind, deadline, None, sizing, out)
 }
 
-/// With the `vary` and `deadline` that were `asked`, where they are known.
+/// With the question as it was asked, where the input is known.
 pub(super) fn write_answer(
     instance: &Instance,
     kind: usize,
     deadline: u64,
-    asked: Option<(Option<&str>, Option<Amount>)>,
+    input: Option<&Loaded>,
     sizing: &Sizing,
     mut out: impl Write,
 ) -> io::Result<()> {
@@ -34,7 +36,7 @@ pub(super) fn write_answer(
         sizing.solution.as_ref().and_then(|run| Some((run, run.outcome.schedule.as_ref()?)));
     write_start(instance, kind, &mut out)?;
     write!(out, ",\n \"deadline\": {}", Value::from_ticks(instance, deadline))?;
-    if let Some((vary, deadline)) = asked {
+    if let Some((vary, deadline)) = input.map(Loaded::asked) {
         // As text, the deadline keeps its digits in every tool.
         let vary = vary.filter(|name| !name.is_empty());
         let asked = json!({"vary": vary, "deadline": deadline.map(|amount| amount.to_string())});
@@ -62,7 +64,26 @@ pub(super) fn write_answer(
             None => out.write_all(b"null")?,
         }
     }
+    input.map_or(Ok(()), |loaded| write_scales(loaded, sizing, &mut out))?;
     out.write_all(b"\n}\n")
+}
+
+/// What a checker needs to redo the proofs from the user's own numbers.
+fn write_scales(loaded: &Loaded, sizing: &Sizing, out: &mut impl Write) -> io::Result<()> {
+    let text = |scale: Option<_>| {
+        ScaleText::new(&scale.unwrap_or_else(|| loaded.scale()), loaded.instance.dimensions())
+    };
+    let of_proof = sizing.proof.as_ref().map(|run| {
+        let whole = run.outcome.stats.get(Whole::STAT).and_then(|_| loaded.in_whole_numbers());
+        text(whole.map(|whole| whole.scale))
+    });
+    let scaled = |(scale, argument): &(Option<_>, _)| Scaled {
+        scale: text(scale.clone()),
+        argument: Refutation::clone(argument),
+    };
+    field(out, "rooms", &planning::rooms(loaded))?;
+    field(out, "proof_scale", &of_proof)?;
+    field(out, "impossibility", &sizing.impossibility.as_ref().map(scaled))
 }
 
 /// Writes the makespan and its bound for each count of type `kind`.

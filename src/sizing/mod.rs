@@ -1,5 +1,5 @@
-//! How many machines of one type are needed: the fewest that meet a deadline, or the makespan for
-//! each count.
+//! A planner's questions: the [`shortest`] time within hard limits, the [`cheapest_mix`] of machines, the
+//! [`fewest_machines`] of one type that meet a deadline, and the makespan for each count.
 //!
 //! ```
 //! use fewtypes::Instance;
@@ -18,11 +18,15 @@
 //! holds for all larger counts, and a bound for all smaller ones.
 
 mod curve;
+mod fewest;
 mod first_fit;
 mod fleet;
 mod in_bulk;
 mod json;
+mod limits;
+mod mix;
 mod question;
+mod runner;
 mod search;
 mod start;
 mod trend;
@@ -30,19 +34,26 @@ mod trend;
 use std::time::Duration;
 
 pub use curve::{Point, curve};
+pub use fewest::fewest_machines;
 pub use json::{write_curve, write_sizing};
+pub use limits::{Shortest, shortest};
+pub use mix::{Mix, cheapest_mix};
 pub use question::Question;
-pub use search::fewest_machines;
 
 use crate::api::options::OptionsError;
+use crate::formats::Scale;
 use crate::model::instance::{Instance, InstanceError};
-use crate::proof::outcome::Outcome;
+use crate::model::objective::Objective;
+use crate::model::schedule::Schedule;
+use crate::proof::certificate::Refutation;
+use crate::proof::check::evaluate;
+use crate::proof::outcome::{Outcome, Status};
 
 /// How closely and for how long to search. Start from the default and set the fields.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// Stop once the count, or each makespan of a curve, is proved within 1 + eps of the least.
+    /// Stop once the count, the price or each makespan is proved within 1 + eps of the least.
     pub eps: f64,
     /// Wall time for all runs together.
     pub time_limit: Option<Duration>,
@@ -56,6 +67,18 @@ impl Default for Options {
     /// To within 1%, on one thread, without a time limit.
     fn default() -> Self {
         Options { eps: 0.01, time_limit: None, threads: 1, seed: 0 }
+    }
+}
+
+impl TryFrom<&crate::Options> for Options {
+    type Error = Error;
+
+    /// Those of a solve that has hard limits.
+    fn try_from(options: &crate::Options) -> Result<Options, Error> {
+        let &crate::Options { algorithm, objective, time_limit, threads, seed, .. } = options;
+        let is_auto = algorithm == crate::Options::default().algorithm;
+        let eps = options.effective_eps().filter(|_| is_auto && objective == Objective::Makespan);
+        Ok(Options { eps: eps.ok_or(Error::NotForLimits)?, time_limit, threads, seed })
     }
 }
 
@@ -78,6 +101,8 @@ pub struct Sizing {
     pub proof: Option<Evidence>,
     /// Wall time.
     pub seconds: f64,
+    /// With its scale, unless it is about the instance itself.
+    impossibility: Option<(Option<Scale>, Refutation)>,
 }
 
 /// A run at one count.
@@ -88,6 +113,17 @@ pub struct Evidence {
     pub instance: Instance,
     /// The run's schedule and bound.
     pub outcome: Outcome,
+}
+
+impl Evidence {
+    /// A schedule, with its makespan as the checker finds it.
+    fn checked(instance: Instance, schedule: Schedule) -> Result<Evidence, Error> {
+        let checked = evaluate(&instance, &schedule, Objective::Makespan);
+        let objective = Some(checked.map_err(|fault| Error::Failed(fault.to_string()))?);
+        let outcome =
+            Outcome { objective, schedule: Some(schedule), ..Outcome::new(Status::Feasible) };
+        Ok(Evidence { instance, outcome })
+    }
 }
 
 impl Sizing {
@@ -116,4 +152,11 @@ pub enum Error {
     Options(#[from] OptionsError),
     #[error("the solver has failed: {0}")]
     Failed(String),
+    #[error("this question needs an input that was read with {0}")]
+    NotAsked(&'static str),
+    #[error(
+        "only auto minimises one dimension within limits on the others, and no norm; drop the \
+         algorithm and the norm, or give a capacity for every dimension"
+    )]
+    NotForLimits,
 }

@@ -7,8 +7,6 @@ use super::{Error, Evidence, Options, Point, Sizing, curve, fewest_machines, jso
 use crate::base::observer::Observer;
 use crate::formats::{Loaded, Whole};
 use crate::model::objective::Objective;
-use crate::proof::check::evaluate;
-use crate::proof::outcome::{Outcome, Status};
 use crate::proof::stats::Stat;
 
 /// How many machines of the varied type an input needs.
@@ -71,8 +69,8 @@ impl<'a> Question<'a> {
     /// As [`write_sizing`](super::write_sizing), and with the question as it was asked, so that
     /// [`Claims`](crate::formats::Claims) can check the file.
     pub fn write_sizing(&self, sizing: &Sizing, out: impl Write) -> io::Result<()> {
-        let asked = Some(self.loaded.asked());
-        json::write_answer(&self.loaded.instance, self.kind, self.deadline(), asked, sizing, out)
+        let Loaded { instance, .. } = self.loaded;
+        json::write_answer(instance, self.kind, self.deadline(), Some(self.loaded), sizing, out)
     }
 
     fn deadline(&self) -> u64 {
@@ -104,7 +102,7 @@ impl<'a> Question<'a> {
         options: &Options,
         observer: &dyn Observer,
     ) -> Result<(), Error> {
-        let Whole { instance, room, is_exact } =
+        let Whole { instance, room, scale, is_exact } =
             self.loaded.in_whole_numbers().expect("a limit was missed");
         let whole = fewest_machines(&instance, self.kind, room, options, observer)?;
         found.machines = whole.machines;
@@ -117,6 +115,8 @@ impl<'a> Question<'a> {
                 .for_each(|run| run.outcome.stats.set(Whole::STAT, Stat::Count(room)));
         }
         found.is_impossible = is_exact && whole.is_impossible;
+        let impossibility = whole.impossibility.filter(|_| is_exact);
+        found.impossibility = impossibility.map(|(_, proof)| (Some(scale), proof));
         found.reason = match whole.reason {
             _ if found.machines == Some(found.at_least) => None,
             Some(reason) if found.is_impossible => Some(format!(
@@ -130,12 +130,7 @@ impl<'a> Question<'a> {
     }
 
     fn in_users_unit(&self, run: Evidence) -> Result<Evidence, Error> {
-        let (instance, mut outcome) = (self.about(&run)?.instance, Outcome::new(Status::Feasible));
-        let checked =
-            run.outcome.schedule.as_ref().map(|s| evaluate(&instance, s, Objective::Makespan));
-        outcome.objective =
-            checked.transpose().map_err(|fault| Error::Failed(fault.to_string()))?;
-        (outcome.schedule, outcome.seconds) = (run.outcome.schedule, run.outcome.seconds);
-        Ok(Evidence { instance, outcome })
+        let instance = self.about(&run)?.instance;
+        Evidence::checked(instance, run.outcome.schedule.expect("a solution has a schedule"))
     }
 }

@@ -1,64 +1,66 @@
-//! Where the search for the fewest machines starts: whether any count will do, and a first guess.
+//! Where a search over counts starts: whether any will do, and a first guess.
 
 use super::Error;
-use super::first_fit;
-use super::fleet::{Fleet, Goal, bound, makespan};
-use crate::model::batch::{Batch, Part};
+use super::fleet::Fleet;
+use super::runner::{Goal, Runner, bound, makespan, refuting};
+use crate::model::batch::Batch;
+use crate::model::instance::Instance;
 use crate::model::jobs::Group;
 use crate::model::objective::Value;
 use crate::model::ticks;
+use crate::proof::certificate::{Refutation, Remainder};
 
 pub(super) enum Start {
-    /// Machines that meet the deadline.
-    Met(Vec<Batch>),
-    /// Why no count does.
-    Refuted(String),
+    /// Machines of the limited types that meet the deadline, and the other jobs, which each fit an unlimited one.
+    Met(Vec<Batch>, Vec<(Group, usize)>),
+    /// Why no count does, and the proof unless it is too large to keep.
+    Refuted(String, Option<Refutation>),
     Undecided,
 }
 
-/// With machines to spare, every job that fits on one is no obstacle. So some count meets the
-/// deadline exactly if the other jobs fit on the other types.
-pub(super) fn any_count(fleet: &Fleet, deadline: u64) -> Result<Start, Error> {
-    let (instance, varied) = (&fleet.instance, fleet.kind);
+/// Whether the jobs meet a deadline on so many `machines` of each type, where `None` is any number.
+pub(super) fn any_count(
+    runner: &Runner,
+    instance: &Instance,
+    deadline: u64,
+    machines: Vec<Option<usize>>,
+) -> Result<Start, Error> {
+    let remainder = Remainder::new(instance, deadline, &machines);
     let shown = |ticks| Value::from_ticks(instance, ticks);
-    let firsts = instance.distinct_jobs().map(|(job, _)| job);
-    let longest = firsts.min_by_key(|&job| std::cmp::Reverse(instance.length(job)));
-    if let Some(job) = longest.filter(|&job| instance.length(job) > deadline) {
+    if let Some(job) = remainder.misfit {
         let name = instance.job_name(job).map(|name| format!(" ({name:?})")).unwrap_or_default();
-        let length = shown(instance.length(job));
-        return Ok(Start::Refuted(format!(
-            "job {job}{name} alone needs {length}, on its best type"
-        )));
+        let reason = format!(
+            "job {job}{name} alone needs {}, on its best type",
+            shown(instance.length(job))
+        );
+        return Ok(Start::Refuted(reason, Some(Refutation { machines, certificate: None })));
+    } else if remainder.remaining.is_empty() {
+        return Ok(Start::Met(Vec::new(), remainder.fitting));
     }
-    let fits = |&(group, _): &(Group, usize)| {
-        instance.cost_of(group, varied).is_some_and(|cost| ticks::peak(cost) <= deadline)
-    };
-    let (fitting, others): (Vec<_>, Vec<_>) = instance.counted_groups().into_iter().partition(fits);
-    let mut batches = Vec::new();
-    if !others.is_empty() {
-        let mut machines = instance.machine_counts();
-        machines[varied] = 0;
-        let part = Part::new(instance, others, &machines).expect("each job has another type");
-        let goal = Goal { deadline: Some(deadline), ..Goal::default() };
-        let outcome = fleet.run(part.instance.clone(), goal)?.outcome;
-        if bound(&outcome) > deadline {
-            return Ok(Start::Refuted(format!(
-                "{} jobs cannot run on {:?} within the deadline, and on the other machines they \
-                 need at least {}",
-                part.instance.jobs(),
-                instance.types()[varied].name,
-                shown(bound(&outcome))
-            )));
-        }
-        match &outcome.schedule {
-            Some(schedule) if makespan(&outcome) <= deadline => batches = part.batches(schedule),
-            _ => return Ok(Start::Undecided),
-        }
+    let too_many = || Error::Failed("the counts exceed the limit on machines".to_owned());
+    let (about, part) = remainder.instance(instance).ok_or_else(too_many)?;
+    let goal = Goal { deadline: Some(deadline), ..Goal::default() };
+    let outcome = runner.run(about.clone(), goal)?.outcome;
+    if bound(&outcome) > deadline {
+        let unlimited = instance.types().iter().zip(&machines).filter(|(_, count)| count.is_none());
+        let reason = format!(
+            "{} jobs cannot run on {} within the deadline, and on the other machines they need at least {}",
+            about.jobs(),
+            Vec::from_iter(unlimited.map(|(kind, _)| format!("{:?}", kind.name))).join(" or "),
+            shown(bound(&outcome))
+        );
+        let proof =
+            refuting(&outcome, deadline).map(|c| Refutation { machines, certificate: Some(c) });
+        return Ok(Start::Refuted(reason, proof));
     }
-    batches.extend(first_fit::decreasing(instance, varied, deadline, fitting, &|| {
-        fleet.ending().is_some()
-    }));
-    Ok(Start::Met(batches))
+    Ok(match &outcome.schedule {
+        Some(schedule) if makespan(&outcome) <= deadline => {
+            let batches =
+                part.map_or_else(|| schedule.batches(instance), |part| part.batches(schedule));
+            Start::Met(batches, remainder.fitting)
+        }
+        _ => Start::Undecided,
+    })
 }
 
 /// Roughly the count at which the work fills all machines. The other types, each as one pool, take

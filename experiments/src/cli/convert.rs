@@ -24,15 +24,20 @@ pub struct Arguments {
 enum Format {
     /// Instance JSON
     Json,
+    /// Instance JSON with the numbers as they were given, which no capacity divides; for check.py
+    Exact,
     /// The assignment model of the makespan, in the CPLEX LP format
     Lp,
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
-    let instance = arguments.input.load(&arguments.input.options())?.instance;
+    let mut reading = arguments.input.options();
+    reading.is_open_ended = matches!(arguments.format, Format::Exact);
+    let loaded = arguments.input.load(&reading)?;
     match arguments.format {
-        Format::Json => formats::write_instance(&instance, out)?,
-        Format::Lp => formats::write_lp(&instance, out)?,
+        Format::Json => formats::write_instance(&loaded.instance, out)?,
+        Format::Exact => loaded.write_exact(out)?,
+        Format::Lp => formats::write_lp(&loaded.instance, out)?,
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use fewtypes::formats::{self, Capacity, InputFormat, Loaded, Machines, ReadOptions};
+use fewtypes::formats::{self, Capacity, InputFormat, Loaded, Machines, ReadOptions, Speeds};
 
 use crate::console::say;
 
@@ -20,9 +20,18 @@ pub struct Input {
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<InputFormat>,
     /// What a machine holds in each dimension, such as time=3600,cpu.memory=64000,gpu.memory=16000.
-    /// Costs become shares of that, so a makespan of 1 or less fits
+    /// Costs become shares of that, so a makespan of 1 or less fits. If one dimension is left out,
+    /// solve minimises that one within the others. jobs=8 caps the jobs of a machine
     #[arg(long, value_name = "AMOUNTS")]
     capacity: Option<Capacity>,
+    /// Limits on a column that does not add up, such as a100.memory=80,l4.memory=24. A job that needs
+    /// more cannot run on that type
+    #[arg(long, value_name = "AMOUNTS")]
+    each_fits: Option<Capacity>,
+    /// For one column of times: each type's speed, such as a100=4,l4=1, or each machine's, such as
+    /// 1,2,2. A job takes its time divided by the speed
+    #[arg(long, value_name = "SPEEDS")]
+    speeds: Option<Speeds>,
     /// Columns of a table to leave out
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
     ignore: Vec<String>,
@@ -36,15 +45,12 @@ impl Input {
         self.path == Path::new("-")
     }
 
-    pub fn has_capacity(&self) -> bool {
-        self.capacity.is_some()
-    }
-
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.format, options.machines) = (self.input_format, self.machines.clone());
         (options.ignore, options.sheet) = (self.ignore.clone(), self.sheet.clone());
-        options.capacity = self.capacity.clone();
+        (options.capacity, options.each_fits) = (self.capacity.clone(), self.each_fits.clone());
+        options.speeds = self.speeds.clone();
         options
     }
 

@@ -12,6 +12,7 @@ mod output;
 mod size;
 mod solve;
 mod summary;
+mod terminal;
 mod verify;
 
 use std::io::Write;

@@ -1,11 +1,15 @@
-//! The arguments that say what `solve` and `size` print and draw.
+//! What `solve` and `size` print and draw.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use fewtypes::{Instance, Outcome};
+use fewtypes::formats::Loaded;
+use fewtypes::sizing::Evidence;
+use fewtypes::{Outcome, Schedule};
 
-use crate::console::say;
+use super::summary;
+use crate::console::{Output, say, write_columns};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -29,12 +33,56 @@ pub fn svg_file(name: &str) -> Result<PathBuf, &'static str> {
     Ok(path)
 }
 
-/// Draws the loads of a run's schedule, if a plot was asked for.
-pub fn plot_loads(path: Option<&Path>, run: Option<(&Instance, &Outcome)>) -> Result<()> {
-    match (path, run.filter(|(_, outcome)| outcome.schedule.is_some())) {
-        (Some(path), Some((instance, outcome))) => {
-            crate::report::plot_loads(instance, outcome, path)?
+/// A run that has a schedule, with the input on that run's machines.
+pub struct Plan<'a> {
+    pub loaded: Loaded,
+    pub outcome: &'a Outcome,
+    pub schedule: &'a Schedule,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(loaded: Loaded, outcome: &'a Outcome) -> Option<Plan<'a>> {
+        Some(Plan { loaded, outcome, schedule: outcome.schedule.as_ref()? })
+    }
+
+    pub fn of(loaded: &Loaded, run: Option<&'a Evidence>) -> Result<Option<Plan<'a>>> {
+        let Some(run) = run else { return Ok(None) };
+        let counts = Vec::from_iter(run.instance.types().iter().map(|kind| kind.machines));
+        Ok(Plan::new(loaded.with_machines(&counts)?, &run.outcome))
+    }
+}
+
+/// Prints an answer. CSV has no place for its `facts`, and only text has one for the notes; those go to stderr.
+pub fn print(
+    out: &mut Output,
+    format: Format,
+    loaded: &Loaded,
+    facts: impl FnOnce() -> Vec<[String; 2]>,
+    plan: Option<&Plan>,
+    json: impl FnOnce(&mut Output) -> io::Result<()>,
+) -> io::Result<()> {
+    let notes = loaded.notes.iter().map(|note| ["note".to_owned(), note.clone()]);
+    if format != Format::Text {
+        loaded.notes.iter().for_each(|note| say!("note: {note}"));
+    }
+    match format {
+        Format::Json => json(out)?,
+        Format::Csv => {
+            write_columns(&mut io::stderr(), &facts()).ok();
+            plan.map_or(Ok(()), |plan| plan.loaded.write_plan(plan.schedule, &mut *out))?;
         }
+        Format::Text => {
+            write_columns(out, &facts().into_iter().chain(notes).collect::<Vec<_>>())?;
+            plan.map_or(Ok(()), |plan| summary::write_schedule(out, &plan.loaded, plan.schedule))?;
+        }
+    }
+    out.flush()
+}
+
+/// Draws the loads of a plan, if a plot was asked for.
+pub fn plot_loads(path: Option<&Path>, plan: Option<&Plan>) -> Result<()> {
+    match (path, plan) {
+        (Some(path), Some(plan)) => crate::report::plot_loads(&plan.loaded, plan.outcome, path)?,
         (Some(path), None) => say!("{} is not written: there is no schedule", path.display()),
         (None, _) => {}
     }

@@ -1,20 +1,21 @@
 //! `fewtypes solve`.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fewtypes::formats::{self, Loaded};
-use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status};
+use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, sizing};
 
 use super::exit::Exit;
 use super::input::{self, Input};
 use super::interrupts::Interrupts;
-use super::output::{self, Format};
+use super::output::{self, Format, Plan};
 use super::summary;
+use super::terminal::Terminal;
 use crate::console::{self, Output, say};
 use crate::watch::{self, Watch};
 
@@ -22,6 +23,7 @@ pub const EXAMPLES: &str = "\
 Examples:
   fewtypes solve jobs.json
   fewtypes solve jobs.csv --machines cpu=8,gpu=2 --format csv > assignment.csv
+  fewtypes solve jobs.csv --machines 4 --capacity memory=16000
   fewtypes solve jobs.json --algorithm ptas --eps 0.05 --verbose
   fewtypes solve jobs.json --norm 2 --time-limit 5 --format json
 
@@ -90,40 +92,50 @@ impl Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let start = Instant::now();
     let mut options = arguments.options()?;
-    let loaded = arguments.input.load_and_describe(&arguments.input.options())?;
+    let mut reading = arguments.input.options();
+    reading.is_open_ended = true;
+    let loaded = arguments.input.load_and_describe(&reading)?;
+    ensure!(
+        !loaded.has_prices(),
+        "the file allows any number of some types; give each a count with --machines, or find the \
+         cheapest mix with `fewtypes size`"
+    );
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-    let mut outcome = solve(&loaded.instance, &options, arguments.verbose)?;
-    loaded.confirm(&mut outcome, options.objective, options.effective_eps());
-    let has_failed = matches!(outcome.status, Status::Crashed | Status::Invalid);
-    // CSV has no place for the status, and a failure must be seen whatever becomes of stdout.
-    if arguments.format == Format::Csv || has_failed {
-        say!("{}", summary::one_line(&outcome));
+    if loaded.minimised.is_some() {
+        let within = sizing::Options::try_from(&options)?;
+        let found = sizing::shortest(&loaded, &within, &Terminal::new(arguments.verbose)?)?;
+        let json = |out: &mut Output| found.write_json(&loaded, out);
+        return report(out, arguments, &loaded, &options, &found.outcome, json);
     }
-    console::unless_closed(print(out, arguments, &loaded, &options, &outcome))?;
-    output::plot_loads(arguments.plot.as_deref(), Some((&loaded.instance, &outcome)))?;
-    Ok(Exit::unless(has_failed))
+    let mut outcome = solve(&loaded.instance, &options, arguments.verbose)?;
+    let (objective, eps) = (options.objective, options.effective_eps());
+    loaded.confirm(&mut outcome, objective, eps);
+    let json =
+        |out: &mut Output| formats::write_solution(&loaded.instance, &outcome, objective, eps, out);
+    report(out, arguments, &loaded, &options, &outcome, json)
 }
 
-fn print(
+fn report(
     out: &mut Output,
-    arguments: &Arguments,
+    &Arguments { format, ref plot, .. }: &Arguments,
     loaded: &Loaded,
     options: &Options,
     outcome: &Outcome,
-) -> io::Result<()> {
-    let instance = &loaded.instance;
-    match (arguments.format, &outcome.schedule) {
-        (Format::Text, _) => {
-            summary::write(out, loaded, options, outcome, arguments.input.has_capacity())?
-        }
-        (Format::Json, _) => {
-            let eps = options.effective_eps();
-            formats::write_solution(instance, outcome, options.objective, eps, &mut *out)?;
-        }
-        (Format::Csv, Some(schedule)) => formats::write_assignment(instance, schedule, &mut *out)?,
-        (Format::Csv, None) => {}
+    json: impl FnOnce(&mut Output) -> io::Result<()>,
+) -> Result<Exit> {
+    let has_failed = matches!(outcome.status, Status::Crashed | Status::Invalid);
+    // CSV has no place for the status, and a failure must be seen whatever becomes of stdout.
+    if format == Format::Csv || has_failed {
+        say!("{}", summary::one_line(outcome));
     }
-    out.flush()
+    let facts = || match format {
+        Format::Text => summary::facts(loaded, options, outcome),
+        _ => Vec::new(),
+    };
+    let plan = Plan::new(loaded.clone(), outcome);
+    console::unless_closed(output::print(out, format, loaded, facts, plan.as_ref(), json))?;
+    output::plot_loads(plot.as_deref(), plan.as_ref())?;
+    Ok(Exit::unless(has_failed))
 }
 
 /// Returns by the cutoff or at Ctrl-C, whether the algorithm does or not.

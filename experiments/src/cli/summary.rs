@@ -23,39 +23,34 @@ fn status(outcome: &Outcome) -> String {
     format!("{}{}", outcome.status, reason.unwrap_or_default())
 }
 
-/// What the makespan is, given whether costs are shares of a capacity.
-pub fn makespan_name(in_shares: bool) -> &'static str {
-    if in_shares { "highest share" } else { "makespan" }
+pub fn makespan_name(loaded: &Loaded) -> &'static str {
+    if loaded.is_in_shares() { "highest share" } else { "makespan" }
 }
 
-pub fn write(
-    out: &mut impl Write,
-    loaded: &Loaded,
-    options: &Options,
-    outcome: &Outcome,
-    in_shares: bool,
-) -> io::Result<()> {
+pub fn facts(loaded: &Loaded, options: &Options, outcome: &Outcome) -> Vec<[String; 2]> {
     let instance = &loaded.instance;
-    let objective = match options.objective {
-        Objective::Norm(p) => format!("L{p} norm"),
-        _ => makespan_name(in_shares).to_owned(),
+    let objective = match (options.objective, loaded.minimised, instance.dimension_names()) {
+        (Objective::Norm(p), ..) => format!("L{p} norm"),
+        (_, Some(open), Some(names)) => format!("highest {}", printable(&names[open])),
+        (_, Some(open), None) => format!("highest load in {open}"),
+        _ => makespan_name(loaded).to_owned(),
     };
     let eps = options.effective_eps().map(|eps| format!(", eps {eps}")).unwrap_or_default();
     let shown = |value: Option<Value>| value.map_or("none".to_owned(), |value| value.to_string());
+    let gap = gap("schedule", outcome.objective, outcome.lower_bound).unwrap_or_default();
     let mut facts = vec![
         ["status".to_owned(), status(outcome)],
         [objective, shown(outcome.objective)],
-        ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap(outcome).unwrap_or_default()],
+        ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap],
     ];
     if let (Objective::Makespan, Some(schedule)) = (options.objective, &outcome.schedule) {
         facts.extend(fits(loaded, outcome).map(|fits| ["fits".to_owned(), fits.to_owned()]));
-        let limit = formats::bottleneck(instance, schedule);
+        let limit = formats::bottleneck(instance, schedule).filter(|_| loaded.minimised.is_none());
         facts.extend(limit.map(|limit| ["limited by".to_owned(), limit]));
     }
     facts.push(["algorithm".to_owned(), format!("{}{eps}", options.algorithm)]);
     facts.push(["seconds".to_owned(), format!("{:.3}", outcome.seconds)]);
-    write_columns(out, &facts)?;
-    outcome.schedule.as_ref().map_or(Ok(()), |schedule| write_schedule(out, instance, schedule))
+    facts
 }
 
 /// `None` if there is no capacity to fit.
@@ -74,35 +69,44 @@ fn fits(loaded: &Loaded, outcome: &Outcome) -> Option<&'static str> {
 /// The machines with their loads and jobs, below an empty line.
 pub fn write_schedule(
     out: &mut impl Write,
-    instance: &Instance,
+    loaded: &Loaded,
     schedule: &Schedule,
 ) -> io::Result<()> {
-    let loads = schedule.loads(instance).map_err(io::Error::other)?;
+    let (instance, loads) =
+        (&loaded.instance, loaded.own_loads(schedule).map_err(io::Error::other)?);
+    let limits = if loaded.is_in_shares() { loaded.own_limits() } else { Vec::new() };
+    let load_text = |kind: usize, load: &[Value]| {
+        let text = |(dimension, load): (usize, &Value)| match limits
+            .get(kind)
+            .and_then(|l| l[dimension])
+        {
+            Some(limit) => format!("{load} of {limit}"),
+            None => load.to_string(),
+        };
+        load.iter().enumerate().map(text).collect::<Vec<_>>().join(", ")
+    };
     writeln!(out)?;
     if instance.jobs() <= MAX_LISTED_JOBS {
-        return write_columns(out, &by_machine(instance, schedule, &loads));
+        return write_columns(out, &by_machine(instance, schedule, &loads, load_text));
     }
-    write_columns(out, &by_type(instance, schedule, &loads))?;
+    write_columns(out, &by_type(instance, schedule, &loads, load_text))?;
     let jobs = count(instance.jobs(), "job");
     writeln!(out, "\n--format csv or --format json gives the machine of each of the {jobs}.")
 }
 
-fn gap(outcome: &Outcome) -> Option<String> {
-    let ratio = outcome.objective?.to_f64() / outcome.lower_bound?.to_f64();
+/// How far `what` was found can be from the optimum.
+pub fn gap(what: &str, found: Option<Value>, bound: Option<Value>) -> Option<String> {
+    let ratio = found?.to_f64() / bound?.to_f64();
     // Rounded up, so that the words stay true.
     let percent = ((ratio - 1.0) * 1e4 - 1e-9).ceil() / 100.0;
     (percent > 0.0 && percent.is_finite())
-        .then(|| format!(" (the schedule is at most {percent:.2}% above the optimum)"))
+        .then(|| format!(" (the {what} is at most {percent:.2}% above the optimum)"))
 }
 
 fn load_heading(instance: &Instance, heading: &str) -> String {
     let names =
         instance.dimension_names().map(|names| format!(" ({})", printable(&names.join(", "))));
     format!("{heading}{}", names.unwrap_or_default())
-}
-
-fn load_text(instance: &Instance, load: impl Iterator<Item = u64>) -> String {
-    load.map(|ticks| Value::from_ticks(instance, ticks).to_string()).collect::<Vec<_>>().join(", ")
 }
 
 /// A name from a file must not steer the terminal.
@@ -113,7 +117,8 @@ pub fn printable(name: &str) -> String {
 fn by_machine(
     instance: &Instance,
     schedule: &Schedule,
-    loads: &[Vec<Vec<u64>>],
+    loads: &[Vec<Vec<Value>>],
+    load_text: impl Fn(usize, &[Value]) -> String,
 ) -> Vec<[String; 3]> {
     let mut jobs = std::collections::BTreeMap::<_, Vec<String>>::new();
     for (job, machine) in schedule.assignment().iter().enumerate() {
@@ -123,8 +128,7 @@ fn by_machine(
     }
     let rows = jobs.into_iter().map(|(machine, jobs)| {
         let name = format!("{} {}", printable(&instance.types()[machine.kind].name), machine.index);
-        let load = loads[machine.kind][machine.index].iter().copied();
-        [name, load_text(instance, load), jobs.join(", ")]
+        [name, load_text(machine.kind, &loads[machine.kind][machine.index]), jobs.join(", ")]
     });
     [["machine".into(), load_heading(instance, "load"), "jobs".into()]]
         .into_iter()
@@ -132,14 +136,22 @@ fn by_machine(
         .collect()
 }
 
-fn by_type(instance: &Instance, schedule: &Schedule, loads: &[Vec<Vec<u64>>]) -> Vec<[String; 4]> {
+fn by_type(
+    instance: &Instance,
+    schedule: &Schedule,
+    loads: &[Vec<Vec<Value>>],
+    load_text: impl Fn(usize, &[Value]) -> String,
+) -> Vec<[String; 4]> {
     let mut jobs = vec![0usize; loads.len()];
     schedule.assignment().iter().for_each(|machine| jobs[machine.kind] += 1);
-    let rows = instance.types().iter().zip(loads).zip(jobs).map(|((kind, loads), jobs)| {
-        let largest =
-            |dimension: usize| loads.iter().map(|load| load[dimension]).max().unwrap_or(0);
-        let largest = load_text(instance, (0..instance.dimensions()).map(largest));
-        [printable(&kind.name), kind.machines.to_string(), jobs.to_string(), largest]
+    let rows = instance.types().iter().zip(loads).enumerate().map(|(kind, (of, loads))| {
+        let largest = |dimension: usize| {
+            let all = loads.iter().map(|load| (load[dimension].to_f64(), load[dimension]));
+            all.max_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(Value::from_ticks(instance, 0), |top| top.1)
+        };
+        let largest = load_text(kind, &Vec::from_iter((0..instance.dimensions()).map(largest)));
+        [printable(&of.name), of.machines.to_string(), jobs[kind].to_string(), largest]
     });
     let heading =
         ["type".into(), "machines".into(), "jobs".into(), load_heading(instance, "largest load")];

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use fewtypes::CertificateError;
-use fewtypes::formats::{Amount, Claims, VerifyError};
+use fewtypes::formats::{Amount, Claims, Prices, VerifyError};
 
 use super::exit::Exit;
 use super::input::{self, Input};
@@ -20,7 +20,7 @@ Examples:
   fewtypes verify jobs.csv sizing.json --machines cpu=8
   fewtypes verify jobs.csv plan.csv --machines cpu=8 --vary gpu --deadline 3600
 
-Exits with 1 on a wrong schedule, objective, count or status, or a bound that its certificate does not prove.
+Exits with 1 on a wrong schedule, objective, count, price or status, or a bound that its certificate does not prove.
 Exits with 2 if the time limit passes before the certificate is checked.";
 
 #[derive(clap::Args)]
@@ -36,6 +36,9 @@ pub struct Arguments {
     /// The highest load allowed, as for size; a plan in CSV must meet it [default: a sizing's own]
     #[arg(long, value_name = "T")]
     deadline: Option<Amount>,
+    /// The prices, as for size; a plan in CSV has as many of those types as it uses [default: a mix's own]
+    #[arg(long, value_name = "PRICES", conflicts_with = "vary")]
+    price: Option<Prices>,
     /// The norm that was minimised, for a solution that does not say
     #[arg(long, value_name = "P", value_parser = input::number)]
     norm: Option<f64>,
@@ -68,6 +71,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let mut reading = arguments.input.options();
     reading.vary = arguments.vary.clone().or(claims.vary.clone());
     reading.deadline = arguments.deadline.or(claims.deadline);
+    (reading.prices, reading.is_open_ended) =
+        (arguments.price.clone().or(claims.prices.clone()), true);
     let loaded = arguments.input.load(&reading)?;
     let start = Instant::now();
     let is_late = || start.elapsed().as_secs_f64() > time_limit;

@@ -101,12 +101,15 @@ impl InstanceFile {
 
     /// `name`, with what tells apart two readings of one file, as in `jobs[cpu=8;sheet=May]`.
     pub fn qualified(&self, name: String) -> String {
-        let ReadOptions { machines, sheet, ignore, capacity, .. } = &self.options;
+        let ReadOptions { machines, sheet, ignore, capacity, each_fits, speeds, .. } =
+            &self.options;
         let settings = [
             machines.as_ref().map(Machines::to_string),
             sheet.as_ref().map(|sheet| format!("sheet={sheet}")),
             (!ignore.is_empty()).then(|| format!("ignore={}", ignore.join(","))),
             capacity.as_ref().map(|capacity| format!("capacity:{capacity}")),
+            each_fits.as_ref().map(|limits| format!("each_fits:{limits}")),
+            speeds.as_ref().map(|speeds| format!("speeds:{speeds}")),
         ];
         let settings: Vec<String> = settings.into_iter().flatten().collect();
         if settings.is_empty() { name } else { format!("{name}[{}]", settings.join(";")) }

@@ -1,22 +1,27 @@
 //! Whatever `solve` and `size` write, read back and checked against the input as it was given.
 
+mod limits;
+mod mix;
 mod plan;
 mod sizing;
 
+use super::by_type::Prices;
 use super::capacity::Amount;
 use super::error::{Fault, ReadError, quoted};
 use super::input::check_size;
-use super::json::document::Node;
+use super::json::document::{Node, Object};
 use super::json::is_json;
+use super::json::planning;
 use super::json::solution::{self, Solution};
 use super::loaded::Loaded;
 use super::table::Whole;
 use super::text::decode_text;
 use super::verify::{Verified, VerifyError, verify_until};
 use crate::model::objective::{Objective, Value};
+use crate::proof::certificate::CertificateError;
 use crate::proof::stats::Stat;
 
-/// A file of claims about an instance: solution JSON, the JSON of a sizing, or a plan in CSV.
+/// A file of claims about an instance: solution JSON, the JSON of a sizing or a mix, or a plan in CSV.
 ///
 /// ```
 /// use fewtypes::formats::{Claims, ReadOptions, parse_instance};
@@ -37,6 +42,8 @@ pub struct Claims {
     pub vary: Option<String>,
     /// For a sizing, the [`deadline`](super::ReadOptions::deadline) to read the instance with.
     pub deadline: Option<Amount>,
+    /// For a mix, the [`prices`](super::ReadOptions::prices) to read the instance with.
+    pub prices: Option<Prices>,
     /// Set it to take the place of a solution's own norm.
     pub norm: Option<f64>,
     /// Set it to take the place of a solution's own eps.
@@ -50,6 +57,7 @@ pub struct Claims {
 enum Kind {
     Solution,
     Sizing,
+    Mix,
     Plan,
 }
 
@@ -84,7 +92,7 @@ impl Claims {
         let read = || -> Result<Claims, Fault> {
             check_size(bytes.len() as u64)?;
             let text = decode_text(bytes).text.into_owned();
-            let (mut kind, mut asked) = (Kind::Plan, (None, None));
+            let (mut kind, mut asked, mut prices) = (Kind::Plan, (None, None), None);
             if is_json(&text) {
                 let root = Node::root(&text).object()?;
                 root.check_version()?;
@@ -95,10 +103,21 @@ impl Claims {
                 kind = Kind::Solution;
                 if root.has("at_least") && !root.has("assignment") {
                     (kind, asked) = (Kind::Sizing, sizing::asked(&root)?);
+                } else if root.has("price_at_least") && !root.has("assignment") {
+                    (kind, asked, prices) = (Kind::Mix, sizing::asked(&root)?, mix::prices(&root)?);
                 }
             }
             let (vary, deadline) = asked;
-            Ok(Claims { vary, deadline, norm: None, eps: None, kind, text, label: label.into() })
+            Ok(Claims {
+                vary,
+                deadline,
+                prices,
+                norm: None,
+                eps: None,
+                kind,
+                text,
+                label: label.into(),
+            })
         };
         read().map_err(|fault| fault.in_file(label))
     }
@@ -114,6 +133,10 @@ impl Claims {
         mut stop: impl FnMut() -> bool,
     ) -> Result<Result<Verified, VerifyError>, ReadError> {
         let verified = match self.kind {
+            Kind::Solution if loaded.minimised.is_some() => {
+                limits::verify(&self.text, loaded, self.eps, &mut stop)
+            }
+            Kind::Mix => mix::verify(&self.text, loaded, &mut stop),
             Kind::Solution => self.verify_solution(loaded, &mut stop),
             Kind::Sizing => sizing::verify(&self.text, loaded, &mut stop),
             Kind::Plan => self.verify_plan(loaded, &mut stop),
@@ -126,13 +149,24 @@ impl Claims {
     }
 
     fn verify_solution(&self, loaded: &Loaded, stop: Stop) -> Result<Verified, Failure> {
+        if Node::root(&self.text).object()?.get("minimised").is_some() {
+            let mend = "give the --capacity that solve had";
+            return Err(
+                Fault::new(format!("it minimises one dimension within limits; {mend}")).into()
+            );
+        }
         let (about, mut solution) = read_solution(Node::root(&self.text), loaded)?;
         (solution.norm, solution.eps) = (self.norm.or(solution.norm), self.eps.or(solution.eps));
         verify_exactly(&about, &solution, stop)
     }
 
     fn verify_plan(&self, loaded: &Loaded, stop: Stop) -> Result<Verified, Failure> {
-        let schedule = plan::read(&self.text, &loaded.instance)?;
+        let schedule = plan::read(&self.text, loaded)?;
+        if loaded.minimised.is_some() {
+            return limits::verify_schedule(loaded, &schedule).map(|(verified, _)| verified);
+        } else if loaded.has_prices() {
+            return mix::verify_plan(loaded, &schedule);
+        }
         let counted = loaded.varied.map(|kind| {
             let own = schedule.assignment().iter().filter(|machine| machine.kind == kind);
             (kind, own.map(|machine| machine.index.saturating_add(1)).max().unwrap_or(0))
@@ -154,6 +188,22 @@ impl Claims {
     }
 }
 
+/// Refuses a file whose `rooms` are not the input's.
+fn check_rooms(root: &Object, loaded: &Loaded) -> Result<(), Failure> {
+    match root.optional::<Vec<Vec<Option<String>>>>("rooms")? {
+        Some(rooms) if rooms != planning::rooms(loaded) => {
+            wrong("its rooms are not those of this capacity and deadline")
+        }
+        _ => Ok(()),
+    }
+}
+
+impl From<CertificateError> for Failure {
+    fn from(error: CertificateError) -> Failure {
+        Failure::Wrong(VerifyError::Certificate(error))
+    }
+}
+
 fn of_type(loaded: &Loaded, kind: usize, machines: usize) -> String {
     format!("{machines} of type {}", quoted(&loaded.instance.types()[kind].name))
 }
@@ -168,7 +218,7 @@ fn read_solution(node: Node, loaded: &Loaded) -> Result<(Loaded, Solution), Fail
         return Ok((loaded.clone(), solution));
     };
     match loaded.in_whole_numbers() {
-        Some(Whole { instance, room, is_exact: true }) if *claimed == Stat::Count(room) => {
+        Some(Whole { instance, room, is_exact: true, .. }) if *claimed == Stat::Count(room) => {
             let solution = solution::read(&object, &instance)?;
             Ok((Loaded::with_deadline(instance, room), solution))
         }

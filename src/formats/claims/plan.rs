@@ -5,10 +5,11 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::{Failure, wrong};
-use crate::formats::assignment::cost_columns;
+use crate::formats::assignment::columns;
 use crate::formats::csv::{Body, Row, Rows, SEPARATORS};
 use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::{Fault, quoted};
+use crate::formats::loaded::Loaded;
 use crate::formats::machines::{find_name, fold};
 use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::table::job_label;
@@ -17,7 +18,9 @@ use crate::model::objective::Value;
 use crate::model::schedule::{Machine, Schedule};
 
 /// The schedule, once any costs, starts and ends beside it are found true.
-pub(super) fn read(text: &str, instance: &Instance) -> Result<Schedule, Failure> {
+pub(super) fn read(text: &str, loaded: &Loaded) -> Result<Schedule, Failure> {
+    let instance = &loaded.instance;
+    let own = loaded.original().map(|own| (own, Vec::from_iter(own.rows_of_jobs())));
     let with = |&separator: &u8| Columns::find(Body { text, start: 0, separator }, instance);
     let (columns, body) = SEPARATORS.iter().find_map(with).ok_or_else(|| {
         Fault::new(
@@ -48,6 +51,10 @@ pub(super) fn read(text: &str, instance: &Instance) -> Result<Schedule, Failure>
         for (&column, &ticks) in columns.costs.iter().zip(cost) {
             column
                 .map_or(Ok(()), |column| plan_row.expect(column, ticks, "the job's cost there"))?;
+        }
+        let amounts = own.iter().flat_map(|(own, rows)| own.amounts(rows[job], kind));
+        for (amount, column) in amounts.zip(&columns.amounts) {
+            column.map_or(Ok(()), |column| plan_row.expect_amount(column, amount))?;
         }
         if let Some((start, end)) = columns.times {
             let Some(start) = plan_row.ticks(start)? else {
@@ -87,6 +94,7 @@ struct Columns {
     machine: usize,
     /// By dimension.
     costs: Vec<Option<usize>>,
+    amounts: Vec<Option<usize>>,
     /// Those of the start and the end.
     times: Option<(usize, usize)>,
 }
@@ -102,7 +110,8 @@ impl Columns {
             job: column("job")?,
             kind: column("type")?,
             machine: column("machine")?,
-            costs: cost_columns(instance).iter().map(|name| column(name)).collect(),
+            costs: columns(instance, "cost").iter().map(|name| column(name)).collect(),
+            amounts: columns(instance, "amount").iter().map(|name| column(name)).collect(),
             times: column("start").zip(column("end")).filter(|_| instance.dimensions() == 1),
         };
         Some((columns, Body { start: header.end, ..file }))
@@ -128,6 +137,14 @@ impl PlanRow<'_> {
         }
         let (found, expected) = (self.row.cell(column), Value::from_ticks(self.instance, ticks));
         self.wrong(format!("{} is given where {what} is {expected}", quoted(found)))
+    }
+
+    fn expect_amount(&self, column: usize, amount: Value) -> Result<(), Failure> {
+        let found = self.row.cell(column);
+        if Decimal::parse(&found.replace(',', ".")) == Decimal::parse(&amount.to_string()) {
+            return Ok(());
+        }
+        self.wrong(format!("{} is given where the job's amount there is {amount}", quoted(found)))
     }
 
     fn no_number(&self, column: usize) -> Fault {

@@ -1,16 +1,18 @@
 //! Checks the JSON of a sizing: its count by the solution, its `at_least` by the proof, and its status.
 
-use super::{Failure, Stop, of_type, read_solution, verify_exactly, wrong};
+use super::{Failure, Stop, check_rooms, of_type, read_solution, verify_exactly, wrong};
 use crate::formats::capacity::Amount;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, counted, quoted};
 use crate::formats::json::document::{Node, Object, unquoted};
+use crate::formats::json::planning::Scaled;
 use crate::formats::loaded::Loaded;
 use crate::formats::table::{Whole, job_label};
 use crate::formats::verify::Verified;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::ticks;
+use crate::proof::certificate::Refutation;
 
 /// The `vary` and `deadline` that the instance was read with. An older file has only their results.
 pub(super) fn asked(root: &Object) -> Result<(Option<String>, Option<Amount>), Fault> {
@@ -26,6 +28,7 @@ pub(super) fn asked(root: &Object) -> Result<(Option<String>, Option<Amount>), F
 pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified, Failure> {
     let root = Node::root(text).object()?;
     let question = Question::new(&root, loaded)?;
+    check_rooms(&root, loaded)?;
     let machines = root.get("machines").map(|node| node.count("machines")).transpose()?;
     let at_least = root.required("at_least", "2")?.count("at_least")?;
     let status: String = root.required("status", "\"optimal\"")?.parse()?;
@@ -52,7 +55,7 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
     let verdict = match status.as_str() {
         "optimal" if !is_proved => ", if the lower bound holds".to_owned(),
         "optimal" | "feasible" => ", proved".to_owned(),
-        "impossible" => format!(", {}", question.impossible()?),
+        "impossible" => format!(", {}", question.impossible(&root, stop)?),
         _ => String::new(),
     };
     verified.say("status", status + &verdict);
@@ -162,7 +165,19 @@ impl<'a> Question<'a> {
     }
 
     /// What can be said of the claim that no count will do.
-    fn impossible(&self) -> Result<String, Failure> {
+    fn impossible(&self, root: &Object, stop: Stop) -> Result<String, Failure> {
+        let (loaded, proof) = (self.loaded, root.optional::<Scaled<Refutation>>("impossibility")?);
+        if let Some(proof) = proof.filter(|proof| proof.argument.certificate.is_some()) {
+            let mut machines =
+                Vec::from_iter(loaded.instance.machine_counts().into_iter().map(Some));
+            machines[self.kind] = None;
+            if proof.argument.machines != machines || loaded.instance.bound_discount() > 0 {
+                return wrong("the proof of impossibility is for other machines or sizes");
+            }
+            let (instance, room) = proof.scale.apply(&loaded.sizes(), &loaded.rooms())?;
+            proof.argument.check(&instance, room, stop)?;
+            return Ok("proved by a certificate: the other types are too few".to_owned());
+        }
         let Whole { instance, room, .. } =
             self.loaded.in_whole_numbers().expect("it has a deadline");
         let jobs = || instance.distinct_jobs().map(|(job, _)| job);

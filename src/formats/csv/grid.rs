@@ -1,10 +1,11 @@
 //! Sorts the columns of costs into types and dimensions.
 
 use super::advice::{Uncounted, no_count};
-use super::names::{DIVIDERS, cuts, is_hardware};
+use super::names::{DIVIDERS, cuts, is_hardware, is_of_type};
 use crate::formats::capacity::Capacity;
 use crate::formats::error::{Fault, quoted, suggestion};
 use crate::formats::machines::{Machines, advice, fold, named_types};
+use crate::formats::options::ReadOptions;
 use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::units::{is_among, quantity};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
@@ -14,6 +15,8 @@ pub(super) struct Grid {
     pub dimension_names: Option<Vec<String>>,
     /// The column of each cost, by type and then dimension.
     pub columns: Vec<usize>,
+    /// The dimensions whose column serves all types. They come last.
+    pub shared: usize,
     pub warning: Option<String>,
 }
 
@@ -45,9 +48,62 @@ impl Grid {
         names: &[String],
         costs: &[usize],
         machines: Option<&Machines>,
-        capacity: Option<&Capacity>,
+        options: &ReadOptions,
     ) -> Result<Grid, Fault> {
+        if options.speeds.is_some() {
+            return Grid::of_one_type(names, costs, "machine");
+        }
         let named = named_types(machines);
+        let has_type = |column: &usize| named.iter().any(|kind| is_of_type(&names[*column], kind));
+        // A capacity may be that of a type without a count, so it takes the name of a quantity too.
+        let is_limit = |column: &usize| {
+            let name = unescape_cell(&names[*column]);
+            let is_in =
+                |limits: &Option<Capacity>| limits.as_ref().is_some_and(|l| l.mentions(name));
+            let is_resource = quantity(name).is_some() || !costs.iter().any(has_type);
+            !has_type(column)
+                && (is_in(&options.each_fits) || is_in(&options.capacity) && is_resource)
+        };
+        let (shared, own): (Vec<usize>, Vec<usize>) = costs.iter().copied().partition(is_limit);
+        let is_one_table = !shared.is_empty()
+            && own.len() < 2
+            && !own.iter().any(has_type)
+            && !has_dimensions(names, costs);
+        let is_hardware = || costs.iter().all(|&column| is_hardware(&names[column]));
+        match machines {
+            // Types that differ only in what they hold.
+            Some(Machines::PerType(_)) if is_one_table && named.len() > 1 => {
+                let one = Grid::of_one_type(names, costs, "machine")?;
+                let (types, columns) =
+                    (named.iter().map(|&k| k.into()), one.columns.repeat(named.len()));
+                Ok(Grid { types: types.collect(), columns, ..one })
+            }
+            Some(Machines::PerType(_)) if !shared.is_empty() && own.iter().any(has_type) => {
+                Ok(Grid::by_headings(names, &own, machines, options)?.sharing(names, &shared))
+            }
+            Some(Machines::Total(_)) if is_one_table && !is_hardware() => {
+                Grid::of_one_type(names, costs, "machine")
+            }
+            _ => Grid::by_headings(names, costs, machines, options),
+        }
+    }
+
+    /// With these columns as further dimensions of every type. A first one without a name keeps none.
+    fn sharing(mut self, names: &[String], shared: &[usize]) -> Grid {
+        let of_type = |own: &[usize]| [own, shared].concat();
+        self.columns = self.columns.chunks(self.dimensions()).flat_map(of_type).collect();
+        let dimensions = self.dimension_names.get_or_insert_with(|| vec![String::new()]);
+        dimensions.extend(shared.iter().map(|&column| unescape_cell(&names[column]).to_owned()));
+        Grid { shared: shared.len(), ..self }
+    }
+
+    fn by_headings(
+        names: &[String],
+        costs: &[usize],
+        machines: Option<&Machines>,
+        options: &ReadOptions,
+    ) -> Result<Grid, Fault> {
+        let (named, capacity) = (named_types(machines), options.capacity.as_ref());
         let headings = || costs.iter().map(|&column| unescape_cell(&names[column]));
         // Where a whole column is a counted type, points belong to names, as in m5.large.
         let is_plain = headings().any(|name| named.iter().any(|kind| fold(kind) == fold(name)));
@@ -179,6 +235,7 @@ impl Cells {
             types: self.types.names,
             dimension_names: Some(self.dimensions.names).filter(|names| names[..] != [""]),
             columns: columns.into_iter().flatten().collect(),
+            shared: 0,
             warning: None,
         })
     }
@@ -196,6 +253,11 @@ impl Cells {
              unit, or --ignore the others"
         ))
     }
+}
+
+/// Whether a heading reads as a type and a dimension.
+fn has_dimensions(names: &[String], costs: &[usize]) -> bool {
+    costs.iter().any(|&column| !split(&names[column], &[], costs.len() > 1).1.is_empty())
 }
 
 /// A column's type and dimension. Any of `. _ / :` or a space divides them after a counted type,

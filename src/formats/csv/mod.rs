@@ -50,7 +50,7 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
     let slurm = Slurm::new(&header.names, &columns, machines, options).map_err(place)?;
     let grid = match columns.kind {
         Some(_) => Grid::of_one_type(&header.names, &columns.costs, ""),
-        None => Grid::new(&header.names, &columns.costs, machines, options.capacity.as_ref()),
+        None => Grid::new(&header.names, &columns.costs, machines, options),
     };
     let grid = grid.map_err(place)?;
     let mut records = Records::new(&header, &columns, &grid, slurm);

@@ -151,7 +151,11 @@ impl Layout<'_> {
                     Cell::Infinite => is_infinite = true,
                 }
             }
-            if let Some(column) = missing.filter(|_| costs.len() > start && !is_infinite) {
+            // A cell that all types share says nothing about this one.
+            let shared = &of_type[of_type.len() - grid.shared..];
+            let has_own = costs.len() > start + grid.shared;
+            let is_hole = |column: &usize| (has_own || shared.contains(column)) && !is_infinite;
+            if let Some(column) = missing.filter(is_hole) {
                 return Err(refusal(
                     column,
                     format!(

@@ -6,6 +6,7 @@ pub(super) mod etc;
 pub(super) mod identical;
 mod list_or_other;
 mod matrix;
+pub(super) mod mvp;
 mod tokens;
 pub(super) mod unrelated;
 pub(super) mod vbp;
@@ -49,7 +50,9 @@ fn by_counts(text: &str, given: Option<&Machines>) -> Result<Option<InputFormat>
     let is_counted = |name: &str| named_types(given).iter().any(|kind| fold(kind) == name);
     let is_task_list = is_counted("cpu") && counts.get(2) != Some(&Some(0)) && widths[0] == 3;
     let is_task_list = is_task_list && widths.iter().all(|&width| width >= 3);
+    let may_be_mvp = mvp::has_header(&counts, &widths);
     let fits = [
+        (InputFormat::Mvp, may_be_mvp.then(|| mvp::length(text)).flatten()),
         (InputFormat::List, identical::list_length(&counts)),
         (InputFormat::Vbp, vbp::length(&counts, &widths)),
         (InputFormat::Etc, etc::length(&counts, widths[0]).filter(|_| !is_task_list)),
@@ -61,6 +64,7 @@ fn by_counts(text: &str, given: Option<&Machines>) -> Result<Option<InputFormat>
             return Err(Fault::new(format!("the numbers fit two formats; {mend}")));
         }
         (Some(format), None, _) => format,
+        _ if may_be_mvp && lines[2].last() == Some(&"-1") => InputFormat::Mvp,
         (_, _, [3, ..]) if lines[0][2] == "0" => InputFormat::Etc,
         (_, _, [3, 1, (2..)]) if unrelated::has_header(&counts) => InputFormat::RCmax,
         (_, _, [3, 1, ..]) if etc::length(&counts, 3).is_some() => InputFormat::Etc,

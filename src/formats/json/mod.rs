@@ -3,6 +3,7 @@
 pub(super) mod document;
 pub(super) mod instance;
 mod jobs;
+pub(crate) mod planning;
 pub(super) mod solution;
 pub(super) mod times;
 pub(super) mod write;

@@ -15,6 +15,14 @@ use crate::proof::outcome::Outcome;
 /// instances give equal bytes.
 pub fn write_instance(instance: &Instance, writer: impl Write) -> io::Result<()> {
     let out = &mut BufWriter::new(writer);
+    write_head(instance, out)?;
+    list(out, 0..instance.jobs(), |out, job| write_job(out, instance, job))?;
+    out.write_all(b"\n}\n")?;
+    out.flush()
+}
+
+/// Instance JSON up to its list of jobs.
+pub(in crate::formats) fn write_head(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
     write!(out, "{{\n \"version\": {VERSION}")?;
     if let Some(name) = instance.name() {
         field(out, "name", name)?;
@@ -34,10 +42,7 @@ pub fn write_instance(instance: &Instance, writer: impl Write) -> io::Result<()>
         serde_json::to_writer(&mut *out, &kind.name)?;
         write!(out, ", \"machines\": {}}}", kind.machines)
     })?;
-    out.write_all(b",\n \"jobs\": ")?;
-    list(out, 0..instance.jobs(), |out, job| write_job(out, instance, job))?;
-    out.write_all(b"\n}\n")?;
-    out.flush()
+    out.write_all(b",\n \"jobs\": ")
 }
 
 fn write_job<W: Write>(out: &mut W, instance: &Instance, job: usize) -> io::Result<()> {
@@ -70,6 +75,19 @@ pub fn write_solution(
     writer: impl Write,
 ) -> io::Result<()> {
     let out = &mut BufWriter::new(writer);
+    write_solution_keys(instance, outcome, objective, eps, out)?;
+    out.write_all(b"\n}\n")?;
+    out.flush()
+}
+
+/// As [`write_solution`], and leaves the object open for more keys.
+pub(crate) fn write_solution_keys(
+    instance: &Instance,
+    outcome: &Outcome,
+    objective: Objective,
+    eps: Option<f64>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let norm = if let Objective::Norm(p) = objective { Some(p) } else { None };
     let certificate = outcome.certificate.as_ref();
     let is_partial = certificate.zip(outcome.lower_bound).is_some_and(|(certificate, bound)| {
@@ -92,9 +110,7 @@ pub fn write_solution(
     if is_partial {
         field(out, "partial_certificate", &certificate)?;
     }
-    field(out, "stats", &outcome.stats)?;
-    out.write_all(b"\n}\n")?;
-    out.flush()
+    field(out, "stats", &outcome.stats)
 }
 
 struct Pairs<'a>(&'a Schedule);
@@ -106,7 +122,11 @@ impl Serialize for Pairs<'_> {
 }
 
 /// Adds a key to an object that has one already.
-fn field(out: &mut impl Write, key: &str, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
+pub(crate) fn field(
+    out: &mut impl Write,
+    key: &str,
+    value: &(impl Serialize + ?Sized),
+) -> io::Result<()> {
     write!(out, ",\n \"{key}\": ")?;
     Ok(serde_json::to_writer(out, value)?)
 }

@@ -10,7 +10,7 @@ const BARRED: u64 = u64::MAX;
 const TRUNCATED: u64 = 1 << 62;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Costs {
+pub(in crate::formats) struct Costs {
     pub types: usize,
     pub dimensions: usize,
     /// Indexed by row, type and dimension. Apart, they take 10 bytes a cost and not 16.
@@ -83,6 +83,12 @@ impl Costs {
 
     pub fn get(&self, row: usize, column: usize) -> Option<Decimal> {
         self.at(row * self.width() + column)
+    }
+
+    /// Equal for rows with equal costs.
+    pub fn row(&self, row: usize) -> (&[u64], &[i16]) {
+        let all = row * self.width()..(row + 1) * self.width();
+        (&self.digits[all.clone()], &self.exponents[all])
     }
 
     /// Each row's cost in one column.

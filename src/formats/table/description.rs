@@ -7,13 +7,14 @@ impl Table {
     pub(super) fn describe(
         &self,
         known_as: &str,
-        varied: Option<usize>,
+        is_varied: impl Fn(usize) -> bool,
         in_shares: bool,
     ) -> String {
-        let types = self.types.iter().enumerate().map(|(kind, (name, machines))| match varied {
-            Some(varied) if varied == kind => format!("{} (varied)", quoted(name)),
-            _ => format!("{} ({machines})", quoted(name)),
-        });
+        let types =
+            self.types.iter().enumerate().map(|(kind, (name, machines))| match is_varied(kind) {
+                true => format!("{} (varied)", quoted(name)),
+                false => format!("{} ({machines})", quoted(name)),
+            });
         let unit = |dimension: usize| match self.units[dimension] {
             Some(unit) => format!("in {unit}"),
             None => "with no stated unit".to_owned(),
@@ -31,7 +32,11 @@ impl Table {
             counted(self.types.len(), "type"),
             listed(types),
             counted(self.dimensions(), "dimension"),
-            if in_shares { ", as shares of the capacity" } else { "" },
+            match self.minimised {
+                Some(open) => format!(", with {} minimised", quoted(&self.axes().dimensions[open])),
+                None if in_shares => ", as shares of the capacity".to_owned(),
+                None => String::new(),
+            },
             if self.left_out.is_empty() { "nothing".to_owned() } else { listed(&self.left_out) },
         )
     }

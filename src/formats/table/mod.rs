@@ -3,6 +3,7 @@
 mod costs;
 mod description;
 mod original;
+mod reshape;
 mod shares;
 mod tick;
 mod whole;
@@ -11,20 +12,20 @@ use std::sync::Arc;
 
 use self::costs::Costs;
 pub(super) use self::original::Original;
-pub(crate) use self::whole::Whole;
+pub(crate) use self::whole::{Rooms, Rounding, Scale, Sizes, Whole};
+use super::catalogue::{Catalogue, Listing};
 use super::decimal::Decimal;
 use super::error::{Fault, quoted};
 use super::loaded::{Loaded, Reading};
 use super::machines::{FileType, Machines, resolve};
 use super::options::ReadOptions;
 use super::units::Unit;
-use crate::model::instance::{Instance, InstanceBuilder, InstanceError};
+use crate::model::instance::{Instance, InstanceError};
 use crate::model::limits::{MAX_COST_ENTRIES, MAX_FILE_BYTES, MAX_JOBS};
 
 #[derive(Debug, Clone)]
 pub(super) struct Table {
-    /// Takes the instance's name; the rest goes in at the end.
-    pub builder: InstanceBuilder,
+    pub name: Option<String>,
     pub dimension_names: Option<Vec<String>>,
     /// The unit of each dimension, where the input says it.
     pub units: Vec<Option<Unit>>,
@@ -35,6 +36,12 @@ pub(super) struct Table {
     pub bound_discount: Decimal,
     /// The highest load that fits, where the format has one.
     pub deadline: Option<Decimal>,
+    /// For each column, where the format has them.
+    pub capacities: Option<Vec<Decimal>>,
+    /// For each type, where the format has prices and a mix is asked for.
+    pub listed: Option<Vec<Listing>>,
+    /// The dimension that a capacity has left out.
+    minimised: Option<usize>,
     /// Whether the reader has seen signs that the dimensions have different units.
     pub has_mixed_units: bool,
     /// Set once `costs` are no longer the user's own numbers.
@@ -55,14 +62,18 @@ impl Table {
         given: Option<&Machines>,
     ) -> Result<Table, Fault> {
         let types = resolve(types, given)?;
+        Instance::builder(types.iter().cloned(), dimensions)?;
         Ok(Table {
-            builder: Instance::builder(types.iter().cloned(), dimensions)?,
+            name: None,
             dimension_names: None,
             units: vec![None; dimensions],
             warnings: Vec::new(),
             left_out: Vec::new(),
             bound_discount: Decimal::default(),
             deadline: None,
+            capacities: None,
+            listed: None,
+            minimised: None,
             has_mixed_units: false,
             original: None,
             costs: Costs::new(types.len(), dimensions),
@@ -79,9 +90,7 @@ impl Table {
         let types = instance.types().iter().map(|kind| (kind.name.clone(), Some(kind.machines)));
         let mut table = Table::new(types.collect(), instance.dimensions(), given)?;
         let decimal = |ticks| Decimal::from_ticks(ticks, instance.decimals());
-        if let Some(name) = instance.name() {
-            table.builder.name(name);
-        }
+        (table.name, table.minimised) = (instance.name().map(str::to_owned), loaded.minimised);
         table.dimension_names = instance.dimension_names().map(<[String]>::to_vec);
         table.bound_discount = decimal(instance.bound_discount());
         (table.units, table.deadline) = (reading.units.clone(), reading.deadline);
@@ -152,8 +161,7 @@ impl Table {
     ) -> Result<(), Fault> {
         assert_eq!(costs.len(), self.width());
         self.check_room(count)?;
-        let mut types = costs.iter().step_by(self.dimensions()).zip(&self.types);
-        if !types.any(|(cost, &(_, machines))| cost.is_some() && machines > 0) {
+        if !self.can_run(costs) {
             let job = job_label(self.jobs, name);
             let mend = "give it a cost on a type that has machines";
             return Err(Fault::new(format!("{job} can run nowhere; {mend}")));
@@ -174,6 +182,11 @@ impl Table {
             self.names.push(Some(name));
         }
         Ok(())
+    }
+
+    fn can_run(&self, costs: &[Option<Decimal>]) -> bool {
+        let mut types = costs.iter().step_by(self.dimensions()).zip(&self.types);
+        types.any(|(cost, &(_, machines))| cost.is_some() && machines > 0)
     }
 
     /// Each row's cost in one of the K × D columns, with its number of jobs.
@@ -201,14 +214,21 @@ impl Table {
     /// something, such as its format.
     pub fn finish(mut self, known_as: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
         self.costs.drop_empty_rows(&mut self.names);
+        self.reshape(options)?;
         let harmless = self.apply_limits(options)?;
         let (decimals, is_rounded) = self.choose_decimals(harmless)?;
         if is_rounded {
             self.keep_original();
         }
-        let varied = options.varied_type(&self.types)?;
-        let description = self.describe(known_as, varied, harmless.is_some());
-        let deadline = self.deadline.map(|limit| limit.floor_ticks(decimals).unwrap_or(u64::MAX));
+        let catalogue = self.catalogue(options)?;
+        let varied = if catalogue.is_some() { None } else { options.varied_type(&self.types)? };
+        let is_varied = |kind: usize| {
+            varied == Some(kind) || catalogue.as_ref().is_some_and(|all| all.offers[kind].varies())
+        };
+        let description = self.describe(known_as, is_varied, harmless.is_some());
+        let (minimised, notes) = (self.minimised, Vec::from_iter(self.note_on_memory()));
+        let deadline = self.deadline.filter(|_| minimised.is_none());
+        let deadline = deadline.map(|limit| limit.floor_ticks(decimals).unwrap_or(u64::MAX));
         let warnings = std::mem::take(&mut self.warnings);
         let reading = Reading {
             original: self.original.take(),
@@ -216,26 +236,50 @@ impl Table {
             // A share has no unit.
             units: self.units.iter().map(|unit| unit.filter(|_| harmless.is_none())).collect(),
             asked: (options.vary.clone(), options.deadline),
+            has_capacity: harmless.is_some(),
+            catalogue,
         };
         let instance = self.build(decimals)?;
-        Ok(Loaded { instance, warnings, description, deadline, varied, reading })
+        Ok(Loaded { instance, warnings, notes, description, deadline, varied, minimised, reading })
     }
 
-    fn keep_original(&mut self) -> &mut Arc<Original> {
+    fn catalogue(&mut self, options: &ReadOptions) -> Result<Option<Catalogue>, Fault> {
+        let (prices, machines) = (options.prices.as_ref(), options.machines.as_ref());
+        let Some(listed) = self.listed.take().or(prices.map(|_| Vec::new())) else {
+            return Ok(None);
+        };
+        if options.vary.as_ref().is_some_and(|varied| !varied.is_empty()) {
+            return Err(Fault::new("all types with a --price vary; drop --vary"));
+        } else if self.deadline.is_none() || self.minimised.is_some() {
+            return Err(Fault::new(
+                "a mix needs limits to keep; give --deadline, or a --capacity for every dimension",
+            ));
+        }
+        if self.bound_discount.digits > 0 {
+            return Err(Fault::new("with negative sizes no price can be proved; write 0 for them"));
+        }
+        Catalogue::new(&self.types, listed, prices, machines, self.jobs).map(Some)
+    }
+
+    pub fn keep_original(&mut self) -> &mut Arc<Original> {
         self.costs.drop_empty_rows(&mut self.names);
         self.original.get_or_insert_with(|| Arc::new(Original::new(self.costs.clone())))
     }
 
-    fn build(mut self, decimals: i32) -> Result<Instance, Fault> {
+    fn build(self, decimals: i32) -> Result<Instance, Fault> {
         let mut names = self.names.into_iter();
         let mut costs = vec![None::<Vec<u64>>; self.types.len()];
         let mut spare = Vec::new();
         let discount = self.bound_discount;
         let rounded_up = || Some(discount.floor_ticks(decimals)?.saturating_add(1));
         let discount = discount.exact_ticks(decimals).or_else(rounded_up).unwrap_or(u64::MAX);
-        self.builder.decimals(decimals).bound_discount(discount);
+        let mut builder = Instance::builder(self.types.iter().cloned(), self.costs.dimensions)?;
+        builder.decimals(decimals).bound_discount(discount);
+        if let Some(name) = self.name {
+            builder.name(name);
+        }
         if let Some(names) = &self.dimension_names {
-            self.builder.dimension_names(|dimension| names[dimension].clone());
+            builder.dimension_names(|dimension| names[dimension].clone());
         }
         for (row, count) in self.costs.counts().enumerate() {
             for (kind, slot) in costs.iter_mut().enumerate() {
@@ -245,9 +289,9 @@ impl Table {
                 ticks.clear();
                 ticks.extend(cost.map(|cost| cost.floor_ticks(decimals).unwrap_or(u64::MAX)));
             }
-            self.builder.equal_jobs(names.next().flatten().as_deref(), &costs, count)?;
+            builder.equal_jobs(names.next().flatten().as_deref(), &costs, count)?;
         }
-        Ok(self.builder.build())
+        Ok(builder.build())
     }
 }
 

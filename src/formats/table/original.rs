@@ -6,7 +6,9 @@ use dashu_ratio::RBig;
 
 use super::costs::Costs;
 use crate::formats::decimal::{Decimal, power_of_ten};
+use crate::formats::fraction::shown;
 use crate::model::instance::Instance;
+use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
 
 /// Of the jobs that tie for the longest once rounded, so many are measured exactly.
@@ -15,20 +17,37 @@ const LONGEST_JOBS: usize = 100;
 /// All results are in the instance's unit, which is not its tick.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(in crate::formats) struct Original {
-    pub(super) costs: Costs,
-    pub(super) columns: Vec<Column>,
+    pub costs: Costs,
+    pub columns: Vec<Column>,
 }
 
 /// One dimension of one type. Counted in their finest digit, its costs are whole numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Column {
+pub(in crate::formats) struct Column {
     /// That of the finest digit.
     exponent: i16,
     /// What the finest digit is in the instance's unit.
     pub digit: RBig,
+    /// What the instance takes it for, before each cost is rounded down to a tick.
+    pub as_read: RBig,
+    /// What it is in the user's own unit, which a speed changes and a capacity does not.
+    pub own: RBig,
+    has_speed: bool,
 }
 
 impl Column {
+    pub(super) fn divide_own(&mut self, speed: Decimal) {
+        (self.own, self.has_speed) = (&self.own / speed.exact(), true);
+    }
+
+    /// So many digits in the user's own unit.
+    pub fn value(&self, digits: UBig) -> Value {
+        match u64::try_from(&digits) {
+            Ok(digits) if !self.has_speed => Value::decimal(digits, (-self.exponent).into()),
+            _ => shown(&(&self.own * digits)),
+        }
+    }
+
     /// The cost in the finest digit. One whose last digits were dropped is rounded up.
     pub fn digits(&self, cost: Decimal) -> UBig {
         let Decimal { digits, exponent, .. } = cost.rounded_up();
@@ -45,12 +64,13 @@ impl Original {
         let mut exponents = vec![None; costs.width()];
         for (at, cost) in costs.positive() {
             let (finest, exponent) =
-                (&mut exponents[at % costs.width()], cost.rounded_up().exponent);
+                (&mut exponents[at % costs.width()], cost.rounded_up().exponent.min(cost.exponent));
             *finest = Some(exponent.min(finest.unwrap_or(exponent)));
         }
         let column = |exponent: Option<i16>| {
             let exponent = exponent.unwrap_or(0);
-            Column { exponent, digit: power_of_ten(exponent.into()) }
+            let own = power_of_ten(exponent.into());
+            Column { exponent, digit: own.clone(), as_read: own.clone(), own, has_speed: false }
         };
         Original { columns: exponents.into_iter().map(column).collect(), costs }
     }
@@ -59,14 +79,28 @@ impl Original {
     pub(super) fn rescale(&mut self, factors: impl Fn(usize) -> (Decimal, Decimal)) {
         for (at, column) in self.columns.iter_mut().enumerate() {
             let (times, over) = factors(at);
-            column.digit *= times.exact() / over.exact();
+            let factor = times.exact() / over.exact();
+            column.digit *= &factor;
+            column.as_read *= factor;
         }
+    }
+
+    /// The row of each job.
+    pub fn rows_of_jobs(&self) -> impl Iterator<Item = usize> {
+        self.costs.counts().enumerate().flat_map(|(row, count)| std::iter::repeat_n(row, count))
+    }
+
+    /// A row's costs on a type in the user's own units; none where it is barred.
+    pub fn amounts(&self, row: usize, kind: usize) -> impl Iterator<Item = Value> {
+        let costs = self.costs.on_type(row, kind).into_iter().flatten();
+        let costs = costs.zip(&self.columns[kind * self.costs.dimensions..]);
+        costs.map(|(cost, column)| column.value(column.digits(cost.rounded_down())))
     }
 
     /// The makespan of a schedule that has been checked.
     pub fn makespan(&self, instance: &Instance, schedule: &Schedule) -> RBig {
-        let peak = |(column, loads): (&Column, Vec<UBig>)| {
-            &column.digit * loads.into_iter().max().unwrap_or_default()
+        let peak = |(at, loads): (usize, Vec<UBig>)| {
+            &self.columns[at].digit * loads.into_iter().max().unwrap_or_default()
         };
         self.loads(instance, schedule).map(peak).max().unwrap_or_default()
     }
@@ -74,8 +108,8 @@ impl Original {
     /// The Lp norm of a schedule that has been checked, in ticks.
     pub fn norm(&self, instance: &Instance, schedule: &Schedule, p: f64) -> f64 {
         let mut ticks = Vec::new();
-        for (column, loads) in self.loads(instance, schedule) {
-            let digit = &column.digit * power_of_ten(instance.decimals());
+        for (at, loads) in self.loads(instance, schedule) {
+            let digit = &self.columns[at].digit * power_of_ten(instance.decimals());
             ticks.extend(loads.into_iter().map(|load| (&digit * load).to_f64().value()));
         }
         let unit = ticks.iter().copied().fold(1.0, f64::max);
@@ -133,7 +167,7 @@ impl Original {
     }
 
     /// In digits, the largest number that divides all of a column's costs.
-    pub(super) fn step(&self, at: usize) -> UBig {
+    fn step(&self, at: usize) -> UBig {
         let costs = self.costs.column(at).flatten().filter(|cost| cost.digits > 0);
         let mut step = UBig::ZERO;
         for cost in costs {
@@ -146,7 +180,7 @@ impl Original {
     }
 
     /// In digits, the costs of all jobs in a column.
-    pub(super) fn total(&self, at: usize) -> UBig {
+    fn total(&self, at: usize) -> UBig {
         let work = |(cost, count): (Option<Decimal>, usize)| {
             Some(self.columns[at].digits(cost?) * UBig::from(count))
         };
@@ -154,11 +188,11 @@ impl Original {
     }
 
     /// Each column with the load of each of its machines, in digits. They come a dimension at a time.
-    fn loads(
+    pub fn loads(
         &self,
         instance: &Instance,
         schedule: &Schedule,
-    ) -> impl Iterator<Item = (&Column, Vec<UBig>)> {
+    ) -> impl Iterator<Item = (usize, Vec<UBig>)> {
         (0..self.costs.dimensions).flat_map(move |dimension| {
             let at = move |kind: usize| kind * self.costs.dimensions + dimension;
             let idle = |machines| vec![UBig::ZERO; machines];
@@ -172,7 +206,7 @@ impl Original {
                         self.columns[at(kind)].digits(cost) * UBig::from(run.len());
                 }
             }
-            loads.into_iter().enumerate().map(move |(kind, loads)| (&self.columns[at(kind)], loads))
+            loads.into_iter().enumerate().map(move |(kind, loads)| (at(kind), loads))
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Dimensions in different units become comparable as shares of a machine's capacity.
 
 use super::Table;
-use crate::formats::capacity::{Amount, Axes, Capacity};
+use crate::formats::capacity::Axes;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted, shell_word};
 use crate::formats::options::ReadOptions;
@@ -14,8 +14,15 @@ impl Table {
     /// Takes in the options' deadline and capacity. For a capacity, returns the decimals from which
     /// on rounding cannot make an overfull machine look as if it fits.
     pub(super) fn apply_limits(&mut self, options: &ReadOptions) -> Result<Option<i32>, Fault> {
-        if let Some(capacity) = &options.capacity {
-            return self.divide_by(capacity, options.deadline).map(Some);
+        let given = match (&options.capacity, self.capacities.take()) {
+            (Some(_), Some(_)) => {
+                return Err(Fault::new("the file has its own capacities; drop --capacity"));
+            }
+            (Some(capacity), _) => Some(capacity.resolve("--capacity", &self.axes())?),
+            (_, own) => own.map(|own| own.into_iter().map(Some).collect()),
+        };
+        if let Some(given) = given {
+            return self.divide_by(&given, options).map(Some);
         }
         if let Some(deadline) = options.deadline {
             let axes = self.axes();
@@ -27,19 +34,39 @@ impl Table {
     }
 
     /// Divides each cost by its capacity, rounding down, and makes the deadline a share.
-    fn divide_by(&mut self, capacity: &Capacity, deadline: Option<Amount>) -> Result<i32, Fault> {
-        let (axes, dimensions) = (self.axes(), self.dimensions());
-        let given = capacity.resolve(&axes)?;
+    fn divide_by(
+        &mut self,
+        given: &[Option<Decimal>],
+        options: &ReadOptions,
+    ) -> Result<i32, Fault> {
+        let (axes, dimensions, deadline) = (self.axes(), self.dimensions(), options.deadline);
+        // Only a whole dimension can be left out, never a type that was forgotten.
+        let is_left_out = |&dimension: &usize| {
+            given.iter().skip(dimension).step_by(dimensions).all(Option::is_none)
+        };
+        let left_out = Vec::from_iter((0..dimensions).filter(is_left_out));
+        let is_open = options.is_open_ended && deadline.is_none() && options.vary.is_none();
+        let minimised = left_out.first().copied().filter(|_| is_open && left_out.len() == 1);
         let mut capacities = Vec::new();
         for (at, capacity) in given.iter().enumerate() {
-            // The deadline stands in for a whole dimension, never for a type that was forgotten.
-            let mut of_dimension = given.iter().skip(at % dimensions).step_by(dimensions);
+            let dimension = at % dimensions;
             let stand_in =
-                deadline.filter(|d| d.number.digits > 0 && of_dimension.all(Option::is_none));
-            stand_in.map_or(Ok(()), |deadline| axes.check_deadline(deadline, at % dimensions))?;
-            let capacity = capacity.or(stand_in.map(|deadline| deadline.number));
-            capacities.push(capacity.ok_or_else(|| axes.missing(at))?);
+                deadline.filter(|d| d.number.digits > 0 && left_out.contains(&dimension));
+            stand_in.map_or(Ok(()), |deadline| axes.check_deadline(deadline, dimension))?;
+            let stand_in = stand_in.map(|deadline| deadline.number);
+            let own_unit = (minimised == Some(dimension)).then_some(Decimal::ONE);
+            let why = match left_out.contains(&dimension) {
+                true if is_open => "as only the one dimension to minimise may be left out",
+                true if options.vary.is_some() => "or give --deadline",
+                _ => "as every dimension needs one on every type",
+            };
+            let missing = || axes.missing("--capacity", at, why);
+            capacities.push(capacity.or(stand_in).or(own_unit).ok_or_else(missing)?);
         }
+        if minimised.is_some() && self.bound_discount.digits > 0 {
+            return Err(Fault::new("with negative sizes, give a --capacity for every dimension"));
+        }
+        self.minimised = minimised;
         self.deadline = Some(match deadline.filter(|_| !given.contains(&None)) {
             None => Decimal::ONE,
             Some(share) if !share.is_duration => share.number,
@@ -101,7 +128,7 @@ impl Table {
         sums.iter().any(|&sum| sum > 0.0 && sum * SUSPECT_RATIO < largest)
     }
 
-    fn axes(&self) -> Axes<'_> {
+    pub(super) fn axes(&self) -> Axes<'_> {
         let numbers = || (0..self.dimensions()).map(|number| number.to_string()).collect();
         Axes {
             types: self.types.iter().map(|(name, _)| name.as_str()).collect(),

@@ -29,6 +29,10 @@ impl Table {
         if decimals >= exact && !is_truncated {
             return Ok((decimals, false));
         }
+        // Hard limits are solved and checked in the user's own numbers.
+        if self.minimised.is_some() {
+            return Ok((decimals, true));
+        }
         if decimals < 0 || !self.keeps_precision(decimals) {
             return Err(self.too_wide());
         }

@@ -18,12 +18,26 @@ pub(super) fn check_leaf(
     target: u64,
     stop: Stop,
 ) -> Result<(), CertificateError> {
+    let Some(pay) = checked_pay(node, leaf, grid, target, stop)? else { return Ok(()) };
+    let earned = |(pool, prices): (&Pool, &PoolPrices)| pool.machines as u128 * prices.earns;
+    let earn = node.pools.iter().zip(&leaf.pools).map(earned).sum();
+    if pay <= earn { Err(CertificateError::PaysTooLittle { pay, earn }) } else { Ok(()) }
+}
+
+/// What the open jobs pay, once no machine is found to earn more than the leaf says. `None` if a pool is
+/// overfull or a job fits nowhere, which is proof enough.
+pub(super) fn checked_pay(
+    node: &Node,
+    leaf: &Step,
+    grid: &Grid,
+    target: u64,
+    stop: Stop,
+) -> Result<Option<u128>, CertificateError> {
     if node.pools.iter().any(|pool| ticks::peak(&pool.load) > target) {
-        return Ok(());
+        return Ok(None);
     }
     let free = PoolPrices { rates: vec![0; node.instance.dimensions()], ..PoolPrices::default() };
     let mut lowest_price: Vec<Option<u128>> = vec![None; node.open.len()];
-    let mut earn = 0;
     for (index, pool) in node.pools.iter().enumerate().filter(|(_, pool)| pool.machines > 0) {
         if stop() {
             return Err(CertificateError::Stopped);
@@ -63,14 +77,9 @@ pub(super) fn check_leaf(
             let too_long = CertificateError::Malformed("a machine holds too many items to search");
             return Err(if is_stopped { CertificateError::Stopped } else { too_long });
         }
-        earn += pool.machines as u128 * prices.earns;
     }
     let pay = |(price, open): (Option<u128>, &Open)| Some(price? * open.count as u128);
-    match lowest_price.into_iter().zip(&node.open).map(pay).sum::<Option<u128>>() {
-        Some(pay) if pay <= earn => Err(CertificateError::PaysTooLittle { pay, earn }),
-        // `None`: some job fits nowhere, which is proof enough.
-        _ => Ok(()),
-    }
+    Ok(lowest_price.into_iter().zip(&node.open).map(pay).sum())
 }
 
 /// The open jobs that fit in a pool's room, each with its rank, its cost, and its price if it has one.

@@ -4,8 +4,10 @@
 //! *leaf* each open job has a price, and the prices show that the jobs do not fit below the bound.
 
 mod makespan;
+mod mix;
 mod node;
 mod norm;
+mod refutation;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
@@ -14,8 +16,10 @@ pub(crate) use super::knapsack::MAX_RATE;
 use super::knapsack::Stop;
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
+pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer};
 use node::{Node, Path};
 pub(crate) use norm::NORM_SCALE;
+pub(crate) use refutation::{Refutation, Remainder};
 
 /// A proof of a lower bound on the makespan or on a norm, which [`check`](Self::check) redoes.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -25,7 +25,7 @@ mod pricing;
 mod proximal;
 mod subproblem;
 
-pub(crate) use bulk::{Aim, BulkMaster, Order, Solution};
+pub(crate) use bulk::{Aim, BulkMaster, Market, Order, Solution};
 pub(crate) use certify::Attempt;
 pub(crate) use decide::Verdict;
 pub(crate) use formulation::{Formulation, Goal, Guide};

@@ -40,9 +40,7 @@ impl BulkDive {
         steps: usize,
         random: &mut Random,
     ) -> Result<BulkDive, Halt> {
-        if let Aim::Fit { varied, .. } = &mut rest.aim {
-            *varied = None;
-        }
+        rest.start_dive();
         let mut dive = BulkDive { fixed: Vec::new(), rest, solution, work: 0 };
         let mut deepest = dive.clone();
         for failures in 0.. {

@@ -28,7 +28,7 @@ where
     }
 
     fn order(&self, at: u64) -> Order {
-        Order::whole(self.run.instance, Aim::within(self.run, at, None))
+        Order::whole(self.run.instance, Aim::within(self.run, at))
     }
 
     /// As if the jobs were fluid.

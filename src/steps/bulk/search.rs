@@ -62,6 +62,11 @@ impl Search {
         Search { estimate: Some(estimate), ..Search::default() }
     }
 
+    /// The latest LP's solution.
+    pub fn last(&self) -> &Solution {
+        &self.last
+    }
+
     /// Works for a few times `steps` at most, and returns the work.
     pub fn turn<'a>(
         &mut self,

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use fewtypes::formats::Loaded;
 use fewtypes::{Instance, Outcome, Value};
 use plotters::style::RGBColor;
 
@@ -20,51 +21,80 @@ const MOST_PANELS: usize = 6;
 const MOST_BARS: usize = 400;
 
 /// A machine's type, and its load in each dimension.
-type Loaded = (usize, Vec<u64>);
+type Machine = (usize, Vec<f64>);
 
-/// Draws the machines' loads in the outcome's schedule as an SVG file, a panel for each dimension.
-pub fn plot_loads(instance: &Instance, outcome: &Outcome, path: &Path) -> Result<()> {
-    let svg = draw(instance, outcome)?.into_svg()?;
+/// Draws the machines' loads in the outcome's schedule as an SVG file, a panel for each dimension, in the
+/// user's own units.
+pub fn plot_loads(loaded: &Loaded, outcome: &Outcome, path: &Path) -> Result<()> {
+    let svg = draw(loaded, outcome)?.into_svg()?;
     std::fs::write(path, svg).with_context(|| format!("cannot write {}", path.display()))
 }
 
-fn draw(instance: &Instance, outcome: &Outcome) -> Result<Canvas> {
-    let schedule = outcome.schedule.as_ref().context("there is no schedule to plot")?;
-    let types = schedule.loads(instance)?.into_iter().enumerate();
-    let mut machines: Vec<Loaded> =
-        types.flat_map(|(kind, all)| all.into_iter().map(move |load| (kind, load))).collect();
-    machines.sort_by_cached_key(|(kind, load)| (*kind, Reverse(load.iter().copied().max())));
-    let peak = |dimension: usize| machines.iter().map(|(_, load)| load[dimension]).max();
-    let mut dimensions: Vec<usize> = (0..instance.dimensions()).collect();
-    dimensions.sort_by_cached_key(|&dimension| Reverse(peak(dimension)));
-    let highest = Value::from_ticks(instance, peak(dimensions[0]).unwrap_or(0)).to_f64();
-    dimensions.truncate(MOST_PANELS);
-    dimensions.sort_unstable();
-
-    // A bound on a norm is not a load, so it has no place on the axis.
-    let bound = outcome.lower_bound.filter(|bound| bound.ticks().is_some());
-    let top = highest.max(bound.map_or(0.0, Value::to_f64));
-    let axis = Axis::linear("load", top).padded(0.0, 0.05);
+fn draw(loaded: &Loaded, outcome: &Outcome) -> Result<Canvas> {
+    let (instance, is_in_shares) = (&loaded.instance, loaded.is_in_shares());
+    let limits = if is_in_shares { loaded.own_limits() } else { Vec::new() };
+    let limit = |kind: usize, dimension: usize| Some(limits.get(kind)?[dimension]?.to_f64());
+    let (machines, dimensions) = sorted(loaded, outcome, limit)?;
+    // A bound on a norm or on a share is not a load, so it has no place on the axis.
+    let bound = outcome.lower_bound.filter(|bound| bound.ticks().is_some()).map(Value::to_f64);
+    let bound_in =
+        |dimension| bound.filter(|_| !is_in_shares || loaded.minimised == Some(dimension));
+    let top = |dimension: usize| {
+        let loads = machines.iter().map(|(kind, load)| (load[dimension], limit(*kind, dimension)));
+        let tops = loads.map(|(load, limit)| load.max(limit.unwrap_or(0.0)));
+        tops.fold(bound_in(dimension).unwrap_or(0.0), f64::max)
+    };
+    let highest = dimensions.iter().map(|&dimension| top(dimension)).fold(0.0, f64::max);
+    let axis = |d: usize| {
+        Axis::linear("load", if is_in_shares { top(d) } else { highest }).padded(0.0, 0.05)
+    };
+    let axes = Vec::from_iter(dimensions.iter().map(|&dimension| axis(dimension)));
     let height = if dimensions.len() == 1 { 110.0 } else { 62.0 };
+    let left = axes.iter().map(|axis| axis.left_edge(height)).fold(0.0, f64::max);
     let mut canvas = Canvas::default();
-    for &dimension in &dimensions {
+    for (&dimension, axis) in dimensions.iter().zip(&axes) {
         heading(&mut canvas, instance, dimension);
-        let frame = Frame::next(&mut canvas, axis.left_edge(height), height);
-        frame.beside(&mut canvas, &axis);
-        let y = |ticks| frame.y(axis.share(Value::from_ticks(instance, ticks).to_f64()));
-        bars(&mut canvas, &frame, &machines, |load| y(load[dimension]));
+        let frame = Frame::next(&mut canvas, left, height);
+        frame.beside(&mut canvas, axis);
+        let y = |load| frame.y(axis.share(load));
+        let limit = |kind| limit(kind, dimension).map(y);
+        bars(&mut canvas, &frame, &machines, |load| y(load[dimension]), limit);
         canvas.line(&[(frame.left, frame.bottom), (frame.right, frame.bottom)], INK, 0.5);
-        if let Some(ticks) = bound.and_then(Value::ticks) {
-            Style::GUIDE.line(&mut canvas, &[(frame.left, y(ticks)), (frame.right, y(ticks))]);
+        if let Some(bound) = bound_in(dimension) {
+            Style::GUIDE.line(&mut canvas, &[(frame.left, y(bound)), (frame.right, y(bound))]);
         }
         canvas.bottom += 3.0;
     }
-    let at = ((axis.left_edge(height) + WIDTH) / 2.0, canvas.bottom + 5.0);
+    let at = ((left + WIDTH) / 2.0, canvas.bottom + 5.0);
     canvas.text("machines, by type and falling load", at, Align::Centre, NORMAL, INK);
     canvas.bottom += 14.0;
-    key(&mut canvas, instance, bound.is_some());
-    notes(&mut canvas, instance, outcome);
+    key(&mut canvas, instance, dimensions.iter().any(|&dimension| bound_in(dimension).is_some()));
+    notes(&mut canvas, loaded, outcome);
     Ok(canvas)
+}
+
+/// The machines by type and falling load, and the fullest dimensions. Loads are compared as shares of their
+/// limits; a minimised dimension comes before all.
+fn sorted(
+    loaded: &Loaded,
+    outcome: &Outcome,
+    limit: impl Fn(usize, usize) -> Option<f64>,
+) -> Result<(Vec<Machine>, Vec<usize>)> {
+    let schedule = outcome.schedule.as_ref().context("there is no schedule to plot")?;
+    let real = |load: Vec<Value>| load.into_iter().map(Value::to_f64).collect();
+    let types = loaded.own_loads(schedule)?.into_iter().enumerate();
+    let mut machines: Vec<Machine> =
+        types.flat_map(|(kind, all)| all.into_iter().map(move |load| (kind, real(load)))).collect();
+    // Floats that are not negative order as their bits do.
+    let fill = |(kind, load): &Machine, d: usize| {
+        (loaded.minimised == Some(d), (load[d] / limit(*kind, d).unwrap_or(1.0)).to_bits())
+    };
+    let mut dimensions: Vec<usize> = (0..loaded.instance.dimensions()).collect();
+    machines.sort_by_cached_key(|m| (m.0, Reverse(dimensions.iter().map(|&d| fill(m, d)).max())));
+    dimensions.sort_by_cached_key(|&d| Reverse(machines.iter().map(|m| fill(m, d)).max()));
+    dimensions.truncate(MOST_PANELS);
+    dimensions.sort_unstable();
+    Ok((machines, dimensions))
 }
 
 fn heading(canvas: &mut Canvas, instance: &Instance, dimension: usize) {
@@ -84,8 +114,14 @@ fn colour(kind: usize) -> RGBColor {
     FILLS[[1, 3, 6, 5, 7, 8, 2, 4, 0][kind % FILLS.len()]]
 }
 
-/// `top` gives the upper edge of a machine's bar.
-fn bars(canvas: &mut Canvas, frame: &Frame, machines: &[Loaded], top: impl Fn(&[u64]) -> f64) {
+/// `top` gives the upper edge of a machine's bar, and `limit` the height of a type's capacity.
+fn bars(
+    canvas: &mut Canvas,
+    frame: &Frame,
+    machines: &[Machine],
+    top: impl Fn(&[f64]) -> f64,
+    limit: impl Fn(usize) -> Option<f64>,
+) {
     let x = |position: f64| frame.x(0.01 + 0.99 * position / machines.len() as f64);
     let gap = if machines.len() <= 100 { 0.1 } else { 0.0 };
     let mut first = 0.0;
@@ -99,6 +135,9 @@ fn bars(canvas: &mut Canvas, frame: &Frame, machines: &[Loaded], top: impl Fn(&[
             first += bin.len() as f64;
         }
         canvas.area(&outline, colour(of_type[0].0));
+        if let Some(y) = limit(of_type[0].0) {
+            canvas.line(&[(outline[0].0, y), (x(first), y)], INK, 0.8);
+        }
     }
 }
 
@@ -116,16 +155,25 @@ fn key(canvas: &mut Canvas, instance: &Instance, with_bound: bool) {
     legend::draw(canvas, &keys);
 }
 
-fn notes(canvas: &mut Canvas, instance: &Instance, outcome: &Outcome) {
+fn notes(canvas: &mut Canvas, loaded: &Loaded, outcome: &Outcome) {
+    let instance = &loaded.instance;
     let show = |value: Value| match value.ticks() {
         Some(_) => value.to_string(),
         None => super::axis::tick_label(value.to_f64()),
     };
     if let Some(objective) = outcome.objective {
-        let name = if objective.ticks().is_some() { "Makespan" } else { "Norm" };
+        let name = match objective.ticks() {
+            None => "Norm",
+            Some(_) if loaded.minimised.is_some() => "Highest load",
+            Some(_) if loaded.is_in_shares() => "Highest share",
+            Some(_) => "Makespan",
+        };
         let bound = outcome.lower_bound.map(|bound| format!(", lower bound {}", show(bound)));
         let (objective, bound) = (show(objective), bound.unwrap_or_default());
         canvas.note(&format!("{name} {objective}{bound} ({}).", outcome.status));
+    }
+    if loaded.is_in_shares() {
+        canvas.note("A solid line is the most that a type's machines may hold.");
     }
     if instance.types().len() > FILLS.len() {
         canvas.note(&format!("The {} types stand in input order.", instance.types().len()));

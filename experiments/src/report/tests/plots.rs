@@ -106,6 +106,7 @@ fn loads_are_drawn_with_the_bound_at_any_size() {
         let mut outcome =
             solve(&instance, &Options::new(Algorithm::named("lpt").unwrap())).unwrap();
         outcome.lower_bound = outcome.objective;
+        let instance = instance.into();
         plot_loads(&instance, &outcome, &path).unwrap();
         let svg = std::fs::read_to_string(&path).unwrap();
         assert!(svg.contains(&format!("Makespan {cost}, lower bound {cost}")));

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use anyhow::Result;
-use fewtypes::formats::{Capacity, InputFormat, Machines, ReadOptions};
+use fewtypes::formats::{InputFormat, Machines, ParseError, ReadOptions};
 use fewtypes_generators::{Family, Spec, SpecError};
 
 use super::fields::Fields;
@@ -121,11 +122,14 @@ fn files(
     directory: &Path,
     room: impl Fn(usize) -> Result<()>,
 ) -> Result<Vec<Source>> {
-    table.allow(&["files", "machines", "input_format", "ignore", "sheet", "capacity"])?;
+    let known =
+        ["files", "machines", "input_format", "ignore", "sheet", "capacity", "each_fits", "speeds"];
+    table.allow(&known)?;
     let format = table.one::<String>("input_format")?.map(|name| name.parse::<InputFormat>());
     let mut options = ReadOptions::default();
     options.format = format.transpose().map_err(|why| table.fault("input_format", why))?;
-    (options.sheet, options.capacity) = (table.one("sheet")?, capacity(table)?);
+    (options.sheet, options.capacity) = (table.one("sheet")?, amounts(table, "capacity")?);
+    (options.each_fits, options.speeds) = (amounts(table, "each_fits")?, amounts(table, "speeds")?);
     let ignored = table.list::<String>("ignore")?;
     options.ignore = ignored.iter().flat_map(|names| names.split(',')).map(str::to_owned).collect();
     let mut paths = Vec::new();
@@ -143,8 +147,8 @@ fn files(
     Ok(paths.iter().flat_map(|path| machines.iter().map(|machines| file(path, machines))).collect())
 }
 
-/// Either the text of `--capacity`, or a table such as `{ time = 3600, gpu.memory = 16000 }`.
-fn capacity(table: &Fields) -> Result<Option<Capacity>> {
+/// The text of the flag, a table such as `{ time = 3600, gpu.memory = 16000 }`, or a list of numbers.
+fn amounts<T: FromStr<Err = ParseError>>(table: &Fields, key: &str) -> Result<Option<T>> {
     fn entries(name: &str, value: &toml::Value) -> Vec<String> {
         let within =
             |key: &str| if name.is_empty() { key.to_owned() } else { format!("{name}.{key}") };
@@ -155,11 +159,12 @@ fn capacity(table: &Fields) -> Result<Option<Capacity>> {
                     .flat_map(|(key, value)| entries(&within(key), value))
                     .collect();
             }
+            toml::Value::Array(all) => return all.iter().flat_map(|v| entries(name, v)).collect(),
             toml::Value::String(text) => text.clone(),
             other => other.to_string(),
         };
         vec![if name.is_empty() { text } else { format!("{name}={text}") }]
     }
-    let capacity = table.one("capacity")?.map(|value| entries("", &value).join(",").parse());
-    capacity.transpose().map_err(|why| table.fault("capacity", why))
+    let amounts = table.one(key)?.map(|value| entries("", &value).join(",").parse());
+    amounts.transpose().map_err(|why| table.fault(key, why))
 }

@@ -73,7 +73,7 @@ impl BulkMaster<'_> {
 
     fn room(&self, kind: usize) -> &[u64] {
         match &self.order.aim {
-            Aim::Fit { rooms, .. } => &rooms[kind],
+            Aim::Fit { rooms } => &rooms[kind],
             Aim::PowerSum { .. } => unreachable!("a norm has no rooms"),
         }
     }
@@ -91,16 +91,13 @@ impl BulkMaster<'_> {
     /// Adds the patterns that exchanges find. Returns their number, and the Lagrangian bound on the lack,
     /// which is too high if they have missed one.
     fn price(&mut self, patience: usize, random: &mut Random) -> (usize, f64) {
-        let (mut found, mut excess, mut elastic) = (Vec::new(), self.pay(), f64::MIN_POSITIVE);
+        let (mut found, mut best) = (Vec::new(), self.solution.earns.clone());
         for kind in self.order.kinds() {
             let patterns = self.exchange(kind, patience, random);
-            let best =
-                patterns.iter().map(|p| self.earned(p)).fold(self.solution.earns[kind], f64::max);
-            excess -= self.order.machines[kind] as f64 * best;
-            elastic += self.order.elasticity(kind) * best;
+            best[kind] = patterns.iter().map(|p| self.earned(p)).fold(best[kind], f64::max);
             found.extend(patterns);
         }
-        (self.add_best(found, 10 + self.rows() / 3), excess / elastic)
+        (self.add_best(found, 10 + self.rows() / 3), self.order.least_lack(&best, self.pay()))
     }
 
     /// Improves patterns in use. A group's jobs come in bundles, so a short one is not moved copy by copy.
@@ -158,32 +155,25 @@ impl BulkMaster<'_> {
         let scale = RATE * longest as f64 / highest;
         let prices: Vec<u128> =
             self.solution.prices.iter().map(|price| (price * scale) as u128).collect();
-        let supply = self.solution.earns.iter().zip(&self.order.machines);
-        let earn: f64 = supply.map(|(earns, &machines)| earns * machines as f64).sum();
+        let earns = &self.solution.earns;
         // Types that earn nothing at the LP's prices still get a little, for what rounding has cost.
-        let relief = GENEROSITY * (self.pay() - earn) * scale;
-        let share = |kind: usize| self.solution.earns[kind] + 1e-6 * highest;
-        let shares: f64 = kinds.iter().map(|&k| share(k) * self.order.machines[k] as f64).sum();
-        let pool = |kind: usize| PoolPrices {
-            earns: (self.solution.earns[kind] * scale + relief * share(kind) / shares.max(1e-9))
-                as u128,
-            rates: vec![0; instance.dimensions()],
-            ..PoolPrices::default()
-        };
-        let has_machines = |kind: &usize| self.order.machines[*kind] > 0;
+        let shares = Vec::from_iter(earns.iter().map(|earns| earns + 1e-6 * highest));
+        let slack = self.pay() - self.order.most_earned(earns);
+        let relief = GENEROSITY * slack / self.order.most_earned(&shares).max(1e-9);
         let unused = PoolPrices { rates: vec![0; instance.dimensions()], ..PoolPrices::default() };
-        let mut pools = vec![unused; self.order.machines.len()];
-        kinds.iter().copied().filter(has_machines).for_each(|kind| pools[kind] = pool(kind));
+        let mut pools = vec![unused; earns.len()];
+        kinds
+            .iter()
+            .for_each(|&k| pools[k].earns = ((earns[k] + relief * shares[k]) * scale) as u128);
         let pay: u128 = prices.iter().zip(&self.order.demands).map(|(p, &n)| p * n as u128).sum();
-        let earn: u128 =
-            pools.iter().zip(&self.order.machines).map(|(p, &m)| p.earns * m as u128).sum();
-        if pay <= earn {
+        let rounded = Vec::from_iter(pools.iter().map(|pool| pool.earns as f64));
+        if pay as f64 <= self.order.most_earned(&rounded) {
             return Attempt::OutOfSteps;
         }
 
         let (mut steps, mut missed, mut is_complete) =
             (Steps::new(self.run, steps), Vec::new(), true);
-        for kind in kinds.into_iter().filter(has_machines) {
+        for kind in kinds {
             is_complete &= self.search(kind, &prices, &mut pools[kind], &mut steps, &mut missed);
         }
         self.work += steps.spent;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::market::Market;
 use super::order::{Aim, Order};
 use crate::base::figures::{Figure, Phase};
 use crate::base::lp::{Column, Lp, LpStatus, Row};
@@ -24,7 +25,7 @@ const LEAST_GAIN: f64 = 1e-8;
 pub(crate) struct Solution {
     /// Each is a batch of one machine, with the number of machines that follow it.
     pub patterns: Vec<(Batch, f64)>,
-    /// The objective: the machines that are lacking, or the sum of powers.
+    /// The objective: the machines that are lacking, in a market as typical ones; or the sum of powers.
     pub value: f64,
     /// For each group and each type. Empty before the first solve.
     pub(super) prices: Vec<f64>,
@@ -34,6 +35,13 @@ pub(crate) struct Solution {
 impl Solution {
     pub fn used(&self) -> impl Iterator<Item = &(Batch, f64)> + Clone {
         self.patterns.iter().filter(|(_, amount)| *amount > 0.0)
+    }
+
+    /// The machines in use of each of so many `types`.
+    pub fn machines(&self, types: usize) -> Vec<f64> {
+        let mut machines = vec![0.0; types];
+        self.used().for_each(|(pattern, amount)| machines[pattern.kind] += amount);
+        machines
     }
 }
 
@@ -67,7 +75,8 @@ impl<'a> BulkMaster<'a> {
     fn build(run: &'a Run<'a>, order: Order, start: &Solution) -> Self {
         let (instance, mut lp) = (run.instance, Lp::new());
         let scale = (order.all_machines() as f64 / SCALED_MACHINES).max(1.0);
-        let type_rows = lp.add_rows_at_most(order.machines.iter().map(|&m| m as f64 / scale));
+        let type_rows =
+            lp.add_rows_at_most((0..order.machines.len()).map(|k| order.idle(k) as f64 / scale));
         let mut master = BulkMaster {
             run,
             solution: Solution::default(),
@@ -86,14 +95,10 @@ impl<'a> BulkMaster<'a> {
             known: FxHashSet::default(),
             entries: 0,
         };
-        let mut basic = Vec::new();
-        if let Aim::Fit { .. } = master.order.aim {
-            let shares =
-                (0..).zip(&master.type_rows).map(|(k, &row)| (row, -master.order.elasticity(k)));
-            basic.push(master.lp.add_bounded_column(1.0, f64::NEG_INFINITY, f64::INFINITY, shares));
-        }
-        let open = master.order.open(instance);
-        let plain: Vec<_> = open.iter().filter_map(|&(group, _)| master.add_group(group)).collect();
+        let mut basic = master.add_supply(start);
+        let (open, growing) = (master.order.open(instance), master.order.growing());
+        let plain = open.iter().filter_map(|&(group, _)| master.add_group(group, &growing));
+        let plain = Vec::from_iter(plain);
         let kinds = master.order.kinds();
         for (old, amount) in start.patterns.iter().filter(|(old, _)| kinds.contains(&old.kind)) {
             let pattern = master.order.pattern(instance, old.kind, old.jobs.iter().copied());
@@ -112,9 +117,32 @@ impl<'a> BulkMaster<'a> {
         master
     }
 
+    /// Adds the columns for more machines. Returns those that `start` seems to use.
+    fn add_supply(&mut self, start: &Solution) -> Vec<Column> {
+        let (order, rows) = (&self.order, self.type_rows.iter().copied().enumerate());
+        match (&order.aim, &order.market) {
+            (Aim::PowerSum { .. }, _) => Vec::new(),
+            (_, None) => {
+                let shares = rows.map(|(kind, row)| (row, -order.elasticity(kind)));
+                vec![self.lp.add_bounded_column(1.0, f64::NEG_INFINITY, f64::INFINITY, shares)]
+            }
+            (_, Some(market)) => {
+                let used = start.machines(order.machines.len());
+                let bought = |(kind, row): (usize, Row)| {
+                    let most = market.on_sale(kind, order.machines[kind]);
+                    let price = market.prices[kind] as f64 / market.typical;
+                    let upper = (most > 0).then(|| most as f64 / self.scale)?;
+                    let column = self.lp.add_bounded_column(price, 0.0, upper, [(row, -1.0)]);
+                    (used[kind] > order.idle(kind) as f64).then_some(column)
+                };
+                rows.filter_map(bought).collect()
+            }
+        }
+    }
+
     /// Adds a group's row, and what keeps it feasible: a pattern of its own on a type that can grow, which
     /// is returned, or else an artificial column.
-    fn add_group(&mut self, group: Group) -> Option<Batch> {
+    fn add_group(&mut self, group: Group, growing: &[bool]) -> Option<Batch> {
         let (instance, order, kinds) = (self.run.instance, &self.order, self.order.kinds());
         let copies = |kind: usize| match order.aim {
             Aim::Fit { .. } => usize::MAX,
@@ -124,12 +152,12 @@ impl<'a> BulkMaster<'a> {
             }
         };
         let plain = kinds.iter().filter_map(|&k| order.pattern(instance, k, [(group, copies(k))]));
-        let best = plain.max_by_key(|plain| (order.elasticity(plain.kind) > 0.0, plain.jobs[0].1));
+        let best = plain.max_by_key(|plain| (growing[plain.kind], plain.jobs[0].1));
         let entry = 1.0 / best.as_ref().map_or(1, |best| best.jobs[0].1) as f64;
         let demand = order.demands[group.index()] as f64 * entry / self.scale;
         let row = self.lp.add_row(demand, f64::INFINITY);
         self.group_rows[group.index()] = Some((row, entry));
-        if best.as_ref().is_none_or(|best| order.elasticity(best.kind) == 0.0) {
+        if best.as_ref().is_none_or(|best| !growing[best.kind]) {
             self.artificial.push(self.lp.add_column(self.highest_cost(), [(row, 1.0)]));
         }
         best
@@ -137,7 +165,10 @@ impl<'a> BulkMaster<'a> {
 
     fn highest_cost(&self) -> f64 {
         match self.order.aim {
-            Aim::Fit { .. } => PENALTY,
+            Aim::Fit { .. } => {
+                let dearest = |m: &Market| Some(*m.prices.iter().max()? as f64 / m.typical);
+                PENALTY * self.order.market.as_ref().and_then(dearest).unwrap_or(1.0).max(1.0)
+            }
             Aim::PowerSum { p, .. } => p.min(PENALTY) * (4.0 * self.cost_scale).max(PENALTY),
         }
     }
@@ -223,6 +254,7 @@ impl<'a> BulkMaster<'a> {
         *earns =
             self.type_rows.iter().map(|&row| self.lp.multiplier(row) / self.cost_scale).collect();
         *value = self.lp.objective() * self.scale / self.cost_scale;
+        *value -= self.order.market.as_ref().map_or(0.0, |m| m.money() as f64 / m.typical);
         // Spare machines of one type must not make up for jobs that have no place.
         let unplaced: f64 = self.artificial.iter().map(|&column| self.lp.value(column)).sum();
         if unplaced > 1e-8 {

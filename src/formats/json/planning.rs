@@ -1,0 +1,73 @@
+//! The parts of a planner's answer that let a checker redo it from the user's own numbers.
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::catalogue::Catalogue;
+use crate::formats::fraction;
+use crate::formats::loaded::Loaded;
+use crate::formats::table::{Rooms, Rounding, Scale, Sizes};
+use crate::model::instance::{Instance, MachineType};
+use crate::proof::certificate::{CertificateError, Offer};
+
+/// A [`Scale`], with exact numbers as text, by type and dimension.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ScaleText {
+    factors: Vec<Vec<String>>,
+    capped: bool,
+}
+
+/// An argument about the instance that a scale makes of the user's numbers.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Scaled<Argument> {
+    pub scale: ScaleText,
+    pub argument: Argument,
+}
+
+impl ScaleText {
+    pub fn new(scale: &Scale, dimensions: usize) -> ScaleText {
+        let texts = |factors: &[_]| factors.iter().map(fraction::text).collect();
+        let factors = scale.factors.chunks(dimensions).map(texts).collect();
+        ScaleText { factors, capped: scale.is_capped }
+    }
+
+    /// The instance on this scale, and the highest makespan on it of a schedule that fits the `rooms`.
+    pub fn apply(&self, sizes: &Sizes, rooms: &Rooms) -> Result<(Instance, u64), CertificateError> {
+        let factors = self.factors.iter().flatten().map(|text| fraction::parse(text));
+        let factors = factors.collect::<Option<Vec<_>>>().filter(|all| all.len() == rooms.len());
+        let malformed = CertificateError::Malformed;
+        let factors = factors.ok_or(malformed("the scale needs a number for each column"))?;
+        let scale = Scale { factors, is_capped: self.capped };
+        let instance = sizes.scaled(rooms, &scale, Rounding::Down).ok();
+        let scaled = instance.zip(Some(sizes.room(rooms, &scale)).filter(|&room| room < 1 << 53));
+        scaled.ok_or(malformed("on its scale the costs add up to more than 2^53"))
+    }
+}
+
+/// What each type holds in each dimension, in the user's unit.
+pub(crate) fn rooms(loaded: &Loaded) -> Vec<Vec<Option<String>>> {
+    let texts = Vec::from_iter(loaded.rooms().iter().map(|room| room.as_ref().map(fraction::text)));
+    texts.chunks(loaded.instance.dimensions()).map(<[_]>::to_vec).collect()
+}
+
+/// How a type was on offer.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct OfferText {
+    #[serde(rename = "type")]
+    pub name: String,
+    /// `None` for a type whose count is fixed.
+    pub price: Option<String>,
+    /// `None` is any number.
+    pub at_most: Option<usize>,
+}
+
+pub(crate) fn offers(loaded: &Loaded, catalogue: &Catalogue) -> Vec<OfferText> {
+    let text = |(offer, kind): (&Offer, &MachineType)| OfferText {
+        name: kind.name.clone(),
+        price: offer.varies().then(|| fraction::text(&catalogue.money(offer.price))),
+        at_most: offer.most,
+    };
+    catalogue.offers.iter().zip(loaded.instance.types()).map(text).collect()
+}

@@ -1,0 +1,115 @@
+//! Loads, limits and costs in the units that the user gave, where the instance has shares or rounded costs.
+
+use std::io::{self, BufWriter, Write};
+
+use dashu_ratio::RBig;
+
+use super::assignment::{self, write_assignment};
+use super::fraction::{self, shown};
+use super::json::write::{write_head, write_instance};
+use super::loaded::Loaded;
+use crate::model::objective::Value;
+use crate::model::schedule::Schedule;
+use crate::proof::check::ScheduleError;
+
+impl Loaded {
+    /// As [`Schedule::loads`], in the user's own units. A load that has no short decimal is rounded down.
+    pub fn own_loads(&self, schedule: &Schedule) -> Result<Vec<Vec<Vec<Value>>>, ScheduleError> {
+        let (instance, ticks) = (&self.instance, schedule.loads(&self.instance)?);
+        let value =
+            |load: Vec<u64>| load.into_iter().map(|t| Value::from_ticks(instance, t)).collect();
+        let mut loads: Vec<Vec<Vec<Value>>> =
+            ticks.into_iter().map(|machines| machines.into_iter().map(value).collect()).collect();
+        let Some(original) = self.original() else { return Ok(loads) };
+        for (at, digits) in original.loads(instance, schedule) {
+            let (kind, dimension) = (at / instance.dimensions(), at % instance.dimensions());
+            for (load, digits) in loads[kind].iter_mut().zip(digits) {
+                load[dimension] = original.columns[at].value(digits);
+            }
+        }
+        Ok(loads)
+    }
+
+    /// For each type and dimension, the highest load that fits, in the user's own unit; `None` without a limit.
+    pub fn own_limits(&self) -> Vec<Vec<Option<Value>>> {
+        let limits = Vec::from_iter(self.rooms().iter().map(|room| room.as_ref().map(shown)));
+        limits.chunks(self.instance.dimensions()).map(<[_]>::to_vec).collect()
+    }
+
+    /// Whether the instance's costs are not in the user's units, but shares of capacities or a common multiple.
+    pub fn is_in_shares(&self) -> bool {
+        self.original().is_some_and(|original| original.columns.iter().any(|c| c.digit != c.own))
+            || self.reading.has_capacity
+    }
+
+    /// As [`write_assignment`]. Where costs are shares, columns `amount.…` follow with the user's own numbers.
+    pub fn write_plan(&self, schedule: &Schedule, writer: impl Write) -> io::Result<()> {
+        match self.original().filter(|_| self.is_in_shares()) {
+            Some(original) => assignment::write(&self.instance, Some(original), schedule, writer),
+            None => write_assignment(&self.instance, schedule, writer),
+        }
+    }
+
+    /// Writes instance JSON with the numbers as they were given, which no capacity has divided. One that has no
+    /// short decimal is text such as `"10/3"`, which only `check.py` reads.
+    pub fn write_exact(&self, writer: impl Write) -> io::Result<()> {
+        let Some(original) = self.original() else { return write_instance(&self.instance, writer) };
+        let out = &mut BufWriter::new(writer);
+        write_head(&self.instance, out)?;
+        for (row, count) in original.costs.counts().enumerate() {
+            let on_type = |kind: usize| {
+                let columns = &original.columns[kind * original.costs.dimensions..];
+                let costs = original.costs.on_type(row, kind)?.zip(columns);
+                let exact =
+                    costs.map(|(cost, column)| &column.own * column.digits(cost.rounded_down()));
+                Some(format!("[{}]", Vec::from_iter(exact.map(json_number)).join(",")))
+            };
+            let costs =
+                (0..original.costs.types).map(|kind| on_type(kind).unwrap_or("null".into()));
+            let (comma, costs) =
+                (if row == 0 { "[" } else { "," }, Vec::from_iter(costs).join(","));
+            write!(out, "{comma}\n  {{\"count\": {count}, \"cost\": [{costs}]}}")?;
+        }
+        out.write_all(if self.instance.jobs() == 0 { b"[]\n}\n" } else { b"]\n}\n" })?;
+        out.flush()
+    }
+
+    /// For each column, in the user's unit.
+    pub(crate) fn rooms(&self) -> Vec<Option<RBig>> {
+        self.rooms_within(None)
+    }
+
+    /// The same, with a limit on the minimised dimension.
+    pub(crate) fn rooms_within(&self, most: Option<RBig>) -> Vec<Option<RBig>> {
+        let dimensions = self.instance.dimensions();
+        let room = |at: usize| {
+            if self.minimised == Some(at % dimensions) {
+                return most.clone();
+            }
+            let limit = self.reading.deadline?;
+            let column = self.original().map(|original| &original.columns[at]);
+            Some(column.map_or(RBig::ONE, |column| &column.own / &column.digit) * limit.exact())
+        };
+        (0..self.instance.types().len() * dimensions).map(room).collect()
+    }
+
+    /// For a schedule that has been checked: whether all [`rooms`](Self::rooms) hold, and its highest load in
+    /// the minimised dimension, with no rounding.
+    pub(crate) fn measure(&self, schedule: &Schedule) -> (bool, RBig) {
+        let original = self.original().expect("a capacity keeps the user's numbers");
+        let (rooms, mut fits, mut highest) = (self.rooms(), true, RBig::ZERO);
+        for (at, loads) in original.loads(&self.instance, schedule) {
+            let peak = &original.columns[at].own * loads.into_iter().max().unwrap_or_default();
+            match &rooms[at] {
+                Some(room) => fits &= peak <= *room,
+                None => highest = highest.max(peak),
+            }
+        }
+        (fits, highest)
+    }
+}
+
+fn json_number(number: RBig) -> String {
+    let text = fraction::text(&number);
+    if text.contains('/') { format!("\"{text}\"") } else { text }
+}

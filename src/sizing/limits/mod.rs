@@ -1,0 +1,107 @@
+//! The least load in one dimension, such as time, while the others keep their limits.
+
+mod axis;
+mod in_bulk;
+
+use std::io::{self, BufWriter, Write};
+
+use self::axis::{Found, Times};
+use super::runner::{Goal, Runner};
+use super::{Error, Options, search};
+use crate::base::observer::Observer;
+use crate::formats::planning::{self, Scaled};
+use crate::formats::{Loaded, Rounding, field, fraction, write_solution_keys};
+use crate::model::objective::Objective;
+use crate::proof::certificate::Refutation;
+use crate::proof::outcome::{Outcome, Status};
+
+/// What is known about the least load in the [minimised](Loaded::minimised) dimension.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Shortest {
+    /// Its schedule keeps every limit. Its objective and its bound are in that dimension's own unit, not in
+    /// the instance's ticks, and are rounded down if they have no short decimal.
+    pub outcome: Outcome,
+    eps: f64,
+    /// With the load up to which it refutes; `None` is any.
+    proof: Option<(Option<String>, Scaled<Refutation>)>,
+}
+
+/// Minimises the dimension that the input's capacity has left out, with `auto`. The `observer` gets each better
+/// answer and a note on each run, and may stop the search.
+///
+/// ```
+/// use fewtypes::formats::{ReadOptions, parse_instance};
+/// use fewtypes::sizing::{Options, shortest};
+///
+/// let mut reading = ReadOptions::default();
+/// (reading.machines, reading.capacity) = (Some("2".parse()?), Some("memory=8".parse()?));
+/// reading.is_open_ended = true;
+/// let jobs = parse_instance(b"time,memory\n9,1\n4,5\n4,5\n", "jobs.csv", &reading)?;
+/// let found = shortest(&jobs, &Options::default(), &())?;
+/// assert_eq!(found.outcome.objective.unwrap().to_f64(), 13.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn shortest(
+    loaded: &Loaded,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Shortest, Error> {
+    let asks = "a capacity that leaves one dimension out";
+    let dimension = loaded.minimised.ok_or(Error::NotAsked(asks))?;
+    let (runner, sizes) = (Runner::new(options, observer)?, loaded.sizes());
+    let mut found = Found::default();
+    for rounding in [Rounding::Down, Rounding::Up] {
+        let mut times = Times::new(loaded, &sizes, dimension, rounding, &runner, &mut found);
+        minimise(&runner, &mut times)?;
+        // Rounded down, a machine that is overfull by a hair may pass, and hide schedules that fit.
+        if !times.was_misled || found.status(options.eps).is_some() {
+            break;
+        }
+    }
+    let mut outcome = found.outcome(&runner);
+    if outcome.status == Status::TimeLimit && runner.ending().is_none() {
+        outcome.reason =
+            Some("no exact proof of a better bound is small enough to keep".to_owned());
+        outcome.status =
+            if outcome.schedule.is_some() { Status::Feasible } else { Status::TimeLimit };
+    }
+    let proof = found.proof.map(|(load, proof)| (load.as_ref().map(fraction::text), proof));
+    Ok(Shortest { outcome, eps: options.eps, proof })
+}
+
+fn minimise(runner: &Runner, times: &mut Times) -> Result<(), Error> {
+    use search::Axis;
+    if times.best().is_none() {
+        // With no limit on the time, it is settled whether the jobs fit at all.
+        let any = times.most();
+        let (instance, room) = times.problem(any)?;
+        let run = runner.run(instance, Goal { deadline: Some(room), ..Goal::default() })?;
+        search::record(times, any, room, run);
+    }
+    if times.best().is_some_and(|best| best > times.at_least()) {
+        let trend = in_bulk::narrow(runner, times)?;
+        search::narrow(runner, times, trend, false)?;
+    }
+    Ok(())
+}
+
+impl Shortest {
+    /// Writes solution JSON, with the limits and the proof that [`Claims`](crate::formats::Claims) checks.
+    pub fn write_json(&self, loaded: &Loaded, writer: impl Write) -> io::Result<()> {
+        let out = &mut BufWriter::new(writer);
+        write_solution_keys(
+            &loaded.instance,
+            &self.outcome,
+            Objective::Makespan,
+            Some(self.eps),
+            out,
+        )?;
+        field(out, "minimised", &loaded.minimised)?;
+        field(out, "rooms", &planning::rooms(loaded))?;
+        field(out, "refuted_up_to", &self.proof.as_ref().and_then(|proof| proof.0.as_ref()))?;
+        field(out, "proof", &self.proof.as_ref().map(|proof| &proof.1))?;
+        out.write_all(b"\n}\n")?;
+        out.flush()
+    }
+}

@@ -1,0 +1,167 @@
+//! The cheapest mix of machines that holds the jobs.
+//!
+//! `boxes` has the lower bound: cuts on the counts, and a tree over them. `shop` has the best mix. `search`
+//! narrows the two, with the LP of `in_bulk` where the jobs are of few kinds.
+
+mod boxes;
+mod in_bulk;
+mod search;
+mod shop;
+
+use std::io::{self, BufWriter, Write};
+
+use serde_json::json;
+
+use self::search::Found;
+use super::runner::Runner;
+use super::{Error, Evidence, Options};
+use crate::base::observer::Observer;
+use crate::formats::planning::{self, ScaleText, Scaled};
+use crate::formats::{Catalogue, Loaded, Rounding, Whole, field, fraction, write_solution};
+use crate::model::objective::{Objective, Value};
+use crate::model::schedule::Schedule;
+use crate::proof::certificate::MixProof;
+use crate::proof::outcome::largest_within;
+
+/// What is known about the cheapest mix.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Mix {
+    /// The machines of each type in the cheapest mix that was found.
+    pub counts: Option<Vec<usize>>,
+    /// What that costs.
+    pub price: Option<Value>,
+    /// No mix that holds the jobs is cheaper.
+    pub price_at_least: Value,
+    /// Whether it is proved that no mix holds them.
+    pub is_impossible: bool,
+    /// Why there is no mix, or why the search ended before eps was proved.
+    pub reason: Option<String>,
+    /// A schedule on those machines that keeps every limit.
+    pub solution: Option<Evidence>,
+    /// Wall time.
+    pub seconds: f64,
+    is_optimal: bool,
+    proof: Scaled<MixProof>,
+}
+
+/// Finds the cheapest machines, at the input's [prices](crate::formats::ReadOptions::prices), on which the jobs keep
+/// its deadline or capacities with no rounding. The `observer` gets notes, and may stop the search.
+///
+/// ```
+/// use fewtypes::formats::{ReadOptions, parse_instance};
+/// use fewtypes::sizing::{Options, cheapest_mix};
+///
+/// let mut reading = ReadOptions::default();
+/// (reading.prices, reading.deadline) = (Some("l4=0.8,a100=2".parse()?), Some("60".parse()?));
+/// let jobs = parse_instance(b"l4,a100,count\n50,15,5\n", "jobs.csv", &reading)?;
+/// let mix = cheapest_mix(&jobs, &Options::default(), &())?;
+/// assert_eq!((mix.counts, mix.price_at_least.to_f64()), (Some(vec![1, 1]), 2.8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn cheapest_mix(
+    loaded: &Loaded,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Mix, Error> {
+    let catalogue = loaded.catalogue().ok_or(Error::NotAsked("prices"))?;
+    let (runner, sizes, rooms) = (Runner::new(options, observer)?, loaded.sizes(), loaded.rooms());
+    let whole = sizes.whole(&rooms, Rounding::Down);
+    let found = search::cheapest(&runner, &whole, &catalogue.offers)?;
+    let mut best = fitting(loaded, &whole, &found)?;
+    if best.is_none() && found.best.is_some() {
+        runner.note(format_args!("a machine is overfull but for rounding; rounding up"));
+        let whole = sizes.whole(&rooms, Rounding::Up);
+        best = fitting(loaded, &whole, &search::cheapest(&runner, &whole, &catalogue.offers)?)?;
+    }
+    let (counts, solution) = best.unzip();
+    let price = counts.as_deref().map(|counts| catalogue.price(counts));
+    let is_impossible = found.bound == u64::MAX;
+    let is_within_eps =
+        price.is_some_and(|price| price <= largest_within(found.bound, options.eps));
+    let unsettled = "no exact proof of a better bound is small enough to keep";
+    let ending = || (!is_within_eps).then(|| runner.ending().unwrap_or(unsettled).to_owned());
+    let scale = ScaleText::new(&whole.scale, loaded.instance.dimensions());
+    Ok(Mix {
+        counts,
+        price: price.map(|price| in_money(catalogue, price)),
+        price_at_least: in_money(catalogue, if is_impossible { 0 } else { found.bound }),
+        is_impossible,
+        reason: found.reason.or_else(ending),
+        solution,
+        seconds: runner.elapsed().as_secs_f64(),
+        is_optimal: price == Some(found.bound),
+        proof: Scaled { scale, argument: found.proof },
+    })
+}
+
+fn in_money(catalogue: &Catalogue, units: u64) -> Value {
+    fraction::shown(&catalogue.money(units))
+}
+
+/// The best mix and its schedule, if that fits with no rounding.
+fn fitting(
+    loaded: &Loaded,
+    whole: &Whole,
+    found: &Found,
+) -> Result<Option<(Vec<usize>, Evidence)>, Error> {
+    let Some((counts, batches)) = &found.best else { return Ok(None) };
+    let too_many = |cause| Error::Count { machines: counts.iter().sum(), cause };
+    let about = loaded.with_mix(counts).map_err(too_many)?;
+    let schedule = Schedule::of_batches(&whole.instance, batches);
+    let fits = about.fits(&schedule) == Some(true);
+    let solution = Evidence::checked(about.instance, schedule)?;
+    Ok(fits.then(|| (counts.clone(), solution)))
+}
+
+impl Mix {
+    /// `optimal` if the mix is proved the cheapest, `feasible` if it is only known to hold the jobs,
+    /// `impossible`, or `unknown`.
+    pub fn status(&self) -> &'static str {
+        match self.counts {
+            Some(_) if self.is_optimal => "optimal",
+            Some(_) => "feasible",
+            None if self.is_impossible => "impossible",
+            None => "unknown",
+        }
+    }
+
+    /// Writes the answer with the question as it was asked, so that [`Claims`](crate::formats::Claims) can check it.
+    pub fn write_json(&self, loaded: &Loaded, writer: impl Write) -> io::Result<()> {
+        let catalogue = loaded.catalogue().ok_or(io::ErrorKind::InvalidInput)?;
+        let out = &mut BufWriter::new(writer);
+        // By hand, as a map of serde's would sort the types.
+        let by_type = |values: Vec<String>| {
+            let entry = |(kind, value): (&crate::MachineType, String)| {
+                format!("{}: {value}", json!(kind.name))
+            };
+            format!(
+                "{{{}}}",
+                Vec::from_iter(loaded.instance.types().iter().zip(values).map(entry)).join(", ")
+            )
+        };
+        let or_null = |text: Option<String>| text.unwrap_or("null".to_owned());
+        let counts =
+            self.counts.as_ref().map(|all| by_type(all.iter().map(usize::to_string).collect()));
+        out.write_all(b"{\n \"version\": 1")?;
+        field(out, "status", self.status())?;
+        field(out, "reason", &self.reason)?;
+        write!(out, ",\n \"mix\": {}", or_null(counts))?;
+        write!(out, ",\n \"price\": {}", or_null(self.price.map(|price| price.to_string())))?;
+        write!(out, ",\n \"price_at_least\": {}", self.price_at_least)?;
+        field(out, "seconds", &self.seconds)?;
+        field(out, "asked", &json!({"deadline": loaded.asked().1.map(|limit| limit.to_string())}))?;
+        field(out, "offers", &planning::offers(loaded, catalogue))?;
+        field(out, "rooms", &planning::rooms(loaded))?;
+        out.write_all(b",\n \"solution\": ")?;
+        match &self.solution {
+            Some(run) => {
+                write_solution(&run.instance, &run.outcome, Objective::Makespan, None, &mut *out)?
+            }
+            None => out.write_all(b"null")?,
+        }
+        field(out, "proof", &self.proof)?;
+        out.write_all(b"\n}\n")?;
+        out.flush()
+    }
+}
