@@ -50,6 +50,39 @@ except KeyboardInterrupt:
             child.kill()
 
 
+def test_a_search_left_behind_blocks_neither_a_forked_child_nor_a_time_limit():
+    script = f"""
+import fewtypes, multiprocessing, os, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def small(time_limit):
+    return fewtypes.solve([3, 3, 2, 2, 2], 2, algorithm="cbc", time_limit=time_limit).status
+
+def interrupt_once_cbc_is_busy():
+    while small(0.2) == "optimal":
+        pass
+    os.kill(os.getpid(), signal.SIGINT)
+
+threading.Thread(target=interrupt_once_cbc_is_busy).start()
+try:
+    fewtypes.solve({HARD}, algorithm="cbc", time_limit=None)
+except KeyboardInterrupt:
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        print(pool.apply(small, [{PATIENCE / 2}]), small(0.1))
+"""
+    done = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, timeout=PATIENCE)
+    assert (done.returncode, done.stdout) == (0, b"optimal time-limit\n")
+
+
+def test_the_module_never_calls_the_real_signal():
+    def symbols(kind):
+        listed = subprocess.check_output(["nm", "-D", kind, fewtypes._native.__file__], text=True)
+        return [line.split()[-1].split("@")[0] for line in listed.splitlines()]
+
+    assert "malloc" in symbols("--undefined-only")
+    assert "signal" not in symbols("--undefined-only") + symbols("--defined-only")
+
+
 def test_two_threads_solve_at_once(hard):
     both_running = threading.Barrier(2, timeout=PATIENCE)
 

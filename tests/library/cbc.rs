@@ -95,16 +95,26 @@ fn eps_is_a_proved_gap() {
     assert!(stopped_early > 10);
 }
 
+/// Runs CBC for 2^`doublings` µs. How far it gets depends on the machine; its claims must not.
+#[track_caller]
+fn within_limit(instance: &Instance, optimum: u64, doublings: u64) -> Outcome {
+    let mut options = Options::new(Algorithm::CBC);
+    options.time_limit = Some(Duration::from_micros(1 << doublings));
+    let outcome = fewtypes::solve(instance, &options).unwrap();
+    assert!(outcome.lower_bound.is_none_or(|b| b.ticks() <= Some(optimum)), "{outcome:?}");
+    let is_optimum = outcome.objective.is_some_and(|value| value.ticks() == Some(optimum));
+    let is_true = outcome.status == Status::Optimal && is_optimum;
+    assert!(is_true || outcome.status == Status::TimeLimit, "{outcome:?}");
+    outcome
+}
+
 #[test]
 fn a_time_limit_at_any_stage_leaves_a_true_bound() {
-    for (optimum, doublings) in
-        [100_000, 10_000_000_000].into_iter().flat_map(|o| (0..10).map(move |d| (o, d)))
-    {
-        let mut options = Options::new(Algorithm::CBC);
-        options.time_limit = Some(Duration::from_millis(1 << doublings));
-        let outcome = fewtypes::solve(&planted(doublings, 5, 6, 2, optimum), &options).unwrap();
-        assert_eq!(outcome.status, Status::TimeLimit, "{outcome:?}");
-        assert!(outcome.lower_bound.is_none_or(|b| b.ticks() <= Some(optimum)), "{outcome:?}");
+    for optimum in [100_000, 10_000_000_000] {
+        let run =
+            |doublings| within_limit(&planted(doublings, 5, 6, 2, optimum), optimum, doublings);
+        let stopped = (0..20).map(run).filter(|outcome| outcome.status == Status::TimeLimit);
+        assert!(stopped.count() > 0, "not even a microsecond was too short");
     }
 }
 
@@ -114,16 +124,13 @@ fn a_time_limit_at_any_stage_leaves_a_true_bound() {
 fn a_time_limit_keeps_the_bound_that_cbc_has_reached() {
     let spec = Spec::new(Family::named("planted").unwrap(), 100, Machines::Total(20), 3, 2);
     let instance = spec.generate().unwrap().instance;
-    let is_from_cbc = |doublings: u32| {
-        let mut options = Options::new(Algorithm::CBC);
-        options.time_limit = Some(Duration::from_millis(1 << doublings));
-        let outcome = fewtypes::solve(&instance, &options).unwrap();
-        assert_eq!(outcome.status, Status::TimeLimit, "{outcome:?}");
-        let bound = outcome.lower_bound.map_or(0, |bound| bound.ticks().unwrap());
-        assert!(bound <= 50_000, "{outcome:?}");
-        bound == 50_000 && outcome.stats.get("bound_from").unwrap().to_string() == "cbc"
+    let is_from_cbc = |doublings| {
+        let outcome = within_limit(&instance, 50_000, doublings);
+        outcome.status == Status::TimeLimit
+            && outcome.lower_bound.is_some_and(|bound| bound.ticks() == Some(50_000))
+            && outcome.stats.get("bound_from").unwrap().to_string() == "cbc"
     };
-    assert!((0..16).any(is_from_cbc), "CBC's bound was never taken");
+    assert!((0..26).any(is_from_cbc), "CBC's bound was never taken");
 }
 
 /// With an eps that any start meets, the answer is the start.

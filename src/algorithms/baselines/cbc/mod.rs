@@ -4,6 +4,7 @@ mod assignment;
 mod makespan;
 mod norm;
 mod search;
+mod turn;
 
 pub use search::cbc_settings;
 

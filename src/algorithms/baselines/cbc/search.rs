@@ -7,6 +7,7 @@ use good_lp::solvers::coin_cbc::CoinCbcProblem;
 use good_lp::{ResolutionError, SolverModel};
 
 use super::assignment::Assignment;
+use super::turn::Turn;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::Schedule;
@@ -62,11 +63,25 @@ pub(super) struct Answer {
 /// Runs CBC, and offers its best schedule to the run.
 pub(super) fn search(
     run: &Run,
-    mut model: CoinCbcProblem,
+    model: CoinCbcProblem,
     assignment: &Assignment,
     goal: &Goal,
 ) -> Result<Answer, Halt> {
-    run.checkpoint()?;
+    let answer = call(&Turn::wait(run)?, run, model, assignment, goal);
+    if let Some(schedule) = &answer.schedule {
+        run.offer(schedule.clone(), ScheduleSource::Cbc)?;
+    }
+    Ok(answer)
+}
+
+/// CBC's own model is made and dropped in here.
+fn call(
+    _: &Turn,
+    run: &Run,
+    mut model: CoinCbcProblem,
+    assignment: &Assignment,
+    goal: &Goal,
+) -> Answer {
     let (started, time_left) = (Instant::now(), run.time_left());
     SETTINGS.iter().for_each(|(name, value)| model.set_parameter(name, value));
     model.set_parameter("increment", &goal.increment.to_string());
@@ -88,11 +103,7 @@ pub(super) fn search(
         Err(error) => {
             let is_proof = error == ResolutionError::Infeasible && !late;
             let bound = goal.start.map_or(f64::INFINITY, |start| start - goal.increment);
-            return Ok(Answer {
-                schedule: None,
-                bound: is_proof.then_some(bound),
-                timed_out: late,
-            });
+            return Answer { schedule: None, bound: is_proof.then_some(bound), timed_out: late };
         }
     };
     let raw = solution.model();
@@ -107,9 +118,5 @@ pub(super) fn search(
         (Status::Finished, _) if !late => Some(cutoff.min(objective * (1.0 - goal.gap))),
         _ => None,
     };
-    let schedule = assignment.read(&solution);
-    if let Some(schedule) = &schedule {
-        run.offer(schedule.clone(), ScheduleSource::Cbc)?;
-    }
-    Ok(Answer { schedule, bound, timed_out })
+    Answer { schedule: assignment.read(&solution), bound, timed_out }
 }
