@@ -1,6 +1,7 @@
-//! Sends CBC's calls of `signal` to `src/signals.rs`.
+//! Compiles `src/signal.c`.
 
 fn main() {
-    println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-link-arg-cdylib=-Wl,--wrap=signal");
+    println!("cargo::rerun-if-changed=src/signal.c");
+    // The linker meets this archive before Clp's, when nothing has asked for its symbol yet.
+    cc::Build::new().file("src/signal.c").link_lib_modifier("+whole-archive").compile("signal");
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the wheel, installs it in a fresh environment outside the checkout, and tests it there.
+# Builds the sdist and from that the wheel, installs it in a fresh environment, and tests it there.
 # Usage: scripts/test-python.sh PATH/TO/fewtypes; needs maturin, pytest, pandas and polars.
 set -euo pipefail
 FEWTYPES=$(realpath "$1")
@@ -8,8 +8,11 @@ root=$(realpath "$(dirname "$0")/..")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# The workspace's own target folder and profile, so that the compiled CBC is reused.
-maturin build --manifest-path "$root/python/Cargo.toml" --out "$scratch/dist"
+maturin sdist --manifest-path "$root/python/Cargo.toml" --out "$scratch/dist"
+# With new dates and the workspace's target folder, cargo compiles our code again, but not CBC.
+tar --extract --touch --file "$scratch"/dist/*.tar.gz --directory "$scratch"
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
+(cd "$scratch"/fewtypes-* && maturin build --out "$scratch/dist")
 cd "$scratch"
 python3 -m venv --without-pip bare
 python3 -m pip --python bare/bin/python install --quiet --no-index dist/*-abi3-*.whl

@@ -5,7 +5,6 @@ mod costs;
 mod errors;
 mod instance;
 mod runs;
-mod signals;
 mod watch;
 
 use pyo3::prelude::*;
