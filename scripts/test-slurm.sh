@@ -27,6 +27,18 @@ queue() { squeue --noheader --array "$@"; }
 is_drained() { [[ -z $(queue) ]]; }
 # The columns up to the ratio, and those from delta to the run's key.
 untimed() { cut -d, -f1-16,20-25 "$1/runs.csv"; }
+manage() { sacctmgr --immediate "$@" > /dev/null; }
+
+manage add qos brief MaxWall=7
+manage add qos capped MaxWall=5
+manage add qos lifted MaxWall=15 Flags=OverPartQOS,PartitionTimeLimit
+manage add account lab
+manage add account course MaxWall=12
+manage add account guest
+manage add user root Account=lab,course,guest
+manage modify user root set QOS+=brief,lifted
+manage modify user root where Account=guest set DefaultQOS=brief
+scontrol create PartitionName=capped Nodes=ALL QoS=capped
 
 "$fewtypes" generate uniform --jobs 8 --machines 3 > own.json
 cat > sweep.toml <<'TOML'
@@ -120,6 +132,7 @@ said() { grep -c -- "$1" said || true; }
 statuses() { tail -n +2 "$out/runs.csv" | cut -d, -f11 | sort | uniq -c | xargs; }
 has_lines() { [[ -e $2 && $(wc -l < "$2") -ge $1 ]]; }
 is_stopped() { [[ $(ps -o state= -p "$1") == T ]]; }
+is_running() { [[ $(queue --format=%t) == R ]]; }
 is_pending() { [[ $(queue --format=%t) == PD ]]; }
 
 begin fitting 'repetitions = 20' 'partition = "short"
@@ -132,6 +145,29 @@ expect "a usual task stays within half an hour" "$(call) $(queue --format=%l | s
 scancel --user=root
 begin long 'time_limit = 3600' 'partition = "short"'
 expect "a run that cannot fit is refused" "$(call) $(said 'the partition allows 10')" "2 1"
+
+# asks SLURM_TABLE MINUTES: the tasks of a long sweep fill this limit, and Slurm lets them start.
+asks() {
+    begin "wall$passed" 'repetitions = 60' "max_queued = 1
+$1" 'sleep 50'
+    expect "tasks fit the MaxWall of $1" "$(call) $(queue --format=%l)" "0 $2:00"
+    await is_running
+    scancel --user=root
+    await is_drained
+}
+asks 'options = ["--qos=brief"]' 7
+asks 'account = "course"' 12
+asks 'account = "guest"' 7
+asks 'partition = "capped"
+options = ["--qos=brief"]' 5
+asks 'partition = "capped"
+options = ["--qos=lifted"]' 15
+asks 'partition = "short"
+options = ["--qos=lifted"]' 15
+asks 'partition = "short"
+account = "course"' 10
+begin beyond 'time_limit = 3600' 'options = ["-qbrief"]'
+expect "a run beyond its QOS is refused" "$(call) $(said 'the QOS brief allows 7')" "2 1"
 
 begin memory 'memory_limit = "100MiB"' 'options = ["--mem-per-cpu=200M", "--hold"]'
 expect "--mem-per-cpu replaces --mem" "$(call) $(queue --format=%m)" "0 200M"
@@ -146,6 +182,8 @@ await is_drained
 call > /dev/null
 await is_drained
 expect "max_running holds across arrays" "$(call) $(statuses)" "0 6 feasible"
+
+expect "two calls have made the rows" "$(grep -cE '^ *"[0-9]{13}-[0-9a-f]{8}": ' "$out/provenance.json")" 2
 
 sed -i '1s/"cpu":"[^"]*"/"cpu":"older"/' "$(find "$out/store/runs" -type f | head -n 1)"
 expect "mixed CPUs are announced" "$(call) $(said '1 result from .* cpu older')" "0 1"
@@ -165,6 +203,44 @@ touch mended
 call --retry-failed > /dev/null
 await is_drained
 expect "--retry-failed tries once more" "$(call) $(statuses)" "0 1 feasible"
+
+begin greedy '' 'options = ["--mem=150M"]' "python3 -c 'import time; held = b\"x\" * 300_000_000; time.sleep(50)'"
+for losses in 0 1 1; do
+    expect "a task over its memory is lost" "$(call) $(said 'killed it for its memory')" "0 $losses"
+    await is_drained
+done
+expect "though Slurm calls it cancelled" "$(grep -l CANCELLED "$out"/store/slurm/*/0.log | wc -l)" 3
+expect "and is not tried for ever" "$(call) $(said 'lost 3 times') $(queue | wc -l)" "1 1 0"
+
+begin diverted '' "options = ['--error=$work/own.err', '--chdir=$work']" 'touch diverted.started; sleep 50'
+expect "--error and --chdir are overruled" "$(call) $(said 'the sweep sets --.* itself')" "0 2"
+await test -e diverted.started
+scancel --user=root
+await is_drained
+expect "so a cancelled task is known as such" "$(call) $(said 'has ended without')" "0 0"
+scancel --user=root
+await is_drained
+
+# The first array lands on "far", and the second would now be sent to the local cluster.
+tasks_on() { squeue --noheader --array --clusters="$1" --format=%i | wc -l; }
+begin spread 'repetitions = 3' 'runs_per_task = 1
+max_running = 1
+options = ["--clusters=fewtypes,far", "--hold"]'
+scontrol update PartitionName=main State=INACTIVE
+expect "an array goes to the cluster that is open" "$(call) $(tasks_on far)" "0 3"
+scontrol update PartitionName=main State=UP
+sbatch --quiet --clusters=far --exclusive --time=60 --output=/dev/null --wrap='sleep 50'
+sed -i 's/repetitions = 3/repetitions = 5/' sweep.toml
+expect "the next one follows it" "$(call) $(tasks_on fewtypes) $(tasks_on far)" "0 0 6"
+first=$(queue --clusters=far --format=%F --sort=i | head -n 1)
+expect "and waits for it" "$(queue --clusters=far --format=%E | grep -c "afterany:${first}_")" 2
+sed -i 's/repetitions = 5/repetitions = 6/; /max_running/d' sweep.toml
+expect "without max_running, Slurm chooses" "$(call) $(tasks_on fewtypes)" "0 1"
+sed -i 's/repetitions = 6/repetitions = 7/; $a max_running = 1' sweep.toml
+expect "no array can wait for two clusters" "$(call) $(said 'no room for 1 run')" "0 1"
+scancel --clusters=far --user=root
+scancel --user=root
+await is_drained
 
 # shellcheck disable=SC2016
 begin suspended 'time_limit = 4' '' '[ -e suspended.pid ] || { echo $$ > suspended.pid; sleep 3.5; }'

@@ -74,6 +74,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   fewtypes report results/k3d2 --out paper/figures
+  fewtypes report results/k3d2 --only 'cbc,ptas eps=0.02' --out paper/duel
   fewtypes report results/before results/after --out comparison")]
     Report {
         /// The results folder of a sweep, or several to compare or to add up
@@ -82,6 +83,9 @@ Examples:
         /// Where to write [default: the results folder, if there is only one]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// Show only these algorithms or series, such as 'lpt,ptas eps=0.1,mine rule=swap'
+        #[arg(long, value_name = "NAME,…")]
+        only: Vec<String>,
     },
     /// Check the rows of a sweep again, against their stored schedules and certificates
     #[command(after_help = "\
@@ -120,12 +124,13 @@ impl Cli {
             Command::Convert(arguments) => convert::run(&arguments, out)?,
             Command::Init(arguments) => init::run(&arguments)?,
             Command::Sweep(request) => return run_sweep(&request, out),
-            Command::Report { results, out: target } => {
+            Command::Report { results, out: target, only } => {
                 let mend = "a report on several folders needs one of its own; give --out DIR";
                 anyhow::ensure!(results.len() == 1 || target.is_some(), mend);
-                results.iter().try_for_each(|folder| sweep::refresh(&Folder::at(folder)))?;
+                let refresh = |folder| sweep::refresh(&Folder::at(folder), results.len() > 1);
+                results.iter().try_for_each(refresh)?;
                 let target = target.as_ref().unwrap_or(&results[0]);
-                show_report("wrote", target, &report::write_report(&results, target)?, out)?;
+                show_report("wrote", target, &report::write_report(&results, &only, target)?, out)?;
             }
             Command::Recheck { results, run, export } => {
                 let holds =

@@ -1,5 +1,7 @@
-//! Says which series are not the work of one, current version of their code.
+//! Says which series are not the work of one, current version of their code, and which
+//! have shown the work of another algorithm.
 
+use super::digits::counted;
 use super::run::{Run, Series};
 
 const SERIES_NAMED: usize = 4;
@@ -15,11 +17,7 @@ pub fn caveats<'a, R: Iterator<Item = &'a Run>>(
     };
     let those = |is_meant: &dyn Fn(usize) -> bool| {
         let meant = (0..series.len()).filter(|&index| is_meant(index));
-        let mut labels: Vec<String> = meant.map(|index| series[index].label()).collect();
-        if labels.len() > SERIES_NAMED + 1 {
-            labels.splice(SERIES_NAMED.., [format!("{} more", labels.len() - SERIES_NAMED)]);
-        }
-        (!labels.is_empty()).then(|| labels.join(", "))
+        list(meant.map(|index| series[index].label()).collect())
     };
     let mixed = those(&|index| differ(index, |a, b| a.version != b.version));
     let limits = those(&|index| differ(index, |a, b| a.time_limit != b.time_limit));
@@ -31,4 +29,28 @@ pub fn caveats<'a, R: Iterator<Item = &'a Run>>(
         stale.map(|those| format!("Stale: the code has changed since runs of {those}.")),
     ];
     sentences.into_iter().flatten().collect()
+}
+
+/// Says how often each algorithm has found nothing better than its start, if any has.
+pub fn starts<'a, R: Iterator<Item = &'a Run>>(
+    series: &[Series],
+    runs: impl Fn(usize) -> R,
+) -> Option<String> {
+    let indices = Vec::from_iter(0..series.len());
+    let of_algorithm = |own: &[usize]| {
+        let runs = || own.iter().flat_map(|&index| runs(index));
+        let kept = runs().filter(|run| run.kept_start == Some(true)).count();
+        let (name, all) = (&series[own[0]].algorithm, counted(runs().count(), "run"));
+        (kept > 0).then(|| format!("{name} in {kept} of {all}"))
+    };
+    let algorithms = indices.chunk_by(|&a, &b| series[a].algorithm == series[b].algorithm);
+    let those = list(algorithms.filter_map(of_algorithm).collect())?;
+    Some(format!("Returned only its start: {those}."))
+}
+
+fn list(mut items: Vec<String>) -> Option<String> {
+    if items.len() > SERIES_NAMED + 1 {
+        items.splice(SERIES_NAMED.., [format!("{} more", items.len() - SERIES_NAMED)]);
+    }
+    (!items.is_empty()).then(|| items.join(", "))
 }

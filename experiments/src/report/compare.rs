@@ -43,6 +43,8 @@ pub struct Tally<'a> {
     pub timed_out: usize,
     pub failed: usize,
     pub stale: usize,
+    /// `None` if no run is known to have had a start.
+    pub kept_start: Option<usize>,
     pub versions: BTreeSet<&'a str>,
 }
 
@@ -58,6 +60,9 @@ impl<'a> Tally<'a> {
             tally.timed_out += usize::from(run.timed_out());
             tally.failed += usize::from(run.failed());
             tally.stale += usize::from(run.is_stale);
+            if let Some(has_kept) = run.kept_start {
+                *tally.kept_start.get_or_insert(0) += usize::from(has_kept);
+            }
             tally.versions.insert(&run.version);
         }
         tally

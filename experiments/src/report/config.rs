@@ -1,20 +1,24 @@
 //! The `[report]` table of a sweep's config.
 
+use std::collections::BTreeSet;
+
 use anyhow::anyhow;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, IntoDeserializer, SeqAccess, Visitor, value};
 
 use super::factor::Factor;
 use super::measure::Measure;
+use super::parameter;
+use crate::suggest;
 
 /// Chooses one more layout of tables, and the shift of the mean time.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ReportConfig {
     #[serde(default, deserialize_with = "one_or_many")]
-    pub(super) rows: Vec<Factor>,
+    pub(super) rows: Vec<String>,
     #[serde(default, deserialize_with = "one_or_many")]
-    pub(super) columns: Vec<Factor>,
+    pub(super) columns: Vec<String>,
     #[serde(default, deserialize_with = "one_or_many")]
     pub(super) measures: Vec<Measure>,
     #[serde(default, deserialize_with = "positive")]
@@ -31,6 +35,18 @@ impl ReportConfig {
         }
         let config = toml::from_str::<Config>(text);
         config.map(|config| config.report).map_err(|why| anyhow!("{}", why.to_string().trim_end()))
+    }
+
+    /// The key that names an unknown factor, if one does, and what to say of it. `parameters` are
+    /// the names of the solvers' parameters.
+    pub fn fault<'a>(&self, parameters: impl Iterator<Item = &'a str>) -> Option<(&str, String)> {
+        let parameters: BTreeSet<&str> = parameters.collect();
+        let mut known = Vec::from_iter(Factor::all_built_in().map(|f| f.column().to_owned()));
+        known.extend(parameters.into_iter().map(parameter::key));
+        [("rows", &self.rows), ("columns", &self.columns)].into_iter().find_map(|(key, names)| {
+            let name = names.iter().find(|name| !known.contains(name))?;
+            Some((key, suggest::unknown("factor", name, known.iter().map(String::as_str))))
+        })
     }
 
     /// Seconds added to each time before the geometric mean is taken.

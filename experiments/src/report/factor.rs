@@ -3,11 +3,10 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use serde::Deserialize;
+use super::parameter::Parameter;
 
-/// A column of `runs.csv` by which runs can be grouped.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+/// A column of `runs.csv`, or a part of its `settings`, by which runs can be grouped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Factor {
     Generator,
     Parameters,
@@ -21,10 +20,11 @@ pub enum Factor {
     Algorithm,
     Eps,
     Delta,
+    Parameter(&'static Parameter),
 }
 
 impl Factor {
-    /// The factors that describe a case, in the order of declaration. The rest describe a series.
+    /// The factors that describe a case. The rest describe a series.
     pub const OF_CASE: [Factor; 9] = [
         Factor::Generator,
         Factor::Parameters,
@@ -37,11 +37,40 @@ impl Factor {
         Factor::Instance,
     ];
 
-    pub fn is_of_case(self) -> bool {
-        Self::OF_CASE.contains(&self)
+    const OF_SERIES: [Factor; 3] = [Factor::Algorithm, Factor::Eps, Factor::Delta];
+
+    /// All factors but the parameters.
+    pub fn all_built_in() -> impl Iterator<Item = Factor> {
+        Self::OF_CASE.into_iter().chain(Self::OF_SERIES)
     }
 
-    /// Its column in `runs.csv`, and its name in file names.
+    pub fn built_in(column: &str) -> Option<Factor> {
+        Self::all_built_in().find(|factor| factor.column() == column)
+    }
+
+    /// Its place in [`Factor::OF_CASE`] and in [`Levels`].
+    pub fn place(self) -> Option<usize> {
+        Self::OF_CASE.iter().position(|&factor| factor == self)
+    }
+
+    pub fn is_of_case(self) -> bool {
+        self.place().is_some()
+    }
+
+    /// Whether lower levels are finer.
+    pub fn is_precision(self) -> bool {
+        matches!(self, Factor::Eps | Factor::Delta)
+    }
+
+    /// Its name in file names.
+    pub fn slug(self) -> &'static str {
+        match self {
+            Factor::Parameter(parameter) => &parameter.slug,
+            _ => self.column(),
+        }
+    }
+
+    /// Its column in `runs.csv`, and its name in a config.
     pub fn column(self) -> &'static str {
         self.names().0
     }
@@ -53,7 +82,10 @@ impl Factor {
 
     /// The last word of its heading, such as `n`.
     pub fn symbol(self) -> &'static str {
-        self.heading().rsplit(' ').next().unwrap_or_default()
+        match self {
+            Factor::Parameter(_) => self.heading(),
+            _ => self.heading().rsplit(' ').next().unwrap_or_default(),
+        }
     }
 
     fn names(self) -> (&'static str, &'static str) {
@@ -70,9 +102,11 @@ impl Factor {
             Factor::Algorithm => ("algorithm", "algorithm"),
             Factor::Eps => ("eps", "ε"),
             Factor::Delta => ("delta", "δ"),
+            Factor::Parameter(parameter) => (&parameter.key, &parameter.key),
         }
     }
 
+    /// A parameter counts as numeric, since its levels too say little without its name.
     pub fn is_numeric(self) -> bool {
         use Factor::{Algorithm, Generator, Instance, MachineMix, Parameters};
         !matches!(self, Generator | Parameters | MachineMix | Instance | Algorithm)

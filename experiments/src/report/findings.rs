@@ -21,6 +21,9 @@ pub fn warnings(results: &Results) -> Vec<String> {
     if results.runs() == 0 {
         warnings.push("There are no runs yet.".to_owned());
     }
+    if let unchosen @ 1.. = results.unchosen {
+        warnings.push(format!("--only leaves out {} of other series.", counted(unchosen, "run")));
+    }
     if let repeated @ 1.. = results.repeated() {
         let rows = counted(repeated, "row");
         warnings.push(format!("A run that appears twice counts once, which leaves out {rows}."));
@@ -59,6 +62,7 @@ pub fn of(study: &Study) -> Vec<String> {
     let overall = Comparison::overall(study);
     let mut findings = quality(study, &overall);
     findings.extend(proofs(study, &overall));
+    findings.extend(study.starts.clone());
     let rated = || overall.cells.iter().flat_map(|cell| &cell.runs).filter(|r| r.ratio.is_some());
     if let bounded @ 1.. = rated().filter(|run| run.against_bound).count() {
         findings.push(format!(

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use fewtypes::formats::decode_text;
 use serde::Deserialize;
 
+use super::calls::Calls;
 use super::config::ReportConfig;
+use super::digits::printable;
 use super::read_runs::{self, Beside};
 use super::run::Row;
 use super::traces;
@@ -32,6 +34,15 @@ pub struct Provenance {
     pub planned_runs: Option<usize>,
     /// One for each build and machine that contributed runs.
     pub environments: Vec<BTreeMap<String, String>>,
+    algorithms: Vec<Made>,
+}
+
+/// The number of a series' runs in each call of `sweep`.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Made {
+    algorithm: String,
+    calls: BTreeMap<String, usize>,
 }
 
 impl Folder {
@@ -46,9 +57,16 @@ impl Folder {
         })?;
         let traces = optional(&traces_path, traces::parse)?.unwrap_or_default();
         let builds = provenance.environments.iter().map(|facts| facts.get("build")).collect();
-        let beside = Beside { folder: place, traces: &traces, builds };
+        let calls = |made: &Made| (printable(&made.algorithm), Calls::new(place, &made.calls));
+        let calls = provenance.algorithms.iter().map(calls).collect();
+        let beside = Beside { folder: place, traces: &traces, builds, calls };
         let rows = read_runs::parse(decode_text(&bytes).text.as_bytes(), &beside, phases)
             .with_context(|| path.display().to_string())?;
+        let declared = config_text.as_deref().map(declared_parameters).unwrap_or_default();
+        let parameters = rows.iter().flat_map(|row| row.series.parameters()).map(|(name, _)| name);
+        if let Some((key, why)) = config.fault(parameters.chain(declared.iter().map(|n| &**n))) {
+            bail!("{}: {key} of [report]: {why}", config_path.display());
+        }
         let folder_name = || Some(dir.canonicalize().ok()?.file_name()?.to_string_lossy().into());
         let name = provenance.name.clone().or_else(folder_name).unwrap_or_default();
         Ok((Folder { name, runs: rows.len(), provenance, config, config_text }, rows))
@@ -86,4 +104,15 @@ fn provenance(text: String) -> Result<Provenance> {
 
 fn config(text: String) -> Result<(ReportConfig, String)> {
     Ok((ReportConfig::from_config(&text)?, text))
+}
+
+/// The parameters of a config's solvers, which need have no rows yet.
+fn declared_parameters(config: &str) -> Vec<String> {
+    let config: toml::Table = toml::from_str(config).unwrap_or_default();
+    let solvers = match config.get("algorithms") {
+        Some(toml::Value::Array(several)) => &several[..],
+        one => one.map_or(&[][..], std::slice::from_ref),
+    };
+    let grids = solvers.iter().filter_map(|solver| solver.get("parameters")?.as_table());
+    grids.flat_map(|grid| grid.keys().cloned()).collect()
 }

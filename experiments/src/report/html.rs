@@ -13,6 +13,8 @@ use super::run::Series;
 use super::study::Study;
 use super::tables::{Table, TableView};
 
+const MOST_LEGIBLE_SERIES: usize = 10;
+
 /// What the page shows of one study.
 #[derive(Serialize)]
 pub struct Section {
@@ -20,6 +22,7 @@ pub struct Section {
     findings: Vec<String>,
     /// Each series with the runs of each of its versions.
     versions: Vec<(String, BTreeMap<String, usize>)>,
+    is_crowded: bool,
     plots: Vec<Plot>,
     tables: Vec<TableView>,
 }
@@ -33,7 +36,15 @@ impl Section {
             (series.label(), runs)
         };
         let versions = study.series.iter().enumerate().map(versions).collect();
-        Section { title: study.title(), findings: findings::of(study), versions, plots, tables }
+        let is_crowded = study.series.len() > MOST_LEGIBLE_SERIES;
+        Section {
+            title: study.title(),
+            findings: findings::of(study),
+            versions,
+            is_crowded,
+            plots,
+            tables,
+        }
     }
 }
 

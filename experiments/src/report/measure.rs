@@ -18,6 +18,7 @@ pub enum Measure {
     Solved,
     Objective,
     PrimalIntegral,
+    OnlyStart,
 }
 
 /// A measure's value, with what a reader must know about it.
@@ -33,7 +34,7 @@ pub struct Figure {
 }
 
 impl Measure {
-    pub const ALL: [Measure; 8] = [
+    pub const ALL: [Measure; 9] = [
         Measure::MeanRatio,
         Measure::WorstRatio,
         Measure::MedianSeconds,
@@ -42,6 +43,7 @@ impl Measure {
         Measure::Solved,
         Measure::Objective,
         Measure::PrimalIntegral,
+        Measure::OnlyStart,
     ];
 
     /// Its name in file names.
@@ -55,6 +57,7 @@ impl Measure {
             Measure::Solved => "solved",
             Measure::Objective => "objective",
             Measure::PrimalIntegral => "primal-integral",
+            Measure::OnlyStart => "only-start",
         }
     }
 
@@ -69,6 +72,7 @@ impl Measure {
             Measure::Solved => "solved runs",
             Measure::Objective => "mean objective",
             Measure::PrimalIntegral => "mean primal integral (s)",
+            Measure::OnlyStart => "runs that returned only their start",
         }
     }
 
@@ -83,7 +87,12 @@ impl Measure {
             Measure::Solved => ("", "solved"),
             Measure::Objective => ("objective", "mean"),
             Measure::PrimalIntegral => ("primal", "integral (s)"),
+            Measure::OnlyStart => ("only", "start"),
         }
+    }
+
+    pub fn is_count(self) -> bool {
+        matches!(self, Measure::Solved | Measure::OnlyStart)
     }
 
     pub fn is_ratio(self) -> bool {
@@ -107,7 +116,16 @@ impl Measure {
             }
             Measure::Objective => Some(&cell.objectives),
             Measure::PrimalIntegral => Some(&cell.integrals),
-            Measure::Solved => None,
+            Measure::Solved | Measure::OnlyStart => None,
+        }
+    }
+
+    /// The runs that it counts, if it is a count that applies to the cell.
+    pub fn count(self, cell: &Cell<'_>) -> Option<usize> {
+        match self {
+            Measure::Solved => Some(cell.tally.solved),
+            Measure::OnlyStart => cell.tally.kept_start,
+            _ => None,
         }
     }
 
@@ -117,13 +135,13 @@ impl Measure {
             Measure::MedianSeconds | Measure::MeanSeconds | Measure::WorstSeconds => run.seconds,
             Measure::Objective => run.objective,
             Measure::PrimalIntegral => run.primal_integral,
-            Measure::Solved => None,
+            Measure::Solved | Measure::OnlyStart => None,
         }
     }
 
     pub fn of(self, cell: &Cell<'_>, time_shift: f64) -> Option<Figure> {
         let Some(sample) = self.sample(cell) else {
-            let value = cell.tally.solved as f64;
+            let value = self.count(cell)? as f64;
             return (!cell.runs.is_empty()).then(|| Figure { value, ..Figure::default() });
         };
         let runs = || sample.runs.iter().map(|&(_, run)| run);
@@ -142,7 +160,8 @@ impl Measure {
                 (values.into_iter().reduce(f64::max)?, stopped.next().is_some())
             }
             Measure::Objective | Measure::PrimalIntegral => (mean(&values)?, false),
-            Measure::WorstRatio | Measure::Solved => (values.into_iter().reduce(f64::max)?, false),
+            Measure::WorstRatio => (values.into_iter().reduce(f64::max)?, false),
+            Measure::Solved | Measure::OnlyStart => return None,
         };
         let against_bound = self.needs_reference() && runs().any(|run| run.against_bound);
         Some(Figure { value, against_bound, at_least, apart: sample.apart })

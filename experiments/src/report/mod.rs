@@ -4,6 +4,7 @@
 //! objective. `compare` chooses the runs behind each figure, `measure` and `paired` compute it, and
 //! `tables`, `plots` and `html` show it.
 
+mod calls;
 mod caveats;
 mod compare;
 mod config;
@@ -11,11 +12,14 @@ mod digits;
 mod factor;
 mod findings;
 mod folder;
+mod groups;
 mod html;
 mod measure;
 mod merge;
+mod only;
 mod output;
 mod paired;
+mod parameter;
 mod plots;
 mod profile;
 mod read_runs;
@@ -40,8 +44,9 @@ pub use plots::{plot_curve, plot_loads};
 pub use receipt::update_report;
 
 /// Writes the report on `results_dirs` into `out_dir`, and returns its main tables for a terminal.
-pub fn write_report(results_dirs: &[PathBuf], out_dir: &Path) -> Result<String> {
-    let (files, terminal) = render::render(results_dirs)?;
+/// `only` are the values of `--only`.
+pub fn write_report(results_dirs: &[PathBuf], only: &[String], out_dir: &Path) -> Result<String> {
+    let (files, terminal) = render::render(results_dirs, only)?;
     output::replace_all(out_dir, &files)?;
     Ok(terminal)
 }

@@ -24,7 +24,7 @@ pub fn replace_all(dir: &Path, files: &BTreeMap<String, Vec<u8>>) -> Result<()> 
 /// A folder from elsewhere may carry any manifest; it must not name files outside the report.
 fn is_ours(name: &str) -> bool {
     let file = name.strip_prefix("tables/").or_else(|| name.strip_prefix("plots/"));
-    file.is_some_and(|file| file.chars().all(|c| c.is_ascii_alphanumeric() || "-.".contains(c)))
+    file.is_some_and(|file| file.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c)))
 }
 
 /// Replaces the file in one step, so that a reader never sees half of it.

@@ -25,7 +25,8 @@ pub struct Test {
     pub instances: usize,
     /// The geometric mean over them of the one's value over the other's.
     pub factor: f64,
-    pub p: f64,
+    /// `None` for times that were not taken side by side.
+    pub p: Option<f64>,
 }
 
 /// Each version of a series against the earlier ones, or else all pairs of a few series.
@@ -45,7 +46,12 @@ pub fn pairs(study: &Study) -> Result<Vec<Pair>> {
         true => Some((1.0, 1.0)),
         false => one.seconds.zip(other.seconds),
     })?;
-    let pair = |((one, other), (objective, seconds))| Pair { one, other, objective, seconds };
+    let pair = |((one, other), (objective, seconds)): (_, (_, Option<Test>))| {
+        let mut runs = study.cases.iter().filter_map(|case| case.run(one).zip(case.run(other)));
+        let is_fair = runs.all(|(one, other)| one.calls.overlap(&other.calls));
+        let seconds = seconds.map(|test| Test { p: test.p.filter(|_| is_fair), ..test });
+        Pair { one, other, objective, seconds }
+    };
     Ok(chosen.into_iter().zip(objectives.into_iter().zip(times)).map(pair).collect())
 }
 
@@ -78,7 +84,8 @@ fn tests(
         let mut means: Vec<f64> = means.map(|d| if d.abs() > TIE { d } else { 0.0 }).collect();
         // The groups come in any order, which must not move the last digits.
         means.sort_by(f64::total_cmp);
-        let test = |(mean, p): (f64, f64)| Test { instances: means.len(), factor: mean.exp(), p };
+        let test =
+            |(mean, p): (f64, f64)| Test { instances: means.len(), factor: mean.exp(), p: Some(p) };
         Ok(mean(&means).zip(signed_rank_p(&means)).map(test))
     };
     pairs.iter().map(test).collect()

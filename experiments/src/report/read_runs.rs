@@ -1,11 +1,14 @@
 //! Reads `runs.csv`. Columns are found by name, so files of other releases open too.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use csv::{ByteRecord, ReaderBuilder, StringRecord};
 use fewtypes::Status;
 use fewtypes::formats::unescape_cell;
 use rustc_hash::FxHashMap;
 
+use super::calls::Calls;
 use super::digits::printable;
 use super::factor::{Factor, Level};
 use super::rounding::{LEMMAS, Rounding};
@@ -14,6 +17,8 @@ use super::traces::Traces;
 use crate::reserved;
 
 const REQUIRED: [&str; 5] = ["instance", "algorithm", "status", "ratio", "seconds"];
+/// The sources of the schedules that `cbc` and `auto` begin with.
+const STARTS: [&str; 3] = ["lpt", "lpt-lp", "round robin"];
 const PHASE_PREFIX: &str = "seconds_";
 
 /// What the rest of a folder adds to its rows.
@@ -23,6 +28,8 @@ pub struct Beside<'a> {
     pub traces: &'a Traces,
     /// The build of each environment.
     pub builds: Vec<Option<&'a String>>,
+    /// By the series' plain labels.
+    pub calls: FxHashMap<String, Calls>,
 }
 
 /// The name of a phase, from its column.
@@ -134,13 +141,15 @@ impl Cells<'_> {
             "" => format!("{} {}", self.text("instance"), self.text("seed")),
             key => key.to_owned(),
         };
-        let run = self.run(series.eps != Level::None, phases)?;
+        let run = self.run(&series, phases)?;
         let mut seeds = ["algorithm_seed", "seed", "repetition"].into_iter().map(|c| self.text(c));
         let seed = seeds.find(|seed| !seed.is_empty()).unwrap_or_default().to_owned();
         Ok(Row { levels, instance_key, seed, folder: self.beside.folder, series, run })
     }
 
-    fn run(&self, has_eps: bool, phase_columns: &[String]) -> Result<Run> {
+    fn run(&self, series: &Series, phase_columns: &[String]) -> Result<Run> {
+        let has_eps = series.eps != Level::None;
+        let calls = self.beside.calls.get(&series.plain_label()).cloned();
         let name = self.text("status");
         let status = STATUSES.into_iter().find(|status| status.name() == name);
         let status = status.with_context(|| format!("the status {name:?} is unknown"))?;
@@ -169,11 +178,24 @@ impl Cells<'_> {
             primal_integral: None,
             version: self.version(),
             is_stale: self.text("stale").eq_ignore_ascii_case("true"),
+            kept_start: self.kept_start()?,
+            calls: calls.unwrap_or_else(|| Calls::new(self.beside.folder, &BTreeMap::new())),
         };
         if status == Status::Invalid {
             run.invalidate();
         }
         Ok(run)
+    }
+
+    /// A built-in algorithm says where its schedule is from. Of an outside one, we know the start.
+    fn kept_start(&self) -> Result<Option<bool>> {
+        let Some(objective) = self.number("objective")? else { return Ok(None) };
+        if let Some(start) = self.number("start_objective")? {
+            return Ok(Some(objective >= start));
+        }
+        let source = self.text("schedule_from");
+        let takes_start = ["auto", "cbc"].contains(&self.text("algorithm")) && !source.is_empty();
+        Ok(takes_start.then(|| STARTS.contains(&source)))
     }
 
     /// An outside solver may put anything into these columns, so a strange value is no error.

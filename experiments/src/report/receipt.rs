@@ -33,7 +33,7 @@ pub fn update_report(dir: &Path, build: &str) -> Result<(String, bool)> {
     }
     // Taken first, so that an input that changes meanwhile voids the receipt.
     let inputs = folder::INPUTS.map(|name| (name.to_owned(), checksum(name)));
-    let (written, terminal) = render(&[dir.to_owned()])?;
+    let (written, terminal) = render(&[dir.to_owned()], &[])?;
     output::replace_all(dir, &written)?;
     let outputs = written.into_iter().map(|(name, bytes)| (name, Some(crc32fast::hash(&bytes))));
     let receipt =

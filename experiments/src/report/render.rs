@@ -9,8 +9,11 @@ use super::results::Results;
 use super::{findings, html, plots, tables};
 
 /// The report's files by their paths, and its main tables for a terminal.
-pub fn render(results_dirs: &[PathBuf]) -> Result<(BTreeMap<String, Vec<u8>>, String)> {
-    let results = Results::load(results_dirs)?;
+pub fn render(
+    results_dirs: &[PathBuf],
+    only: &[String],
+) -> Result<(BTreeMap<String, Vec<u8>>, String)> {
+    let results = Results::load(results_dirs, only)?;
     let mut files = BTreeMap::new();
     let mut terminal = Vec::new();
     let mut sections = Vec::new();

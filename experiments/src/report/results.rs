@@ -9,6 +9,7 @@ use super::config::ReportConfig;
 use super::digits::printable;
 use super::folder::Folder;
 use super::merge::merge;
+use super::only;
 use super::read_runs::phase_name;
 use super::study::Study;
 
@@ -17,10 +18,12 @@ pub struct Results {
     pub folders: Vec<Folder>,
     /// The makespan runs, then the norm runs; a kind without runs is left out.
     pub studies: Vec<Study>,
+    /// The rows that `--only` has left out.
+    pub unchosen: usize,
 }
 
 impl Results {
-    pub fn load(dirs: &[PathBuf]) -> Result<Results> {
+    pub fn load(dirs: &[PathBuf], only: &[String]) -> Result<Results> {
         let mut seen = HashSet::new();
         let whole = |dir: &PathBuf| dir.canonicalize().unwrap_or_else(|_| dir.clone());
         let dirs = Vec::from_iter(dirs.iter().filter(|dir| seen.insert(whole(dir))));
@@ -35,9 +38,13 @@ impl Results {
             merge(&mut rows, &names)?;
             folders.iter_mut().zip(names).for_each(|(folder, name)| folder.name = name);
         }
+        // After the merge, so that the choice moves no reference.
+        let all_rows = rows.len();
+        only::keep(&mut rows, only)?;
+        let unchosen = all_rows - rows.len();
         let phases: Vec<String> = phases.iter().map(|column| phase_name(column)).collect();
         let studies = Study::split(rows, &phases, folders[0].config.time_shift())?;
-        Ok(Results { folders, studies })
+        Ok(Results { folders, studies, unchosen })
     }
 
     /// The first folder's config chooses the tables.
@@ -51,7 +58,9 @@ impl Results {
     }
 
     pub fn runs(&self) -> usize {
-        self.folders.iter().map(|folder| folder.runs).sum::<usize>() - self.repeated()
+        self.folders.iter().map(|folder| folder.runs).sum::<usize>()
+            - self.repeated()
+            - self.unchosen
     }
 }
 

@@ -2,6 +2,7 @@
 
 use fewtypes::Status;
 
+use super::calls::Calls;
 use super::factor::{Factor, Level, Levels};
 use super::rounding::Rounding;
 
@@ -49,6 +50,10 @@ pub struct Run {
     pub version: String,
     /// That code has been changed since.
     pub is_stale: bool,
+    /// Whether it has found no better schedule than its start, if it is known to have had one.
+    pub kept_start: Option<bool>,
+    /// When the runs of its series in its folder were made.
+    pub calls: Calls,
 }
 
 impl Run {
@@ -66,6 +71,7 @@ impl Run {
     pub fn invalidate(&mut self) {
         (self.status, self.solved) = (Status::Invalid, false);
         (self.objective, self.ratio, self.seconds) = (None, None, None);
+        self.kept_start = None;
         self.trace.clear();
     }
 
@@ -103,8 +109,14 @@ impl Series {
                 label += &format!(" {}={level}", factor.heading());
             }
         }
-        if !self.settings.is_empty() {
-            label += &format!(" {}", self.settings.replace(';', " "));
+        let mut shown = shown.to_vec();
+        for (name, value) in self.parameters() {
+            let is_it = |factor: &Factor| matches!(factor, Factor::Parameter(p) if p.name == name);
+            match shown.iter().position(is_it) {
+                Some(place) => _ = shown.remove(place),
+                None if name.is_empty() => label += &format!(" {value}"),
+                None => label += &format!(" {name}={value}"),
+            }
         }
         if let Some((_, folder)) = &self.folder {
             label += &format!(" [{folder}]");
@@ -112,16 +124,39 @@ impl Series {
         label
     }
 
+    /// The label as a sweep and a keyboard spell it, without the folder.
+    pub fn plain_label(&self) -> String {
+        let settings = [("eps", &self.eps), ("delta", &self.delta)].into_iter();
+        let given = settings.filter(|(_, level)| **level != Level::None);
+        let mut words = vec![self.algorithm.clone()];
+        words.extend(given.map(|(name, level)| format!("{name}={level}")));
+        words.extend(self.parameters().map(|(name, value)| format!("{name}={value}")));
+        words.join(" ")
+    }
+
+    /// The name and the value of each parameter. A `;` that starts no further one is of a value.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
+        let mut rest = self.settings.as_str();
+        std::iter::from_fn(move || {
+            let (name, after) = rest.split_once('=').unwrap_or(("", rest));
+            let end = after.match_indices('=').find_map(|(at, _)| after[..at].rfind(';'));
+            let was_empty = rest.is_empty();
+            rest = end.map_or("", |end| &after[end + 1..]);
+            (!was_empty).then(|| (name, &after[..end.unwrap_or(after.len())]))
+        })
+    }
+
     /// Whether the two differ in nothing but their folder.
     pub fn is_version_of(&self, other: &Series) -> bool {
         *self == Series { folder: self.folder.clone(), ..other.clone() }
     }
 
-    /// The setting of that name; `Level::None` for every factor but eps and delta.
+    /// The setting of that name; `Level::None` for a factor of cases, and for the algorithm.
     pub fn setting(&self, factor: Factor) -> &Level {
         match factor {
             Factor::Eps => &self.eps,
             Factor::Delta => &self.delta,
+            Factor::Parameter(parameter) => parameter.level(self),
             _ => &Level::None,
         }
     }
@@ -143,6 +178,6 @@ pub struct Row {
 
 impl Row {
     pub fn norm(&self) -> &Level {
-        &self.levels[Factor::Norm as usize]
+        Factor::Norm.place().map_or(&Level::None, |place| &self.levels[place])
     }
 }

@@ -5,10 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use fewtypes::{Algorithm, Status};
-use polars::prelude::{Column, DataFrame, GroupsIndicator};
+use polars::prelude::{Column, DataFrame};
 
-use super::caveats::caveats;
+use super::caveats::{caveats, starts};
 use super::factor::{Factor, Level, Levels};
+use super::groups::groups;
+use super::parameter::Parameter;
 use super::run::{Row, Run, Series};
 use super::traces::primal_integral;
 use crate::reserved;
@@ -18,13 +20,16 @@ pub struct Study {
     /// `makespan` or `norm`; it starts the names of the study's files.
     pub objective: &'static str,
     pub series: Vec<Series>,
+    parameters: Vec<&'static Parameter>,
     pub cases: Vec<Case>,
     pub phases: Vec<String>,
     pub time_shift: f64,
     /// The rows that repeat another, and were left out.
     pub repeated: usize,
-    /// Sentences on mixed and stale runs, which go under every table and plot.
+    /// Sentences on mixed and stale runs.
     pub caveats: Vec<String>,
+    /// The sentence on runs that have returned only their start.
+    pub starts: Option<String>,
     /// Some schedule has no ratio, for want of a reference.
     pub lacks_references: bool,
     pub has_traces: bool,
@@ -49,7 +54,7 @@ pub struct Case {
 
 impl Case {
     pub fn level(&self, factor: Factor) -> &Level {
-        self.levels.get(factor as usize).unwrap_or(&Level::None)
+        factor.place().map_or(&Level::None, |place| &self.levels[place])
     }
 
     pub fn run(&self, series: usize) -> Option<&Run> {
@@ -85,7 +90,7 @@ impl Study {
         let has_traces = rows.iter().any(|row| !row.run.trace.is_empty());
         let (mut cases, repeated) = cases(rows, &series);
         let runs = |series: usize| cases.iter().filter_map(move |case| case.run(series));
-        let caveats = caveats(&series, runs);
+        let (caveats, starts) = (caveats(&series, runs), starts(&series, runs));
         let is_heuristic = |(index, series): (usize, &Series)| {
             let is_outside = reserved::algorithm(&series.algorithm).is_none();
             let proves = |run: &Run| run.proved() || run.lower_bound.is_some_and(|b| b > 0.0);
@@ -104,12 +109,14 @@ impl Study {
         let (ranks, level_counts) = ranks(&cases)?;
         let mut study = Study {
             objective,
+            parameters: Parameter::all(&series),
             series,
             cases,
             phases,
             time_shift,
             repeated,
             caveats,
+            starts,
             lacks_references,
             has_traces,
             has_rival_mixes: false,
@@ -130,16 +137,9 @@ impl Study {
         if factors.is_empty() {
             return Ok(vec![self.cases.iter().collect()]);
         }
-        let grouped = self.ranks.group_by(factors.iter().map(|factor| factor.column()))?;
-        let members = |group: GroupsIndicator<'_>| -> Vec<&Case> {
-            let mut indices: Vec<_> = match group {
-                GroupsIndicator::Idx((_, indices)) => indices.to_vec(),
-                GroupsIndicator::Slice([first, len]) => (first..first + len).collect(),
-            };
-            indices.sort_unstable();
-            indices.into_iter().map(|index| &self.cases[index as usize]).collect()
-        };
-        let mut groups: Vec<_> = grouped.get_groups().iter().map(members).collect();
+        let members = |group: Vec<usize>| Vec::from_iter(group.into_iter().map(|i| &self.cases[i]));
+        let indices = groups(&self.ranks, factors.iter().map(|factor| factor.column()))?;
+        let mut groups: Vec<_> = indices.into_iter().map(members).collect();
         groups.sort_by_cached_key(|group| -> Vec<&Level> {
             factors.iter().map(|&factor| group[0].level(factor)).collect()
         });
@@ -148,13 +148,35 @@ impl Study {
 
     /// Whether the sweep gave the factor several values.
     pub fn varies(&self, factor: Factor) -> bool {
-        match self.level_counts.get(factor as usize) {
-            Some(&count) => count > 1,
+        match factor.place() {
+            Some(place) => self.level_counts[place] > 1,
             None => self.series.iter().any(|one| {
                 let differs = |other: &Series| other.setting(factor) != one.setting(factor);
                 self.series.iter().any(|other| other.algorithm == one.algorithm && differs(other))
             }),
         }
+    }
+
+    /// The parameters of its outside solvers.
+    pub fn parameters(&self) -> impl Iterator<Item = Factor> {
+        self.parameters.iter().copied().map(Factor::Parameter)
+    }
+
+    /// Those of eps, delta and the parameters that have several values.
+    pub fn varied_settings(&self) -> impl Iterator<Item = Factor> {
+        let settings = [Factor::Eps, Factor::Delta].into_iter().chain(self.parameters());
+        settings.filter(|&factor| self.varies(factor))
+    }
+
+    /// The factors that a config names, but for parameters that none of these series has.
+    pub fn factors(&self, names: &[String]) -> Vec<Factor> {
+        let all = || Factor::all_built_in().chain(self.parameters());
+        names.iter().filter_map(|name| all().find(|factor| factor.column() == name)).collect()
+    }
+
+    /// What goes under every table and plot.
+    pub fn footnotes(&self) -> impl Iterator<Item = &String> {
+        self.starts.iter().chain(&self.caveats)
     }
 
     /// All runs of a series.

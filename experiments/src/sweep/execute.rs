@@ -36,6 +36,8 @@ pub struct Reply {
     pub solution: Vec<u8>,
     /// A built-in algorithm's improvements.
     pub trace: String,
+    /// The objective of the start that an outside solver was given.
+    pub start: Option<String>,
     /// The solutions that an outside solver has printed on its way, with their times.
     pub history: Vec<(f64, Vec<u8>)>,
     pub stderr: Vec<u8>,
@@ -45,7 +47,7 @@ pub struct Reply {
 pub fn execute(folder: &Folder, task: &Task, stop: &AtomicBool) -> Result<Option<Reply>> {
     for _ in 0..MOST_PAUSES {
         let (heard, silence, exit) = attempt(folder, task, stop)?;
-        let Heard { end, usage, solution, trace, history, stderr, .. } = heard;
+        let Heard { end, usage, solution, trace, start, history, stderr, .. } = heard;
         let end = match (end, silence) {
             (_, Silence::Cancelled) => return Ok(None),
             (_, Silence::Paused) => {
@@ -58,7 +60,15 @@ pub fn execute(folder: &Folder, task: &Task, stop: &AtomicBool) -> Result<Option
                 End::Stopped(Status::Crashed, Some(format!("the worker {}", describe(exit))))
             }
         };
-        return Ok(Some(Reply { end, usage, solution, trace, history, stderr: stderr.finish() }));
+        return Ok(Some(Reply {
+            end,
+            usage,
+            solution,
+            trace,
+            start,
+            history,
+            stderr: stderr.finish(),
+        }));
     }
     bail!("it was suspended {MOST_PAUSES} times; run it where it can have a core to itself")
 }
@@ -155,6 +165,7 @@ struct Heard {
     usage: Usage,
     solution: Vec<u8>,
     trace: String,
+    start: Option<String>,
     history: Vec<(f64, Vec<u8>)>,
     end: Option<End>,
     was_paused: bool,
@@ -167,7 +178,8 @@ impl Heard {
         while let Some(line) = self.unread.iter().position(|&byte| byte == b'\n') {
             let mut length = line + 1;
             match serde_json::from_slice(&self.unread[..line])? {
-                Message::Started { group } => {
+                Message::Started { group, start } => {
+                    self.start = start;
                     (self.started, self.group) =
                         (Some(Instant::now()), group.and_then(Pid::from_raw));
                 }

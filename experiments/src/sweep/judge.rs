@@ -56,6 +56,7 @@ pub fn judge(task: &Task, instance: &Instance, reply: &Reply) -> (Record, Vec<u8
         lower_bound: outcome.lower_bound.map(|value| value.to_string()),
         usage: reply.usage,
         solver_seconds,
+        start: reply.start.clone(),
         program: command.map(|command| command.checksum),
         sources: command.and_then(|command| command.sources),
         trace: match (&checked, command) {

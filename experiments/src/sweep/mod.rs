@@ -139,7 +139,10 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
 
 /// Brings `runs.csv` up to date with the store, in a folder that has one. A sweep that is running
 /// does so itself, and its newer file must not be replaced by ours.
-pub fn refresh(folder: &Folder) -> Result<()> {
+///
+/// A folder that `is_compared` with others is older by design. To advise redoing its runs would be
+/// to advise destroying the baseline.
+pub fn refresh(folder: &Folder, is_compared: bool) -> Result<()> {
     let Some(mut plan) = Plan::read(folder)?.filter(|_| !folder.is_claimed()) else {
         return Ok(());
     };
@@ -153,7 +156,9 @@ pub fn refresh(folder: &Folder) -> Result<()> {
         return Ok(());
     }
     let table = Table::new(&runs, &store);
-    notices::mixture(&table, folder, None);
+    if !is_compared {
+        notices::mixture(&table, folder, None);
+    }
     if let Err(why) = table.write(folder, &plan) {
         say!("warning: {why:#}; using runs.csv as it is");
     }

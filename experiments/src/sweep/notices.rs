@@ -17,6 +17,7 @@ use crate::console::{count, say};
 
 const FAILURES_SHOWN: usize = 10;
 const FILES_SHOWN: usize = 3;
+const KEEP_BOTH: &str = "to keep both versions, sweep into another --out";
 
 /// The answer to `--dry-run`. Without `workers`, Slurm decides how many runs go at a time.
 pub fn plan(
@@ -89,7 +90,8 @@ pub fn mixture(table: &Table, folder: &Folder, here: Option<&Environment>) {
     }
     if groups.len() > 1 {
         say!(
-            "warning: results from another build or machine are in use; --rerun-stale redoes them"
+            "warning: results from another build or machine are in use; --rerun-stale redoes them \
+             ({KEEP_BOTH})"
         );
         for (index, (environment, results)) in groups.iter().enumerate() {
             let is_here = if index == 0 && here.is_some() { " (this one)" } else { "" };
@@ -117,7 +119,8 @@ fn edits(table: &Table, folder: &Folder) {
         let files =
             if files.is_empty() { String::new() } else { format!(" ({})", files.join(", ")) };
         say!(
-            "warning: the files of {name} have changed since it ran{files}; --rerun-stale redoes it"
+            "warning: the files of {name} have changed since it ran{files}; --rerun-stale redoes it \
+             ({KEEP_BOTH})"
         );
     }
 }

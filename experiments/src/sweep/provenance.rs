@@ -139,6 +139,8 @@ pub struct Versions {
     pub versions: BTreeMap<String, usize>,
     pub mixed: bool,
     pub stale_runs: usize,
+    /// The number of rows from each call of `sweep`.
+    pub calls: BTreeMap<String, usize>,
 }
 
 /// Writes `provenance.json`. The `environment` column of `runs.csv` counts into `environments`.

@@ -29,7 +29,7 @@ impl Session<'_> {
         workers: usize,
         store: &mut Store,
     ) -> Result<bool> {
-        let segment = store.begin_segment(self.folder, self.here)?;
+        let segment = store.begin_segment(self.folder, self.here, None)?;
         Table::new(self.runs, store).write(self.folder, self.plan)?;
         // It draws on stderr, and only if that is a terminal.
         let style = ProgressStyle::with_template(

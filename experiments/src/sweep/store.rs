@@ -36,6 +36,8 @@ pub struct Record {
     pub usage: Usage,
     /// The time that an outside solver says it took.
     pub solver_seconds: Option<f64>,
+    /// The objective of the start that an outside solver was given.
+    pub start: Option<String>,
     /// The checksums of an outside solver's program, and of its watched files as the run began.
     pub program: Option<u32>,
     pub sources: Option<u32>,
@@ -55,6 +57,8 @@ pub fn is_failure(status: Status) -> bool {
 struct Header {
     version: u32,
     environment: Environment,
+    /// The call of `sweep` that has submitted this process's runs, if another process has.
+    call: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -80,7 +84,7 @@ impl Stored {
 /// The latest result of every run that was ever finished in a folder.
 #[derive(Default)]
 pub struct Store {
-    segments: Vec<(PathBuf, Environment)>,
+    segments: Vec<(PathBuf, Header)>,
     runs: HashMap<Key, Stored>,
     /// For each run, the latest attempt that no longer counts.
     discarded: HashMap<Key, u32>,
@@ -137,9 +141,9 @@ impl Store {
         let mut line = Vec::new();
         let mut offset = reader.read_until(b'\n', &mut line)? as u64;
         check_version(&line, path)?;
-        let Ok(Header { environment, .. }) = serde_json::from_slice(&line) else { return Ok(()) };
+        let Ok(header) = serde_json::from_slice(&line) else { return Ok(()) };
         let segment = self.segments.len();
-        self.segments.push((path.to_owned(), environment));
+        self.segments.push((path.to_owned(), header));
         let mut last = None;
         loop {
             line.clear();
@@ -189,7 +193,14 @@ impl Store {
 
     /// Where and with what build a result was made.
     pub fn environment(&self, stored: &Stored) -> &Environment {
-        &self.segments[stored.segment].1
+        &self.segments[stored.segment].1.environment
+    }
+
+    /// Names the call of `sweep` that did or submitted a run. It has shuffled its runs among each
+    /// other, so only their times have met the same conditions.
+    pub fn call(&self, stored: &Stored) -> &str {
+        let (path, header) = &self.segments[stored.segment];
+        header.call.as_deref().or_else(|| path.file_stem()?.to_str()).unwrap_or_default()
     }
 
     /// The solution JSON of a result; empty if the run gave none.
@@ -206,15 +217,24 @@ impl Store {
     }
 
     /// Starts this process's segment.
-    pub fn begin_segment(&mut self, folder: &Folder, environment: &Environment) -> Result<Segment> {
+    pub fn begin_segment(
+        &mut self,
+        folder: &Folder,
+        environment: &Environment,
+        call: Option<&str>,
+    ) -> Result<Segment> {
         let directory = folder.segments();
-        let header = Header { version: VERSION, environment: environment.clone() };
-        let header = serde_json::to_string(&header)? + "\n";
+        let header = Header {
+            version: VERSION,
+            environment: environment.clone(),
+            call: call.map(str::to_owned),
+        };
+        let line = serde_json::to_string(&header)? + "\n";
         let create = || -> io::Result<(File, PathBuf)> {
             fs::create_dir_all(&directory)?;
             let path = directory.join(unique_name()).with_extension("segment");
             let mut file = File::create_new(&path)?;
-            file.write_all(header.as_bytes())?;
+            file.write_all(line.as_bytes())?;
             // Makes the new name durable. Some network file systems refuse, and need no such step.
             let _ = File::open(&directory)?.sync_all();
             Ok((file, path))
@@ -222,8 +242,8 @@ impl Store {
         let (file, path) =
             create().with_context(|| format!("cannot write to {}", directory.display()))?;
         let index = self.segments.len();
-        self.segments.push((path.clone(), environment.clone()));
-        Ok(Segment { file: Some(file), path, index, length: header.len() as u64 })
+        self.segments.push((path.clone(), header));
+        Ok(Segment { file: Some(file), path, index, length: line.len() as u64 })
     }
 }
 
@@ -274,6 +294,7 @@ mod tests {
             lower_bound: None,
             usage: Usage::default(),
             solver_seconds: None,
+            start: None,
             program: None,
             sources: None,
             trace: String::new(),
@@ -282,7 +303,7 @@ mod tests {
     }
 
     fn segment(folder: &Folder) -> Segment {
-        Store::default().begin_segment(folder, &Environment::default()).unwrap()
+        Store::default().begin_segment(folder, &Environment::default(), None).unwrap()
     }
 
     #[test]

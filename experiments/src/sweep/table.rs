@@ -21,7 +21,7 @@ const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,no
     status,objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
     delta,repetition,instance_key,parameters,reason,run,time_limit,solver_seconds,environment";
 /// These follow the algorithms' figures, so that no released column has moved.
-const LAST_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale";
+const LAST_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale,start_objective";
 
 /// A finished run.
 pub struct Finished<'a> {
@@ -32,6 +32,7 @@ pub struct Finished<'a> {
     pub reason: Option<Cow<'a, str>>,
     /// An index into [`Table::environments`].
     pub environment: usize,
+    call: &'a str,
 }
 
 impl Finished<'_> {
@@ -84,6 +85,7 @@ impl<'a> Table<'a> {
                 status,
                 reason,
                 environment: index_of(store.environment(stored)),
+                call: store.call(stored),
             }
         };
         Table { finished: results.map(finish).collect(), environments, references }
@@ -124,6 +126,7 @@ impl<'a> Table<'a> {
         for finished in self.rows() {
             let own = all.entry(std::ptr::from_ref(finished.run.solver)).or_default();
             *own.versions.entry(self.version(finished)).or_default() += 1;
+            *own.calls.entry(finished.call.to_owned()).or_default() += 1;
             own.stale_runs += usize::from(self.is_stale(finished, plan));
         }
         let of = |solver| {
@@ -168,7 +171,7 @@ impl<'a> Table<'a> {
 
     fn write_row(&self, out: &mut Cells, finished: &Finished, plan: &Plan) -> io::Result<()> {
         let Run { key, subject, norm, solver, limits, seed, .. } = finished.run;
-        let Record { objective, lower_bound, usage, solver_seconds, stats, .. } =
+        let Record { objective, lower_bound, usage, solver_seconds, start, stats, .. } =
             finished.stored.record();
         let recipe = subject.recipe.as_ref();
         let reference = self.references.of(finished.run);
@@ -199,7 +202,9 @@ impl<'a> Table<'a> {
             };
         }
         out.text(Some(solver.settings()))?.put(seed)?.put(subject.machine_mix())?;
-        out.put(self.version(finished))?.put(self.is_stale(finished, plan))?;
+        out.put(self.version(finished))?
+            .put(self.is_stale(finished, plan))?
+            .maybe(start.as_ref())?;
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
 }

@@ -12,4 +12,5 @@ mod stored;
 mod support;
 mod sweep;
 mod traces;
+mod tuning;
 mod versions;

@@ -1,5 +1,6 @@
 //! Nothing is lost, and nothing is done twice.
 
+use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 use std::time::Duration;
 
@@ -41,17 +42,32 @@ fn only_what_is_new_is_run() {
 
 #[test]
 fn a_sweep_killed_again_and_again_ends_with_the_rows_of_an_unbroken_one() {
-    let desk = Desk::with_config(MANY);
+    // Two runs wait while the file "hold" is there, so no sweep can end before its signal.
+    let desk = Desk::with_config(&format!(
+        "{MANY}\n[[algorithms]]\nname = 'held'\ncommand = ['sh', '-c', \
+         'while [ $1 = 7 -a -e hold ]; do sleep 0.1; done; cat $0', '{{start}}', '{{seed}}']"
+    ));
     desk.run("sweep --out unbroken").exits(0);
+    desk.write("hold", "");
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(5);
     for round in 0..20 {
-        let sweep = desk.start("sweep --out broken");
+        let sweep = desk.start("sweep --out broken --workers 3");
+        if round == 10 {
+            let has_rows =
+                || desk.path("broken/runs.csv").exists() && !desk.rows("broken").is_empty();
+            wait_until("a first row", has_rows);
+        }
         std::thread::sleep(Duration::from_millis(random.random_range(5..80)));
-        signal(sweep.id(), [Signal::KILL, Signal::INT][round % 2]);
-        sweep.wait_with_output().unwrap();
+        // Not INT, which a test that runs in the background would hand down as ignored.
+        let how = [Signal::KILL, Signal::TERM][round % 2];
+        signal(sweep.id(), how);
+        let end = sweep.wait_with_output().unwrap().status;
+        assert!(end.signal() == Some(how.as_raw()) || end.code() == Some(130), "{end}");
     }
-    desk.run("sweep --out broken").exits(0);
-    assert_eq!(desk.rows("broken").len(), 160);
+    std::fs::remove_file(desk.path("hold")).unwrap();
+    let last = desk.run("sweep --out broken").exits(0).stderr;
+    assert!(!last.contains(", 0 stored") && !last.contains("; 0 to do"), "{last}");
+    assert_eq!(desk.rows("broken").len(), 240);
     assert_eq!(desk.untimed_rows("broken"), desk.untimed_rows("unbroken"));
     desk.run("recheck broken").exits(0);
 }

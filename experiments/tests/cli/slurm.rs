@@ -1,4 +1,4 @@
-//! What one node of a real Slurm cannot show, against stand-ins for its commands.
+//! A remote cluster with a limit on each user, against stand-ins for its commands.
 //! `scripts/test-slurm.sh` has the rest.
 
 use std::os::unix::fs::PermissionsExt;

@@ -100,8 +100,34 @@ fn two_versions_stand_side_by_side() {
     desk.run("sweep --out after").exits(0);
     let done = desk.run("report before after --out both").exits(0).prints("paired tests");
     assert!(done.stdout.contains("leaves out 1 row") && !done.stdout.contains("Stale"));
+    assert!(!done.stderr.contains("--rerun"), "that would destroy the baseline: {}", done.stderr);
     let summary = desk.table("both/summary.csv");
     assert_eq!(column(&summary, "folder"), ["", "before", "after"]);
     assert_eq!(column(&summary, "objective"), ["7.0", "7.0", "6.0"]);
     assert_eq!(column(&summary, "runs"), ["1", "1", "1"]);
+}
+
+#[test]
+fn times_are_tested_only_where_one_call_has_run_both() {
+    let both = format!("{INSTANCES}{MINE}[[algorithms]]\nname = 'lpt'");
+    let desk = desk(&format!("{INSTANCES}{MINE}"));
+    let is_tested = |command: &str, folder: &str| {
+        desk.run(&format!("{command} --out {folder}")).exits(0);
+        let pair = desk.table(&format!("{folder}/tables/makespan-paired.csv")).remove(0);
+        assert!(!pair["seconds_factor"].is_empty() && !pair["objective_p"].is_empty());
+        let note = desk.read(&format!("{folder}/tables/makespan-paired.md"));
+        assert_eq!(note.contains("list both in one config"), pair["seconds_p"].is_empty());
+        !pair["seconds_p"].is_empty()
+    };
+    desk.run("sweep --out added").exits(0);
+    desk.write("sweep.toml", &both);
+    assert!(!is_tested("sweep", "added"));
+    assert!(is_tested("sweep", "together"));
+    desk.write("sweep.toml", format!("repetitions = 2\n{both}"));
+    assert!(is_tested("sweep", "together"));
+    assert!(!is_tested("sweep --rerun mine", "together"));
+
+    desk.write("solver/lib/answer.sh", format!("# A comment.\n{SEVEN}"));
+    assert!(is_tested("sweep", "after"));
+    assert!(!is_tested("report together after", "both"));
 }

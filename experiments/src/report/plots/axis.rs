@@ -4,6 +4,10 @@ use super::canvas::{Align, Canvas, MARGIN, Point, WIDTH};
 use super::palette::{GRID, INK};
 use super::text::{NORMAL, SMALL, widest, width};
 
+const TICK_GAP: f64 = 6.0;
+/// What a horizontal axis has for its ticks, beside the widest upright one and after its padding.
+const LEAST_WIDTH: f64 = 0.65 * WIDTH;
+
 #[derive(Clone, Copy)]
 enum Scale {
     Linear,
@@ -22,6 +26,10 @@ pub struct Axis {
     range: (f64, f64),
     /// In order of preference: a tick is left out if it would crowd an earlier one.
     ticks: Vec<f64>,
+    /// The labels of the ticks, where those are not their values.
+    names: Vec<String>,
+    /// Says what the ticks stand for, where their names would not fit.
+    pub key: Option<String>,
 }
 
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
@@ -29,6 +37,26 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
 }
 
 impl Axis {
+    fn new(label: &str, scale: Scale, range: (f64, f64), ticks: Vec<f64>) -> Axis {
+        Axis { label: label.to_owned(), scale, range, ticks, names: Vec::new(), key: None }
+    }
+
+    /// A horizontal axis with the names at 0, 1, 2 and so on. If it `needs_all` and they would not
+    /// fit, it numbers them.
+    pub fn steps(label: &str, names: Vec<String>, needs_all: bool) -> Axis {
+        let count = names.len() as f64;
+        let ticks = (0..names.len()).map(|step| step as f64).collect();
+        let mut axis =
+            Axis { names, ..Axis::new(label, Scale::Linear, (-0.4, count - 0.6), ticks) };
+        if needs_all && (widest(&axis.names) + TICK_GAP) * count > LEAST_WIDTH {
+            let number = |(name, number): (&mut String, usize)| {
+                format!("{number}: {}", std::mem::replace(name, number.to_string()))
+            };
+            axis.key = Some(Vec::from_iter(axis.names.iter_mut().zip(1..).map(number)).join("; "));
+        }
+        axis
+    }
+
     /// From zero.
     pub fn linear(label: &str, high: f64) -> Axis {
         let high = if high > 0.0 { high } else { 1.0 };
@@ -36,7 +64,7 @@ impl Axis {
         let steps = [1.0, 2.0, 5.0].map(|factor| factor * decade);
         let step = steps.into_iter().find(|step| high / step < 6.5).unwrap_or(10.0 * decade);
         let ticks = (0..=6).map(|index| f64::from(index) * step).collect();
-        Axis { label: label.to_owned(), scale: Scale::Linear, range: (0.0, high), ticks }
+        Axis::new(label, Scale::Linear, (0.0, high), ticks)
     }
 
     /// Spans at least a factor of four, so that noise does not look like a trend.
@@ -48,7 +76,7 @@ impl Axis {
         let stride = (span / 7.5).ceil() as i32;
         let factors: &[f64] = if span < 2.2 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let ticks = multiples(factors, decades.filter(|decade| decade % stride == 0));
-        Axis { label: label.to_owned(), scale: Scale::Log, range: (low.ln(), high.ln()), ticks }
+        Axis::new(label, Scale::Log, (low.ln(), high.ln()), ticks)
     }
 
     /// Logarithmic, with ticks at the positive values that a sweep used, if they are few.
@@ -60,7 +88,7 @@ impl Axis {
         let ticks = [low, high].into_iter().chain(levels.iter().copied()).collect();
         let margin = if low == high { 1.0 } else { 0.0 };
         let range = (low.ln() - margin, high.ln() + margin);
-        Axis { label: label.to_owned(), scale: Scale::Log, range, ticks }
+        Axis::new(label, Scale::Log, range, ticks)
     }
 
     /// For ratios; it always includes 1.
@@ -78,7 +106,7 @@ impl Axis {
         let mut ticks = vec![1.0];
         ticks.extend(large);
         ticks.extend(excesses.map(|excess| 1.0 + excess));
-        Axis { label: label.to_owned(), scale, range: (scale.apply(low), scale.apply(high)), ticks }
+        Axis::new(label, scale, (scale.apply(low), scale.apply(high)), ticks)
     }
 
     /// For gaps in per cent, from 0 to 100.
@@ -87,7 +115,7 @@ impl Axis {
         let first = least.log10().floor().max(-3.0) as i32;
         let scale = Scale::Gap(10f64.powi(first));
         let ticks = [0.0].into_iter().chain(multiples(&[1.0, 3.0], (first..=2).rev())).collect();
-        Axis { label: label.to_owned(), scale, range: (0.0, scale.apply(100.0)), ticks }
+        Axis::new(label, scale, (0.0, scale.apply(100.0)), ticks)
     }
 
     /// Leaves room at both ends, as a share of the range.
@@ -105,8 +133,9 @@ impl Axis {
     /// The ticks that fit in `length` points, as shares with their labels.
     fn fitting(&self, length: f64, room: impl Fn(&str) -> f64) -> Vec<(f64, String)> {
         let mut kept: Vec<(f64, String)> = Vec::new();
-        for &tick in &self.ticks {
-            let (share, label) = (self.share(tick), tick_label(tick));
+        for (place, &tick) in self.ticks.iter().enumerate() {
+            let label = self.names.get(place).cloned().unwrap_or_else(|| tick_label(tick));
+            let share = self.share(tick);
             let clear = |(other, text): &(f64, String)| {
                 (share - other).abs() * length >= (room(&label) + room(text)) / 2.0
             };
@@ -177,7 +206,8 @@ impl Frame {
 
     /// Draws the axis along the bottom, with its grid lines.
     pub fn below(&self, canvas: &mut Canvas, axis: &Axis) {
-        for (share, label) in axis.fitting(self.right - self.left, |text| width(text, SMALL) + 6.0)
+        for (share, label) in
+            axis.fitting(self.right - self.left, |text| width(text, SMALL) + TICK_GAP)
         {
             let x = self.x(share);
             canvas.line(&[(x, self.top), (x, self.bottom)], GRID, 0.4);

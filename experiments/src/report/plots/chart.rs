@@ -4,6 +4,7 @@ use super::axis::{Axis, Frame};
 use super::canvas::{Align, Canvas, MARGIN, Point, WIDTH};
 use super::legend::{self, Key};
 use super::style::Style;
+use super::tags;
 use super::text::{LINE, wrap_name};
 use crate::report::measure::Figure;
 
@@ -78,20 +79,38 @@ pub fn draw_panels(x: &Axis, y: &Axis, panels: &[(&str, &[Curve])]) -> Canvas {
         let frame = Frame::next(&mut canvas, y.left_edge(height), height);
         draw_curves(&mut canvas, &frame, (x, y), curves);
     }
-    let curves = || panels.iter().flat_map(|(_, curves)| *curves);
+    let curves = panels.iter().flat_map(|(_, curves)| *curves);
+    legend_and_notes(&mut canvas, curves);
+    canvas
+}
+
+/// Curves whose points have tags, each given with its x and y.
+pub fn draw_tagged(x: &Axis, y: &Axis, curves: &[Curve], tags: &[(Point, String)]) -> Canvas {
+    let mut canvas = Canvas::default();
+    let frame = Frame::next(&mut canvas, y.left_edge(HEIGHT), HEIGHT);
+    draw_curves(&mut canvas, &frame, (x, y), curves);
+    let place = |(at, value): Point| (frame.x(x.share(at)), frame.y(y.share(value)));
+    let path = |curve: &Curve| curve.points.iter().map(|d| place((d.x, d.figure.value))).collect();
+    let tags = tags.iter().map(|(at, text)| (place(*at), text.as_str()));
+    tags::draw(&mut canvas, &frame, &Vec::from_iter(curves.iter().map(path)), tags);
+    legend_and_notes(&mut canvas, curves.iter());
+    canvas
+}
+
+fn legend_and_notes<'a>(canvas: &mut Canvas, curves: impl Iterator<Item = &'a Curve> + Clone) {
+    let curves = || curves.clone();
     let mut keys: Vec<(Key, String)> = Vec::new();
     for curve in curves() {
         if keys.iter().all(|(_, label)| *label != curve.label) {
             keys.push((Key::Line(curve.style), curve.label.clone()));
         }
     }
-    legend::draw(&mut canvas, &keys);
+    legend::draw(canvas, &keys);
     let data = || curves().flat_map(|curve| &curve.points);
     if data().any(|datum| datum.interval.is_some()) {
         canvas.note("Bars: 95% bootstrap intervals.");
     }
-    explain(&mut canvas, data().map(|datum| datum.figure));
-    canvas
+    explain(canvas, data().map(|datum| datum.figure));
 }
 
 fn draw_curves(canvas: &mut Canvas, frame: &Frame, (x, y): (&Axis, &Axis), curves: &[Curve]) {

@@ -1,7 +1,7 @@
 //! Plots as SVG and PDF, sized for one column of a two-column paper.
 //!
-//! `canvas` and `pdf` render; `text`, `palette`, `style`, `axis`, `legend` and `chart` draw; each
-//! entry of [`all`] is one kind of plot.
+//! `canvas` and `pdf` render; `text`, `palette`, `style`, `axis`, `legend`, `tags` and `chart` draw;
+//! each entry of [`all`] is one kind of plot.
 
 mod axis;
 mod canvas;
@@ -11,6 +11,7 @@ mod curve;
 mod families;
 mod heat;
 mod legend;
+mod lines;
 mod loads;
 mod palette;
 mod panels;
@@ -18,8 +19,11 @@ mod pdf;
 mod phases;
 mod plot;
 mod profile;
+mod settings;
 mod style;
+mod tags;
 mod text;
+mod trade_off;
 mod trend;
 
 use anyhow::Result;
@@ -33,7 +37,8 @@ use super::study::Study;
 /// Every plot for which the study has something to show.
 pub fn all(study: &Study) -> Result<Vec<Plot>> {
     let kinds = [
-        trend::against_settings,
+        trade_off::plots,
+        settings::plots,
         trend::against_sizes,
         families::plots,
         heat::plots,

@@ -20,7 +20,7 @@ pub struct Plot {
 impl Plot {
     pub fn new(study: &Study, name: &str, caption: &str, mut canvas: Canvas) -> Result<Plot> {
         let name = format!("{}-{name}", study.objective);
-        study.caveats.iter().for_each(|caveat| canvas.note(caveat));
+        study.footnotes().for_each(|note| canvas.note(note));
         let pdf = pdf::render(&canvas)?;
         Ok(Plot { name, caption: caption.to_owned(), pdf, svg: canvas.into_svg()? })
     }

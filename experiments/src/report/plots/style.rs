@@ -1,4 +1,5 @@
-//! How series are drawn. The colours are Okabe and Ito's and Paul Tol's, for colour-blind readers.
+//! How series are drawn. The colours are Okabe and Ito's and Paul Tol's, for colour-blind readers,
+//! as far as those go.
 
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
@@ -28,9 +29,29 @@ const BUILT_IN: [(&str, RGBColor, Marker); 15] = [
     ("sufferage", rgb(0xaa4499), Marker::polygon(6, 0.25, 2.6)),
     ("azar-epstein", rgb(0x44aa99), Marker::star(8, 0.0)),
 ];
-/// Other algorithms take these in turn. The lengths are coprime, so 20 of them all differ.
-const OTHER_COLOURS: [RGBColor; 5] =
-    [rgb(0x332288), rgb(0x999933), rgb(0x44aa99), rgb(0xaa4499), rgb(0x888888)];
+/// Other series take these in turn, and last those that look like a built-in one beside them.
+const OTHER_COLOURS: [RGBColor; 16] = [
+    rgb(0x332288),
+    rgb(0x999933),
+    rgb(0x44aa99),
+    rgb(0xaa4499),
+    rgb(0x888888),
+    rgb(0xcc3311),
+    rgb(0x33bbee),
+    rgb(0x117733),
+    rgb(0xee3377),
+    rgb(0x663311),
+    rgb(0x0066dd),
+    rgb(0x000000),
+    rgb(0xee8866),
+    rgb(0x9988ee),
+    rgb(0x66cc33),
+    rgb(0xccbb44),
+];
+/// Colours look alike within this distance in RGB.
+const ALIKE: f64 = 80.0;
+/// The coarser settings of an algorithm fade towards white, by at most this share.
+const PALEST: f64 = 0.7;
 const OTHER_MARKERS: [Marker; 4] = [
     Marker::polygon(3, 0.25, 3.0),
     Marker::polygon(3, 0.75, 3.0),
@@ -93,29 +114,37 @@ impl Style {
         Style { colour: rgb(0x0072b2), marker: Some(Marker::polygon(20, 0.0, 2.2)), dash: &[] };
 
     pub fn of<'a>(study: &'a Study, series: usize) -> Style {
-        let built_in = |one: &Series| BUILT_IN.iter().find(|(name, ..)| *name == one.algorithm);
         // Each setting and each version of an outside solver has a colour of its own.
         let look = |one: &'a Series| {
             (&one.algorithm, built_in(one).is_none().then_some((&one.settings, &one.folder)))
         };
         let own = &study.series[series];
         let finer = study.series[series + 1..].iter().filter(|other| look(other) == look(own));
-        let (colour, marker) = match built_in(own) {
-            Some(&(_, colour, marker)) => (colour, marker),
-            None => {
-                let others = study.series.iter().filter(|other| built_in(other).is_none());
-                let earlier = others.map(look).take_while(|other| *other != look(own));
-                let index = earlier.collect::<BTreeSet<_>>().len();
-                let colour = OTHER_COLOURS[index % OTHER_COLOURS.len()];
-                (colour, OTHER_MARKERS[index % OTHER_MARKERS.len()])
-            }
-        };
-        Style { colour, marker: Some(marker), dash: &[] }.variant(finer.count())
+        let others = study.series.iter().filter(|other| built_in(other).is_none());
+        let earlier = others.map(look).take_while(|other| *other != look(own));
+        Style::among(study, series, earlier.collect::<BTreeSet<_>>().len()).variant(finer.count())
     }
 
-    /// The same algorithm with the dashes of another of its settings.
+    /// The style of a series after so many `earlier` ones of outside solvers in the same plot.
+    pub fn among(study: &Study, series: usize, earlier: usize) -> Style {
+        let (colour, marker) = built_in(&study.series[series]).unwrap_or_else(|| {
+            let taken = Vec::from_iter(study.series.iter().filter_map(built_in));
+            let mut colours = OTHER_COLOURS;
+            colours
+                .sort_by_key(|&own| taken.iter().any(|&(other, _)| distance(own, other) < ALIKE));
+            let (round, place) = (earlier / colours.len(), earlier % colours.len());
+            (colours[place], OTHER_MARKERS[(place + round) % OTHER_MARKERS.len()])
+        });
+        Style { colour, marker: Some(marker), dash: &[] }
+    }
+
+    /// The same algorithm with the dashes and the tint of another of its settings.
     pub fn variant(self, index: usize) -> Style {
-        Style { dash: DASHES[index % DASHES.len()], ..self }
+        let paleness = PALEST * (1.0 - 0.75f64.powf(index as f64));
+        let fade = |part: u8| part + (f64::from(u8::MAX - part) * paleness) as u8;
+        let RGBColor(red, green, blue) = self.colour;
+        let colour = RGBColor(fade(red), fade(green), fade(blue));
+        Style { colour, dash: DASHES[index % DASHES.len()], ..self }
     }
 
     pub fn line(&self, canvas: &mut Canvas, points: &[Point]) {
@@ -130,4 +159,18 @@ impl Style {
             canvas.area(&marker.outline(at, 0.72), WHITE);
         }
     }
+}
+
+pub fn is_built_in(series: &Series) -> bool {
+    built_in(series).is_some()
+}
+
+fn built_in(series: &Series) -> Option<(RGBColor, Marker)> {
+    let found = BUILT_IN.iter().find(|(name, ..)| *name == series.algorithm);
+    found.map(|&(_, colour, marker)| (colour, marker))
+}
+
+fn distance(RGBColor(r, g, b): RGBColor, other: RGBColor) -> f64 {
+    let apart = |one: u8, other: u8| f64::from(one.abs_diff(other));
+    apart(r, other.0).hypot(apart(g, other.1)).hypot(apart(b, other.2))
 }

@@ -1,4 +1,4 @@
-//! A measure against something that the sweep varied.
+//! A measure against a size that the sweep varied. `settings` draws its plots in the same way.
 
 use anyhow::Result;
 
@@ -9,7 +9,7 @@ use super::panels::{Group, Layout};
 use super::plot::Plot;
 use super::style::Style;
 use crate::report::compare::{Cell, Comparison};
-use crate::report::factor::Factor;
+use crate::report::factor::{Factor, Level};
 use crate::report::measure::Measure;
 use crate::report::statistics::median;
 use crate::report::study::Study;
@@ -20,61 +20,7 @@ const SIZES: [Factor; 5] =
 pub const LEAST_SECONDS: f64 = 1e-6;
 
 /// A title, and the curves below it.
-type Panel<'a> = (&'a str, Vec<Curve>);
-
-/// Ratios and times against eps and delta. An algorithm without the setting is a level line.
-pub fn against_settings(study: &Study) -> Result<Vec<Plot>> {
-    let overall = Comparison::overall(study);
-    let mut plots = Vec::new();
-    for factor in [Factor::Eps, Factor::Delta].into_iter().filter(|&factor| study.varies(factor)) {
-        for measure in [Measure::MeanRatio, Measure::WorstRatio, Measure::MedianSeconds] {
-            let mut curves = setting_curves(study, &overall, factor, measure);
-            let levels = levels(&curves);
-            if factor == Factor::Eps && measure.is_ratio() && !levels.is_empty() {
-                curves.push(guarantee(extent(levels.iter().copied())));
-            }
-            plots.extend(plot(study, factor, measure, &levels, &[("", curves)], None)?);
-        }
-    }
-    Ok(plots)
-}
-
-fn setting_curves(
-    study: &Study,
-    all: &Comparison<'_>,
-    factor: Factor,
-    measure: Measure,
-) -> Vec<Curve> {
-    let mut curves: Vec<(&str, Curve)> = Vec::new();
-    // Backwards, eps and delta rise, and the finest variant gets the solid line.
-    for (index, series) in study.series.iter().enumerate().rev() {
-        let x = series.setting(factor).number().filter(|&x| x > 0.0);
-        let Some(datum) = datum(study, &all.cells[index], measure, x.unwrap_or(1.0), x.is_some())
-        else {
-            continue;
-        };
-        let (label, shape) = match x {
-            Some(_) => (series.label_without(&[factor]), Shape::Joined),
-            None => (series.label(), Shape::Level),
-        };
-        let same = |curve: &Curve| curve.label == label && curve.shape == shape;
-        if let Some((_, curve)) = curves.iter_mut().find(|(_, curve)| same(curve)) {
-            curve.points.push(datum);
-            continue;
-        }
-        let siblings = curves.iter().filter(|(name, _)| *name == series.algorithm).count();
-        let style = Style::of(study, index).variant(siblings);
-        curves.push((&series.algorithm, Curve { label, style, shape, points: vec![datum] }));
-    }
-    curves.into_iter().rev().map(|(_, curve)| curve).collect()
-}
-
-fn guarantee((low, high): (f64, f64)) -> Curve {
-    let eps =
-        (0..=40).map(|step| low / 1.08 * (1.08 * 1.08 * high / low).powf(f64::from(step) / 40.0));
-    let points = eps.map(|eps| Datum::plain(eps, 1.0 + eps)).collect();
-    Curve { label: "1 + ε".to_owned(), style: Style::GUIDE, shape: Shape::Joined, points }
-}
+pub type Panel<'a> = (&'a str, Vec<Curve>);
 
 /// Ratios and times against n, m, K, D and P.
 pub fn against_sizes<'a>(study: &'a Study) -> Result<Vec<Plot>> {
@@ -90,7 +36,10 @@ pub fn against_sizes<'a>(study: &'a Study) -> Result<Vec<Plot>> {
                 datum(study, &comparisons[panel][group].cells[series], measure, *x, false)
             });
             let levels = levels(curves(&panels));
-            plots.extend(plot(study, factor, measure, &levels, &panels, Some(&layout))?);
+            if !levels.is_empty() {
+                let x = x_axis(factor, &levels, layout.is_pooled);
+                plots.push(plot(study, (factor, x), measure, &panels, Some(&layout))?);
+            }
         }
     }
     Ok(plots)
@@ -151,7 +100,13 @@ fn draw(x: &Axis, y: &Axis, panels: &[Panel], layout: Option<&Layout>) -> Canvas
     canvas
 }
 
-fn datum(study: &Study, cell: &Cell<'_>, measure: Measure, x: f64, bars: bool) -> Option<Datum> {
+pub fn datum(
+    study: &Study,
+    cell: &Cell<'_>,
+    measure: Measure,
+    x: f64,
+    bars: bool,
+) -> Option<Datum> {
     let mut figure = measure.of(cell, study.time_shift)?;
     figure.value = figure.value.max(LEAST_SECONDS);
     let interval = if bars && measure == Measure::MeanRatio { cell.ratio_interval() } else { None };
@@ -167,7 +122,7 @@ fn x_axis(factor: Factor, levels: &[f64], pooled: bool) -> Axis {
 }
 
 /// The distinct x of the curves that depend on it, in order.
-fn levels<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
+pub fn levels<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
     let placed = curves.into_iter().filter(|curve| curve.shape != Shape::Level);
     let mut levels: Vec<f64> = placed.flat_map(|curve| &curve.points).map(|d| d.x).collect();
     levels.sort_by(f64::total_cmp);
@@ -175,20 +130,15 @@ fn levels<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
     levels
 }
 
-fn plot(
+pub fn plot(
     study: &Study,
-    factor: Factor,
+    (factor, x): (Factor, Axis),
     measure: Measure,
-    levels: &[f64],
     panels: &[Panel],
     layout: Option<&Layout>,
-) -> Result<Option<Plot>> {
-    if levels.is_empty() {
-        return Ok(None);
-    }
-    let pooled = layout.is_some_and(|layout| layout.is_pooled);
+) -> Result<Plot> {
     let has_levels = curves(panels).any(|curve| curve.shape == Shape::Level);
-    let x = x_axis(factor, levels, pooled).padded(0.05, if has_levels { 0.12 } else { 0.05 });
+    let x = x.padded(0.05, if has_levels { 0.12 } else { 0.05 });
     let heights = chart::heights(curves(panels));
     let mut figures = curves(panels).flat_map(|curve| &curve.points).map(|datum| datum.figure);
     let mark = if figures.any(|figure| figure.against_bound) { " †" } else { "" };
@@ -198,18 +148,33 @@ fn plot(
         false => Axis::log(&label, extent(heights)),
     };
     let mut canvas = draw(&x, &y.padded(0.05, 0.05), panels, layout);
+    x.key.iter().for_each(|key| canvas.note(key));
+    if measure.is_ratio() {
+        note_omissions(study, &mut canvas);
+    }
+    let was_stopped = |series: usize| {
+        *study.series[series].setting(Factor::Eps) != Level::None
+            && study.runs(series).any(|run| run.timed_out())
+    };
+    if factor == Factor::Eps && measure.is_ratio() && (0..study.series.len()).any(was_stopped) {
+        canvas.note("Includes runs that met the time limit before proving ε.");
+    }
+    let name = format!("{}-by-{}", measure.slug(), factor.slug());
+    let scale =
+        if measure.is_ratio() { " The scale is logarithmic in the excess over 1." } else { "" };
+    let caption = format!("The {} against {}.{scale}", measure.phrase(), factor.heading());
+    Plot::new(study, &name, &caption, canvas)
+}
+
+/// Says what a plot of ratios cannot show.
+pub fn note_omissions(study: &Study, canvas: &mut Canvas) {
     let shown = |series: usize| study.runs(series).any(|run| run.quality().is_some());
-    let unseen = (0..study.series.len()).filter(|&series| measure.is_ratio() && !shown(series));
+    let unseen = (0..study.series.len()).filter(|&series| !shown(series));
     let unseen: Vec<String> = unseen.map(|series| study.series[series].label()).collect();
     if !unseen.is_empty() {
         canvas.note(&format!("No schedule from {}.", unseen.join(", ")));
     }
-    if measure.is_ratio() && study.lacks_references {
+    if study.lacks_references {
         canvas.note("Cases without a reference are left out.");
     }
-    let name = format!("{}-by-{}", measure.slug(), factor.column());
-    let scale =
-        if measure.is_ratio() { " The scale is logarithmic in the excess over 1." } else { "" };
-    let caption = format!("The {} against {}.{scale}", measure.phrase(), factor.heading());
-    Plot::new(study, &name, &caption, canvas).map(Some)
 }

@@ -11,6 +11,8 @@ mod records;
 mod rounding;
 mod table;
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 
 pub use latex::latex;
@@ -24,9 +26,8 @@ use super::measure::Measure;
 use super::study::Study;
 use pivot::Pivot;
 
-const AUTOMATIC_COLUMNS: [Factor; 9] = [
-    Factor::Eps,
-    Factor::Delta,
+/// Beside the settings of the series.
+const AUTOMATIC_COLUMNS: [Factor; 7] = [
     Factor::Generator,
     Factor::Parameters,
     Factor::Jobs,
@@ -46,6 +47,7 @@ pub fn all(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
     let is_telling = |measure: &Measure| match measure {
         Measure::Objective => study.lacks_references,
         Measure::PrimalIntegral => study.has_traces,
+        Measure::OnlyStart => study.starts.is_some(),
         _ => true,
     };
     let telling: Vec<Measure> = Measure::ALL.into_iter().filter(is_telling).collect();
@@ -62,25 +64,27 @@ pub fn all(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
     tables.extend(counts::sources(study));
     tables.extend(rounding::tables(study));
     let varies = |&f: &Factor| study.varies(f) || f == Factor::Machines && study.has_rival_mixes;
-    for factor in AUTOMATIC_COLUMNS.into_iter().filter(varies) {
+    for factor in study.varied_settings().chain(AUTOMATIC_COLUMNS.into_iter().filter(varies)) {
         // Each family has its own parameters, so they mean nothing without its name.
         let by_family = factor == Factor::Parameters && study.varies(Factor::Generator);
         let columns = if by_family { vec![Factor::Generator, factor] } else { vec![factor] };
-        if study.groups(&columns)?.len() <= MOST_AUTOMATIC_COLUMNS {
+        let levels = BTreeSet::from_iter(study.series.iter().map(|series| series.setting(factor)));
+        let settings = if factor.is_precision() { 0 } else { levels.len() };
+        if study.groups(&columns)?.len().max(settings) <= MOST_AUTOMATIC_COLUMNS {
             let pivot = Pivot::new(study, &[], &columns)?;
             let measures = telling.iter().copied().filter(|&m| m != Measure::MeanSeconds);
             tables.extend(measures.map(|measure| {
-                pivot.table(&format!("{}-by-{}", measure.slug(), factor.column()), &[measure])
+                pivot.table(&format!("{}-by-{}", measure.slug(), factor.slug()), &[measure])
             }));
         }
     }
-    tables.iter_mut().for_each(|table| table.notes.extend_from_slice(&study.caveats));
+    tables.iter_mut().for_each(|table| table.notes.extend(study.footnotes().cloned()));
     Ok(tables)
 }
 
 /// With columns, a table for each measure; without, one table with the measures as its columns.
 fn chosen(study: &Study, config: &ReportConfig) -> Result<Vec<Table>> {
-    let pivot = Pivot::new(study, &config.rows, &config.columns)?;
+    let pivot = Pivot::new(study, &study.factors(&config.rows), &study.factors(&config.columns))?;
     let mut measures = Measure::ALL.to_vec();
     let wanted = if config.measures.is_empty() { &USUAL_MEASURES[..] } else { &config.measures };
     measures.retain(|measure| wanted.contains(measure));

@@ -38,6 +38,9 @@ pub fn of(
             Some(format!("{SOLVED} A heuristic has also finished with a schedule at its limit."))
         }
         Measure::Solved => Some(SOLVED.to_owned()),
+        Measure::OnlyStart => Some(
+            "Only start: found nothing better than the LPT schedule that it began with.".into(),
+        ),
         Measure::Objective => {
             let cover = coverage(study, comparisons, *measure, "Objectives", "gave a schedule");
             Some(format!("{cover} Their mean is arithmetic."))

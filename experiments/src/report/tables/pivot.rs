@@ -58,7 +58,8 @@ impl<'a> Pivot<'a> {
                 let setting = study.series[series].setting(factor);
                 let level = if factor.is_of_case() { comparison.level(factor) } else { setting };
                 // Precisions run from coarse to fine.
-                let order = setting.number().map_or_else(|| level.clone(), |n| Level::Number(-n));
+                let precision = setting.number().filter(|_| factor.is_precision());
+                let order = precision.map_or_else(|| level.clone(), |n| Level::Number(-n));
                 (order, factor.show(level))
             };
             part.iter().map(level).collect()
@@ -164,9 +165,10 @@ impl<'a> Pivot<'a> {
                 scores.push(None);
                 continue;
             };
-            if measure == Measure::Solved {
+            if measure.is_count() {
                 entries.push(Entry::fraction(figure.value as usize, self.cell(place).runs.len()));
-                scores.push((figure.value > 0.0).then_some(-figure.value));
+                let is_merit = measure == Measure::Solved && figure.value > 0.0;
+                scores.push(is_merit.then_some(-figure.value));
                 continue;
             }
             let value = figure.value;
@@ -193,7 +195,8 @@ impl<'a> Pivot<'a> {
         let mut rivals: BTreeMap<_, Vec<usize>> = BTreeMap::new();
         for (index, place) in self.places.iter().enumerate() {
             let series = &self.study.series[place.series];
-            let settings = self.rows.iter().chain(&self.columns).map(|&f| series.setting(f));
+            let precisions = self.rows.iter().chain(&self.columns).filter(|f| f.is_precision());
+            let settings = precisions.map(|&factor| series.setting(factor));
             rivals.entry((place.comparison, settings.collect())).or_default().push(index);
         }
         rivals

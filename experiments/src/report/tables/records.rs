@@ -1,5 +1,7 @@
 //! Tables for programs: one record for each cell, with unrounded numbers and marks as columns.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use fewtypes::formats::escape_cell;
 use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
@@ -7,6 +9,7 @@ use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 use crate::report::compare::{Cell, Comparison, Record};
 use crate::report::factor::{Factor, Level};
 use crate::report::measure::Measure;
+use crate::report::parameter;
 use crate::report::run::{STATUSES, Series};
 use crate::report::study::Study;
 
@@ -16,7 +19,7 @@ pub struct Records(Vec<(String, Values)>);
 
 enum Values {
     Texts(Vec<Option<String>>),
-    Counts(Vec<u64>),
+    Counts(Vec<Option<u64>>),
     Reals(Vec<Option<f64>>),
     Flags(Vec<Option<bool>>),
 }
@@ -57,6 +60,7 @@ pub fn summary(studies: &[Study]) -> Result<Records> {
             subjects.extend(all.filter(|subject| !subject.cell().runs.is_empty()));
         }
     }
+    factors.extend(studies.iter().flat_map(Study::parameters));
     Ok(Records::of(&subjects, &factors, &Measure::ALL, true))
 }
 
@@ -75,7 +79,8 @@ impl Records {
         };
         // What release 0.1.0 lacks comes last, so that none of its columns has moved.
         let is_new = |measure: &Measure| {
-            matches!(measure, Measure::WorstSeconds | Measure::Objective | Measure::PrimalIntegral)
+            use Measure::{Objective, OnlyStart, PrimalIntegral, WorstSeconds};
+            matches!(measure, WorstSeconds | Objective | PrimalIntegral | OnlyStart)
         };
         for &factor in factors.iter().filter(|&&f| f.is_of_case() && f != Factor::MachineMix) {
             of_case(&mut records, factor);
@@ -108,14 +113,33 @@ impl Records {
         for &measure in measures.iter().filter(|measure| is_new(measure)) {
             records.measure(subjects, measure);
         }
+        let names = factors.iter().filter_map(|factor| match factor {
+            Factor::Parameter(parameter) => Some(&parameter.name),
+            _ => None,
+        });
+        BTreeSet::from_iter(names).into_iter().for_each(|name| records.parameter(subjects, name));
         records
+    }
+
+    /// A parameter's column has its name, unless one of ours has that.
+    fn parameter(&mut self, subjects: &[Subject<'_>], name: &str) {
+        let mut column = escape_cell(&parameter::key(name)).into_owned();
+        while self.0.iter().any(|(taken, _)| *taken == column) {
+            column.insert_str(0, "parameters.");
+        }
+        let value = |subject: &Subject<'_>| {
+            let value = subject.series().parameters().find(|(own, _)| *own == name)?.1;
+            Some(value.parse().map_or_else(|_| escape_cell(value).into(), |_: f64| value.into()))
+        };
+        self.set(&column, Values::Texts(subjects.iter().map(value).collect()));
     }
 
     fn measure(&mut self, subjects: &[Subject<'_>], measure: Measure) {
         let name = measure.slug().replace('-', "_");
         let cells = || subjects.iter().map(Subject::cell);
-        if measure == Measure::Solved {
-            return self.counts(&name, cells().map(|cell| cell.tally.solved));
+        if measure.is_count() {
+            let counts = cells().map(|cell| Some(measure.count(cell)? as u64));
+            return self.set(&name, Values::Counts(counts.collect()));
         }
         let figures: Vec<_> =
             subjects.iter().map(|s| measure.of(s.cell(), s.study.time_shift)).collect();
@@ -145,7 +169,7 @@ impl Records {
     }
 
     pub fn counts(&mut self, name: &str, counts: impl Iterator<Item = usize>) {
-        self.set(name, Values::Counts(counts.map(|count| count as u64).collect()));
+        self.set(name, Values::Counts(counts.map(|count| Some(count as u64)).collect()));
     }
 
     pub fn wins(&mut self, records: &[Record]) {

@@ -88,7 +88,7 @@ fn wins_are_paired_and_no_schedule_loses() {
 #[test]
 fn a_profile_keeps_the_cases_that_nobody_solved() {
     let report = Report::of(&[("runs.csv", RUNS)]);
-    let study = &Results::load(&[report.path("")]).unwrap().studies[0];
+    let study = &Results::load(&[report.path("")], &[]).unwrap().studies[0];
     let index = |name| study.series.iter().position(|series| series.algorithm == name).unwrap();
     let series = ["ptas", "cbc", "mine"].map(index);
     let profile = Profile::new(study, &series, |run| run.seconds.filter(|_| run.solved)).unwrap();

@@ -54,7 +54,7 @@ fn damage_is_refused_with_the_file_and_the_place() {
         (runs("crashed", "gone"), "runs.csv: line 9: the status \"gone\" is unknown"),
         (runs(",0.39", ""), "runs.csv: line 3 has 8 cells, not 9"),
         (beside("provenance.json", r#"{"version": 2}"#), "provenance.json: version 2 is newer"),
-        (beside("config.toml", "[report]\nrows = \"job\""), "expected one of `generator`"),
+        (beside("config.toml", "[report]\nrows = \"job\""), "did you mean \"jobs\""),
         (beside("traces.csv", "run,seconds,objective\nk,soon,1\n"), "traces.csv: line 2 needs"),
         (beside("config.toml", "[report]\nrow = 1"), "unknown field `row`"),
         (beside("config.toml", "[report]\ntime_shift = 0"), "give seconds above 0"),
@@ -74,7 +74,7 @@ fn stale_files_go_and_the_users_own_stay() {
     let manifest = report.read(".report-files") + "notes.txt\nplots/../notes.txt\n";
     fs::write(report.path(".report-files"), manifest).unwrap();
     fs::write(report.path("runs.csv"), RUNS).unwrap();
-    write_report(&[report.path("")], report.dir.path()).unwrap();
+    write_report(&[report.path("")], &[], report.dir.path()).unwrap();
     assert!(!report.path("plots/norm-phases.svg").exists());
     assert_eq!([report.read("plots/norm-mine.svg"), report.read("notes.txt")], ["mine"; 2]);
 }

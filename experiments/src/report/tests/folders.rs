@@ -40,7 +40,7 @@ fn versions_are_tested_on_instances_and_not_on_their_seeds() {
         let test = report.record("tables/makespan-paired.csv", &cells);
         // Six instances agree, as two of the 64 ways to sign them do.
         let found = ["objective_instances", "objective_p", "seconds_p"].map(|c| &test[c]);
-        assert_eq!(found, ["6", "0.03125", "1.0"]);
+        assert_eq!(found, ["6", "0.03125", ""]);
         assert!(report.terminal.contains("0.9000"));
     }
 }

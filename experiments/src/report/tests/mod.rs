@@ -4,6 +4,7 @@ mod figures;
 mod files;
 mod folders;
 mod names;
+mod parameters;
 mod plots;
 mod tables;
 
@@ -48,6 +49,10 @@ impl Report {
     }
 
     fn try_of(files: &[(&str, &str)]) -> anyhow::Result<Report> {
+        Report::only(files, &[])
+    }
+
+    fn only(files: &[(&str, &str)], only: &[String]) -> anyhow::Result<Report> {
         let dir = TempDir::new()?;
         let mut folders = Vec::new();
         for (name, text) in files {
@@ -57,7 +62,7 @@ impl Report {
             fs::write(path, text)?;
         }
         folders.extend(folders.is_empty().then(|| dir.path().to_owned()));
-        Ok(Report { terminal: write_report(&folders, dir.path())?, dir })
+        Ok(Report { terminal: write_report(&folders, only, dir.path())?, dir })
     }
 
     fn path(&self, name: &str) -> PathBuf {

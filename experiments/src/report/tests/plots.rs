@@ -11,7 +11,7 @@ fn attribute(tag: &str, name: &str) -> Option<f64> {
 }
 
 #[track_caller]
-fn assert_on_the_page(svg: &str, file: &str) {
+pub fn assert_on_the_page(svg: &str, file: &str) {
     let view = svg.split_once("viewBox=\"0 0 ").unwrap().1.split_once('"').unwrap().0;
     let size: Vec<f64> = view.split(' ').map(|number| number.parse().unwrap()).collect();
     for tag in svg.split('<') {
@@ -35,6 +35,7 @@ fn a_full_grid_gets_every_kind_of_plot() {
         assert!(pdf.starts_with("%PDF-1.4") && pdf.contains("/FontFile2") && pdf.len() < 200_000);
     }
     for name in [
+        "trade-off",
         "mean-ratio-by-eps",
         "worst-ratio-by-eps",
         "median-seconds-by-eps",

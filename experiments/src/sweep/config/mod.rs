@@ -79,7 +79,7 @@ impl Config {
             return Err(root.fault("version", format!("{newer}; upgrade fewtypes")));
         }
         root.allow(KEYS)?;
-        root.one::<ReportConfig>("report")?;
+        let report: ReportConfig = root.one("report")?.unwrap_or_default();
         let directory = directory_of(path)?;
         let repetitions = positive(&root, "repetitions")?.unwrap_or(1);
         let algorithm_seeds = positive(&root, "algorithm_seeds")?.unwrap_or(1);
@@ -90,6 +90,10 @@ impl Config {
         };
         let norms = norms(&root)?;
         let solvers = solvers::read(&root, &directory)?;
+        let parameters = solvers.iter().flat_map(|solver| &solver.parameters);
+        if let Some((key, why)) = report.fault(parameters.map(|(name, _)| name.as_str())) {
+            return Err(root.table("report")?.unwrap_or(root).fault(key, format!("report: {why}")));
+        }
         let runs_each = [repetitions, algorithm_seeds, norms.len()]
             .into_iter()
             .fold(solvers.len(), usize::saturating_mul);

@@ -11,27 +11,40 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::commands;
+use super::commands::{self, Array};
 use crate::console::say;
 use crate::sweep::folder::Folder;
 use crate::sweep::pool;
 use crate::sweep::provenance::Environment;
-use crate::sweep::store::{Store, unique_name};
+use crate::sweep::store::Store;
 use crate::sweep::task::Task;
 
 const JOB_PREFIX: &str = "fewtypes-";
 const TASKS_FILE: &str = "tasks.jsonl";
+/// Starts a task's part of its log. One that is requeued appends another.
+pub const GREETING: &str = "fewtypes: the task has started";
 /// Paths reach the task as arguments, so none of them is ever read by a shell.
 const SCRIPT: &str = "#!/bin/sh\nexec \"$@\" \"$SLURM_ARRAY_TASK_ID\"\n";
 
 pub struct Batch {
+    name: String,
     pub job_name: String,
     path: PathBuf,
 }
 
 impl Batch {
     fn named(folder: &Folder, name: &str) -> Batch {
-        Batch { job_name: format!("{JOB_PREFIX}{name}"), path: folder.batches().join(name) }
+        let (job_name, path) = (format!("{JOB_PREFIX}{name}"), folder.batches().join(name));
+        Batch { name: name.to_owned(), job_name, path }
+    }
+
+    /// A new batch of a call of `sweep`, which has submitted so many tasks before it.
+    pub fn of_call(folder: &Folder, call: &str, earlier_tasks: usize) -> Batch {
+        Batch::named(folder, &format!("{call}.{earlier_tasks:07}"))
+    }
+
+    fn call(&self) -> &str {
+        self.name.split_once('.').map_or(&self.name, |(call, _)| call)
     }
 
     /// The folder's batches, oldest first.
@@ -43,16 +56,17 @@ impl Batch {
         names.iter().map(|name| Batch::named(folder, &name.to_string_lossy())).collect()
     }
 
-    /// Submits the tasks as an array, of which `throttle` run at a time. Returns its id, or `None`
+    /// Submits the tasks as an array, of which `throttle` run at a time. Returns it, or `None`
     /// if the queue has no room for it.
     pub fn submit(
+        self,
         folder: &Folder,
         tasks: &[Vec<Task>],
         throttle: Option<usize>,
         options: &[String],
-    ) -> Result<Option<String>> {
-        let (name, folder) = (unique_name(), Folder::at(std::path::absolute(folder.path())?));
-        let Batch { job_name, path } = Batch::named(&folder, &name);
+    ) -> Result<Option<Array>> {
+        let folder = Folder::at(std::path::absolute(folder.path())?);
+        let Batch { name, job_name, path } = self;
         folder.write(&path.join(TASKS_FILE), |file| {
             tasks.iter().try_for_each(|task| writeln!(file, "{}", serde_json::to_string(task)?))
         })?;
@@ -62,7 +76,9 @@ impl Batch {
         let essentials = [
             &format!("--job-name={job_name}"),
             &format!("--array=0-{}{throttle}", tasks.len() - 1),
+            "--chdir=.",
             "--output=%a.log",
+            "--error=%a.log",
             "--open-mode=append",
             "task.sh",
         ];
@@ -96,12 +112,13 @@ impl Batch {
 
 /// Does the runs of one array task, and returns whether it got through them.
 pub fn run_task(folder: &Folder, batch: &str, index: usize) -> Result<bool> {
+    say!("{GREETING}");
     let batch = Batch::named(folder, batch);
     let runs = batch.tasks(|line| line == index)?.into_iter().flat_map(|(_, runs)| runs);
     // Only a task that Slurm has requeued can have results, so only that one reads the store.
     let is_first = File::create_new(batch.path.join(format!("{index}.started"))).is_ok();
     let mut store = if is_first { Store::default() } else { Store::read(folder)? };
-    let segment = store.begin_segment(folder, &Environment::here(1, true)?)?;
+    let segment = store.begin_segment(folder, &Environment::here(1, true)?, Some(batch.call()))?;
     let runs = runs.filter(|run| !store.has_done(run.run, run.attempt));
     let announce =
         |run: &Task| say!("{} on {} ({})", run.solver.label(), run.subject.name, run.run);

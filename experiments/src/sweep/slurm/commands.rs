@@ -7,15 +7,21 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use super::options::seconds;
-
 /// The cluster that is asked: the local one, or those named as for `--clusters`.
 pub struct Site(pub Option<String>);
+
+/// A job array. Each cluster numbers its own.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Array {
+    /// `None` where no clusters were named.
+    pub cluster: Option<String>,
+    pub id: String,
+}
 
 /// An array task that is pending or running.
 pub struct Entry {
     pub job_name: String,
-    pub array: String,
+    pub array: Array,
     pub index: usize,
     /// Why it is pending.
     pub reason: Option<String>,
@@ -34,34 +40,19 @@ impl Site {
     pub fn queue(&self) -> Result<Vec<Entry>> {
         let user = format!("--user={}", rustix::process::getuid().as_raw());
         let listed = self.list("squeue", &["--array", "--format=%K|%F|%t|%r|%j", &user])?;
-        let entry = |line: &str| {
-            let cells: Vec<&str> = line.trim().splitn(5, '|').collect();
+        let entry = |(cluster, line): (Option<String>, String)| {
+            let cells: Vec<&str> = line.splitn(5, '|').collect();
             let [index, array, state, reason, job_name] = cells[..] else { return None };
             let reason = (state == "PD").then(|| reason.to_owned());
-            let (job_name, array) = (job_name.to_owned(), array.to_owned());
+            let (job_name, array) = (job_name.to_owned(), Array { cluster, id: array.to_owned() });
             Some(Entry { job_name, array, index: index.parse().ok()?, reason })
         };
-        Ok(listed.lines().filter_map(entry).collect())
-    }
-
-    /// The longest time in seconds that any of the partitions allows, or else the default one.
-    pub fn time_limit(&self, partitions: Option<&str>) -> Result<Option<f64>> {
-        let is_chosen = |name: &str| match partitions {
-            Some(names) => names.split(',').any(|one| one == name.trim_end_matches('*')),
-            None => name.ends_with('*'),
-        };
-        let listed = self.list("sinfo", &["--format=%P|%l"])?;
-        let chosen = listed.lines().filter_map(|line| line.trim().split_once('|'));
-        let limits = chosen.filter(|(name, _)| is_chosen(name)).map(|(_, time)| seconds(time));
-        Ok(limits.reduce(|one, other| Some(one?.max(other?))).flatten())
+        Ok(listed.into_iter().filter_map(entry).collect())
     }
 
     pub fn capacity(&self) -> Result<Capacity> {
-        let mut scontrol = Command::new("scontrol");
-        // It asks one cluster only.
         let first = self.0.iter().flat_map(|names| names.split(',')).find(|name| *name != "all");
-        scontrol.args(first.map(|name| format!("--clusters={name}"))).args(["show", "config"]);
-        let capacity = capacity(&output(&mut scontrol)?);
+        let capacity = capacity(&show(first, &["config"])?);
         let capacity = capacity.context("`scontrol show config` does not give MaxArraySize")?;
         ensure!(
             capacity.array > 0,
@@ -70,9 +61,11 @@ impl Site {
         Ok(capacity)
     }
 
-    fn list(&self, program: &str, arguments: &[&str]) -> Result<String> {
+    /// The lines of `squeue` or `sinfo`, headings too, each with the cluster that it is about.
+    pub fn list(&self, program: &str, arguments: &[&str]) -> Result<Vec<(Option<String>, String)>> {
         let mut command = Command::new(program);
-        command.args(["--noheader", "--all"]).args(arguments);
+        // With --noheader, the clusters would go unnamed.
+        command.arg("--all").args(arguments);
         command.args(self.0.iter().map(|names| format!("--clusters={names}")));
         // These set filters, which would hide tasks and have them submitted twice.
         let prefix = program.to_uppercase() + "_";
@@ -81,8 +74,35 @@ impl Site {
                 command.env_remove(name);
             }
         }
-        output(&mut command)
+        let (mut cluster, mut lines) = (None, Vec::new());
+        for line in output(&mut command)?.lines() {
+            match line.strip_prefix("CLUSTER: ") {
+                Some(name) => cluster = Some(name.trim().to_owned()),
+                None => lines.push((cluster.clone(), line.trim().to_owned())),
+            }
+        }
+        Ok(lines)
     }
+}
+
+/// What `scontrol show` says. It asks one cluster only.
+pub fn show(cluster: Option<&str>, what: &[&str]) -> Result<String> {
+    let cluster = cluster.map(|name| format!("--clusters={name}"));
+    output(Command::new("scontrol").args(cluster).arg("show").args(what))
+}
+
+/// The rows of `sacctmgr show`.
+pub fn accounting<const N: usize>(what: &[&str], columns: [&str; N]) -> Result<Vec<[String; N]>> {
+    let mut sacctmgr = Command::new("sacctmgr");
+    sacctmgr.args(["--noheader", "--parsable2", "show"]).args(what);
+    let listed = output(sacctmgr.arg(format!("format={}", columns.join(","))))?;
+    let row = |line: &str| Vec::from_iter(line.split('|').map(str::to_owned)).try_into().ok();
+    Ok(listed.lines().filter_map(row).collect())
+}
+
+/// The name of the user whose jobs these are.
+pub fn user() -> Result<String> {
+    Ok(output(Command::new("id").arg("-un"))?.trim().to_owned())
 }
 
 fn capacity(config: &str) -> Option<Capacity> {
@@ -95,8 +115,8 @@ fn capacity(config: &str) -> Option<Capacity> {
     Some(Capacity { array, queue: setting("MaxJobCount").unwrap_or(usize::MAX) })
 }
 
-/// Submits a job from `directory`. Returns its id, or `None` if the queue has no room for it.
-pub fn submit(directory: &Path, arguments: &[OsString]) -> Result<Option<String>> {
+/// Submits a job from `directory`. Returns it, or `None` if the queue has no room for it.
+pub fn submit(directory: &Path, arguments: &[OsString]) -> Result<Option<Array>> {
     let mut sbatch = Command::new("sbatch");
     sbatch.current_dir(directory).arg("--parsable").args(arguments);
     sbatch.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -114,8 +134,9 @@ pub fn submit(directory: &Path, arguments: &[OsString]) -> Result<Option<String>
     }
     let done = sbatch.wait_with_output()?;
     ensure!(done.status.success(), "sbatch failed: {}", complaints.join("\n").trim());
-    // The cluster's name may follow the id.
-    Ok(String::from_utf8_lossy(&done.stdout).trim().split(';').next().map(str::to_owned))
+    let printed = String::from_utf8_lossy(&done.stdout);
+    let mut words = printed.trim().split(';').map(str::to_owned);
+    Ok(words.next().map(|id| Array { id, cluster: words.next() }))
 }
 
 fn missing(program: &str) -> String {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::batch::Batch;
+use super::batch::{Batch, GREETING};
 use crate::console::{count, say};
 use crate::sweep::key::Key;
 use crate::sweep::store::Store;
@@ -81,20 +81,62 @@ impl Losses {
     }
 }
 
+/// What the log says since the task's last start.
 fn read(log: &Path) -> Option<String> {
-    Some(String::from_utf8_lossy(&std::fs::read(log).ok()?).into_owned())
+    let text = String::from_utf8_lossy(&std::fs::read(log).ok()?).into_owned();
+    Some(text.rfind(GREETING).map_or(&*text, |start| &text[start..]).to_owned())
 }
 
 /// Whether the task was cancelled or preempted, which says nothing about the next one.
 fn was_called_off(log: &Path) -> bool {
-    read(log).is_some_and(|text| text.contains(" CANCELLED AT ") && !text.contains("TO TIME LIMIT"))
+    let log = read(log).unwrap_or_default();
+    // Slurm also says CANCELLED of a task that it kills for a fault of the task's own.
+    let is_own_fault = ["DUE TO TIME LIMIT", "DUE TO TASK FAILURE"].iter().any(|f| log.contains(f));
+    log.contains(" CANCELLED AT ") && !is_own_fault && memory_kill(&log).is_none()
+}
+
+/// The line of `OverMemoryKill`, or of a cgroup's limit, whose spelling has changed over the years.
+fn memory_kill(log: &str) -> Option<&str> {
+    let signs = ["memory limit (", "Exceeded job memory limit", "oom-kill event", "oom_kill event"];
+    log.lines().find(|line| signs.iter().any(|sign| line.contains(sign)))
 }
 
 fn clue(log: &Path) -> String {
     let name = log.display();
-    match read(log).as_deref().map(|text| text.trim_end().lines().next_back()) {
-        Some(Some(line)) => format!("see {name}, which ends with: {line}"),
-        Some(None) => format!("its log {name} is empty"),
-        None => format!("it was cancelled while pending, or its node cannot write {name}"),
+    let Some(text) = read(log) else {
+        return format!("it was cancelled while pending, or its node cannot write {name}");
+    };
+    match (memory_kill(&text), text.trim_end().lines().next_back()) {
+        (Some(line), _) => format!(
+            "Slurm has killed it for its memory, so set a memory_limit below the task's --mem; \
+             see {name}, which says: {line}"
+        ),
+        (None, Some(line)) => format!("see {name}, which ends with: {line}"),
+        (None, None) => format!("its log {name} is empty"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The wordings of Slurm 22.05 to 26.05, most of which the local Slurm cannot be made to write.
+    #[test]
+    fn only_a_cancellation_from_outside_is_no_loss() {
+        let cancelled = |why: &str| format!("*** JOB 7 ON n1 CANCELLED AT 12:00{why} ***\n");
+        let log = tempfile::NamedTempFile::new().unwrap();
+        for (text, is_no_loss) in [
+            (cancelled(""), true),
+            (cancelled(" DUE to SIGNAL Terminated"), true),
+            (cancelled(" DUE TO PREEMPTION"), true),
+            (cancelled(" DUE TO TIME LIMIT"), false),
+            (cancelled(" DUE TO TASK FAILURE"), false),
+            (cancelled("") + "error: Detected 1 oom_kill event in StepId=7.batch.", false),
+            (cancelled("") + "error: StepId=7.batch exceeded virtual memory limit (2 > 1)", false),
+            (cancelled(" DUE TO JOB REQUEUE") + GREETING, false),
+        ] {
+            std::fs::write(&log, format!("{GREETING}\n{text}")).unwrap();
+            assert_eq!(was_called_off(log.path()), is_no_loss, "{text}");
+        }
     }
 }

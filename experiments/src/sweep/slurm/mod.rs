@@ -5,6 +5,7 @@ mod commands;
 mod losses;
 mod options;
 mod packing;
+mod time_limit;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
@@ -14,12 +15,12 @@ use super::config::SlurmConfig;
 use super::folder::Folder;
 use super::key::Key;
 use super::request::Request;
-use super::store::Store;
+use super::store::{Store, unique_name};
 use super::task::Task;
 use crate::console::{count, say};
 use batch::Batch;
 pub use batch::run_task;
-use commands::{Entry, Site};
+use commands::{Array, Entry, Site};
 use losses::Losses;
 
 /// A results folder's part of Slurm's queue.
@@ -99,31 +100,41 @@ impl<'a> Queue<'a> {
     fn submit_arrays(&self, runs: Vec<Task>) -> Result<usize> {
         let config = self.config;
         let capacity = self.site.capacity()?;
-        // A time of the user's own stands, as their QOS may lift the partition's limit.
+        for option in options::overruled(config) {
+            say!("warning: the sweep sets {option} itself; drop it from the options of [slurm]");
+        }
+        // A time of the user's own stands, as a reservation may lift any limit.
         let own_time = options::value(config, "--time", "-t");
         let limit = match own_time {
             Some(_) => None,
-            None => self.site.time_limit(options::partitions(config).as_deref())?,
+            None => time_limit::find(&self.site, config)?,
         };
-        let allowed = own_time.map_or(limit, options::seconds);
+        let allowed = own_time.map_or(limit.as_ref().map(|limit| limit.seconds), options::seconds);
         let tasks = packing::pack(runs, config.runs_per_task, allowed);
         // Half of the site's queue is left to its other users.
         let most_queued = config.max_queued.unwrap_or(capacity.queue.div_ceil(2));
         let mut room = most_queued.saturating_sub(self.tasks.len());
-        let mut arrays: BTreeSet<String> = self.tasks.iter().map(|t| t.array.clone()).collect();
-        let mut left = &tasks[..];
+        let mut arrays: BTreeSet<Array> = self.tasks.iter().map(|t| t.array.clone()).collect();
+        let clusters = BTreeSet::from_iter(arrays.iter().map(|array| &array.cluster));
+        if config.max_running.is_some() && clusters.len() > 1 {
+            // No array can wait for those of another cluster.
+            room = 0;
+        }
+        let (mut left, call) = (&tasks[..], unique_name());
         while let size @ 1.. = left.len().min(room).min(capacity.array) {
             let (array, rest) = left.split_at(size);
-            let minutes = packing::minutes(array, limit)?;
+            let minutes = packing::minutes(array, limit.as_ref())?;
             let options = self.sbatch_options(minutes, packing::mebibytes(array), &arrays);
-            let Some(job) = Batch::submit(self.folder, array, config.max_running, &options)? else {
+            let batch = Batch::of_call(self.folder, &call, tasks.len() - left.len());
+            let Some(job) = batch.submit(self.folder, array, config.max_running, &options)? else {
                 // A limit on a user's jobs cannot be asked for everywhere, so it is found by trial.
                 room = size / 2;
                 continue;
             };
             let runs = count(array.iter().map(Vec::len).sum(), "run");
             let time = own_time.map_or(format!("{minutes} min"), |time| format!("--time={time}"));
-            say!("submitted job {job}: {runs} in {}, at most {time} each", count(size, "task"));
+            let id = &job.id;
+            say!("submitted job {id}: {runs} in {}, at most {time} each", count(size, "task"));
             arrays.insert(job);
             (left, room) = (rest, room - size);
         }
@@ -139,7 +150,7 @@ impl<'a> Queue<'a> {
         &self,
         minutes: f64,
         mebibytes: Option<u64>,
-        earlier: &BTreeSet<String>,
+        earlier: &BTreeSet<Array>,
     ) -> Vec<String> {
         let config = self.config;
         let mut words =
@@ -150,9 +161,11 @@ impl<'a> Queue<'a> {
         words.extend(config.account.iter().map(|account| format!("--account={account}")));
         words.extend(config.options.iter().cloned());
         // Slurm throttles each array by itself, so they must take turns.
-        if config.max_running.is_some() && !earlier.is_empty() {
+        if let Some(first) = earlier.first().filter(|_| config.max_running.is_some()) {
+            // On another cluster, their numbers would name other jobs.
+            words.extend(first.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
             let own = options::value(config, "--dependency", "-d").map(|own| format!(",{own}"));
-            let jobs: String = earlier.iter().map(|job| format!(":{job}")).collect();
+            let jobs: String = earlier.iter().map(|job| format!(":{}", job.id)).collect();
             words.push(format!("--dependency=afterany{jobs}{}", own.unwrap_or_default()));
         }
         words

@@ -17,13 +17,37 @@ pub fn value<'a>(config: &'a SlurmConfig, long: &str, short: &str) -> Option<&'a
 /// The clusters that jobs go to, unless that is the local one.
 pub fn clusters(config: &SlurmConfig) -> Option<String> {
     let given = value(config, "--clusters", "-M").or(value(config, "--cluster", "-M"));
-    given.map(str::to_owned).or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
+    or_variable(given, "SLURM_CLUSTERS").or_else(|| or_variable(None, "SBATCH_CLUSTERS"))
 }
 
 /// The partitions that jobs go to, unless that is the site's default.
 pub fn partitions(config: &SlurmConfig) -> Option<String> {
     let given = value(config, "--partition", "-p").or(config.partition.as_deref());
-    given.map(str::to_owned).or_else(|| std::env::var("SBATCH_PARTITION").ok())
+    or_variable(given, "SBATCH_PARTITION")
+}
+
+pub fn account(config: &SlurmConfig) -> Option<String> {
+    or_variable(value(config, "--account", "-A").or(config.account.as_deref()), "SBATCH_ACCOUNT")
+}
+
+pub fn qos(config: &SlurmConfig) -> Option<String> {
+    or_variable(value(config, "--qos", "-q"), "SBATCH_QOS")
+}
+
+fn or_variable(given: Option<&str>, variable: &str) -> Option<String> {
+    given.map(str::to_owned).or_else(|| std::env::var(variable).ok())
+}
+
+/// The user's options that a batch sets for itself, as it must find its tasks and their logs.
+pub fn overruled(config: &SlurmConfig) -> impl Iterator<Item = &'static str> {
+    let ours = [
+        ("--job-name", "-J"),
+        ("--array", "-a"),
+        ("--chdir", "-D"),
+        ("--output", "-o"),
+        ("--error", "-e"),
+    ];
+    ours.into_iter().filter_map(|(long, short)| value(config, long, short).and(Some(long)))
 }
 
 /// `sbatch` refuses `--mem` beside either of these.

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 
+use super::time_limit::TimeLimit;
 use crate::sweep::task::Task;
 
 /// The most time that a task asks for, unless one run or `runs_per_task` needs more.
@@ -29,21 +30,23 @@ pub fn pack(runs: Vec<Task>, size: Option<usize>, allowed: Option<f64>) -> Vec<V
     tasks
 }
 
-/// The minutes to ask for. Beyond its partition's `limit` in seconds, a task would never start.
-pub fn minutes(tasks: &[Vec<Task>], limit: Option<f64>) -> Result<f64> {
+/// The minutes to ask for. Beyond the `limit`, a task would never start.
+pub fn minutes(tasks: &[Vec<Task>], limit: Option<&TimeLimit>) -> Result<f64> {
     let worst = |task: &Vec<Task>| (task.iter().map(worst_seconds).sum::<f64>(), task.len());
     let (seconds, runs) =
         tasks.iter().map(worst).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    let limit = limit.map_or(f64::INFINITY, |limit| (limit / 60.0).floor());
     let needed = (seconds / 60.0).ceil();
-    if needed > limit {
+    let wanted = needed + SLACK_SECONDS / 60.0;
+    let Some(TimeLimit { seconds, set_by }) = limit else { return Ok(wanted) };
+    let allowed = (seconds / 60.0).floor();
+    if needed > allowed {
         let key = if runs > 1 { "runs_per_task" } else { "time_limit" };
         bail!(
-            "a task may take {needed} min, but the partition allows {limit}; lower {key}, choose \
-             another partition, or put a --time into the options of [slurm]"
+            "a task may take {needed} min, but {set_by} allows {allowed}; lower {key}, choose \
+             another partition or --qos, or put a --time into the options of [slurm]"
         );
     }
-    Ok((needed + SLACK_SECONDS / 60.0).min(limit))
+    Ok(wanted.min(allowed))
 }
 
 /// The memory to ask for, if the runs have a limit.

@@ -22,7 +22,7 @@ pub fn run(folder: &Folder, task: &Task, out: &mut Output) -> Result<()> {
     options.objective = task.objective();
     (options.time_limit, options.seed) = (Some(task.limits.time()), task.seed);
     let instance = Arc::new(task.subject.load(folder)?);
-    send(out, &Message::Started { group: None }, &[])?;
+    send(out, &Message::Started { group: None, start: None }, &[])?;
 
     tree::reset_peak_memory();
     let cpu_before = tree::own().cpu_seconds;

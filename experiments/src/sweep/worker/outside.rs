@@ -46,10 +46,10 @@ pub fn run(folder: &Folder, task: &Task, command: &Command, out: &mut Output) ->
     let instance_file = temporary(|out| fewtypes::formats::write_instance(&instance, out))?;
     let pauses = Pauses::listen()?;
     let mut files = Files { instance: instance_file, start: None };
-    let mut spent = Duration::ZERO;
+    let (mut spent, mut start_objective) = (Duration::ZERO, None);
     if command.words.iter().any(|word| word == START) {
         let began = Instant::now();
-        let Some(json) = start::solution(&instance, task, began)? else {
+        let Some((json, objective)) = start::solution(&instance, task, began)? else {
             return match task.norm.is_some() && instance.dimensions() > 1 {
                 true => refuse(Status::Unsupported, "a norm needs one-dimensional jobs".into()),
                 false => refuse(Status::TimeLimit, "the time ran out before the start".into()),
@@ -57,6 +57,7 @@ pub fn run(folder: &Folder, task: &Task, command: &Command, out: &mut Output) ->
         };
         files.start = Some(temporary(|out| out.write_all(&json))?);
         spent = began.elapsed();
+        start_objective = Some(objective.to_string());
     }
     drop(instance);
     let seconds_left = (task.limits.seconds - spent.as_secs_f64()).max(0.0);
@@ -78,7 +79,8 @@ pub fn run(folder: &Folder, task: &Task, command: &Command, out: &mut Output) ->
     let on_flood = move |size| drop(flooded.send(Event::Flooded(size)));
     let reader = Reader::follow(stdout, task.subject.jobs, start, on_flood);
     std::thread::spawn(move || child.wait().map(|exit| sender.send(Event::Exited(exit))));
-    let supervised = send(out, &Message::Started { group: Some(group.as_raw_pid()) }, &[])
+    let started = Message::Started { group: Some(group.as_raw_pid()), start: start_objective };
+    let supervised = send(out, &started, &[])
         .and_then(|()| supervise(&events, &pauses, group, start, task.limits));
     let seconds = start.elapsed().as_secs_f64();
     tree::kill_descendants(group);

@@ -20,8 +20,9 @@ pub struct Usage {
 /// A line from the worker.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Message {
-    /// The instance is ready and the clock runs. An outside solver leads this process group.
-    Started { group: Option<i32> },
+    /// The instance is ready and the clock runs. An outside solver leads this process group,
+    /// and may have a start with this objective.
+    Started { group: Option<i32>, start: Option<String> },
     /// The state of the run. So many bytes of solution JSON follow the line.
     Answer { bytes: usize, usage: Usage, end: Option<End> },
     /// A built-in algorithm's improvements so far.

@@ -4,13 +4,17 @@ use std::time::Instant;
 
 use anyhow::Result;
 use fewtypes::formats::write_solution;
-use fewtypes::{Algorithm, Instance, Options, Outcome};
+use fewtypes::{Algorithm, Instance, Options, Outcome, Value};
 
 use crate::sweep::task::Task;
 
-/// Solution JSON with the better schedule of `lpt` and `lpt-lp`, and the area bound. `None` if neither
-/// has one by the task's limit, counted from `began`.
-pub fn solution(instance: &Instance, task: &Task, began: Instant) -> Result<Option<Vec<u8>>> {
+/// Solution JSON with the better schedule of `lpt` and `lpt-lp`, and the area bound, and its
+/// objective. `None` if neither has one by the task's limit, counted from `began`.
+pub fn solution(
+    instance: &Instance,
+    task: &Task,
+    began: Instant,
+) -> Result<Option<(Vec<u8>, Value)>> {
     let solve = |algorithm| {
         let mut options = Options::new(algorithm);
         options.objective = task.objective();
@@ -25,5 +29,5 @@ pub fn solution(instance: &Instance, task: &Task, began: Instant) -> Result<Opti
     }
     let mut json = Vec::new();
     write_solution(instance, &start, task.objective(), None, &mut json)?;
-    Ok(start.schedule.map(|_| json))
+    Ok(start.objective.map(|objective| (json, objective)))
 }
