@@ -3,6 +3,8 @@
 pub(crate) mod algorithm;
 mod discount;
 pub(crate) mod options;
+#[cfg(test)]
+mod tests;
 
 use crate::base::observer::Observer;
 use crate::base::run::{Halt, Run, Settings};

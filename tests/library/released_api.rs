@@ -1,4 +1,4 @@
-//! Names the whole public API of release 0.1.0, so that a break fails to compile. Only add to it.
+//! Names the whole public API of every release, so that a break fails to compile. Only add to it.
 #![allow(clippy::type_complexity)]
 
 use std::borrow::Cow;
@@ -12,13 +12,14 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use fewtypes::formats::{
-    self, Decoded, InputFormat, Loaded, Machines, ParseError, ReadError, ReadOptions, Solution,
-    Verified, VerifyError,
+    self, Amount, Capacity, DecimalBuilder, Decoded, InputFormat, Loaded, Machines, ParseError,
+    ReadError, ReadOptions, Solution, Verified, VerifyError,
 };
+use fewtypes::sizing::{self, Error as SizingError, Evidence, Point, Sizing};
 use fewtypes::{
     Algorithm, Certificate, CertificateError, Instance, InstanceBuilder, InstanceError, Machine,
     MachineType, Objective, Observer, Options, OptionsError, Outcome, Schedule, ScheduleError,
-    Stat, Stats, Status, Value, limits,
+    Stat, Stats, Status, UnknownAlgorithm, Value, limits,
 };
 use fewtypes_generators::{Family, Generated, Parameter, Spec, SpecError};
 use serde::{Serialize, de::DeserializeOwned};
@@ -255,12 +256,99 @@ fn the_released_names_are_known() {
     for name in "auto ptas ptas-enum lpt lpt-fastest lpt-lp lst cbc".split(' ') {
         assert_eq!(Algorithm::named(name).map(Algorithm::name), Some(name));
     }
-    for name in "json csv p-cmax list vbp etc chameleon".split(' ') {
+    for name in "json csv p-cmax r-cmax list vbp etc chameleon".split(' ') {
         assert_eq!(name.parse().map(InputFormat::name), Ok(name));
     }
     for name in "correlated cpu-gpu heavy-tail large-small lpt-worst planted uniform".split(' ') {
         assert_eq!(Family::named(name).map(Family::name), Some(name));
     }
+}
+
+// Decimal costs, capacities, and checks that can be stopped.
+traits! {
+    [] DecimalBuilder;
+    [Eq + Display + FromStr<Err = ParseError>] Amount, Capacity;
+    [Copy] Amount;
+    [FromStr<Err = UnknownAlgorithm>] Algorithm;
+    [Error + Eq] UnknownAlgorithm;
+}
+items! {
+    [
+        Algorithm::AUTO, Algorithm::PTAS, Algorithm::PTAS_ENUM, Algorithm::LPT, Algorithm::LPT_FASTEST,
+        Algorithm::LPT_LP, Algorithm::LST, Algorithm::CBC, Algorithm::HETEROPRIO, Algorithm::DUALHP,
+        Algorithm::MULTIFIT, Algorithm::MIN_MIN, Algorithm::MAX_MIN, Algorithm::SUFFERAGE,
+        Algorithm::AZAR_EPSTEIN,
+    ] => [Algorithm; 15];
+    Instance::with_machines => fn(&Instance, &[usize]) -> Result<Instance, InstanceError>;
+    Certificate::norm_bound => fn(&Certificate) -> Option<(f64, f64)>;
+    formats::bottleneck => fn(&Instance, &Schedule) -> Option<String>;
+    DecimalBuilder::build => fn(DecimalBuilder) -> Result<Loaded, ReadError>;
+    Spec::default_types => fn(&Machines) -> usize;
+}
+fields! {
+    ReadOptions {
+        ignore: Vec<String>, sheet: Option<String>, capacity: Option<Capacity>, vary: Option<String>,
+        deadline: Option<Amount>
+    }
+    Loaded { deadline: Option<u64>, varied: Option<usize> }
+}
+variants! { InputFormat: RCmax }
+variants! { CertificateError: NormTooHigh }
+
+fn _build_from_decimals<S: Into<String>, C: AsRef<[N]>, N: Display>(
+    types: impl IntoIterator<Item = (S, usize)>,
+    dimension_name: impl FnMut(usize) -> String,
+    costs: &[Option<C>],
+) -> Result<DecimalBuilder, ReadError> {
+    let mut builder = DecimalBuilder::new::<S>(types, 1usize, ReadOptions::default())?;
+    let named: &mut DecimalBuilder = builder.dimension_names(dimension_name);
+    let _: Result<&mut DecimalBuilder, ReadError> = named.job::<C, N>(None::<&str>, costs);
+    Ok(builder)
+}
+
+fn _verify_until(
+    (instance, solution): (&Instance, &Solution),
+    stop: impl FnMut() -> bool,
+) -> Result<Verified, VerifyError> {
+    formats::verify_until(instance, solution, stop)
+}
+
+// How many machines a deadline needs.
+traits! {
+    [PartialEq] Sizing, Evidence;
+    [PartialEq + Default] sizing::Options;
+    [PartialEq + Copy] Point;
+    [Error + PartialEq + From<OptionsError>] SizingError;
+}
+items! {
+    sizing::fewest_machines
+        => fn(&Instance, usize, u64, &sizing::Options, &dyn Observer) -> Result<Sizing, SizingError>;
+    sizing::curve => fn(&Instance, usize, &[usize], &sizing::Options, &dyn Observer)
+        -> Result<Vec<Point>, SizingError>;
+    Sizing::status => fn(&Sizing) -> Str;
+}
+fields! {
+    sizing::Options { eps: f64, time_limit: Option<Duration>, threads: usize, seed: u64 }
+    Sizing {
+        machines: Option<usize>, at_least: usize, is_impossible: bool, reason: Option<String>,
+        solution: Option<Evidence>, proof: Option<Evidence>, seconds: f64
+    }
+    Evidence { instance: Instance, outcome: Outcome }
+    Point { machines: usize, makespan: Option<Value>, lower_bound: Value, status: Status }
+}
+variants! {
+    SizingError: NoSuchType { kind: usize, types: usize },
+    Count { machines: usize, cause: InstanceError }, Options(OptionsError), Failed(String)
+}
+
+fn _write_sizes<W: io::Write>(
+    out: fn() -> W,
+    (instance, found, points): (&Instance, &Sizing, &[Point]),
+) -> [io::Result<()>; 2] {
+    [
+        sizing::write_sizing(instance, 0usize, 0u64, found, out()),
+        sizing::write_curve(instance, 0usize, points, out()),
+    ]
 }
 
 // What a file can claim, and answers that hold with no rounding.

@@ -2,8 +2,9 @@
 
 use crate::proof::certificate::{Branch, Step};
 
-/// The most numbers in a certificate; each takes some eight bytes of JSON.
-pub(super) const MOST_NUMBERS: usize = 10_000_000;
+/// The most numbers in a certificate; each takes some eight bytes of JSON. Unit tests get a
+/// limit that they can reach.
+pub(super) const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { 10_000_000 };
 
 /// A node's place in the record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
