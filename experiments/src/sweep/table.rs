@@ -20,8 +20,10 @@ use super::task::Solver;
 const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,norm,algorithm,eps,\
     status,objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
     delta,repetition,instance_key,parameters,reason,run,time_limit,solver_seconds,environment";
-/// These follow the algorithms' figures, so that no released column has moved.
-const LAST_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale,start_objective";
+/// These stand among the algorithms' figures, after those that were released before them. So a new
+/// figure moves no released column.
+const LATER_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale,start_objective";
+const EARLIER_STATS: usize = 35;
 
 /// A finished run.
 pub struct Finished<'a> {
@@ -161,8 +163,10 @@ impl<'a> Table<'a> {
 
     fn write_csv(&self, file: &mut dyn Write, plan: &Plan) -> io::Result<()> {
         let mut out = Cells { csv: csv::Writer::from_writer(file), cell: String::new() };
-        let stats = Stats::NAMES.iter().copied();
-        out.csv.write_record(COLUMNS.split(',').chain(stats).chain(LAST_COLUMNS.split(',')))?;
+        let (earlier, later) = Stats::NAMES.split_at(EARLIER_STATS);
+        let names =
+            COLUMNS.split(',').chain(earlier.iter().copied()).chain(LATER_COLUMNS.split(','));
+        out.csv.write_record(names.chain(later.iter().copied()))?;
         for finished in self.rows() {
             self.write_row(&mut out, finished, plan)?;
         }
@@ -192,19 +196,13 @@ impl<'a> Table<'a> {
         out.text(recipe.map(|recipe| recipe.settings()))?.text(finished.reason.as_ref())?;
         out.put(key)?.put(limits.seconds)?.maybe(*solver_seconds)?.put(finished.environment)?;
         let stats: Stats = serde_json::from_str(stats.get()).unwrap_or_default();
-        for name in Stats::NAMES {
-            match stats.get(name) {
-                stat if name.starts_with("seconds_") => {
-                    out.maybe(stat.and_then(as_seconds).map(|seconds| format!("{seconds:.6}")))?
-                }
-                Some(Stat::Text(text)) => out.text(Some(text))?,
-                other => out.maybe(other)?,
-            };
-        }
+        let (earlier, later) = Stats::NAMES.split_at(EARLIER_STATS);
+        out.stats(&stats, earlier)?;
         out.text(Some(solver.settings()))?.put(seed)?.put(subject.machine_mix())?;
         out.put(self.version(finished))?
             .put(self.is_stale(finished, plan))?
             .maybe(start.as_ref())?;
+        out.stats(&stats, later)?;
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
 }
@@ -255,6 +253,19 @@ impl Cells<'_> {
         }
         self.csv.write_field(&self.cell)?;
         Ok(self)
+    }
+
+    fn stats(&mut self, stats: &Stats, names: &[&str]) -> io::Result<()> {
+        for name in names {
+            match stats.get(name) {
+                stat if name.starts_with("seconds_") => {
+                    self.maybe(stat.and_then(as_seconds).map(|seconds| format!("{seconds:.6}")))?
+                }
+                Some(Stat::Text(text)) => self.text(Some(text))?,
+                other => self.maybe(other)?,
+            };
+        }
+        Ok(())
     }
 
     /// A cell that a user or an outside solver has worded.

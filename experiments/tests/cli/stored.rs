@@ -66,3 +66,21 @@ fn a_newer_one_is_refused() {
         desk.run(command).exits(2).says("upgrade fewtypes");
     }
 }
+
+#[test]
+fn no_released_column_of_runs_csv_has_moved() {
+    let released = "\
+        instance,generator,seed,jobs,machines,types,dimensions,norm,algorithm,eps,status,\
+        objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
+        delta,repetition,instance_key,parameters,reason,run,time_limit,solver_seconds,\
+        environment,final_delta,decision_calls,classes,patterns,slots,lp_solves,\
+        rounding_iterations,machines_closed,artificial_jobs,improper_machines,guess_found_by,\
+        guesses_tried,log10_guess_space,bound_from,schedule_from,seconds_area,seconds_classify,\
+        seconds_master,seconds_pricing,seconds_certify,seconds_search,seconds_slot_lp,\
+        seconds_rounding,seconds_local_search,failed_checks,nodes,split_jobs,sparsest_machine,\
+        overload_merged,overload_unmerged,class_excess,total_excess,huge_excess,norm_excess,\
+        objective_before_lp,settings,algorithm_seed,machine_mix,version,stale,";
+    let desk = desk();
+    desk.run("sweep --out old").exits(0);
+    assert_eq!(&desk.read("old/runs.csv")[..released.len()], released);
+}
