@@ -1,6 +1,7 @@
 //! The fewest machines of one type that meet a deadline.
 
 use super::fleet::Fleet;
+use super::runner::Goal;
 use super::search::{self, Axis};
 use super::start::{self, Start};
 use super::trend::Trend;
@@ -49,8 +50,12 @@ pub fn fewest_machines(
             let is_late = || runner.ending().is_some();
             batches.extend(first_fit::decreasing(instance, kind, deadline, open, &is_late));
             fleet.keep(batches, &mut found)?;
+            let guess = start::guess(fleet, deadline);
+            if instance.jobs() <= MOST_JOBS_WITH_GRACE && runner.ending().is_none() {
+                Counts { fleet, deadline, found: &mut found }.refute_by_area(guess)?;
+            }
             in_bulk::narrow(fleet, deadline, options.eps, &mut found)?;
-            let trend = Trend::new(fleet.other_machines(), start::guess(fleet, deadline));
+            let trend = Trend::new(fleet.other_machines(), guess);
             let has_grace = instance.jobs() <= MOST_JOBS_WITH_GRACE;
             let counts = &mut Counts { fleet, deadline, found: &mut found };
             let is_within_eps = search::narrow(runner, counts, trend, has_grace)?;
@@ -73,6 +78,19 @@ struct Counts<'a> {
     fleet: &'a Fleet<'a>,
     deadline: u64,
     found: &'a mut Sizing,
+}
+
+impl Counts<'_> {
+    /// Tries the count below `guess`. The LP in bulk can take seconds to prove what the area shows at once.
+    fn refute_by_area(&mut self, guess: f64) -> Result<(), Error> {
+        let below = (guess.ceil() as usize).saturating_sub(1);
+        if (self.at_least()..self.best().unwrap_or(0)).contains(&below) {
+            let run = self.fleet.runner.run(self.fleet.with(below)?, Goal::quick(self.deadline))?;
+            let deadline = self.deadline;
+            search::record(self, below, deadline, run);
+        }
+        Ok(())
+    }
 }
 
 impl Axis for Counts<'_> {

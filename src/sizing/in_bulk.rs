@@ -14,6 +14,10 @@ use crate::proof::certificate::{Certificate, Step};
 use crate::relaxations::configuration::{Aim, Market, Order, Solution};
 use crate::steps::bulk::{self, Bracket, BulkDive, Question, Search};
 
+/// The head start is so many times as long while only a proof is lacking. Runs job by job would need the same
+/// knapsack, at poorer prices.
+const PATIENCE_FOR_PROOFS: usize = 8;
+
 /// Narrows what is `found` to within `eps`, unless that takes longer than runs job by job would.
 pub(super) fn narrow(
     fleet: &Fleet,
@@ -44,8 +48,9 @@ pub(super) fn take_turns<'a>(
 ) -> Result<(), Error> {
     let (mut search, mut work, random) = (Search::near(guess), 0, &mut run.random(0));
     for effort in Effort::levels() {
-        let Bracket { wanted, best, .. } = question.bracket();
-        if best <= wanted || work > bulk::head_start(run.instance) {
+        let Bracket { bound, wanted, best } = question.bracket();
+        let patience = if search.may_refute(bound) { PATIENCE_FOR_PROOFS } else { 1 };
+        if best <= wanted || work > patience * bulk::head_start(run.instance) {
             break;
         }
         let steps = effort.doubling(bulk::first_steps(run.instance));

@@ -1,7 +1,8 @@
 //! Depth-first search over the sets of exactly q items, the highest gains first.
 //!
 //! With λ the q-th highest value of gain − h · size, an item's *bonus* is that value less λ. A set
-//! gains at most h · room + q·λ plus its bonuses.
+//! gains at most h · room + q·λ plus its bonuses. In many dimensions few items still fit after the first two, so
+//! the bounds count only those.
 
 use super::fitting::Fitting;
 use super::{CountBound, Item, Knapsack, Stop, Visit, dot};
@@ -32,6 +33,8 @@ struct Search<'a> {
     least: Vec<u64>,
     room: Vec<u64>,
     usable: Vec<u64>,
+    /// For each item of the set in turn, and for the next: the entries that may fit in its place.
+    candidates: Vec<usize>,
     set: Vec<Item<'a>>,
     floor: i128,
     stop: Stop<'a>,
@@ -72,6 +75,7 @@ pub(super) fn search(
         least: (0..knapsack.room.len()).map(least).collect(),
         room: knapsack.room.to_vec(),
         usable: knapsack.room.to_vec(),
+        candidates: Vec::new(),
         set: Vec::new(),
         floor,
         stop,
@@ -108,55 +112,71 @@ fn undominated<'a>(items: Vec<Item<'a>>, room: &[u64], count: usize) -> Vec<Item
 }
 
 impl Search<'_> {
+    /// Sets what an item may use of the room, if so many `others` need some too.
+    fn reserve(&mut self, others: usize) {
+        for ((usable, room), least) in self.usable.iter_mut().zip(&self.room).zip(&self.least) {
+            *usable = room.saturating_sub(others as u64 * least);
+        }
+    }
+
     /// Adds `left` more items, from entry `from` on, to a set that gains `gained`. Without further
     /// bonuses, the whole set gains at most `ceiling`.
     fn extend(&mut self, from: usize, left: usize, gained: i128, ceiling: i128) -> Option<()> {
         let entries = self.entries;
-        let is_hopeless = |i: usize, floor: i128| {
-            i + left >= entries.len()
-                || gained + entries[i + left].gains_before - entries[i].gains_before <= floor
-                || ceiling + entries[i].bonuses_on <= floor
-        };
-        // The items after this one need room too.
-        let usable = |search: &mut Self| {
-            for ((usable, room), least) in
-                search.usable.iter_mut().zip(&search.room).zip(&search.least)
-            {
-                *usable = room.saturating_sub((left as u64 - 1) * least);
-            }
-        };
-        usable(self);
-        let mut start = from.max(self.fitting.first(&self.usable));
+        self.reserve(left - 1);
         (!(self.stop)()).then_some(())?;
-        while !is_hopeless(start, self.floor) {
-            let mut bits = self.fitting.word(&self.usable, start / 64) >> (start % 64);
-            while bits != 0 {
-                let i = start + bits.trailing_zeros() as usize;
-                bits &= bits - 1;
-                if is_hopeless(i, self.floor) {
-                    return Some(());
-                }
-                let Entry { item, bonus, is_twin, .. } = entries[i];
-                if ceiling + bonus + entries[i + 1].bonuses_on <= self.floor
-                    || is_twin && i > from
-                    || !ticks::fits(item.size, &self.room)
+        let (start, mut unseen) =
+            (self.candidates.len(), from.max(self.fitting.first(&self.usable)));
+        for at in start.. {
+            // Candidates are listed only as far as they are needed, as most searches end early.
+            while self.candidates.len() < at + left && unseen + 1 < entries.len() {
+                if self.candidates.len() == at
+                    && is_hopeless(&entries[unseen..], left, gained, ceiling, self.floor)
                 {
-                    continue;
+                    break;
                 }
-                self.set.push(item);
-                if left == 1 {
-                    self.floor = (self.visit)(&self.set)?;
-                } else {
-                    ticks::subtract(&mut self.room, item.size);
-                    self.extend(i + 1, left - 1, gained + item.gain, ceiling + bonus)?;
-                    ticks::add(&mut self.room, item.size);
-                    usable(self);
+                if at > start {
+                    self.reserve(left - 1);
                 }
-                self.set.pop();
+                let mut bits = self.fitting.word(&self.usable, unseen / 64) >> (unseen % 64);
+                while bits != 0 {
+                    self.candidates.push(unseen + bits.trailing_zeros() as usize);
+                    bits &= bits - 1;
+                }
+                unseen = (unseen / 64 + 1) * 64;
+                (!unseen.is_multiple_of(256) || !(self.stop)()).then_some(())?;
             }
-            start = (start / 64 + 1) * 64;
-            (!start.is_multiple_of(256) || !(self.stop)()).then_some(())?;
+            let Some(next @ &[i, ..]) = self.candidates.get(at..at + left) else { break };
+            let most: i128 = next.iter().map(|&i| entries[i].item.gain).sum();
+            let Entry { item, bonus, bonuses_on, is_twin, .. } = entries[i];
+            if gained + most <= self.floor || ceiling + bonuses_on <= self.floor {
+                break;
+            }
+            let later_bonuses = next.get(1).map_or(0, |&second| entries[second].bonuses_on);
+            if ceiling + bonus + later_bonuses <= self.floor
+                || is_twin && i > from
+                || !ticks::fits(item.size, &self.room)
+            {
+                continue;
+            }
+            self.set.push(item);
+            if left == 1 {
+                self.floor = (self.visit)(&self.set)?;
+            } else {
+                let second = next[1];
+                ticks::subtract(&mut self.room, item.size);
+                self.extend(second, left - 1, gained + item.gain, ceiling + bonus)?;
+                ticks::add(&mut self.room, item.size);
+            }
+            self.set.pop();
         }
+        self.candidates.truncate(start);
         Some(())
     }
+}
+
+/// Whether no `left` of these entries, of which the last holds the sums, take a set above the floor.
+fn is_hopeless(entries: &[Entry], left: usize, gained: i128, ceiling: i128, floor: i128) -> bool {
+    entries.get(left).is_none_or(|end| gained + end.gains_before - entries[0].gains_before <= floor)
+        || ceiling + entries[0].bonuses_on <= floor
 }

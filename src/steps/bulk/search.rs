@@ -62,6 +62,11 @@ impl Search {
         Search { estimate: Some(estimate), ..Search::default() }
     }
 
+    /// Whether the latest LP suggests that it can refute `bound`.
+    pub fn may_refute(&self, bound: u64) -> bool {
+        self.estimate.is_some_and(|estimate| estimate > bound as f64)
+    }
+
     /// The latest LP's solution.
     pub fn last(&self) -> &Solution {
         &self.last

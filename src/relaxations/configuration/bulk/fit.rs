@@ -31,7 +31,7 @@ const GENEROSITY: f64 = 0.99;
 const RATE: f64 = (1_u64 << 26) as f64;
 /// A search that fails ends after so many patterns.
 const COLUMNS_PER_SEARCH: usize = 30;
-/// A node of a search is about this many steps.
+/// A node of a search is about this many steps, and one more for each dimension.
 const STEPS_PER_NODE: usize = 2;
 
 impl BulkMaster<'_> {
@@ -210,7 +210,7 @@ impl BulkMaster<'_> {
                 .then(|| set.iter().map(|item| item.copies as i128 * item.gain).sum())
         };
         let knapsack = Knapsack { items, room, hints: &pool.hints };
-        knapsack.search(floor, &mut || steps.spend(STEPS_PER_NODE), &mut visit)
+        knapsack.search(floor, &mut || steps.spend(STEPS_PER_NODE + room.len()), &mut visit)
     }
 }
 
