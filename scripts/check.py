@@ -12,13 +12,13 @@ import math
 import os
 import sys
 import threading
-from bisect import bisect_left
-from collections import Counter
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from itertools import accumulate, chain, islice, repeat
-from operator import add, and_, floordiv, le, mul, or_, sub, truediv
+from operator import add, and_, floordiv, le, mul, or_, sub, truediv, xor
 from typing import Any, NamedTuple
 
 Json = Any
@@ -27,7 +27,9 @@ Test = Callable[[float, float], bool]  # of a set's load and gain
 UNIT = 2**36  # of a norm's prices, earnings and levels
 MAX_BOUND, MAX_RATE, MAX_PRICE, MAX_TERMS, MAX_BARS = 2**53, 2**36, 2**100, 1024, 2**24
 MAX_SET = 2000  # items that a search may put together
+MAX_TABLED_JOBS, MAX_CELLS, MAX_TABLED_PRICE = 1024, 2**24, 2**40
 PRICES = ("prices", "group_prices")
+PAYS_TOO_LITTLE = "at a leaf, the jobs pay no more than the machines earn"
 FINISHED = ("optimal", "within-eps", "feasible")
 UNFINISHED = ("time-limit", "memory-limit", "unsupported", "crashed")
 
@@ -41,6 +43,8 @@ class Pool(NamedTuple):
     machines: int
     load: Vector
     barred: frozenset[int]  # groups
+    apart: frozenset[tuple[int, int]] = frozenset()  # pairs of groups, each in both orders
+    held: tuple[int, ...] = ()  # the groups of the jobs that make up its load
 
 
 class Node(NamedTuple):
@@ -101,6 +105,14 @@ def bundles(copies: int) -> Iterator[int]:
     while copies > 0:
         yield min(size, copies)
         copies, size = copies - size, 2 * size
+
+
+def positions(bits: int, offset: int) -> Iterator[int]:
+    """Those of the bits that are set, the lowest first."""
+    while bits:
+        step = (bits & -bits).bit_length()
+        bits, offset = bits >> step, offset + step
+        yield offset - 1
 
 
 class Instance:
@@ -224,7 +236,7 @@ class Knapsack:
         fitting, costs = Fitting(items, self.room), [item.cost for item in items]
         bonus = [item.gain - dot(h, item.cost) - last for item in items]
         bonuses_on = [*accumulate((max(b, 0) for b in reversed(bonus)), initial=0)][::-1]
-        gains = [0, *accumulate(item.gain for item in items)]
+        gain_of = [item.gain for item in items].__getitem__
         least = [min(sizes) for sizes in zip(self.room, *costs, strict=True)]
         reserved = [[later * size for size in least] for later in range(count)]
 
@@ -232,15 +244,14 @@ class Knapsack:
             start: int, left: int, room: Vector, lacking: int, ceiling: int, paid: int
         ) -> bool:
             """The set must gain more than `lacking`, and `ceiling` plus bonuses be above 0."""
-            bits, i = fitting.of(map(sub, room, reserved[left - 1])) >> start, start - 1
-            while bits:
-                step = (bits & -bits).bit_length()
-                bits, i = bits >> step, i + step
-                if i + left > len(items) or gains[i + left] - gains[i] <= lacking:
+            fits = positions(fitting.of(map(sub, room, reserved[left - 1])) >> start, start)
+            nearest = deque(islice(fits, left - 1), maxlen=left)  # the next that may fit
+            for last_fitting in fits:
+                nearest.append(last_fitting)
+                i = nearest[0]
+                if sum(map(gain_of, nearest)) <= lacking or ceiling + bonuses_on[i] <= 0:
                     break
-                if ceiling + bonuses_on[i] <= 0:
-                    break
-                if ceiling + bonus[i] + (bonuses_on[i + 1] if left > 1 else 0) <= 0:
+                if ceiling + bonus[i] + (bonuses_on[nearest[1]] if left > 1 else 0) <= 0:
                     continue
                 rest, (_, _, price, gain) = tuple(map(sub, room, costs[i])), items[i]
                 if min(rest) < 0 or (i > start and items[i] == items[i - 1]):
@@ -249,7 +260,7 @@ class Knapsack:
                     if paid + price + self.f(rest) > self.earns:
                         return True
                 elif extend(
-                    i + 1, left - 1, rest, lacking - gain, ceiling + bonus[i], paid + price
+                    nearest[1], left - 1, rest, lacking - gain, ceiling + bonus[i], paid + price
                 ):
                     return True
             return False
@@ -450,6 +461,121 @@ def open_lots(instance: Instance, placed: frozenset[int], leaf: Json) -> list[Lo
     return [lot for lot in lots if lot.copies]
 
 
+def is_tabled(instance: Instance, pools: list[Pool], leaf: Json, bound: Fraction) -> bool:
+    jobs, entries, sets = len(instance.group_of), leaf.get("pools"), leaf.get("odd_sets") or []
+    if instance.dimensions > 1 or not entries or not leaf.get("group_prices"):
+        return False
+    prices = map(whole, [*leaf["group_prices"], *(odd_set["charge"] for odd_set in sets)])
+    return (
+        max(jobs, len(sets)) <= MAX_TABLED_JOBS
+        and jobs * bound <= MAX_CELLS
+        and max(prices) <= MAX_TABLED_PRICE
+        and not any(entry.get("minima") for entry in entries)
+        and all(e["rates"] == entries[p.kind]["rates"] for p, e in zip(pools, entries, strict=True))
+    )
+
+
+class Table:
+    """In one dimension: the most that the items from each one on gain in a room."""
+
+    def __init__(self, items: list[tuple[int, int, int]], room: int) -> None:
+        self.items = sorted(items, reverse=True)  # each is one job's cost, gain and group
+        self.shortness = [-cost for cost, _, _ in self.items]
+        self.frontiers = [([0], [0])]
+        for cost, extra, _ in reversed(self.items):
+            sets = list(zip(*self.frontiers[-1], strict=True))
+            sets += [(load + cost, gain + extra) for load, gain in sets if load + cost <= room]
+            loads, gains = [], [-1]
+            for load, gain in sorted(sets):
+                if gain > gains[-1]:
+                    loads.append(load)
+                    gains.append(gain)
+            self.frontiers.append((loads, gains[1:]))
+        self.frontiers.reverse()
+
+    def most(self, start: int, room: int) -> int:
+        loads, gains = self.frontiers[start]
+        return gains[bisect_right(loads, room) - 1]
+
+    def gains_more(self, floor: int, room: int, pool: Pool, charges: "Charges") -> bool:
+        """Whether a machine of the pool can, after its charges."""
+        partners = defaultdict(set)
+        for group, other in pool.apart:
+            partners[group].add(other)
+
+        def extend(start: int, room: int, lacking: int, odd: int, barred: frozenset[int]) -> bool:
+            if lacking < 0:
+                return True
+            for i in range(bisect_left(self.shortness, -room, lo=start), len(self.items)):
+                if self.most(i, room) <= lacking:
+                    break
+                cost, gain, group = item = self.items[i]
+                if group in barred or (i > start and item == self.items[i - 1]):
+                    continue
+                sets = charges.sets_of[group]
+                left = lacking - gain + charges.of(odd & sets)
+                if self.most(i + 1, room - cost) > left and extend(
+                    i + 1, room - cost, left, odd ^ sets, barred | partners[group]
+                ):
+                    return True
+            return False
+
+        return extend(0, room, floor, charges.odd_in(pool), pool.barred)
+
+
+class Charges:
+    """A leaf's odd sets. A number's bits stand for some of them."""
+
+    def __init__(self, instance: Instance, odd_sets: Json) -> None:
+        self.charges, self.sets_of = [whole(s["charge"]) for s in odd_sets], Counter[int]()
+        for bit, odd_set in enumerate(odd_sets):
+            for job in limited(odd_set["jobs"], len(instance.group_of) - 1, "a job"):
+                self.sets_of[instance.group_of[job]] |= 1 << bit
+
+    def of(self, sets: int) -> int:
+        total = 0
+        while sets:
+            bit = sets.bit_length() - 1
+            total, sets = total + self.charges[bit], sets ^ 1 << bit
+        return total
+
+    def odd_in(self, pool: Pool) -> int:
+        return reduce(xor, (self.sets_of[group] for group in pool.held), 0)
+
+    def at_most(self, pools: list[Pool], lots: list[Lot]) -> int:
+        """What all machines together are charged at most."""
+        singles = [(self.sets_of[lot.group], lot.copies) for lot in lots]
+        singles += [(self.odd_in(pool), 1) for pool in pools]
+        return sum(
+            sum(count for sets, count in singles if sets >> bit & 1) // 2 * charge
+            for bit, charge in enumerate(self.charges)
+        )
+
+
+def check_tabled(
+    instance: Instance, pools: list[Pool], leaf: Json, lots: list[Lot], target: int
+) -> None:
+    charges, fitting = Charges(instance, leaf.get("odd_sets") or []), set()
+    earned = charges.at_most(pools, lots)
+    for kind, (step,) in enumerate(instance.grid):
+        full, rate = step and target - target % step, whole(leaf["pools"][kind]["rates"][0])
+        items = []
+        for group, copies, price, _ in lots:
+            cost = instance.costs[group][kind]
+            if cost and cost[0] <= full and (gain := (price or 0) - rate * cost[0]) > 0:
+                items += [(cost[0], gain, group)] * copies_within(cost, (full,), copies)
+        table = Table(items, full)
+        for pool, entry in zip(pools, leaf["pools"], strict=True):
+            if pool.kind == kind and pool.machines:
+                room, earns = full - pool.load[0], whole(entry["earns"])
+                fitting |= {i for i, (c,) in instance.allowed(pool, lots).items() if c <= room}
+                broken = table.gains_more(earns - rate * room, room, pool, charges)
+                require(not broken, "a machine can earn more than a leaf says")
+                earned += pool.machines * earns
+    pays_more = sum(lot.copies * (lot.price or 0) for lot in lots) > earned
+    require(pays_more or len(fitting) < len(lots), PAYS_TOO_LITTLE)
+
+
 def check_leaf(instance: Instance, node: Node, leaf: Json, bound: Fraction, p: float) -> None:
     most = max(len(instance.group_of) - len(node.placed), 1)  # further machines stay idle
     pools = [pool._replace(machines=min(pool.machines, most)) for pool in node.pools]
@@ -459,8 +585,13 @@ def check_leaf(instance: Instance, node: Node, leaf: Json, bound: Fraction, p: f
     for entry in entries:
         check_limits(instance, entry)
     lots = open_lots(instance, node.placed, leaf)
+    tabled = not p and is_tabled(instance, pools, leaf, bound)
+    require(tabled or not leaf.get("odd_sets"), "odd sets need a tabled leaf")
     allowed = {i for pool in pools if pool.machines for i in instance.allowed(pool, lots)}
     if len(allowed) < len(lots) or any(max(pool.load) >= bound for pool in pools):
+        return
+    if tabled:
+        check_tabled(instance, pools, leaf, lots, int(bound) - 1)
         return
     pays: dict[int, Any] = {}
     terms, rounded = [], 0.0
@@ -484,15 +615,17 @@ def check_leaf(instance: Instance, node: Node, leaf: Json, bound: Fraction, p: f
         margin = (count + p + 4) * 2**-51 * (1 + sum(map(abs, terms)) + rounded)
         require(math.fsum(terms) - 1 > margin, "at a leaf, the powers may add up to less than 1")
     else:
-        require(sum(terms) > 0, "at a leaf, the jobs pay no more than the machines earn")
+        require(sum(terms) > 0, PAYS_TOO_LITTLE)
 
 
 def split(instance: Instance, node: Node, branch: Json) -> list[Node]:
     """The "no" and the "yes" of a branch."""
-    job, (pools, placed, depth) = whole(branch["job"]), node
-    require(job < len(instance.group_of) and job not in placed, f"job {job} is not open")
+    jobs = [whole(branch[key]) for key in ("job", "with") if key == "job" or key in branch]
+    job, (pools, placed, depth) = jobs[0], node
+    require(max(jobs) < len(instance.group_of) and placed.isdisjoint(jobs), f"{jobs} are not open")
+    require(len(set(jobs)) == len(jobs), f"job {job} is paired with itself")
     require(("pool" in branch) != ("type" in branch), "a branch needs either a pool or a type")
-    group = instance.group_of[job]
+    group, *partner = groups = [instance.group_of[job] for job in jobs]
 
     def barring(is_barred: Callable[[int, Pool], bool]) -> Node:
         barred = (
@@ -502,7 +635,7 @@ def split(instance: Instance, node: Node, branch: Json) -> list[Node]:
         return Node(list(barred), placed, depth + 1)
 
     if "type" in branch:
-        kind, is_single = whole(branch["type"]), instance.counts[group] == 1
+        kind, is_single = whole(branch["type"]), instance.counts[group] == 1 and not partner
         require(kind < len(instance.root) and is_single, f"job {job} cannot branch by type")
         return [
             barring(lambda _, pool: pool.kind == kind),
@@ -510,16 +643,24 @@ def split(instance: Instance, node: Node, branch: Json) -> list[Node]:
         ]
     at = whole(branch["pool"])
     require(at < len(pools) and pools[at].machines > 0, f"pool {at} has no machine")
-    cost = instance.costs[group][pools[at].kind]
-    require(cost, f"job {job} has no cost in pool {at}")
-    yes = list(pools)
-    machine = yes[at]._replace(machines=1, load=tuple(map(add, yes[at].load, cost)))
+    yes, machine = list(pools), pools[at]._replace(machines=1)
+    for taken in groups:
+        cost = instance.costs[taken][machine.kind]
+        require(cost, f"one of {jobs} has no cost in pool {at}")
+        machine = machine._replace(
+            load=tuple(map(add, machine.load, cost)),
+            barred=machine.barred | {other for one, other in machine.apart if one == taken},
+            held=(*machine.held, taken),
+        )
     if yes[at].machines == 1:
         yes[at] = machine
     else:
         yes[at] = yes[at]._replace(machines=yes[at].machines - 1)
         yes.append(machine)
-    return [barring(lambda i, _: i == at), Node(yes, placed | {job}, depth + 1)]
+    no = barring(lambda i, _: i == at and not partner)
+    for other in partner:
+        no.pools[at] = pools[at]._replace(apart=pools[at].apart | {(group, other), (other, group)})
+    return [no, Node(yes, placed.union(jobs), depth + 1)]
 
 
 def norm_of(document: Json) -> float:

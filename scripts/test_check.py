@@ -164,7 +164,8 @@ class Checkers(unittest.TestCase):
         self.assertGreaterEqual(len(examples), 3)
         for certificate in map(json.loads, examples):
             bound = {"lower_bound": certificate["bound"], "certificate": certificate}
-            self.expect_proved(SIXES, {"assignment": None, **bound})
+            machines = 2 if certificate["bound"] == 12 else 1
+            self.expect_proved(instance_of([machines], [[[6]]] * 3), {"assignment": None, **bound})
 
     def test_a_makespan_leaf_holds_down_to_the_best_set_and_no_further(self):
         rng, tried = random.Random(3), 0
@@ -294,6 +295,58 @@ class Checkers(unittest.TestCase):
         proof = {"bound": 50, "norm": 1 + 2**-52, "tree": [{"prices": [2**37], "pools": pools}]}
         claimed = {"assignment": None, "norm": proof["norm"], "certificate": proof}
         self.expect(1, instance_of([1, 1], [[[5], [50]]]), claimed)
+
+    def expect_tree(self, code, machines, lengths, bound, tree):
+        instance = instance_of([machines], [[[length]] for length in lengths])
+        self.expect(
+            code, instance, {"assignment": None, "certificate": {"bound": bound, "tree": tree}}
+        )
+
+    def test_odd_sets_and_pairs_prove_only_the_truth(self):
+        def leaf(prices, earns, *sets):
+            pools = [{"earns": each, "rates": [0]} for each in earns]
+            odd_sets = [{"jobs": jobs, "charge": charge} for jobs, charge in sets]
+            return {"group_prices": prices, "pools": pools, "odd_sets": odd_sets}
+
+        def pair(job, other, pool=0):
+            return {"branch": {"job": job, "with": other, "pool": pool}}
+
+        # The examples of docs/certificates.md hold on one machine, and not on two.
+        for tree in [leaf([2], [2], ([0], 2))], [pair(0, 1), {}, leaf([1], [1])]:
+            self.expect_tree(0, 1, [6] * 3, 13, tree)
+            self.expect_tree(1, 2, [6] * 3, 13, tree)
+        # The charge is needed, a twin is not counted twice, and only a tabled leaf has charges.
+        for sets in [], [([0], 1)], [([0], 4)], [([3], 2)], [([0], 2), ([], 2**40 + 1)]:
+            self.expect_tree(1, 1, [6] * 3, 13, [leaf([2], [2], *sets)])
+        self.expect_tree(0, 1, [6] * 3, 13, [leaf([2], [2], ([0, 1, 0], 2))])
+        # The machine with job 0 is charged for its next job, and that must be allowed for.
+        first = {"branch": {"job": 0, "pool": 0}}
+        self.expect_tree(1, 2, [6] * 4, 13, [first, leaf([1], [1, 0], ([0], 1)), {}])
+        self.expect_tree(0, 2, [6] * 5, 13, [first, leaf([1], [1, 0], ([0], 1)), {}])
+        # A machine that takes one of a pair is barred to the other, and only to that.
+        apart = [first, leaf([0, 1, 1, 0], [1, 0]), {}]
+        together = leaf([0, 0, 1, 1], [1, 0])
+        self.expect_tree(0, 2, [6, 5, 8, 9], 13, [pair(0, 1), together, *apart])
+        self.expect_tree(1, 2, [6, 5, 8, 9], 13, [pair(0, 2), {}, *apart])
+        for forged in pair(0, 0), pair(0, 3), pair(0, 1, 1):
+            self.expect_tree(1, 1, [6] * 3, 13, [forged, {}, leaf([1], [1])])
+
+    def test_the_leaves_of_branch_and_cut_have_no_slack_for_a_forger(self):
+        # As in Petersen's graph, where the configuration LP stands at 1023.
+        ends = [(a, b) for i in range(5) for a, b in [(i, (i + 1) % 5), (i, i + 5)]]
+        ends += [(i + 5, (i + 2) % 5 + 5) for i in range(5)]
+        instance = instance_of([3], [[[2**a + 2**b]] for a, b in ends])
+        solution = self.solve(instance, 0)
+        self.assertEqual(solution["objective"], 1024)
+        self.expect_only_the_truth(random.Random(1), instance, solution)
+        cut = [at for at, step in enumerate(solution["certificate"]["tree"]) if "odd_sets" in step]
+        self.assertTrue(cut)
+        for at in cut[:3]:
+            poorer, uncharged = claim(solution), claim(solution)
+            poorer["certificate"]["tree"][at]["pools"][0]["earns"] -= 1
+            del uncharged["certificate"]["tree"][at]["odd_sets"]
+            self.expect(1, instance, poorer)
+            self.expect(1, instance, uncharged)
 
     def test_false_claims_beside_the_certificate(self):
         self.expect_proved(SIXES, SOLVED)

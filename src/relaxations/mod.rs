@@ -5,3 +5,4 @@ mod ascent;
 pub(crate) mod configuration;
 pub(crate) mod modes;
 mod price_pass;
+pub(crate) mod with_cuts;

@@ -40,6 +40,9 @@ fn malformed_trees_are_refused() {
         json!([branch(0, 0), branch(0, 0), {}, {}, {}]),
         json!([{"branch": {"job": 0, "type": 0}}, {}, {}]),
         json!([{"prices": [1, 1]}]),
+        json!([{"branch": {"job": 0, "with": 0, "pool": 0}}, {}, {}]),
+        json!([{"branch": {"job": 0, "with": 3, "pool": 0}}, {}, {}]),
+        json!([{"odd_sets": [{"jobs": [0], "charge": 1}]}]),
     ];
     for tree in trees {
         let verdict = check(&json!({"bound": 3, "tree": tree}), &identical(2, &[6; 3]));
@@ -63,9 +66,15 @@ fn random_tree(
         ["pool", "pool", "type"][rng.random_range(0..3)],
         rng.random_range(0..instance.types().len()),
     );
-    tree.push(json!({"branch": {"job": job, key: index}}));
-    let rest: Vec<usize> =
-        open.iter().copied().filter(|&other| other != job || key == "type").collect();
+    let (mut branch, with) =
+        (json!({"job": job, key: index}), open[rng.random_range(0..open.len())]);
+    let is_pair = key == "pool" && with != job && rng.random_bool(0.3);
+    if is_pair {
+        branch["with"] = json!(with);
+    }
+    tree.push(json!({"branch": branch}));
+    let is_placed = |other| key == "pool" && other == job || is_pair && other == with;
+    let rest: Vec<usize> = open.iter().copied().filter(|&other| !is_placed(other)).collect();
     random_tree(rng, instance, &rest, depth - 1, tree);
     random_tree(rng, instance, open, depth - 1, tree);
 }
@@ -82,7 +91,7 @@ fn no_branches_prove_a_false_bound() {
         let longest =
             |job| (0..instance.types().len()).filter_map(|kind| instance.cost(job, kind)).min();
         let needs_branches = (0..instance.jobs()).all(|job| longest(job).unwrap()[0] < makespan);
-        for _ in 0..20 {
+        for _ in 0..30 {
             let mut tree = Vec::new();
             random_tree(rng, &instance, &Vec::from_iter(0..instance.jobs()), 3, &mut tree);
             assert!(

@@ -15,7 +15,7 @@ use crate::relaxations::configuration::Goal;
 use crate::steps::bounds::{Bounding, MANY_MACHINES, MakespanBounding};
 use crate::steps::bulk::{LeastMakespan, Search};
 use crate::steps::dive::{Repair, Root};
-use crate::steps::exact::ExactSearch;
+use crate::steps::exact::{CutSearch, ExactSearch};
 use crate::steps::local_search::balancer::Balancer;
 
 /// In a dive, jobs below this share of a machine are fluid, or fewer if the gap or eps is small. More
@@ -50,6 +50,7 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
     }
     let main = &Mutex::new(Balancer::new(run, &area, 0));
     let bulk = &Mutex::new(Search::default());
+    let with_cuts = &Mutex::new(CutSearch::default());
     take_turns(run, &methods, limit, |thread| {
         let (mut own, mut random) = (Balancer::new(run, &area, 1 + thread), run.random(!thread));
         move |method, effort, steps| match method {
@@ -77,10 +78,17 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
                 let share = if method == Method::Dive { fine_share } else { COARSE_SHARE };
                 dive(bounds.prepared()?, &mut own, share, effort, steps, &mut random)
             }
-            Method::ExactSearch => {
-                let offer = |found| run.offer(found, ScheduleSource::ExactSearch);
-                exact.resume(bounds.prepared()?, steps, offer)
-            }
+            // Branch and cut is for one thread at a time. Any others branch and price.
+            Method::ExactSearch => match with_cuts.try_lock() {
+                Ok(mut search) if CutSearch::applies(run) => {
+                    search.resume(bounds.prepared()?, steps)
+                }
+                other => {
+                    drop(other);
+                    let offer = |found| run.offer(found, ScheduleSource::ExactSearch);
+                    exact.resume(bounds.prepared()?, steps, offer)
+                }
+            },
         }
     })
 }

@@ -1,6 +1,8 @@
-//! Clp behind a safe type: the library's only direct foreign calls.
+//! Linear programs: Clp behind a safe type, with the library's only direct foreign calls, and a dense simplex method.
 
 mod clp;
+mod dense;
 mod simplex;
 
+pub(crate) use dense::DenseLp;
 pub(crate) use simplex::{Column, Lp, LpStatus, Row};

@@ -8,12 +8,14 @@ mod mix;
 mod node;
 mod norm;
 mod refutation;
+mod tabled;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
 pub(crate) use super::knapsack::MAX_RATE;
 use super::knapsack::Stop;
+use super::knapsack::table::Table;
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer};
@@ -52,6 +54,16 @@ pub(crate) struct Step {
     /// None are needed where some job fits nowhere.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pools: Vec<PoolPrices>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub odd_sets: Vec<OddSet>,
+}
+
+/// These jobs and their twins. A machine is charged for every second one that it holds.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct OddSet {
+    pub jobs: Vec<usize>,
+    pub charge: u128,
 }
 
 /// A question about a job.
@@ -60,6 +72,8 @@ pub(crate) struct Step {
 pub(crate) enum Branch {
     /// Does the job, or an open twin of it, run in this pool?
     Pool { job: usize, pool: usize },
+    /// Do the two jobs, or open twins of them, share a machine of this pool?
+    Pair { job: usize, with: usize, pool: usize },
     /// Does the job, which has no twin, run on this type?
     Type {
         job: usize,
@@ -188,6 +202,7 @@ impl Certificate {
         require(self.types.is_empty() != self.tree.is_empty(), "it needs types or a tree")?;
         let short = [Step { pools: self.types.clone(), ..Step::default() }];
         let (grid, mut path, mut is_closed) = (Grid::of(instance), Path::default(), false);
+        let table = &mut Table::default();
         for step in if self.tree.is_empty() { &short[..] } else { &self.tree } {
             require(!is_closed, "the tree goes on after its last leaf")?;
             if let Some(branch) = step.branch {
@@ -197,6 +212,10 @@ impl Certificate {
             let node = path.node(instance, step, stop)?;
             step.check_shape(instance, &node)?;
             match (self.norm_bound(), self.bound().checked_sub(1)) {
+                (None, Some(target)) if tabled::applies(&node, step, target) => {
+                    tabled::check_leaf(&node, step, &grid, target, table, stop)?
+                }
+                _ if !step.odd_sets.is_empty() => require(false, "odd sets need a tabled leaf")?,
                 (Some((p, bound)), _) => norm::check_leaf(&node, step, p, bound, stop)?,
                 (None, Some(target)) => makespan::check_leaf(&node, step, &grid, target, stop)?,
                 (None, None) => {}
@@ -223,7 +242,9 @@ impl Step {
     /// How many numbers it holds, roughly.
     pub fn size(&self) -> usize {
         let of_pool = |pool: &PoolPrices| 1 + pool.rates.len() * (1 + pool.hints.len());
-        2 + self.prices.len() + self.pools.iter().map(of_pool).sum::<usize>()
+        let of_sets = self.odd_sets.iter().map(|set| 2 + set.jobs.len());
+        let prices = self.prices.len() + self.group_prices.len();
+        2 + prices + self.pools.iter().map(of_pool).chain(of_sets).sum::<usize>()
     }
 
     fn check_shape(&self, instance: &Instance, node: &Node) -> Result<(), CertificateError> {

@@ -18,6 +18,20 @@ pub(super) struct Pool {
     pub machines: usize,
     pub load: Vec<u64>,
     barred: FxHashSet<Group>,
+    /// By the index of the groups: the jobs that make up its load, and those that no machine takes both of.
+    pub placed: Vec<usize>,
+    pub apart: Vec<(usize, usize)>,
+}
+
+impl Pool {
+    /// Puts a job on its one machine.
+    fn place(&mut self, instance: &Instance, job: usize) {
+        let id = instance.group_of(job).index();
+        ticks::add(&mut self.load, instance.cost(job, self.kind).expect("the pool is fit"));
+        self.placed.push(id);
+        let pairs = self.apart.iter().filter(|&&(a, b)| a == id || b == id);
+        self.barred.extend(pairs.filter_map(|&(a, b)| instance.groups().nth(a + b - id)));
+    }
 }
 
 /// Open jobs that are equal, and that a leaf prices alike.
@@ -61,7 +75,8 @@ impl Path {
     ) -> Result<Node<'a>, CertificateError> {
         let whole = |(kind, machines): (usize, usize)| {
             let load = vec![0; instance.dimensions()];
-            Pool { kind, machines, load, barred: FxHashSet::default() }
+            let (barred, placed, apart) = Default::default();
+            Pool { kind, machines, load, barred, placed, apart }
         };
         let mut pools: Vec<Pool> =
             instance.machine_counts().into_iter().enumerate().map(whole).collect();
@@ -71,11 +86,16 @@ impl Path {
                 return Err(CertificateError::Stopped);
             }
             require(self.answers.len() * pools.len() <= MAX_BARS, "the tree is too deep")?;
-            let (Branch::Pool { job, .. } | Branch::Type { job, .. }) = branch;
-            require(job < instance.jobs() && !placed.contains(&job), "a branch names no open job")?;
-            let group = instance.group_of(job);
+            let jobs = match branch {
+                Branch::Pool { job, .. } | Branch::Type { job, .. } => &[job][..],
+                Branch::Pair { job, with, .. } => &[job, with],
+            };
+            let is_open = |job: &usize| *job < instance.jobs() && !placed.contains(job);
+            require(jobs.iter().all(is_open), "a branch names no open job")?;
+            require(!jobs[1..].contains(&jobs[0]), "a branch pairs a job with itself")?;
+            let group = instance.group_of(jobs[0]);
             let mut pool = match branch {
-                Branch::Pool { pool, .. } => pool,
+                Branch::Pool { pool, .. } | Branch::Pair { pool, .. } => pool,
                 Branch::Type { kind, .. } => {
                     require(instance.count(group) == 1, "a type's branch names a twin")?;
                     let others = pools.iter_mut().filter(|pool| (pool.kind == kind) != is_yes);
@@ -83,11 +103,17 @@ impl Path {
                     continue;
                 }
             };
-            let named = pools.get(pool).filter(|pool| pool.machines > 0);
-            let cost = named.and_then(|pool| instance.cost(job, pool.kind));
-            let cost = cost.ok_or(CertificateError::Malformed("a branch names no fit pool"))?;
+            let is_fit = |pool: &Pool| {
+                pool.machines > 0 && jobs.iter().all(|&job| instance.cost(job, pool.kind).is_some())
+            };
+            require(pools.get(pool).is_some_and(is_fit), "a branch names no fit pool")?;
             if !is_yes {
-                pools[pool].barred.insert(group);
+                match jobs.get(1) {
+                    Some(&with) => {
+                        pools[pool].apart.push((group.index(), instance.group_of(with).index()))
+                    }
+                    None => _ = pools[pool].barred.insert(group),
+                }
                 continue;
             }
             if pools[pool].machines > 1 {
@@ -95,8 +121,8 @@ impl Path {
                 pools.push(Pool { machines: 1, ..pools[pool].clone() });
                 pool = pools.len() - 1;
             }
-            ticks::add(&mut pools[pool].load, cost);
-            placed.insert(job);
+            jobs.iter().for_each(|&job| pools[pool].place(instance, job));
+            placed.extend(jobs);
         }
         // A pool of several machines is idle, and no schedule uses more of them than there are open jobs.
         let most = (instance.jobs() - placed.len()).max(1);

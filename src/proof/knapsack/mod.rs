@@ -9,6 +9,7 @@ mod by_count;
 mod fitting;
 mod frontier;
 mod load;
+pub(crate) mod table;
 
 use std::iter::repeat_n;
 

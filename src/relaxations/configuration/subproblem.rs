@@ -68,6 +68,7 @@ impl Subproblem {
             Branch::Pool { job, pool } => {
                 [self.with_job_in(instance, job, pool), barring(job, &|index, _| index == pool)]
             }
+            Branch::Pair { .. } => unreachable!("only branch and cut asks about pairs"),
             Branch::Type { job, kind } => {
                 [true, false].map(|is_yes| barring(job, &|_, pool| (pool.kind == kind) != is_yes))
             }

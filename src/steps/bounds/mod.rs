@@ -20,7 +20,7 @@ const DIVE_MARGIN: f64 = 0.007;
 /// What all configuration LPs of a run start from. Threads may share it.
 pub(crate) struct Bounding<'a> {
     pub run: &'a Run<'a>,
-    guide: Arc<Guide>,
+    pub guide: Arc<Guide>,
     learnt: Mutex<Learnt<'a>>,
 }
 

@@ -4,6 +4,7 @@ mod branching;
 pub(crate) mod guesses;
 mod record;
 mod tree;
+mod with_cuts;
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -15,6 +16,7 @@ use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
 use crate::relaxations::configuration::Goal;
 use tree::{TreeSearch, Visit};
+pub(crate) use with_cuts::CutSearch;
 
 /// Branch and price is not tried on more jobs than this.
 const MOST_JOBS: usize = 2000;

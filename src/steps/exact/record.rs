@@ -1,10 +1,12 @@
 //! The tree of a search, whose nodes may be settled in any order.
 
-use crate::proof::certificate::{Branch, Step};
+use crate::base::figures::BoundSource;
+use crate::base::run::{Halt, Run};
+use crate::proof::certificate::{Branch, Certificate, Step};
+use crate::relaxations::configuration::Goal;
 
-/// The most numbers in a certificate; each takes some eight bytes of JSON. Unit tests get a
-/// limit that they can reach.
-pub(super) const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { 10_000_000 };
+/// The most numbers in a certificate; each takes some eight bytes of JSON.
+pub(super) const MOST_NUMBERS: usize = 10_000_000;
 
 /// A node's place in the record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,12 +18,13 @@ pub(super) struct Record {
     /// Each node's step, and a branch's children. Empty once the tree is too large to keep.
     steps: Vec<(Step, Option<[Id; 2]>)>,
     numbers: usize,
+    most_numbers: usize,
     pub nodes: usize,
 }
 
 impl Record {
-    pub fn new() -> Record {
-        Record { steps: vec![Default::default()], numbers: 0, nodes: 1 }
+    pub fn new(most_numbers: usize) -> Record {
+        Record { steps: vec![Default::default()], numbers: 0, most_numbers, nodes: 1 }
     }
 
     pub fn leaf(&mut self, node: Id, leaf: Step) {
@@ -38,7 +41,7 @@ impl Record {
 
     fn settle(&mut self, Id(node): Id, step: Step, children: Option<[Id; 2]>) {
         self.numbers += step.size();
-        if self.numbers > MOST_NUMBERS {
+        if self.numbers > self.most_numbers {
             self.steps = Vec::new();
         } else {
             self.steps.resize_with(self.nodes, Default::default);
@@ -58,6 +61,25 @@ impl Record {
     }
 }
 
+/// Raises the bound by a tree that is closed. It has no `steps` if it was too large to keep.
+pub(super) fn conclude(run: &Run, goal: Goal, steps: Option<Vec<Step>>) -> Result<(), Halt> {
+    let source = BoundSource::BranchAndPrice;
+    if steps.is_none() {
+        run.explain(format!(
+            "the proof of the bound has over {MOST_NUMBERS} numbers, so it is not kept"
+        ));
+    }
+    let certify = |certificate| run.certify(certificate, source).map(drop);
+    match (goal, steps) {
+        (Goal::Capacity(target), Some(steps)) => {
+            certify(Certificate::on_makespan(target + 1, steps))
+        }
+        (Goal::PowerSum { p, unit }, Some(steps)) => certify(Certificate::on_norm(p, unit, steps)),
+        (Goal::Capacity(target), None) => run.raise_makespan_bound(target + 1, source),
+        (Goal::PowerSum { unit, .. }, None) => run.raise_norm_bound(unit, source),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,8 +87,8 @@ mod tests {
     #[test]
     fn is_in_preorder_however_it_was_settled_and_gives_up_past_its_limit() {
         let leaf = |price, count| Step { prices: vec![price; count], ..Step::default() };
-        for (count, is_kept) in [(1, true), (MOST_NUMBERS, false)] {
-            let mut record = Record::new();
+        for (count, is_kept) in [(1, true), (100, false)] {
+            let mut record = Record::new(100);
             let [yes, no] = record.branch(ROOT, Branch::Pool { job: 0, pool: 0 });
             record.leaf(no, leaf(2, count));
             record.leaf(yes, leaf(1, 1));

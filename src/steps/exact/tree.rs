@@ -7,11 +7,10 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::branching;
-use super::record::{Id, MOST_NUMBERS, ROOT, Record};
-use crate::base::figures::{BoundSource, Figure};
+use super::record::{Id, MOST_NUMBERS, ROOT, Record, conclude};
+use crate::base::figures::Figure;
 use crate::base::run::Halt;
 use crate::model::schedule::{Machine, Schedule};
-use crate::proof::certificate::{Certificate, Step};
 use crate::proof::check::evaluate;
 use crate::relaxations::configuration::{Formulation, Goal, Master, Pattern, Subproblem, Verdict};
 
@@ -51,8 +50,9 @@ impl<'a> TreeSearch<'a> {
     /// No job may be fluid in the formulation. For a norm, its unit is the target.
     pub fn new(formulation: Arc<Formulation<'a>>, start: Option<Arc<Master<'a>>>) -> Self {
         let root = Subproblem::whole(formulation.run.instance);
-        let state =
-            State { pending: vec![(ROOT, root, start)], unsettled: 0, record: Record::new() };
+        // Unit tests get a limit that they can reach.
+        let record = Record::new(if cfg!(test) { 100 } else { MOST_NUMBERS });
+        let state = State { pending: vec![(ROOT, root, start)], unsettled: 0, record };
         TreeSearch { formulation, state: state.into() }
     }
 
@@ -71,7 +71,8 @@ impl<'a> TreeSearch<'a> {
                 "{:?} is refuted in {} nodes",
                 self.formulation.goal, state.record.nodes
             ));
-            return self.conclude(state.record.take()).map(|()| Visit::Concluded);
+            return conclude(run, self.formulation.goal, state.record.take())
+                .map(|()| Visit::Concluded);
         };
         drop(state);
         run.count(Figure::Nodes, 1);
@@ -114,26 +115,6 @@ impl<'a> TreeSearch<'a> {
         let children = state.record.branch(id, branch).into_iter().zip(children).rev();
         state.pending.extend(children.map(|(id, child)| (id, child, Some(master.clone()))));
         None
-    }
-
-    fn conclude(&self, steps: Option<Vec<Step>>) -> Result<(), Halt> {
-        let (run, source) = (self.formulation.run, BoundSource::BranchAndPrice);
-        if steps.is_none() {
-            run.explain(format!(
-                "the proof of the bound has over {MOST_NUMBERS} numbers, so it is not kept"
-            ));
-        }
-        let certify = |certificate| run.certify(certificate, source).map(drop);
-        match (self.formulation.goal, steps) {
-            (Goal::Capacity(target), Some(steps)) => {
-                certify(Certificate::on_makespan(target + 1, steps))
-            }
-            (Goal::PowerSum { p, unit }, Some(steps)) => {
-                certify(Certificate::on_norm(p, unit, steps))
-            }
-            (Goal::Capacity(target), None) => run.raise_makespan_bound(target + 1, source),
-            (Goal::PowerSum { unit, .. }, None) => run.raise_norm_bound(unit, source),
-        }
     }
 }
 

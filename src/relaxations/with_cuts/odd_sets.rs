@@ -1,0 +1,129 @@
+//! The search for odd sets that a solution violates.
+//!
+//! If a set of groups has an odd number of jobs, some machine has an odd number of them. So its cut is violated
+//! if the patterns with an odd number of its jobs have a *weight*, a sum of amounts, below 1. Sets grow greedily
+//! from each two groups that share a pattern.
+
+use super::case::Sizes;
+use super::node::Node;
+
+/// A round adds up to so many sets, with no group in more than so many.
+const MOST_SETS: usize = 20;
+const MOST_USES: usize = 3;
+/// Sets have up to so many groups. Longer ones cut deeper, and slow the pricing; so a set's merit is its
+/// violation over this power of its jobs.
+const MOST_GROUPS: usize = 9;
+const LENGTH_POWER: f64 = 0.3;
+/// A set needs a weight below this, and grows only by groups that add less than so much.
+const HIGHEST_WEIGHT: f64 = 0.9;
+const HIGHEST_CHANGE: f64 = 0.5;
+
+/// The sets, and the work.
+pub(super) fn violated(sizes: &Sizes, node: &Node) -> (Vec<Vec<usize>>, usize) {
+    let mut growth = Growth::new(sizes, node);
+    let mut pairs = Vec::new();
+    for (groups, _) in growth.patterns.iter().filter(|(_, amount)| *amount < HIGHEST_WEIGHT) {
+        pairs.extend(
+            groups
+                .iter()
+                .flat_map(|&a| groups.iter().filter(move |&&b| a < b).map(move |&b| [a, b])),
+        );
+    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    let mut found = Vec::from_iter(pairs.into_iter().filter_map(|pair| growth.best_from(pair)));
+    found.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+    found.dedup_by(|a, b| a.1 == b.1);
+    let (mut uses, mut sets) = (vec![0; sizes.members.len()], Vec::new());
+    for (_, set) in found {
+        if sets.len() < MOST_SETS
+            && !sets.contains(&set)
+            && set.iter().all(|&group| uses[group] < MOST_USES)
+        {
+            set.iter().for_each(|&group| uses[group] += 1);
+            sets.push(set);
+        }
+    }
+    (sets, growth.work)
+}
+
+struct Growth<'a> {
+    sizes: &'a Sizes,
+    /// For each pattern in use: the groups of which it has an odd number, and its amount.
+    patterns: Vec<(Vec<usize>, f64)>,
+    /// For each group: those patterns, and how the set's weight would change with the group.
+    patterns_of: Vec<Vec<usize>>,
+    changes: Vec<f64>,
+    /// For each pattern, whether it has an odd number of the set's jobs.
+    is_odd: Vec<bool>,
+    work: usize,
+}
+
+impl<'a> Growth<'a> {
+    fn new(sizes: &'a Sizes, node: &Node) -> Self {
+        let groups = sizes.members.len();
+        let (mut patterns, mut patterns_of, mut changes) =
+            (Vec::new(), vec![Vec::new(); groups], vec![0.0; groups]);
+        for (pattern, amount) in node.used() {
+            let odd = pattern.whole.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1);
+            let odd = Vec::from_iter(odd.map(|same| same[0]));
+            for &group in &odd {
+                patterns_of[group].push(patterns.len());
+                changes[group] += amount;
+            }
+            patterns.push((odd, amount));
+        }
+        Growth {
+            sizes,
+            is_odd: vec![false; patterns.len()],
+            patterns,
+            patterns_of,
+            changes,
+            work: 0,
+        }
+    }
+
+    /// Takes a group into the set, or out. Returns the change of the weight.
+    fn toggle(&mut self, group: usize) -> f64 {
+        let change = self.changes[group];
+        for &pattern in &self.patterns_of[group] {
+            self.is_odd[pattern] = !self.is_odd[pattern];
+            let (groups, amount) = &self.patterns[pattern];
+            let step = if self.is_odd[pattern] { -2.0 } else { 2.0 } * amount;
+            groups.iter().for_each(|&other| self.changes[other] += step);
+            self.work += 1 + groups.len() / 4;
+        }
+        change
+    }
+
+    /// The best violated set on the way, with its merit.
+    fn best_from(&mut self, pair: [usize; 2]) -> Option<(f64, Vec<usize>)> {
+        let (mut set, mut weight, mut best) =
+            (pair.to_vec(), self.toggle(pair[0]) + self.toggle(pair[1]), None);
+        loop {
+            let jobs: usize = set.iter().map(|&group| self.sizes.members[group].len()).sum();
+            let merit = (1.0 - weight) / (jobs as f64).powf(LENGTH_POWER);
+            if jobs % 2 == 1 && weight < HIGHEST_WEIGHT && best.is_none_or(|(old, _)| merit > old) {
+                best = Some((merit, set.len()));
+            }
+            if set.len() >= MOST_GROUPS {
+                break;
+            }
+            let mut next = (HIGHEST_CHANGE, None);
+            for (group, &change) in self.changes.iter().enumerate() {
+                if change < next.0 && !set.contains(&group) && !self.patterns_of[group].is_empty() {
+                    next = (change, Some(group));
+                }
+            }
+            self.work += self.changes.len() / 10;
+            let Some(group) = next.1 else { break };
+            weight += self.toggle(group);
+            set.push(group);
+        }
+        set.iter().for_each(|&group| _ = self.toggle(group));
+        let (merit, length) = best?;
+        set.truncate(length);
+        set.sort_unstable();
+        Some((merit, set))
+    }
+}
