@@ -31,7 +31,10 @@ class Entry(NamedTuple):
     read: Callable[[], Problem]
     lower: Number
     upper: Number
-    is_open: bool
+
+    @property
+    def is_open(self) -> bool:
+        return self.lower < self.upper
 
 
 class Benchmark(NamedTuple):
@@ -90,11 +93,11 @@ def demands(clone: Path) -> Iterator[Entry]:
         if row["dimension"] == "2":
             name = f"CL_{int(row['class']):02}_{row['items']}_{int(row['instance_number']):02}"
             read = partial(vector_packing, clone / f"datasets/2-dimensional/{name}.vbp")
-            lower, upper = int(row["best_known_LB"]), int(row["best_known_UB"])
-            yield Entry(name, read, lower, upper, lower < upper)
+            yield Entry(name, read, int(row["best_known_LB"]), int(row["best_known_UB"]))
 
 
 def mommessin(family: str, clone: Path) -> Iterator[Entry]:
+    """A file without an `OPT` is not open if a heuristic has met its bound."""
     folder = clone / f"data/{family}_instances_multidim"
     if not folder.exists():
         with tarfile.open(clone / f"data/{family}_instances.tar.gz") as archive:
@@ -107,9 +110,9 @@ def mommessin(family: str, clone: Path) -> Iterator[Entry]:
         file, optimum = row["instance_name"], int(row["OPT"])
         read = partial(vector_packing, folder / file.split("_")[0] / f"{file}.vbp")
         if optimum < 0:
-            yield Entry(file, read, int(row["LB"]), int(row["best_overall"]), True)
+            yield Entry(file, read, int(row["LB"]), int(row["best_overall"]))
         else:
-            yield Entry(file, read, optimum, optimum, False)
+            yield Entry(file, read, optimum, optimum)
 
 
 def solved(name: str, read: Callable[[], Problem], solution: Path) -> Entry:
@@ -117,7 +120,7 @@ def solved(name: str, read: Callable[[], Problem], solution: Path) -> Entry:
     found = re.search(r"^Z: (\d+)\nStatus: Optimal$", solution.read_text(), re.MULTILINE)
     if not found:
         raise ValueError(f"{solution} states no optimum")
-    return Entry(name, read, int(found[1]), int(found[1]), False)
+    return Entry(name, read, int(found[1]), int(found[1]))
 
 
 def hard28(clone: Path) -> Iterator[Entry]:
@@ -147,7 +150,7 @@ def etc(clone: Path) -> Iterator[Entry]:
             if path.suffix != ".sol":
                 problem, schedules = matrix(path), path.parent.glob(f"{path.name}_*.sol")
                 best = min(makespan(problem, schedule) for schedule in schedules)
-                yield Entry(f"{size}-{path.name}", partial(matrix, path), 0, best, True)
+                yield Entry(f"{size}-{path.name}", partial(matrix, path), 0, best)
 
 
 VECTORPACK = "Vectorpack/experiments_vector_paper"

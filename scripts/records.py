@@ -109,6 +109,12 @@ def tallies(entry: Entry, row: Row) -> list[str]:
     return [name for name, counts in zip(TALLIES, holds, strict=True) if counts]
 
 
+def is_due(entry: Entry, answer: Path, retry: bool) -> bool:
+    if not answer.exists():
+        return True
+    return retry and "proved" not in tallies(entry, row_of(entry.name, answer))
+
+
 def run_set(name: str, arguments: argparse.Namespace) -> tuple[Counter[str], bool]:
     """The set's tallies, and whether every answer has passed its checks."""
     benchmark, folder = SETS[name], arguments.out / name
@@ -118,10 +124,13 @@ def run_set(name: str, arguments: argparse.Namespace) -> tuple[Counter[str], boo
         raise ValueError(f"{name} needs a clone of {benchmark.repository} in {clone}")
     folder.mkdir(parents=True, exist_ok=True)
     rows, counts, has_passed = [], Counter[str](), True
-    for entry in (entry for entry in entries if re.search(arguments.only, entry.name)):
+    for entry in entries:
         answer, mark = folder / f"{entry.name}.json", folder / f"{entry.name}.checked"
+        is_asked = re.search(arguments.only, entry.name) and (entry.is_open or not arguments.open)
+        if not is_asked and not (answer.exists() and mark.exists()):
+            continue
         try:
-            if not answer.exists():
+            if is_asked and is_due(entry, answer, arguments.retry):
                 mark.unlink(missing_ok=True)
                 solve(arguments.fewtypes, entry.read(), benchmark.seconds, answer)
             row = row_of(entry.name, answer)
@@ -135,7 +144,7 @@ def run_set(name: str, arguments: argparse.Namespace) -> tuple[Counter[str], boo
         rows.append(row)
         counts.update(found := tallies(entry, row))
         print(name, *row, *found[1:], file=sys.stderr)
-    if has_passed and not arguments.check_later and not arguments.only:
+    if has_passed and not arguments.check_later:
         with open(arguments.out / f"{name}.csv", "w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows([Row._fields, *rows])
     return counts, has_passed
@@ -148,7 +157,9 @@ def main(argv: list[str]) -> int:
     add("--fewtypes", type=Path, default=ROOT / "target/release/fewtypes", help="the binary")
     add("--data", type=Path, default=ROOT / "data", help="the folder of the clones")
     add("--out", type=Path, default=ROOT / "results/records", help="the folder of the answers")
-    add("--only", default="", metavar="REGEX", help="only these files; writes no CSV")
+    add("--only", default="", metavar="REGEX", help="run only the files whose name matches")
+    add("--open", action="store_true", help="run only the files that the table leaves open")
+    add("--retry", action="store_true", help="replace the answers that prove no optimum")
     add("--check-later", action="store_true", help="leave check.py and the CSV to the next call")
     arguments = parser.parse_args(argv)
     if unknown := set(arguments.sets) - set(SETS):

@@ -33,7 +33,7 @@ class Records(unittest.TestCase):
         for at in range(len(intervals)):
             self.write(f"thesis/datasets/2-dimensional/CL_01_5_{at:02}.vbp", PACKING)
 
-    def run_set(self, name, binary=None):
+    def run_set(self, name, binary=None, *more):
         """The exit code, and the tallies that are not 0."""
         flags = [
             "--fewtypes",
@@ -47,7 +47,7 @@ class Records(unittest.TestCase):
             contextlib.redirect_stdout(io.StringIO()) as out,
             contextlib.redirect_stderr(io.StringIO()),
         ):
-            code = records.main([name, *map(str, flags)])
+            code = records.main([name, *more, *map(str, flags)])
         counts = [int(word) for word in out.getvalue().split() if word.isdigit()]
         return code, {name: n for name, n in zip(records.TALLIES, counts, strict=False) if n}
 
@@ -57,6 +57,16 @@ class Records(unittest.TestCase):
         self.assertEqual(self.run_set("demands"), expected)
         self.assertEqual(self.run_set("demands", "no-such-binary"), expected)
         self.assertIn("\nCL_01_5_02,3,3,", (self.folder / "out/demands.csv").read_text())
+
+    def test_it_runs_only_what_is_asked_and_retries_only_what_is_unproved(self):
+        self.clone((3, 3), (2, 3))
+        expected = (0, {"files": 1, "proved": 1, "open": 1, "closed": 1})
+        self.assertEqual(self.run_set("demands", None, "--open"), expected)
+        self.assertEqual(self.run_set("demands", "no-such-binary", "--open", "--retry"), expected)
+        answer = self.folder / "out/demands/CL_01_5_01.json"
+        answer.write_text(json.dumps({**json.loads(answer.read_text()), "at_least": 1}))
+        self.assertEqual(self.run_set("demands", None, "--open"), (0, {"files": 1, "open": 1}))
+        self.assertEqual(self.run_set("demands", None, "--open", "--retry"), expected)
 
     def test_a_contradiction_and_a_missing_clone_are_failures(self):
         self.assertEqual(self.run_set("demands"), (2, {}))
