@@ -23,13 +23,14 @@ const MOST_VALUES: u64 = 1 << 50;
 pub(super) struct Found {
     best: Option<(RBig, Schedule)>,
     bound: RBig,
-    /// With the time that it refutes; `None` is any.
-    pub proof: Option<(Option<RBig>, Scaled<Refutation>)>,
+    is_impossible: bool,
+    /// With the time that it refutes.
+    pub proof: Option<(RBig, Scaled<Refutation>)>,
 }
 
 impl Found {
     pub fn status(&self, eps: f64) -> Option<Status> {
-        if self.proof.as_ref().is_some_and(|proof| proof.0.is_none()) {
+        if self.is_impossible {
             return Some(Status::Impossible);
         }
         proved(self.best.as_ref()?.0.clone(), self.bound.clone(), Some(eps))
@@ -149,7 +150,7 @@ impl<'a> Times<'a> {
             let machines = instance.machine_counts().into_iter().map(Some).collect();
             let argument = Refutation { machines, certificate: Some(certificate) };
             let proof = Scaled { scale: ScaleText::new(scale, instance.dimensions()), argument };
-            self.found.proof = Some((bound.is_some().then_some(time), proof));
+            (self.found.proof, self.found.is_impossible) = (Some((time, proof)), bound.is_none());
             self.found.bound = bound.unwrap_or_default();
             self.runner.note(format_args!("lower bound {}", shown(&self.found.bound)));
             self.runner.observer.improved(&self.found.outcome(self.runner));

@@ -23,8 +23,8 @@ pub struct Shortest {
     /// the instance's ticks, and are rounded down if they have no short decimal.
     pub outcome: Outcome,
     eps: f64,
-    /// With the load up to which it refutes; `None` is any.
-    proof: Option<(Option<String>, Scaled<Refutation>)>,
+    /// With the load up to which it refutes.
+    proof: Option<(String, Scaled<Refutation>)>,
 }
 
 /// Minimises the dimension that the input's capacity has left out, with `auto`. The `observer` gets each better
@@ -66,7 +66,7 @@ pub fn shortest(
         outcome.status =
             if outcome.schedule.is_some() { Status::Feasible } else { Status::TimeLimit };
     }
-    let proof = found.proof.map(|(load, proof)| (load.as_ref().map(fraction::text), proof));
+    let proof = found.proof.map(|(load, proof)| (fraction::text(&load), proof));
     Ok(Shortest { outcome, eps: options.eps, proof })
 }
 
@@ -99,7 +99,7 @@ impl Shortest {
         )?;
         field(out, "minimised", &loaded.minimised)?;
         field(out, "rooms", &planning::rooms(loaded))?;
-        field(out, "refuted_up_to", &self.proof.as_ref().and_then(|proof| proof.0.as_ref()))?;
+        field(out, "refuted_up_to", &self.proof.as_ref().map(|proof| &proof.0))?;
         field(out, "proof", &self.proof.as_ref().map(|proof| &proof.1))?;
         out.write_all(b"\n}\n")?;
         out.flush()
