@@ -4,7 +4,8 @@
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode};
-use fewtypes::{Algorithm, Instance, Objective, Options, Stat, solve};
+use fewtypes::formats::{ReadOptions, parse_instance};
+use fewtypes::{Algorithm, Instance, Objective, Options, Stat, sizing, solve};
 use fewtypes_generators::{Family, Machines, Spec};
 
 fn instance(family: &str, jobs: usize, machines: usize, dimensions: usize) -> Instance {
@@ -125,6 +126,54 @@ fn counts(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// 100,000 jobs of 100 kinds on five types, with a time and a memory. Each of a planner's questions should
+/// take at most five times as long as the plain makespan, all to 1% and with reading.
+fn planning(criterion: &mut Criterion) {
+    const TYPES: [(&str, f64); 5] = [("a", 0.8), ("b", 1.1), ("c", 1.37), ("d", 2.0), ("e", 3.7)];
+    let by_type = |value: &dyn Fn(usize) -> String| {
+        Vec::from_iter((0..5).map(|kind| format!("{}{}", TYPES[kind].0, value(kind)))).join(",")
+    };
+    let drawn = instance("uniform", 100, 5, 2);
+    let header = [".time", ".memory"].map(|dimension| by_type(&|_| dimension.to_owned()));
+    let mut table = format!("count,{}\n", header.join(","));
+    for job in 0..100 {
+        let costs =
+            (0..10).map(|at| drawn.cost(job, at % 5).expect("none is barred")[at / 5].to_string());
+        table += &format!("1000,{}\n", Vec::from_iter(costs).join(","));
+    }
+    let read =
+        |reading: &ReadOptions| parse_instance(table.as_bytes(), "jobs", reading).expect("valid");
+    let mut group = criterion.benchmark_group("planning");
+    group.sampling_mode(SamplingMode::Flat);
+    for jobs_a_machine in [3, 10, 100] {
+        let mut plain = ReadOptions::default();
+        plain.machines = by_type(&|_| format!("={}", 20_000 / jobs_a_machine)).parse().ok();
+        let makespan =
+            || solve(&read(&plain).instance, &Options::default()).expect("valid").objective;
+        let reached = makespan().expect("a schedule").to_f64();
+        let mut limited = plain.clone();
+        (limited.capacity, limited.is_open_ended) =
+            (format!("memory={}", 1.25 * reached).parse().ok(), true);
+        let mut priced = ReadOptions::default();
+        priced.prices = by_type(&|kind| format!("={}", TYPES[kind].1)).parse().ok();
+        priced.capacity =
+            by_type(&|kind| format!(".memory={}", reached * (1.0 + kind as f64 / 2.0)))
+                .parse()
+                .ok();
+        priced.deadline = reached.to_string().parse().ok();
+        let (name, options) =
+            (|what| format!("{jobs_a_machine} jobs a machine/{what}"), sizing::Options::default());
+        group.bench_function(name("plain"), |bencher| bencher.iter(makespan));
+        group.bench_function(name("within memory"), |bencher| {
+            bencher.iter(|| sizing::shortest(&read(&limited), &options, &()).expect("valid"))
+        });
+        group.bench_function(name("mix"), |bencher| {
+            bencher.iter(|| sizing::cheapest_mix(&read(&priced), &options, &()).expect("valid"))
+        });
+    }
+    group.finish();
+}
+
 /// A check should take less time than the solve whose certificate it is.
 fn optima(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("optimum");
@@ -152,6 +201,7 @@ fn main() {
     solves(&mut criterion);
     many_machines(&mut criterion);
     counts(&mut criterion);
+    planning(&mut criterion);
     optima(&mut criterion);
     criterion.final_summary();
 }

@@ -799,7 +799,7 @@ class Given:
 
         def ticks(column: Vector, size: Fraction) -> int:
             if size and scale["capped"]:
-                size = min(size, usable[column] + self.steps[column])
+                size = min(size, 2 * usable[column] + self.steps[column])
             return math.floor(size * factors[column]) if size else 0
 
         costs = {
@@ -845,7 +845,9 @@ def agrees(printed: Json, exact: Fraction) -> bool:
 
 def check_shortest(given: Given, answer: Json) -> str:
     open_dimension, status = whole(answer["minimised"]), answer["status"]
-    is_open = [(room is None) == (d == open_dimension) for k in given.rooms for d, room in enumerate(k)]
+    is_open = [
+        (room is None) == (d == open_dimension) for k in given.rooms for d, room in enumerate(k)
+    ]
     require(all(is_open), "just the minimised dimension must have no rooms")
     load, least = None, Fraction(0)
     if answer["assignment"] is not None:
@@ -988,7 +990,9 @@ def check_answer(document: Json, answer: Json) -> str:
     else:
         require(all(None not in rooms for rooms in given.rooms), "a room is missing")
         report = (check_mix if "mix" in answer else check_sizing)(given, answer)
-    asked = (f"{key + ':':13}{json.dumps(answer[key])}" for key in ("rooms", "offers") if key in answer)
+    asked = (
+        f"{key + ':':13}{json.dumps(answer[key])}" for key in ("rooms", "offers") if key in answer
+    )
     return "\n".join([*asked, report])
 
 

@@ -38,7 +38,9 @@ class Draw:
             self.speeds = [Decimal(rng.choice(["1", "3", "0.7", "4"])) for _ in self.types]
         self.rows, self.jobs = [], []
         while len(self.jobs) < rng.randint(3, 6):
-            row = [[number() for number in self.numbers] for _ in self.types[: 1 if self.speeds else 3]]
+            row = [
+                [number() for number in self.numbers] for _ in self.types[: 1 if self.speeds else 3]
+            ]
             row[1:] = [None if rng.random() < 0.2 else cost for cost in row[1:]]
             self.rows.append((row, count := rng.choice([1, 1, 1, 2, 3])))
             exact = [cost and [*map(Fraction, cost)] for cost in row]
@@ -74,14 +76,18 @@ class Draw:
 
     def flags(self, counts, first_limited=0):
         def by_type(values):
-            return ",".join(f"{k}={v}" for k, v in zip(self.types, values, strict=True) if v is not None)
+            return ",".join(
+                f"{k}={v}" for k, v in zip(self.types, values, strict=True) if v is not None
+            )
 
         capacity = ",".join(
             f"{kind}.{name}={room:f}"
             for kind, rooms in zip(self.types, self.rooms, strict=True)
             for name, room in list(zip(self.dimensions, rooms, strict=True))[first_limited:]
         )
-        flags = ["--capacity", capacity] + (["--machines", by_type(counts)] if by_type(counts) else [])
+        flags = ["--capacity", capacity] + (
+            ["--machines", by_type(counts)] if by_type(counts) else []
+        )
         return flags + (["--speeds", by_type(self.speeds)] if self.speeds else [])
 
     def packings(self, first_limited=0):
@@ -89,7 +95,9 @@ class Draw:
 
         def place(job, machines):
             if job == len(self.jobs):
-                counts = tuple(sum(k == kind for k, _ in machines) for kind in range(len(self.types)))
+                counts = tuple(
+                    sum(k == kind for k, _ in machines) for kind in range(len(self.types))
+                )
                 yield counts, max(load[0] for _, load in machines)
                 return
             idle = [(kind, [0] * len(self.dimensions)) for kind in range(len(self.types))]
@@ -116,10 +124,14 @@ def within(counts, limits):
 class Planning(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.table, self.exact, self.answer = (self.folder / n for n in ("t.csv", "e.json", "a.json"))
+        self.table, self.exact, self.answer = (
+            self.folder / n for n in ("t.csv", "e.json", "a.json")
+        )
 
     def fewtypes(self, *words):
-        return subprocess.run([BINARY, *map(str, words)], capture_output=True, text=True, timeout=60)
+        return subprocess.run(
+            [BINARY, *map(str, words)], capture_output=True, text=True, timeout=60
+        )
 
     def ask(self, draw, command, flags, more=()):
         """The answer, which both checkers accept; `None` if the numbers are too far apart to read."""
@@ -128,7 +140,9 @@ class Planning(unittest.TestCase):
         if done.returncode and "too large for their precision" in done.stderr:
             return None
         self.assertEqual(done.returncode, 0, done.stderr)
-        counts = [n if is_fixed else 1 for n, is_fixed in zip(draw.machines, self.fixed, strict=True)]
+        counts = [
+            n if is_fixed else 1 for n, is_fixed in zip(draw.machines, self.fixed, strict=True)
+        ]
         exact = self.fewtypes("convert", self.table, *draw.flags(counts, 1), "--format", "exact")
         self.exact.write_text(exact.stdout)
         self.flags, answer = flags, json.loads(done.stdout, parse_float=Decimal)
@@ -189,7 +203,10 @@ class Planning(unittest.TestCase):
         prices = [Decimal(rng.choice(["1", "0.8", "3.7", "2", "1.25"])) for _ in draw.types]
         prices[1:] = [None if rng.random() < 0.2 else price for price in prices[1:]]
         self.fixed = [price is None for price in prices]
-        most = [n if is_fixed or rng.random() < 0.3 else None for n, is_fixed in zip(draw.machines, self.fixed, strict=True)]
+        most = [
+            n if is_fixed or rng.random() < 0.3 else None
+            for n, is_fixed in zip(draw.machines, self.fixed, strict=True)
+        ]
         flag = ",".join(f"{k}={p}" for k, p in zip(draw.types, prices, strict=True) if p)
         if not (answer := self.ask(draw, "size", draw.flags(most), ["--price", flag])):
             return

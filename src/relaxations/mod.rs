@@ -4,5 +4,5 @@ pub(crate) mod area;
 mod ascent;
 pub(crate) mod configuration;
 pub(crate) mod modes;
-mod price_pass;
+pub(crate) mod price_pass;
 pub(crate) mod with_cuts;

@@ -18,7 +18,7 @@ const BLOCKS_PER_TASK: usize = 64;
 
 /// A price for running on a type: `base`, plus a rate for a tick of each dimension.
 #[derive(Debug, Clone)]
-pub(super) struct Offer {
+pub(crate) struct Offer {
     pub kind: usize,
     pub base: f64,
     pub rates: Vec<f64>,
@@ -26,14 +26,14 @@ pub(super) struct Offer {
 
 /// The jobs that take an offer, and their work in each dimension.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub jobs: f64,
     pub work: Vec<f64>,
 }
 
 /// The costs of groups of equal jobs. A block of groups has a row for each type and dimension, and a last one
 /// with their counts.
-pub(super) struct CostTable {
+pub(crate) struct CostTable {
     blocks: Vec<Block>,
     jobs: usize,
     width: usize,

@@ -2,7 +2,7 @@
 
 use super::fleet::Fleet;
 use super::runner::Goal;
-use super::search::{self, Axis};
+use super::search::{self, Axis, Search, Style};
 use super::start::{self, Start};
 use super::trend::Trend;
 use super::{Error, Evidence, Options, Sizing, first_fit, in_bulk};
@@ -55,10 +55,10 @@ pub fn fewest_machines(
                 Counts { fleet, deadline, found: &mut found }.refute_by_area(guess)?;
             }
             in_bulk::narrow(fleet, deadline, options.eps, &mut found)?;
-            let trend = Trend::new(fleet.other_machines(), guess);
-            let has_grace = instance.jobs() <= MOST_JOBS_WITH_GRACE;
+            let trend = &mut Trend::new(fleet.other_machines(), guess);
+            let style = Style::Counts { has_grace: instance.jobs() <= MOST_JOBS_WITH_GRACE };
             let counts = &mut Counts { fleet, deadline, found: &mut found };
-            let is_within_eps = search::narrow(runner, counts, trend, has_grace)?;
+            let is_within_eps = Search::new(runner, counts, trend, style).narrow()?;
             found.reason = match runner.ending() {
                 _ if is_within_eps => None,
                 Some(ending) => Some(ending),

@@ -15,6 +15,8 @@ use crate::proof::outcome::{Status, largest_within};
 
 /// A hedge gets this share of the main run's effort.
 const HEDGE_SHARE: f64 = 0.2;
+/// Hedges end once they could close less than this part of the gap.
+const HEDGE_PARTS: usize = 4;
 /// A run that is cut off starts anew. So once this share of the time limit is spent, the next main
 /// run gets most of the rest, and each hedge half of what is then left.
 const RESTART_SHARE: f64 = 0.02;
@@ -42,21 +44,46 @@ pub(super) trait Axis {
     fn refute(&mut self, at: usize, run: Evidence) -> bool;
 }
 
-/// Returns whether the best value is proved within eps. With `has_grace` it first tries for the least.
-pub(super) fn narrow(
-    runner: &Runner,
-    axis: &mut dyn Axis,
-    trend: Trend,
-    has_grace: bool,
-) -> Result<bool, Error> {
-    let mut search = Search { runner, axis, trend, has_grace, beyond_quick: usize::MAX };
-    let (mut effort, mut is_last) = (FIRST_EFFORT, false);
-    while search.round(Round { effort, is_last, runs: 0, undecided: Vec::new() })? {
-        effort *= EFFORT_GROWTH;
-        let limit = runner.options.time_limit;
-        is_last = limit.is_some_and(|limit| runner.elapsed() > limit.mul_f64(RESTART_SHARE));
+/// How a search spends its time.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    /// The bound is mostly tight, so one run gets most of the time. With grace it first tries for the least value.
+    Counts { has_grace: bool },
+    /// Which run decides is hard to foresee, so the effort grows in rounds to the end. With few jobs, runs go
+    /// straight for the exact search.
+    Times { has_few_jobs: bool },
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        runner: &'a Runner<'a>,
+        axis: &'a mut dyn Axis,
+        trend: &'a mut Trend,
+        style: Style,
+    ) -> Self {
+        Search { runner, axis, trend, style }
     }
-    Ok(search.is_within(runner.options.eps))
+
+    /// Raises the bound as far as quick runs do, and then gives one the value that would end the search.
+    pub fn quickly(mut self) -> Result<(), Error> {
+        self.round(Round { effort: 0.0, is_last: false, runs: 0, undecided: Vec::new() }).map(drop)
+    }
+
+    /// Returns whether the best value is proved within eps.
+    pub fn narrow(mut self) -> Result<bool, Error> {
+        let (mut effort, mut is_last) = (FIRST_EFFORT, false);
+        while self.round(Round { effort, is_last, runs: 0, undecided: Vec::new() })? {
+            effort *= EFFORT_GROWTH;
+            let limit = self
+                .runner
+                .options
+                .time_limit
+                .filter(|_| matches!(self.style, Style::Counts { .. }));
+            is_last =
+                limit.is_some_and(|limit| self.runner.elapsed() > limit.mul_f64(RESTART_SHARE));
+        }
+        Ok(self.is_within(self.runner.options.eps))
+    }
 }
 
 /// Hands a run that has decided its value to the axis. Returns whether it has.
@@ -68,13 +95,11 @@ pub(super) fn record(axis: &mut dyn Axis, at: usize, deadline: u64, run: Evidenc
     bound(&run.outcome) > deadline && axis.refute(at, run)
 }
 
-struct Search<'a> {
+pub(super) struct Search<'a> {
     runner: &'a Runner<'a>,
     axis: &'a mut dyn Axis,
-    trend: Trend,
-    has_grace: bool,
-    /// From this value on, a quick run is known to refute nothing.
-    beyond_quick: usize,
+    trend: &'a mut Trend,
+    style: Style,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -125,7 +150,7 @@ impl Search<'_> {
             self.trend.add(sample);
             match record(self.axis, at, deadline, run) {
                 true => {}
-                false if role == Role::Quick => self.beyond_quick = at,
+                false if role == Role::Quick => self.trend.beyond_quick = at,
                 false => round.undecided.push(sample),
             }
         }
@@ -134,12 +159,13 @@ impl Search<'_> {
     fn goal(&self, role: Role, round: &Round, open_values: usize, eps: f64, deadline: u64) -> Goal {
         let of_time_left = |share: f64| self.runner.time_left().map(|left| left.mul_f64(share));
         let (effort, slice) = match role {
-            Role::Main if open_values == 1 => (None, None),
+            Role::Main if open_values == 1 && round.effort > 0.0 => (None, None),
             Role::Main if round.is_last => (None, of_time_left(LAST_MAIN_SHARE)),
             Role::Main => (Some(round.effort), None),
             _ if round.is_last => (None, of_time_left(0.5)),
             _ => (Some(round.effort * HEDGE_SHARE), None),
         };
+        let eps = if self.style == (Style::Times { has_few_jobs: true }) { 0.0 } else { eps };
         Goal { eps, deadline: Some(deadline), effort, slice }
     }
 
@@ -160,7 +186,11 @@ impl Search<'_> {
     }
 
     fn tolerance(&self) -> f64 {
-        if self.has_grace && self.runner.elapsed() < GRACE { 0.0 } else { self.runner.options.eps }
+        if self.style == (Style::Counts { has_grace: true }) && self.runner.elapsed() < GRACE {
+            0.0
+        } else {
+            self.runner.options.eps
+        }
     }
 
     fn is_within(&self, eps: f64) -> bool {
@@ -176,7 +206,7 @@ impl Search<'_> {
         };
         // Values that differ by a small part of the tolerated slack are not worth a run each.
         let slack = |at: usize| (largest_within(at as u64, self.tolerance()) - at as u64) as usize;
-        let ceiling = self.beyond_quick.min(high + 1);
+        let ceiling = self.trend.beyond_quick.min(high + 1);
         let unrefuted = (self.trend.where_bounds_meet().ceil() as usize).min(ceiling);
         let margin = slack(unrefuted) / 16;
         if unrefuted > low.saturating_add(2 * margin) && low < high {
@@ -187,11 +217,13 @@ impl Search<'_> {
         let Some(first) = round.undecided.iter().min_by_key(by_value) else {
             return Some((Role::Main, pick(good_enough, low, high)));
         };
-        if first.at > good_enough {
+        if round.effort == 0.0 {
+            return None;
+        } else if first.at > good_enough {
             return Some((Role::Main, pick(good_enough, low, first.at - 1)));
         }
         let last = round.undecided.iter().max_by_key(by_value)?;
-        if high - last.at > slack / 2 {
+        if high - last.at > (slack / 2).max((last.at - low) / HEDGE_PARTS) {
             let sufficient = self.trend.where_met(last.at, last.makespan).ceil() as usize;
             return Some((
                 Role::Hedge,

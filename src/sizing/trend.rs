@@ -27,11 +27,13 @@ pub(super) struct Trend {
     guess: f64,
     /// Those whose bound is nearest the deadline come first.
     samples: Vec<Sample>,
+    /// From this value on, a quick run is known to refute nothing.
+    pub beyond_quick: usize,
 }
 
 impl Trend {
     pub fn new(head_start: usize, guess: f64) -> Trend {
-        Trend { head_start, guess, samples: Vec::new() }
+        Trend { head_start, guess, samples: Vec::new(), beyond_quick: usize::MAX }
     }
 
     pub fn add(&mut self, sample: Sample) {

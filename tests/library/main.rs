@@ -8,6 +8,7 @@ mod formats;
 mod lst;
 mod many_machines;
 mod near_equal;
+mod planning;
 mod planted_norms;
 mod released_api;
 mod rivals;

@@ -180,3 +180,62 @@ fn solve_and_size_say_how_the_input_was_read() {
         .exits(0)
         .says(&format!("{read} (varied)"));
 }
+
+const SERVICES: &str = "job,time,memory\ntrain,9,1\nserve,4,5\nindex,4,5\n";
+
+#[test]
+fn a_dimension_without_a_capacity_is_minimised_and_shown_in_its_unit() {
+    let (desk, flags) = (desk(), "services.csv --machines 2 --capacity memory=8");
+    desk.write("services.csv", SERVICES);
+    let text = desk.run(&format!("solve {flags} --plot loads.svg")).exits(0);
+    text.prints("highest time  13").prints("13, 6 of 8").prints("--each-fits memory=N");
+    assert!(desk.read("loads.svg").contains("Highest load 13"));
+    let plan = desk.run(&format!("solve {flags} --format csv")).exits(0);
+    let plan = plan.prints("cost.time,cost.memory,amount.time,amount.memory").prints("9,0.125,9,1");
+    desk.write("plan.csv", &plan.stdout);
+    desk.run(&format!("verify {flags} plan.csv")).exits(0).prints("highest load 13");
+    desk.write("plan.csv", plan.stdout.replace("0.125,9,1", "0.125,9,2"));
+    desk.run(&format!("verify {flags} plan.csv")).exits(1).says("amount there is 1");
+
+    desk.write("answer.json", desk.run(&format!("solve {flags} --format json")).stdout);
+    desk.run(&format!("verify {flags} answer.json")).exits(0).prints("optimal, proved");
+    desk.run("verify services.csv answer.json --machines 2").exits(2).says("give the --capacity");
+    desk.run("verify services.csv answer.json --machines 2 --capacity memory=10").exits(1);
+    desk.run(&format!("solve {flags} --algorithm lpt")).exits(2).says("only auto");
+    let none = desk
+        .run("solve services.csv --machines 1 --capacity memory=8 --format json")
+        .exits(0)
+        .json();
+    assert!(none["status"] == "impossible" && none["objective"].is_null());
+}
+
+#[test]
+fn a_mix_brings_its_prices_to_verify() {
+    let (desk, size) =
+        (desk(), "size jobs.csv --price cpu=1,gpu=2.5 --machines gpu=2 --deadline 100");
+    desk.run(&format!("{size} --plot loads.svg")).exits(0).prints("cpu=2,gpu=1").prints("4.5");
+    let answer = desk.run(&format!("{size} --format json")).exits(0);
+    assert_eq!(answer.json()["mix"], serde_json::json!({"cpu": 2, "gpu": 1}));
+    desk.write("mix.json", answer.stdout);
+    desk.run("verify jobs.csv mix.json --machines gpu=2").exits(0).prints("optimal, proved");
+    desk.run("verify jobs.csv mix.json").exits(1).says("give the --machines that size had");
+    desk.write("plan.csv", desk.run(&format!("{size} --format csv")).stdout);
+    let verify = "verify jobs.csv plan.csv --price cpu=1,gpu=2.5 --deadline";
+    desk.run(&format!("{verify} 100")).exits(0).prints("4.5");
+    desk.run(&format!("{verify} 99")).exits(1);
+
+    desk.write("bins.mvp", "1\n2\n10 3 -1\n20 5 -1\n1\n1 3\n6\n");
+    desk.run("size bins.mvp").exits(0).prints("bin0=0,bin1=1").prints("18 of 20");
+    desk.run("solve bins.mvp").exits(2).says("--machines");
+}
+
+#[test]
+fn a_sweep_takes_speeds_and_limits_for_each_job() {
+    let desk = Desk::with_config(
+        "[[instances]]\nfiles = ['services.csv']\nspeeds = [1, 2]\neach_fits = { 'speed-1.memory' = 1, memory = 5 }\n\
+         [[algorithms]]\nname = 'auto'\n",
+    );
+    desk.write("services.csv", SERVICES);
+    desk.run("sweep sweep.toml --out out").exits(0);
+    assert_eq!(column(&desk.rows("out"), "objective"), ["8.5"]);
+}

@@ -44,7 +44,8 @@ pub(crate) struct Sizes {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Scale {
     pub factors: Vec<RBig>,
-    /// Whether a cost beyond its room counts as one step beyond, which keeps the sum low.
+    /// Whether no cost counts for more than twice its room and a step. That keeps the sum low, and lets a
+    /// bound still show how far the jobs are from fitting.
     pub is_capped: bool,
 }
 
@@ -165,7 +166,7 @@ impl Sizes {
         rounding: Rounding,
     ) -> Result<Instance, InstanceError> {
         let (dimensions, width) = (self.like.dimensions(), self.steps.len());
-        let beyond = Vec::from_iter(self.in_steps(rooms).into_iter().map(|room| room + 1u8));
+        let beyond = Vec::from_iter(self.in_steps(rooms).into_iter().map(|room| room * 2u8 + 1u8));
         let factor = |(step, factor): (&RBig, &RBig)| {
             let (times, over) = (step * factor).into_parts();
             (times.unsigned_abs(), over)
@@ -224,7 +225,7 @@ impl Sizes {
         let share = |(cost, &room): (&Option<UBig>, &f64)| {
             // A share with too many digits for a float is NaN, and then counts as the highest.
             let over = |cost: &UBig| (cost.to_f64().value() + 1.0) / room;
-            cost.as_ref().map_or(0.0, |cost| over(cost).min(2.0))
+            cost.as_ref().map_or(0.0, |cost| over(cost).min(3.0))
         };
         let rows = self.costs.chunks(rooms.len()).zip(&self.copies);
         let largest = |row: &[Option<UBig>]| row.iter().zip(&rooms).map(share).fold(0.0, f64::max);

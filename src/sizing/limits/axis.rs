@@ -127,6 +127,22 @@ impl<'a> Times<'a> {
         factors.map(|factor| (factor * &self.unit).to_f64().value().recip()).collect()
     }
 
+    pub fn jobs(&self) -> usize {
+        self.loaded.instance.jobs()
+    }
+
+    /// The longest job, or the mean load, with each job on its fastest type of those that it fits `at` a value.
+    pub fn guess(&self, at: usize) -> f64 {
+        let Whole { instance, room, scale, .. } = self.whole(at);
+        let (per_tick, mut longest, mut work) = (self.values_per_tick(&scale), 0.0_f64, 0.0);
+        for (job, count) in instance.distinct_jobs() {
+            let time = |(kind, cost): (usize, &[u64])| cost[self.dimension] as f64 * per_tick[kind];
+            let time = instance.options_within(job, room).map(time).reduce(f64::min).unwrap_or(0.0);
+            (longest, work) = (longest.max(time), work + time * count as f64);
+        }
+        longest.max(work / instance.machines() as f64) * (1.0 - 1e-14)
+    }
+
     /// Takes a valid schedule that meets a value with this rounding.
     pub fn offer(&mut self, at: usize, schedule: Schedule) {
         let (fits, time) = self.loaded.measure(&schedule);

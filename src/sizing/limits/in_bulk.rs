@@ -13,28 +13,46 @@ use crate::proof::certificate::{Certificate, MAX_RATE, Step};
 use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::{Aim, Order, Solution};
 use crate::sizing::Error;
-use crate::sizing::in_bulk::{applies, take_turns};
-use crate::sizing::runner::Runner;
+use crate::sizing::in_bulk::applies;
+use crate::sizing::runner::{Runner, unless_late};
 use crate::sizing::search::Axis;
-use crate::sizing::trend::Trend;
-use crate::steps::bulk::{Bracket, BulkDive, Question};
+use crate::steps::bulk::{self, Bracket, BulkDive, Question, Search};
 
-/// Narrows the times to within eps, unless runs job by job are faster. Returns a first estimate for those.
-pub(super) fn narrow(runner: &Runner, times: &mut Times) -> Result<Trend, Error> {
-    let whole = &times.whole(times.best().expect("there is a schedule"));
-    let observer = runner.silent();
+/// The search ends after so many turns in a row that close less than this share of the gap.
+const IDLE_TURNS: (usize, f64) = (2, 0.1);
+
+/// Narrows the times to within eps, for as long as that is faster than runs job by job.
+pub(super) fn narrow(runner: &Runner, times: &mut Times) -> Result<(), Error> {
+    let best = times.best().expect("there is a schedule");
+    if best as u64 <= largest_within(times.at_least() as u64, runner.options.eps) {
+        return Ok(());
+    }
+    let (whole, observer) = (&times.whole(best), runner.silent());
+    if !applies(&whole.instance, whole.instance.machines()) {
+        return Ok(());
+    }
     let run = &Run::new(&whole.instance, runner.settings(), &observer);
     let per_tick = times.values_per_tick(&whole.scale);
     let question = &mut LeastTime { run, runner, whole, times, per_tick };
-    let guess = question.guess();
-    if applies(run.instance, run.instance.machines()) {
-        take_turns(run, question, guess)?;
+    let (mut search, mut idle, random) = (Search::default(), 0, &mut run.random(0));
+    for effort in Effort::levels() {
+        let before = question.bracket();
+        if before.best <= before.wanted || idle == IDLE_TURNS.0 {
+            break;
+        }
+        let steps = effort.doubling(bulk::first_steps(run.instance));
+        if unless_late(search.turn(run, question, effort, steps, random))?.is_none() {
+            break;
+        }
+        let gap = |bracket: Bracket| (bracket.best - bracket.bound) as f64;
+        let has_gained = gap(question.bracket()) <= (1.0 - IDLE_TURNS.1) * gap(before);
+        idle = if has_gained { 0 } else { idle + 1 };
     }
-    Ok(Trend::new(0, guess))
+    Ok(())
 }
 
 struct LeastTime<'a, 'b> {
-    /// On the whole at the first schedule's time. It keeps the clock, and gets no schedule or bound.
+    /// On the whole at the best time before it. It keeps the clock, and gets no schedule or bound.
     run: &'a Run<'a>,
     runner: &'a Runner<'a>,
     whole: &'a Whole,
@@ -43,18 +61,6 @@ struct LeastTime<'a, 'b> {
 }
 
 impl LeastTime<'_, '_> {
-    /// The longest job, or the mean load, with each job on its fastest type.
-    fn guess(&self) -> f64 {
-        let (instance, mut longest, mut work) = (self.run.instance, 0.0_f64, 0.0);
-        for (job, count) in instance.distinct_jobs() {
-            let options = instance.options_within(job, self.whole.room);
-            let times = options.map(|(kind, cost)| self.value(kind, cost));
-            let time = times.reduce(f64::min).unwrap_or(0.0);
-            (longest, work) = (longest.max(time), work + time * count as f64);
-        }
-        longest.max(work / instance.machines() as f64)
-    }
-
     /// About the value of a load's time, and rather less.
     fn value(&self, kind: usize, load: &[u64]) -> f64 {
         load[self.times.dimension] as f64 * self.per_tick[kind] * (1.0 - 1e-14)

@@ -7,13 +7,18 @@ use std::io::{self, BufWriter, Write};
 
 use self::axis::{Found, Times};
 use super::runner::{Goal, Runner};
-use super::{Error, Options, search};
+use super::search::{self, Axis, Search, Style};
+use super::trend::Trend;
+use super::{Error, Options};
 use crate::base::observer::Observer;
 use crate::formats::planning::{self, Scaled};
 use crate::formats::{Loaded, Rounding, field, fraction, write_solution_keys};
 use crate::model::objective::Objective;
 use crate::proof::certificate::Refutation;
 use crate::proof::outcome::{Outcome, Status};
+
+/// Up to so many, the exact search decides most runs.
+const FEW_JOBS: usize = 100;
 
 /// What is known about the least load in the [minimised](Loaded::minimised) dimension.
 #[derive(Debug, Clone, PartialEq)]
@@ -71,7 +76,6 @@ pub fn shortest(
 }
 
 fn minimise(runner: &Runner, times: &mut Times) -> Result<(), Error> {
-    use search::Axis;
     if times.best().is_none() {
         // With no limit on the time, it is settled whether the jobs fit at all.
         let any = times.most();
@@ -79,9 +83,12 @@ fn minimise(runner: &Runner, times: &mut Times) -> Result<(), Error> {
         let run = runner.run(instance, Goal { deadline: Some(room), ..Goal::default() })?;
         search::record(times, any, room, run);
     }
-    if times.best().is_some_and(|best| best > times.at_least()) {
-        let trend = in_bulk::narrow(runner, times)?;
-        search::narrow(runner, times, trend, false)?;
+    if let Some(best) = times.best().filter(|&best| best > times.at_least()) {
+        let style = Style::Times { has_few_jobs: times.jobs() <= FEW_JOBS };
+        let trend = &mut Trend::new(0, times.guess(best));
+        Search::new(runner, times, trend, style).quickly()?;
+        in_bulk::narrow(runner, times)?;
+        Search::new(runner, times, trend, style).narrow()?;
     }
     Ok(())
 }

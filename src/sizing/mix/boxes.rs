@@ -3,15 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use crate::base::lp::{Lp, LpStatus};
-use crate::proof::certificate::{Counts, Cut, MixNode, MixProof, Offer, Refutation, Step};
+use super::master::Master;
+use super::shop::Shop;
+use crate::base::effort::Effort;
+use crate::base::lp::LpStatus;
+use crate::proof::certificate::{
+    Counts, Cut, MixNode, MixProof, Offer, PoolPrices, Refutation, Step,
+};
 
-/// A box's LP has the cuts of its bound, and so many of the latest. More are slower, and seldom bind.
-const LATEST_CUTS: usize = 60;
+/// A box's LP has so many of the latest cuts of each sort. More are slower, and seldom bind.
+const LATEST_CUTS: usize = 40;
 /// The highest weight of a cut in a sum.
 const FULL_WEIGHT: f64 = (1_u64 << 52) as f64;
-/// What it costs a box's LP to miss a cut by all of its pay, over the dearest machines that earn that.
-const PENALTY: f64 = 1e4;
 
 /// A box, by its index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +27,8 @@ pub(super) struct Node {
     pub bound: u64,
     /// Counts in the box, of about that price, that the LP cannot refute.
     pub settled: Option<Vec<f64>>,
+    /// That of the last try of its highest mix.
+    pub effort: Option<Effort>,
     why: MixNode,
     /// The branch, and the first of its two parts.
     parts: Option<(MixNode, Place)>,
@@ -36,6 +41,9 @@ pub(super) struct Boxes<'a> {
     queue: BinaryHeap<(Reverse<u64>, Place)>,
     aside: Vec<Place>,
     cuts: Vec<(Cut, Step)>,
+    /// The cuts that price single jobs or their shapes, and those that the area LP implies.
+    of_jobs: Vec<usize>,
+    of_room: Vec<usize>,
     refutations: Vec<Refutation>,
 }
 
@@ -44,9 +52,10 @@ impl<'a> Boxes<'a> {
 
     pub fn new(offers: &'a [Offer], counts: Counts) -> Boxes<'a> {
         let (bound, why) = (counts.least_price(offers, &[]), MixNode::Cuts { cuts: Vec::new() });
-        let nodes = vec![Node { counts, bound, settled: None, why, parts: None }];
+        let nodes = vec![Node { counts, bound, settled: None, effort: None, why, parts: None }];
         let (queue, aside) = (BinaryHeap::new(), vec![Self::ROOT]);
-        Boxes { offers, nodes, queue, aside, cuts: Vec::new(), refutations: Vec::new() }
+        let (cuts, of_jobs, of_room, refutations) = Default::default();
+        Boxes { offers, nodes, queue, aside, cuts, of_jobs, of_room, refutations }
     }
 
     pub fn node(&mut self, Place(at): Place) -> &mut Node {
@@ -96,6 +105,11 @@ impl<'a> Boxes<'a> {
 
     /// Keeps a cut that has passed its check. It may raise a box's bound.
     pub fn add_cut(&mut self, place: Place, cut: Cut, leaf: Step) {
+        let is_linear = |pool: &PoolPrices| pool.minima.is_empty() && pool.classes.is_empty();
+        let is_area = leaf.prices.is_empty()
+            && leaf.group_prices.is_empty()
+            && leaf.pools.iter().all(is_linear);
+        if is_area { &mut self.of_room } else { &mut self.of_jobs }.push(self.cuts.len());
         self.cuts.push((cut, leaf));
         self.raise(place, vec![(self.cuts.len() - 1, 1)]);
     }
@@ -118,40 +132,37 @@ impl<'a> Boxes<'a> {
         }
     }
 
-    /// Finds the cheapest real counts in a box that meet the cuts, and raises its bound by their duals.
-    /// A mix has about so many `machines`, at a `typical` price.
-    pub fn relax(&mut self, place: Place, machines: f64, typical: f64) -> Vec<f64> {
-        let (Node { counts, why, .. }, mut lp) = (&self.nodes[place.0], Lp::new());
-        let latest = self.cuts.len().saturating_sub(LATEST_CUTS);
-        let own = if let MixNode::Cuts { cuts } = why { &cuts[..] } else { &[] };
-        let own = own.iter().map(|&(at, _)| at).filter(|&at| at < latest);
-        let cuts = Vec::from_iter(own.chain(latest..self.cuts.len()));
-        let rows = Vec::from_iter(cuts.iter().map(|_| lp.add_row(machines, f64::INFINITY)));
-        let share = |at: usize| machines / self.cuts[at].0.pay.max(1) as f64;
-        let price = |offer: &Offer| offer.price as f64 / typical;
-        let column = |(kind, offer): (usize, &Offer)| {
-            let entry = |&at: &usize| self.cuts[at].0.earns[kind] as f64 * share(at);
-            let (low, high) = (counts.low[kind] as f64, counts.high[kind] as f64);
-            lp.add_bounded_column(
-                price(offer),
-                low,
-                high,
-                rows.iter().copied().zip(cuts.iter().map(entry)),
-            )
-        };
-        let columns = Vec::from_iter(self.offers.iter().enumerate().map(column));
-        let dearest = self.offers.iter().map(price).fold(1.0, f64::max);
-        lp.add_column(PENALTY * dearest, rows.iter().map(|&row| (row, 1.0)));
-        if cuts.is_empty() || lp.solve(None) != LpStatus::Optimal {
-            return counts.low.iter().map(|&low| low as f64).collect();
+    /// The cuts for a box's LP: the latest that price jobs, and unless it `has_work`, those of its bound and the
+    /// latest that price room alone.
+    fn cuts_for(&self, place: Place, has_work: bool) -> Vec<usize> {
+        let latest = |all: &[usize]| all[all.len().saturating_sub(LATEST_CUTS)..].to_vec();
+        let mut cuts = latest(&self.of_jobs);
+        if !has_work {
+            cuts.extend(latest(&self.of_room));
+            if let MixNode::Cuts { cuts: own } = &self.nodes[place.0].why {
+                cuts.extend(own.iter().map(|&(at, _)| at));
+            }
         }
-        let dual = |(&at, &row): (&usize, _)| (at, lp.dual(row).max(0.0) * share(at));
-        let duals = Vec::from_iter(cuts.iter().zip(&rows).map(dual));
-        let highest = duals.iter().fold(f64::MIN_POSITIVE, |highest, dual| highest.max(dual.1));
-        let weights =
-            duals.into_iter().map(|(at, dual)| (at, (dual / highest * FULL_WEIGHT) as u64));
-        self.raise(place, weights.filter(|&(_, weight)| weight > 0).collect());
-        columns.into_iter().map(|column| lp.value(column)).collect()
+        cuts.sort_unstable();
+        cuts.dedup();
+        cuts
+    }
+
+    /// A box's LP, with work rows for so many `dimensions`.
+    pub fn master(&self, place: Place, shop: &Shop, dimensions: usize) -> Master {
+        let cuts = self.cuts_for(place, dimensions > 0).into_iter().map(|at| &self.cuts[at].0);
+        Master::new(shop, &self.nodes[place.0].counts, &Vec::from_iter(cuts), dimensions)
+    }
+
+    /// Raises a box's bound by the best sum of the cuts.
+    pub fn relax(&mut self, place: Place, shop: &Shop) {
+        let (cuts, mut master) = (self.cuts_for(place, false), self.master(place, shop, 0));
+        if !cuts.is_empty() && master.lp.solve(None) == LpStatus::Optimal {
+            let weights = master.weights();
+            let highest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            let whole = weights.into_iter().map(|weight| (weight / highest * FULL_WEIGHT) as u64);
+            self.raise(place, cuts.into_iter().zip(whole).filter(|cut| cut.1 > 0).collect());
+        }
     }
 
     /// The proof of [`bound`](Self::bound), with no more of the tree and the cuts than that needs.

@@ -12,8 +12,6 @@ use crate::steps::bulk::{Bracket, BulkDive, Question};
 
 /// A box's LP is decided at up to so many budgets, each just below what the last one has spent.
 const BUDGETS: usize = 4;
-/// After so many rounds, a box whose LP stays undecided goes by the cuts alone.
-const PATIENT_ROUNDS: u32 = 2;
 /// A dive for one mix gets this part of a round's steps.
 const DIVE_SHARE: usize = 8;
 
@@ -31,13 +29,7 @@ impl Search<'_> {
     }
 
     /// Solves a box's LP, raises its bound to that, and gives it the counts. Returns whether it has either.
-    pub(super) fn settle_in_bulk(
-        &mut self,
-        place: Place,
-        relaxed: Vec<f64>,
-        effort: Effort,
-        steps: usize,
-    ) -> Result<bool, Halt> {
+    pub(super) fn settle_in_bulk(&mut self, place: Place, steps: usize) -> Result<bool, Halt> {
         let before = self.boxes.node(place).bound;
         let (counts, mut at) = (self.boxes.node(place).counts.clone(), self.enough() - 1);
         for _ in 0..BUDGETS {
@@ -60,9 +52,6 @@ impl Search<'_> {
             at = spent - 1;
         }
         let node = self.boxes.node(place);
-        if node.bound == before && effort.level() >= PATIENT_ROUNDS {
-            node.settled.get_or_insert(relaxed);
-        }
         Ok(node.bound > before || node.settled.is_some())
     }
 

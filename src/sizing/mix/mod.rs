@@ -1,10 +1,13 @@
 //! The cheapest mix of machines that holds the jobs.
 //!
 //! `boxes` has the lower bound: cuts on the counts, and a tree over them. `shop` has the best mix. `search`
-//! narrows the two, with the LP of `in_bulk` where the jobs are of few kinds.
+//! narrows the two: by the area LP in `fluid`, by the LP of `in_bulk` where the jobs are of few kinds, and `by_runs`.
 
 mod boxes;
+mod by_runs;
+mod fluid;
 mod in_bulk;
+mod master;
 mod search;
 mod shop;
 

@@ -29,6 +29,11 @@ impl Shop<'_> {
         self.best.as_ref().map_or(u64::MAX, |(counts, _)| self.price(counts))
     }
 
+    /// Those of the best mix, and at least one.
+    pub fn machines(&self) -> usize {
+        self.best.as_ref().map_or(1, |(counts, _)| counts.iter().sum::<usize>().max(1))
+    }
+
     /// The mean price of the machines that the best mix pays for.
     pub fn typical_price(&self) -> f64 {
         let counts = self.best.iter().flat_map(|(counts, _)| counts).zip(self.offers);

@@ -67,6 +67,10 @@ impl Search {
         self.estimate.is_some_and(|estimate| estimate > bound as f64)
     }
 
+    pub fn has_stood(&self) -> bool {
+        self.standing.is_some()
+    }
+
     /// The latest LP's solution.
     pub fn last(&self) -> &Solution {
         &self.last

@@ -1,0 +1,58 @@
+"""Hard limits, mixes, speeds and limits for each job."""
+
+import pickle
+
+import fewtypes
+import pandas as pd
+import pytest
+
+SERVICES = [[[9, 1]], [[4, 5]], [[4, 5]]]
+WITHIN = {"capacity": {"memory": 8}, "dimension_names": ["time", "memory"]}
+
+
+def test_a_dimension_without_a_capacity_is_minimised():
+    seen = []
+    answer = fewtypes.solve(
+        SERVICES, 2, callback=lambda best: seen.append(best.objective), **WITHIN
+    )
+    assert (answer.status, answer.objective, answer.lower_bound) == ("optimal", 13, 13)
+    assert answer.fits and seen[-1] == 13
+    assert [row["amount.memory"] for row in answer.rows()] == [1, 5, 5]
+    assert "each_fits='memory=N'" in answer.note
+    assert fewtypes.verify(SERVICES, answer, 2, **WITHIN).certified_bound == 13
+    again = pickle.loads(pickle.dumps(answer))
+    assert again.rows() == answer.rows()
+    assert fewtypes.solve(again.instance).objective == 13
+    none = fewtypes.solve(SERVICES, 1, **WITHIN)
+    assert (none.status, none.objective, none.rows()) == ("impossible", None, [])
+    with pytest.raises(ValueError, match="only auto"):
+        fewtypes.solve(SERVICES, 2, algorithm="lpt", **WITHIN)
+
+
+@pytest.mark.parametrize(
+    "costs", [[[50, 15]] * 5, pd.DataFrame({"l4": [50] * 5, "a100": [15] * 5})]
+)
+def test_the_cheapest_mix(costs):
+    prices = {"l4": 0.8, "a100": 2}
+    mix = fewtypes.size(costs, price=prices, deadline=60)
+    assert (mix.status, mix.mix, mix.price) == ("optimal", {"l4": 1, "a100": 1}, 2.8)
+    assert sorted(row["type"] for row in mix.rows()) == ["a100"] * 4 + ["l4"]
+    assert fewtypes.verify(costs, mix).certified_bound == 2.8
+    assert fewtypes.size(costs, {"l4": 0}, price=prices, deadline=60).mix == {"l4": 0, "a100": 2}
+    with pytest.raises(fewtypes.VerifyError):
+        fewtypes.verify(
+            costs, mix.to_json().replace('"price_at_least": 2.8', '"price_at_least": 3')
+        )
+    with pytest.raises(ValueError, match=r"price: .*above 0"):
+        fewtypes.size(costs, price={"l4": -1}, deadline=60)
+
+
+def test_speeds_and_limits_for_each_job():
+    assert fewtypes.solve([9, 4, 4], speeds=[1, 2]).objective == 6.5
+    speeds, machines = {"slow": 1, "fast": 2}, {"slow": 1, "fast": 1}
+    limits = {"slow.memory": 1, "memory": 5}
+    names = WITHIN["dimension_names"]
+    answer = fewtypes.solve(
+        SERVICES, machines, speeds=speeds, each_fits=limits, dimension_names=names
+    )
+    assert (answer.objective, answer.note) == (8.5, None)

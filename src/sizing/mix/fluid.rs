@@ -1,0 +1,94 @@
+//! The area LP of a mix, in which jobs are fluid: the cheapest real counts in a box whose machines hold the work.
+//!
+//! As for the makespan, it is solved by Dantzig–Wolfe. A column s gives every job one type.
+//!
+//! ```text
+//! minimise  Σ_k price_k · y_k                                  dual
+//!           Σ_s λ_s · W(s, k, d) / room ≤ y_k   for k and d    the rent of a machine's room in d
+//!           Σ_s λ_s = 1,  y in the box,  y meets the cuts that runs have proved
+//! ```
+
+use super::boxes::Place;
+use super::search::Search;
+use crate::base::lp::{LpStatus, Row};
+use crate::base::run::Halt;
+use crate::proof::certificate::{MAX_RATE, PoolPrices, Step};
+use crate::relaxations::price_pass::CostTable;
+
+/// The weight of the best rents so far in the next ones. More damps the duals' swings.
+const SMOOTHING: f64 = 0.6;
+/// The passes over the jobs for each row, and in all.
+const PASSES_PER_ROW: usize = 60;
+const MOST_PASSES: usize = 2000;
+/// The LP is solved to this share of eps, but no finer than `FINEST`.
+const EPS_SHARE: f64 = 0.03;
+const FINEST: f64 = 1e-6;
+
+impl Search<'_> {
+    /// Returns the counts, and raises the box's bound by the rents as a cut.
+    pub(super) fn fluid_counts(&mut self, place: Place) -> Result<Vec<f64>, Halt> {
+        let (run, room) = (self.run, self.shop.room);
+        let (dimensions, table) = (run.instance.dimensions(), CostTable::new(run.instance, room));
+        let rooms = (0..self.shop.offers.len()).flat_map(|kind| run.grid.usable(kind, room));
+        let rooms = Vec::from_iter(rooms.map(|room| room.max(1) as f64));
+        let mut master = self.boxes.master(place, &self.shop, dimensions);
+        let convexity = master.lp.add_row(1.0, 1.0);
+        let precision = (EPS_SHARE * self.shop.runner.options.eps).max(FINEST);
+        let prices =
+            self.shop.offers.iter().map(|offer| offer.price as f64 / self.shop.typical_price());
+        let even = prices.flat_map(|price| vec![price.max(FINEST) / dimensions as f64; dimensions]);
+        let mut rents = Vec::from_iter(even);
+        // The rents with the highest Lagrangian bound, in which the cuts have no part.
+        let (mut best, mut duals) = ((f64::NEG_INFINITY, rents.clone()), None::<Vec<f64>>);
+        for _ in 0..(PASSES_PER_ROW * rooms.len()).min(MOST_PASSES) {
+            let rates = Vec::from_iter(rents.iter().zip(&rooms).map(|(rent, room)| rent / room));
+            let tallies = table.tally(&table.by_type(&rates), run.settings.threads);
+            run.checkpoint_after(table.steps(self.shop.offers.len()))?;
+            let work = tallies.into_iter().flat_map(|tally| tally.work);
+            let machines = Vec::from_iter(work.zip(&rooms).map(|(work, room)| work / room));
+            let paid =
+                |rents: &[f64]| machines.iter().zip(rents).map(|(m, rent)| m * rent).sum::<f64>();
+            let bound = paid(&rents) + master.least_net_price(&rents);
+            if bound > best.0 {
+                best = (bound, rents.clone());
+            }
+            if let Some(duals) = &duals {
+                let (value, gain) =
+                    (master.lp.objective(), master.lp.dual(convexity) - paid(duals));
+                if rents == *duals && gain <= precision * value {
+                    best.1 = rents;
+                    break;
+                } else if value - best.0 <= precision * value {
+                    break;
+                } else if gain <= precision * value {
+                    rents = duals.clone();
+                    continue;
+                }
+            }
+            let entries = master.work_rows.iter().copied().zip(machines.iter().copied());
+            master.lp.add_column(0.0, entries.chain([(convexity, 1.0)]));
+            if master.lp.solve_feasible(run.time_left()) != LpStatus::Optimal {
+                break;
+            }
+            let dual = |&row: &Row| master.lp.multiplier(row);
+            let latest = duals.insert(master.work_rows.iter().map(dual).collect());
+            let smoothed = |(best, dual): (&f64, &f64)| SMOOTHING * best + (1.0 - SMOOTHING) * dual;
+            rents = best.1.iter().zip(latest.iter()).map(smoothed).collect();
+        }
+        let rates = Vec::from_iter(best.1.iter().zip(&rooms).map(|(rent, room)| rent / room));
+        self.add_cut(place, self.area_leaf(&rates))?;
+        self.boxes.relax(place, &self.shop);
+        Ok(master.counts())
+    }
+
+    fn area_leaf(&self, rates: &[f64]) -> Step {
+        let scale = MAX_RATE as f64 / rates.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let pool = |(kind, rates): (usize, &[f64])| {
+            let rates = rates.iter().map(|rate| ((rate * scale) as u64).min(MAX_RATE)).collect();
+            let pool = PoolPrices { rates, ..PoolPrices::default() };
+            PoolPrices { earns: pool.of_room(&self.run.grid.room(kind, self.shop.room)), ..pool }
+        };
+        let pools = rates.chunks(self.run.instance.dimensions()).enumerate().map(pool).collect();
+        Step { pools, ..Step::default() }
+    }
+}
