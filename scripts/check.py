@@ -797,7 +797,7 @@ class Given:
             limits = (self.totals[k, d], most if self.rooms[k][d] is None else self.rooms[k][d])
             usable[k, d] = min(limit for limit in limits if limit is not None) // step * step
 
-        def ticks(column: Vector, size: Fraction) -> int:
+        def ticks(column: tuple[int, int], size: Fraction) -> int:
             if size and scale["capped"]:
                 size = min(size, 2 * usable[column] + self.steps[column])
             return math.floor(size * factors[column]) if size else 0
@@ -965,7 +965,7 @@ def check_mix(given: Given, answer: Json) -> str:
         counts = [whole(mix[name]) for name in given.names]
         require(all(map(range.__contains__, box, counts)), "the mix is not on offer")
         given.highest_load(answer["solution"]["assignment"], counts)
-        price = sum(map(mul, prices, counts))
+        price = Fraction(sum(map(mul, prices, counts)))
     is_right = answer["price"] is None if price is None else agrees(answer["price"], price)
     require(is_right, "the price is not that of the mix")
     least = least_price(given, prices, box, answer["proof"])

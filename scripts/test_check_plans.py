@@ -91,7 +91,7 @@ class Draw:
         return flags + (["--speeds", by_type(self.speeds)] if self.speeds else [])
 
     def packings(self, first_limited=0):
-        """The counts and the highest time of every way to put the jobs on machines that hold them."""
+        """The counts and the highest time of every way to put the jobs on machines."""
 
         def place(job, machines):
             if job == len(self.jobs):
@@ -134,7 +134,7 @@ class Planning(unittest.TestCase):
         )
 
     def ask(self, draw, command, flags, more=()):
-        """The answer, which both checkers accept; `None` if the numbers are too far apart to read."""
+        """The answer, which both checkers accept; `None` if the numbers are too far apart."""
         self.table.write_text(draw.table())
         done = self.fewtypes(command, self.table, *flags, *more, "--eps", 0, "--format", "json")
         if done.returncode and "too large for their precision" in done.stderr:

@@ -32,7 +32,7 @@ from ._instance import Instance
 from ._json import as_json
 
 Solution = Any
-"""An `Answer`, `Sizing` or `Mix`, its JSON as a dict or as text, a file's path, or a bare assignment."""
+"""What `solve` or `size` returns, its JSON as a dict or text, a path, or a bare assignment."""
 
 
 def algorithms() -> dict[str, str]:

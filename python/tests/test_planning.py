@@ -2,9 +2,10 @@
 
 import pickle
 
-import fewtypes
 import pandas as pd
 import pytest
+
+import fewtypes
 
 SERVICES = [[[9, 1]], [[4, 5]], [[4, 5]]]
 WITHIN = {"capacity": {"memory": 8}, "dimension_names": ["time", "memory"]}
@@ -49,7 +50,7 @@ def test_the_cheapest_mix(costs):
 
 def test_speeds_and_limits_for_each_job():
     assert fewtypes.solve([9, 4, 4], speeds=[1, 2]).objective == 6.5
-    speeds, machines = {"slow": 1, "fast": 2}, {"slow": 1, "fast": 1}
+    speeds, machines = pd.Series({"slow": 1, "fast": 2}), {"slow": 1, "fast": 1}
     limits = {"slow.memory": 1, "memory": 5}
     names = WITHIN["dimension_names"]
     answer = fewtypes.solve(

@@ -64,7 +64,10 @@ impl FromStr for Capacity {
             let (name, amount) = entry.rsplit_once('=').unwrap_or(("", entry));
             let example = "as in time=3600,gpu.memory=16000";
             match amount.parse::<Amount>() {
-                Ok(amount) if amount.number.digits > 0 => Ok((name.trim().to_owned(), amount)),
+                // One type may lack something, such as GPUs.
+                Ok(amount) if amount.number.digits > 0 || name.contains('.') => {
+                    Ok((name.trim().to_owned(), amount))
+                }
                 Ok(_) => Err(ParseError(format!("{}: give a capacity above 0", quoted(entry)))),
                 Err(ParseError(cause)) => Err(ParseError(format!("{cause}, {example}"))),
             }

@@ -8,6 +8,7 @@ use super::by_type::Prices;
 use super::decimal::{Decimal, power_of_ten};
 use super::error::{Fault, quoted, suggestion};
 use super::machines::{Machines, find_name};
+use crate::model::limits::MAX_MACHINES;
 use crate::proof::certificate::Offer;
 
 /// A type's price if it is for sale, and the most machines that can be had of it.
@@ -57,7 +58,7 @@ impl Catalogue {
         let in_digits = |price: Decimal| UBig::try_from((price.exact() / &digit).floor());
         let divisor = prices().flat_map(in_digits).reduce(Gcd::gcd).unwrap_or(UBig::ONE);
         let unit = digit * divisor;
-        let dearest = MOST_UNITS / (types.len() * jobs.max(1)) as u64;
+        let dearest = MOST_UNITS / (types.len() * jobs.max(MAX_MACHINES)) as u64;
         let offer = |(&(price, most), &(_, count)): (&Listing, &(String, usize))| {
             let Some(price) = price else {
                 return Some(Offer { price: 0, least: count, most: Some(count) });

@@ -8,6 +8,7 @@ use super::assignment::{self, write_assignment};
 use super::fraction::{self, shown};
 use super::json::write::{write_head, write_instance};
 use super::loaded::Loaded;
+use super::table::Original;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
 use crate::proof::check::ScheduleError;
@@ -30,21 +31,29 @@ impl Loaded {
         Ok(loads)
     }
 
-    /// For each type and dimension, the highest load that fits, in the user's own unit; `None` without a limit.
-    pub fn own_limits(&self) -> Vec<Vec<Option<Value>>> {
-        let limits = Vec::from_iter(self.rooms().iter().map(|room| room.as_ref().map(shown)));
-        limits.chunks(self.instance.dimensions()).map(<[_]>::to_vec).collect()
+    /// For each type and dimension whose costs were scaled by a capacity: the highest load that fits, in the
+    /// user's own unit.
+    pub fn capacities(&self) -> Vec<Vec<Option<Value>>> {
+        let is_scaled = self.is_scaled();
+        let shown = |room: Option<RBig>| room.as_ref().filter(|_| is_scaled).map(shown);
+        let capacities = Vec::from_iter(self.rooms().into_iter().map(shown));
+        capacities.chunks(self.instance.dimensions()).map(<[_]>::to_vec).collect()
     }
 
-    /// Whether the instance's costs are not in the user's units, but shares of capacities or a common multiple.
+    /// Whether the instance's costs are shares of the capacities that it was read with.
     pub fn is_in_shares(&self) -> bool {
-        self.original().is_some_and(|original| original.columns.iter().any(|c| c.digit != c.own))
-            || self.reading.has_capacity
+        self.reading.has_capacity
+    }
+
+    /// Also a file whose capacities differ has them scaled to a common one.
+    fn is_scaled(&self) -> bool {
+        let differs = |original: &Original| original.columns.iter().any(|c| c.digit != c.own);
+        self.is_in_shares() || self.original().is_some_and(differs)
     }
 
     /// As [`write_assignment`]. Where costs are shares, columns `amount.…` follow with the user's own numbers.
     pub fn write_plan(&self, schedule: &Schedule, writer: impl Write) -> io::Result<()> {
-        match self.original().filter(|_| self.is_in_shares()) {
+        match self.original().filter(|_| self.is_scaled()) {
             Some(original) => assignment::write(&self.instance, Some(original), schedule, writer),
             None => write_assignment(&self.instance, schedule, writer),
         }
@@ -54,14 +63,17 @@ impl Loaded {
     /// short decimal is text such as `"10/3"`, which only `check.py` reads.
     pub fn write_exact(&self, writer: impl Write) -> io::Result<()> {
         let Some(original) = self.original() else { return write_instance(&self.instance, writer) };
+        if original.costs.is_truncated() {
+            let cause = "a cost has more than 18 digits, which are not all kept; round it first";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        }
         let out = &mut BufWriter::new(writer);
         write_head(&self.instance, out)?;
         for (row, count) in original.costs.counts().enumerate() {
             let on_type = |kind: usize| {
                 let columns = &original.columns[kind * original.costs.dimensions..];
                 let costs = original.costs.on_type(row, kind)?.zip(columns);
-                let exact =
-                    costs.map(|(cost, column)| &column.own * column.digits(cost.rounded_down()));
+                let exact = costs.map(|(cost, column)| &column.own * column.digits(cost));
                 Some(format!("[{}]", Vec::from_iter(exact.map(json_number)).join(",")))
             };
             let costs =
@@ -88,7 +100,7 @@ impl Loaded {
             }
             let limit = self.reading.deadline?;
             let column = self.original().map(|original| &original.columns[at]);
-            Some(column.map_or(RBig::ONE, |column| &column.own / &column.digit) * limit.exact())
+            Some(column.map_or(RBig::ONE, |column| column.capacity()) * limit.exact())
         };
         (0..self.instance.types().len() * dimensions).map(room).collect()
     }

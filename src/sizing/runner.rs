@@ -22,6 +22,10 @@ pub(super) const FIRST_EFFORT: f64 = 12.0;
 /// Each round has so many times the effort of the last.
 pub(super) const EFFORT_GROWTH: f64 = 4.0;
 
+/// Why a search has ended in time, but short of eps.
+pub(super) const UNSETTLED: &str =
+    "the costs have too many digits, or the proof is too large, to settle it with no rounding";
+
 pub(super) struct Runner<'a> {
     pub options: Options,
     pub observer: &'a dyn Observer,

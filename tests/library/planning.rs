@@ -53,7 +53,7 @@ fn assert_verified(loaded: &Loaded, json: &[u8]) {
 /// Visits every way to put the jobs on machines, of which `allows` admits each load.
 fn packings(
     instance: &Instance,
-    machines: &mut Vec<(usize, Vec<u64>)>,
+    machines: &[(usize, Vec<u64>)],
     job: usize,
     allows: &dyn Fn(&[u64]) -> bool,
     visit: &mut dyn FnMut(&[usize], u64),
@@ -64,17 +64,17 @@ fn packings(
         return visit(&counts, machines.iter().map(|machine| machine.1[0]).max().unwrap_or(0));
     }
     let idle = kinds.map(|kind| (kind, vec![0; instance.dimensions()]));
-    for (at, (kind, load)) in machines.clone().into_iter().chain(idle).enumerate() {
+    for (at, (kind, load)) in machines.iter().cloned().chain(idle).enumerate() {
         let Some(cost) = instance.cost(job, kind) else { continue };
         let load = Vec::from_iter(load.iter().zip(cost).map(|(a, b)| a + b));
         if allows(&load) {
-            let mut next = machines.clone();
+            let mut next = machines.to_vec();
             if at < next.len() {
                 next[at].1 = load
             } else {
                 next.push((kind, load))
             }
-            packings(instance, &mut next, job + 1, allows, visit);
+            packings(instance, &next, job + 1, allows, visit);
         }
     }
 }
@@ -97,7 +97,7 @@ fn the_shortest_time_within_limits_agrees_with_brute_force() {
             continue;
         }
         let allows = |load: &[u64]| load[1..].iter().all(|&size| size <= room);
-        packings(&instance, &mut Vec::new(), 0, &allows, &mut |counts, time| {
+        packings(&instance, &[], 0, &allows, &mut |counts, time| {
             if counts.iter().zip(instance.types()).all(|(&count, kind)| count <= kind.machines) {
                 optimum = Some(optimum.map_or(time, |best| best.min(time)));
             }
@@ -130,7 +130,7 @@ fn the_cheapest_mix_agrees_with_brute_force() {
         };
         let is_limited = |kind: usize| draw(kind) < 2;
         let allows = |load: &[u64]| load.iter().all(|&size| size <= room);
-        packings(&instance, &mut Vec::new(), 0, &allows, &mut |counts, _| {
+        packings(&instance, &[], 0, &allows, &mut |counts, _| {
             if (0..types.len()).all(|k| !is_limited(k) || counts[k] <= types[k].machines) {
                 let cost = (0..types.len()).map(|k| price(k) * counts[k] as u64).sum();
                 optimum = Some(optimum.map_or(cost, |best| best.min(cost)));
@@ -184,6 +184,9 @@ fn a_cap_on_the_jobs_needs_no_column() {
     let shortest = |flags| sizing::shortest(&read(jobs, flags), &exact(), &()).unwrap().outcome;
     assert_eq!(shortest("machines 2; capacity jobs=2").objective.unwrap().ticks(), Some(10));
     assert_eq!(shortest("machines 2; capacity jobs=1").status, Status::Impossible);
+    let names = |table, flags| read(table, flags).instance.dimension_names().unwrap().join(",");
+    assert_eq!(names("job,memory\na,5\n", "machines 2; capacity memory=8,jobs=2"), "memory,jobs");
+    assert_eq!(names("cpu,gpu\n5,1\n", "machines cpu=1,gpu=1; capacity jobs=2"), "time,jobs");
 }
 
 #[test]
@@ -247,6 +250,9 @@ fn speeds_divide_one_column_of_times() {
     let with_memory = read("work,memory\n8,5\n", "machines a=1,b=1; speeds a=1,b=4").instance;
     assert_eq!(with_memory.cost(0, 1), Some(&[2, 5][..]));
     assert_refused("job,cpu,gpu\na,1,2\n", "machines a=1; speeds a=2", "needs one column of times");
+    let discounted =
+        r#"{"bound_discount":1,"types":[{"name":"m","machines":1}],"jobs":[{"cost":[[5]]}]}"#;
+    assert_refused(discounted, "speeds 0.1", "not for negative sizes");
     assert_refused("time\n1\n", "machines a=1; speeds a=2,b=1", "how many machines type \"b\"");
 }
 
@@ -257,6 +263,24 @@ fn types_that_differ_in_size_share_their_columns() {
     let loaded = read("pod,cpu,memory,count\nweb,3,4,6\n", flags);
     let found = sizing::cheapest_mix(&loaded, &exact(), &()).unwrap();
     assert_eq!((found.counts, found.price.unwrap().to_f64()), (Some(vec![1, 1]), 4.5));
+
+    let counts = |table, flags: &str| {
+        sizing::cheapest_mix(&read(table, flags), &exact(), &()).unwrap().counts
+    };
+    let with_gpus = format!("{flags},small.gpu=0,big.gpu=4");
+    assert_eq!(counts("cpu,memory,gpu\n3,10,0\n2,4,1\n", &with_gpus), Some(vec![0, 1]));
+    assert_eq!(
+        read("cpu,memory,gpu\n3,10,0\n", &with_gpus).capacities()[0][2].unwrap().to_f64(),
+        0.0
+    );
+    let by_jobs = "price a=1,b=2; capacity a.jobs=1,b.jobs=3; deadline 12";
+    assert_eq!(counts("time,count\n4,4\n", by_jobs), Some(vec![1, 1]));
+    let table = "l4,a100,gpus\n4,1,2\n";
+    assert_refused(table, "machines l4=1,a100=1; capacity gpus=4", "l4.gpus=N");
+    assert_eq!(
+        read(table, "machines l4=1,a100=1; capacity l4.gpus=4,a100.gpus=8").minimised,
+        Some(0)
+    );
 }
 
 #[test]
@@ -266,6 +290,10 @@ fn bins_of_several_types_have_their_own_prices() {
     assert_eq!((found.counts, found.price.unwrap().to_f64()), (Some(vec![1, 1]), 7.5));
     let found = sizing::cheapest_mix(&read(file, "price bin1=7"), &exact(), &()).unwrap();
     assert_eq!(found.counts, Some(vec![3, 0]));
+    let sold_out = file.replace("4.5 1", "4.5 0");
+    let (loaded, mut json) = (read(&sold_out, ""), Vec::new());
+    sizing::cheapest_mix(&loaded, &exact(), &()).unwrap().write_json(&loaded, &mut json).unwrap();
+    assert_verified(&read(&sold_out, "price bin0=3,bin1=4.5"), &json);
     assert!(!read(file, "machines bin0=2,bin1=1").has_prices());
     assert_refused(
         &file.replace("1 3\n6 0", "2 3\n6 0\n0 6"),
@@ -299,6 +327,9 @@ fn bad_prices_speeds_and_limits_get_a_mend() {
     assert_refused(table, "price a=1", "give --deadline");
     assert_refused(table, "price b=1; deadline 5", "--price names \"b\"");
     assert_refused("a,b\n1,2\n", "price a=1e-30,b=1; deadline 5", "round them");
+    assert!(
+        read("time\n0.5000000000000000000001\n", "machines 1").write_exact(Vec::new()).is_err()
+    );
     let plain = read(table, "machines a=1");
     assert!(sizing::shortest(&plain, &exact(), &()).is_err());
     assert!(sizing::cheapest_mix(&plain, &exact(), &()).is_err());

@@ -74,7 +74,7 @@ pub fn write_schedule(
 ) -> io::Result<()> {
     let (instance, loads) =
         (&loaded.instance, loaded.own_loads(schedule).map_err(io::Error::other)?);
-    let limits = if loaded.is_in_shares() { loaded.own_limits() } else { Vec::new() };
+    let limits = loaded.capacities();
     let load_text = |kind: usize, load: &[Value]| {
         let text = |(dimension, load): (usize, &Value)| match limits
             .get(kind)

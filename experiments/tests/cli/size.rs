@@ -217,7 +217,10 @@ fn a_mix_brings_its_prices_to_verify() {
     let answer = desk.run(&format!("{size} --format json")).exits(0);
     assert_eq!(answer.json()["mix"], serde_json::json!({"cpu": 2, "gpu": 1}));
     desk.write("mix.json", answer.stdout);
-    desk.run("verify jobs.csv mix.json --machines gpu=2").exits(0).prints("optimal, proved");
+    desk.run("verify jobs.csv mix.json --machines gpu=2")
+        .exits(0)
+        .prints("\"gpu\" costs 2.5 and holds (100)")
+        .prints("optimal, proved");
     desk.run("verify jobs.csv mix.json").exits(1).says("give the --machines that size had");
     desk.write("plan.csv", desk.run(&format!("{size} --format csv")).stdout);
     let verify = "verify jobs.csv plan.csv --price cpu=1,gpu=2.5 --deadline";

@@ -45,6 +45,7 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
         Some(counts) => verify_solution(&root, loaded, catalogue, counts, stop)?,
         None => Verified::nothing(),
     };
+    say_question(&mut verified, loaded, catalogue);
     let price = counts.as_deref().map(|counts| catalogue.price(counts));
     let printed = verified.objective.and_then(|price| fraction::parse(&price.to_string()));
     if fraction::at(&root, "price")? != printed {
@@ -85,6 +86,16 @@ pub(super) fn verify_plan(loaded: &Loaded, schedule: &Schedule) -> Result<Verifi
     let about = on_offer(loaded, catalogue, &counts)?;
     evaluate(&about.instance, schedule, Objective::Makespan).map_err(VerifyError::Schedule)?;
     fitting(&about, catalogue, &counts, Some(schedule))
+}
+
+/// The answer has brought its own deadline and prices, so the reader must see them.
+fn say_question(verified: &mut Verified, loaded: &Loaded, catalogue: &Catalogue) {
+    let offers = planning::offers(loaded, catalogue).into_iter().zip(planning::rooms(loaded));
+    let offer = |(OfferText { name, price, .. }, rooms): (OfferText, Vec<Option<String>>)| {
+        let price = price.map_or("is fixed".to_owned(), |price| format!("costs {price}"));
+        format!("{} {price} and holds ({})", quoted(&name), listed(rooms.iter().flatten()))
+    };
+    verified.say("given", Vec::from_iter(offers.map(offer)).join("; "));
 }
 
 fn counts(node: Node, loaded: &Loaded) -> Result<Vec<usize>, Failure> {

@@ -55,24 +55,29 @@ impl Grid {
         }
         let named = named_types(machines);
         let has_type = |column: &usize| named.iter().any(|kind| is_of_type(&names[*column], kind));
-        // A capacity may be that of a type without a count, so it takes the name of a quantity too.
+        // A capacity may be that of a type without a count, so the column must be a quantity, or be named with a type.
         let is_limit = |column: &usize| {
             let name = unescape_cell(&names[*column]);
             let is_in =
                 |limits: &Option<Capacity>| limits.as_ref().is_some_and(|l| l.mentions(name));
-            let is_resource = quantity(name).is_some() || !costs.iter().any(has_type);
+            let is_by_type = options.capacity.as_ref().is_some_and(|limits| !limits.names(name));
+            let is_resource = quantity(name).is_some() || is_by_type || !costs.iter().any(has_type);
             !has_type(column)
                 && (is_in(&options.each_fits) || is_in(&options.capacity) && is_resource)
         };
         let (shared, own): (Vec<usize>, Vec<usize>) = costs.iter().copied().partition(is_limit);
-        let is_one_table = !shared.is_empty()
+        let is_quantity = |column: &usize| quantity(&names[*column]).is_some();
+        let is_one_table = (!shared.is_empty()
+            || options.capacity.is_some() && own.iter().all(is_quantity))
             && own.len() < 2
             && !own.iter().any(has_type)
             && !has_dimensions(names, costs);
-        let is_hardware = || costs.iter().all(|&column| is_hardware(&names[column]));
+        let is_hardware = |column: &usize| is_hardware(&names[*column]);
         match machines {
             // Types that differ only in what they hold.
-            Some(Machines::PerType(_)) if is_one_table && named.len() > 1 => {
+            Some(Machines::PerType(_))
+                if is_one_table && (named.len() > 1 || !own.iter().any(is_hardware)) =>
+            {
                 let one = Grid::of_one_type(names, costs, "machine")?;
                 let (types, columns) =
                     (named.iter().map(|&k| k.into()), one.columns.repeat(named.len()));
@@ -81,10 +86,23 @@ impl Grid {
             Some(Machines::PerType(_)) if !shared.is_empty() && own.iter().any(has_type) => {
                 Ok(Grid::by_headings(names, &own, machines, options)?.sharing(names, &shared))
             }
-            Some(Machines::Total(_)) if is_one_table && !is_hardware() => {
+            Some(Machines::Total(_)) if is_one_table && !costs.iter().all(is_hardware) => {
                 Grid::of_one_type(names, costs, "machine")
             }
-            _ => Grid::by_headings(names, costs, machines, options),
+            _ => Grid::by_headings(names, costs, machines, options).map_err(|fault| {
+                let is_named =
+                    |&&c: &&usize| options.capacity.as_ref().is_some_and(|l| l.names(&names[c]));
+                let limit =
+                    own.iter().find(is_named).filter(|&c| !has_type(c) && own.iter().any(has_type));
+                let mend = |&c: &usize| {
+                    format!(
+                        "if {} is a resource, give its capacity for each type, as in {}",
+                        quoted(&names[c]),
+                        quoted(&format!("{}.{}=N", named[0], names[c]))
+                    )
+                };
+                fault.noting(limit.map(mend).as_deref())
+            }),
         }
     }
 

@@ -64,6 +64,9 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
     table.left_out.splice(..0, columns.left_out(&header.names));
     records.report(&mut table)?;
     table.dimension_names = grid.dimension_names.clone();
+    let only = grid.columns.first().filter(|first| grid.columns.iter().all(|c| c == *first));
+    let heading = only.map(|&column| &header.names[column]);
+    table.heading = heading.filter(|name| !grid.types.contains(name)).cloned();
     Ok(table)
 }
 

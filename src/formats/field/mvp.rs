@@ -71,24 +71,18 @@ pub(in crate::formats) fn read(text: &str, options: &ReadOptions) -> Result<Tabl
     let mut table = Table::new(types, dimensions, given.as_ref())?;
 
     let rows = tokens.count("the row count")?;
-    let (what, mut costs) = (format!("a size in one of the {rows} rows"), Vec::new());
+    let what = format!("a size in one of the {rows} rows");
     for _ in 0..rows {
         if let ways @ (0 | 2..) = tokens.count("a row's number of ways")? {
             let mend = "keep one, as a job has one size on each type";
             return Err(tokens.place(Fault::new(format!("an item has {ways} ways; {mend}"))));
         }
         let demand = tokens.count("a row's demand")?;
-        let sizes = (0..dimensions).map(|_| tokens.cost(&what)).collect::<Result<Vec<_>, _>>()?;
-        costs.clear();
-        for capacities in capacities.chunks(dimensions) {
-            // No share of a capacity of 0 says that an item needs some.
-            let has_room = sizes.iter().zip(capacities).all(|(s, c)| s.digits == 0 || c.digits > 0);
-            costs.extend(sizes.iter().map(|&size| has_room.then_some(size)));
-        }
-        table.push(None, &costs, demand).map_err(|fault| tokens.place(fault))?;
+        let sizes =
+            (0..dimensions).map(|_| tokens.cost(&what).map(Some)).collect::<Result<Vec<_>, _>>()?;
+        table.push(None, &sizes.repeat(kinds), demand).map_err(|fault| tokens.place(fault))?;
     }
-    let positive = |capacity: Decimal| if capacity.digits == 0 { Decimal::ONE } else { capacity };
-    table.capacities = Some(capacities.into_iter().map(positive).collect());
+    table.capacities = Some(capacities);
     table.listed = asks_for_mix.then_some(listed);
     tokens.end(&format!("{rows} rows"), None).map(|()| table)
 }

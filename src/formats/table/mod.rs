@@ -27,6 +27,8 @@ use crate::model::limits::{MAX_COST_ENTRIES, MAX_FILE_BYTES, MAX_JOBS};
 pub(super) struct Table {
     pub name: Option<String>,
     pub dimension_names: Option<Vec<String>>,
+    /// That of the only column, which names it if a dimension is added.
+    pub heading: Option<String>,
     /// The unit of each dimension, where the input says it.
     pub units: Vec<Option<Unit>>,
     pub warnings: Vec<String>,
@@ -66,6 +68,7 @@ impl Table {
         Ok(Table {
             name: None,
             dimension_names: None,
+            heading: None,
             units: vec![None; dimensions],
             warnings: Vec::new(),
             left_out: Vec::new(),

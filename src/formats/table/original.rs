@@ -33,11 +33,18 @@ pub(in crate::formats) struct Column {
     /// What it is in the user's own unit, which a speed changes and a capacity does not.
     pub own: RBig,
     has_speed: bool,
+    /// Its capacity is 0, so all its costs are, and no share says that.
+    pub(super) holds_nothing: bool,
 }
 
 impl Column {
     pub(super) fn divide_own(&mut self, speed: Decimal) {
         (self.own, self.has_speed) = (&self.own / speed.exact(), true);
+    }
+
+    /// What the instance's unit is in the user's own.
+    pub fn capacity(&self) -> RBig {
+        if self.holds_nothing { RBig::ZERO } else { &self.own / &self.digit }
     }
 
     /// So many digits in the user's own unit.
@@ -70,7 +77,14 @@ impl Original {
         let column = |exponent: Option<i16>| {
             let exponent = exponent.unwrap_or(0);
             let own = power_of_ten(exponent.into());
-            Column { exponent, digit: own.clone(), as_read: own.clone(), own, has_speed: false }
+            Column {
+                exponent,
+                digit: own.clone(),
+                as_read: own.clone(),
+                own,
+                has_speed: false,
+                holds_nothing: false,
+            }
         };
         Original { columns: exponents.into_iter().map(column).collect(), costs }
     }

@@ -24,12 +24,15 @@ impl Table {
     pub(super) fn reshape(&mut self, options: &ReadOptions) -> Result<(), Fault> {
         let speeds = options.speeds.as_ref().map(|speeds| speeds.types());
         if let Some((types, _)) = &speeds {
+            if self.bound_discount.digits > 0 {
+                return Err(Fault::new("--speeds is not for negative sizes; write 0 for them"));
+            }
             if self.types.len() > 1 {
                 let cause = format!("the file has times for {} types", self.types.len());
                 return Err(Fault::new(format!("{cause}; drop --speeds, which is for one column")));
             }
             self.types = resolve(types.clone(), options.counts(InputFormat::Json).as_ref())?;
-            self.rebuild("--speeds", self.dimensions(), |row, _, new| {
+            self.rebuild("--speeds", self.dimensions(), |row, new| {
                 (0..types.len()).for_each(|_| new.extend(row))
             })?;
         }
@@ -44,13 +47,12 @@ impl Table {
         speeds.map_or(Ok(()), |(_, speeds)| self.divide_times(&speeds, options.capacity.as_ref()))
     }
 
-    /// Gives the table its present types and so many `dimensions`. `change` makes the new row from the old
-    /// one and its number.
+    /// Gives the table its present types and so many `dimensions`. `change` makes a new row from an old one.
     fn rebuild(
         &mut self,
         flag: &str,
         dimensions: usize,
-        mut change: impl FnMut(&[Option<Decimal>], usize, &mut Vec<Option<Decimal>>),
+        mut change: impl FnMut(&[Option<Decimal>], &mut Vec<Option<Decimal>>),
     ) -> Result<(), Fault> {
         if self.original.is_some() || self.capacities.is_some() {
             let mend = "give it where the jobs are first read, from a table or instance JSON";
@@ -64,7 +66,7 @@ impl Table {
             row.clear();
             row.extend((0..old.width()).map(|column| old.get(at, column)));
             new.clear();
-            change(&row, at, &mut new);
+            change(&row, &mut new);
             if !self.can_run(&new) {
                 let job = job_label(job, self.names.get(at).and_then(Option::as_deref));
                 let mend = "drop it, or add a type that holds it";
@@ -96,7 +98,7 @@ impl Table {
         }
         let names = axes.dimensions;
         let limits = Vec::from_iter(limits.iter().map(|limit| limit.map(Decimal::exact)));
-        self.rebuild(flag, kept.len(), |row, _, new| {
+        self.rebuild(flag, kept.len(), |row, new| {
             for (costs, limits) in row.chunks(dimensions).zip(limits.chunks(dimensions)) {
                 let needs = |&d: &usize| costs[d].map(|cost| cost.rounded_up().exact());
                 let fits = dropped.iter().all(|d| needs(d) <= limits[*d]);
@@ -113,6 +115,20 @@ impl Table {
         Ok(())
     }
 
+    /// Bars each job from the types where it needs some of a capacity of 0.
+    pub(super) fn bar_from_empty(&mut self, is_empty: &[bool]) -> Result<(), Fault> {
+        let dimensions = self.dimensions();
+        self.rebuild("a capacity of 0", dimensions, |row, new| {
+            for (costs, is_empty) in row.chunks(dimensions).zip(is_empty.chunks(dimensions)) {
+                let needs = |(cost, &is_empty): (&Option<Decimal>, &bool)| {
+                    is_empty && cost.is_some_and(|c| c.digits > 0)
+                };
+                let fits = !costs.iter().zip(is_empty).any(needs);
+                new.extend(costs.iter().map(|cost| cost.filter(|_| fits)));
+            }
+        })
+    }
+
     /// Adds a dimension in which each job costs 1, unless something has that name.
     fn count_jobs(&mut self) -> Result<(), Fault> {
         let (axes, dimensions) = (self.axes(), self.dimensions());
@@ -120,11 +136,12 @@ impl Table {
             return Ok(());
         }
         let is_lone = dimensions == 1 && !axes.is_named;
-        let mut names = if is_lone { vec![String::new()] } else { axes.dimensions };
+        let mut names =
+            if is_lone { vec![self.heading.clone().unwrap_or_default()] } else { axes.dimensions };
         names.push(JOBS.to_owned());
         self.dimension_names = Some(names);
         self.units.push(None);
-        self.rebuild("--capacity jobs", dimensions + 1, |row, _, new| {
+        self.rebuild("--capacity jobs", dimensions + 1, |row, new| {
             for costs in row.chunks(dimensions) {
                 new.extend(costs.iter().copied().chain([costs[0].map(|_| Decimal::ONE)]));
             }

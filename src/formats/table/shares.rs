@@ -14,6 +14,11 @@ impl Table {
     /// Takes in the options' deadline and capacity. For a capacity, returns the decimals from which
     /// on rounding cannot make an overfull machine look as if it fits.
     pub(super) fn apply_limits(&mut self, options: &ReadOptions) -> Result<Option<i32>, Fault> {
+        let asks_anew =
+            options.capacity.is_some() || options.deadline.is_some() || options.vary.is_some();
+        if self.minimised.is_some() && asks_anew {
+            return Err(Fault::new("it has hard limits already; read its costs again for others"));
+        }
         let given = match (&options.capacity, self.capacities.take()) {
             (Some(_), Some(_)) => {
                 return Err(Fault::new("the file has its own capacities; drop --capacity"));
@@ -77,6 +82,15 @@ impl Table {
                 ));
             }
         });
+
+        let is_empty = Vec::from_iter(capacities.iter().map(|capacity| capacity.digits == 0));
+        if is_empty.contains(&true) {
+            self.bar_from_empty(&is_empty)?;
+            let columns = &mut std::sync::Arc::make_mut(self.keep_original()).columns;
+            for at in (0..is_empty.len()).filter(|&at| is_empty[at]) {
+                (columns[at].holds_nothing, capacities[at]) = (true, Decimal::ONE);
+            }
+        }
 
         // An overfull machine is over by at least the last digit of a cost or of what it holds,
         // while rounding takes less than a tick from each job. The highest share plays no part, so

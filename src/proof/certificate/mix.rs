@@ -146,8 +146,7 @@ impl Counts {
 }
 
 impl MixProof {
-    /// The price that it proves necessary; `u64::MAX` if no mix will do. In `instance`, exactly the types that
-    /// can be had have machines.
+    /// The price that it proves necessary; `u64::MAX` if no mix will do. The counts of `instance` play no part.
     pub fn least_price(
         &self,
         instance: &Instance,
@@ -155,13 +154,17 @@ impl MixProof {
         offers: &[Offer],
         stop: Stop,
     ) -> Result<u64, CertificateError> {
-        let mut types = offers.iter().zip(instance.types());
-        assert!(types.all(|(offer, kind)| kind.machines > 0 || offer.most == Some(0)));
-        let cuts = self.cuts.iter().map(|leaf| Cut::new(instance, room, leaf, stop));
+        let malformed = CertificateError::Malformed;
+        let all = Counts::all(offers, instance.jobs());
+        let on_offer =
+            instance.with_machines(&Vec::from_iter(all.high.iter().map(|&high| high.min(1))));
+        let cuts = self.cuts.iter().map(|leaf| {
+            let instance = on_offer.as_ref().or(Err(malformed("a job has no type on offer")))?;
+            Cut::new(instance, room, leaf, stop)
+        });
         let cuts = cuts.collect::<Result<Vec<Cut>, _>>()?;
         self.refutations.iter().try_for_each(|proof| proof.check(instance, room, stop))?;
-        let malformed = CertificateError::Malformed;
-        let (mut open, mut least) = (vec![Counts::all(offers, instance.jobs())], u64::MAX);
+        let (mut open, mut least) = (vec![all], u64::MAX);
         for node in &self.tree {
             let counts = open.pop().ok_or(malformed("the tree goes on after its last leaf"))?;
             match node {

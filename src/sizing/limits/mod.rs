@@ -6,7 +6,7 @@ mod in_bulk;
 use std::io::{self, BufWriter, Write};
 
 use self::axis::{Found, Times};
-use super::runner::{Goal, Runner};
+use super::runner::{Goal, Runner, UNSETTLED};
 use super::search::{self, Axis, Search, Style};
 use super::trend::Trend;
 use super::{Error, Options};
@@ -66,10 +66,9 @@ pub fn shortest(
     }
     let mut outcome = found.outcome(&runner);
     if outcome.status == Status::TimeLimit && runner.ending().is_none() {
-        outcome.reason =
-            Some("no exact proof of a better bound is small enough to keep".to_owned());
+        outcome.reason = Some(UNSETTLED.to_owned());
         outcome.status =
-            if outcome.schedule.is_some() { Status::Feasible } else { Status::TimeLimit };
+            if outcome.schedule.is_some() { Status::Feasible } else { Status::Unsupported };
     }
     let proof = found.proof.map(|(load, proof)| (fraction::text(&load), proof));
     Ok(Shortest { outcome, eps: options.eps, proof })

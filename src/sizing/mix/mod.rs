@@ -16,7 +16,7 @@ use std::io::{self, BufWriter, Write};
 use serde_json::json;
 
 use self::search::Found;
-use super::runner::Runner;
+use super::runner::{Runner, UNSETTLED};
 use super::{Error, Evidence, Options};
 use crate::base::observer::Observer;
 use crate::formats::planning::{self, ScaleText, Scaled};
@@ -82,8 +82,7 @@ pub fn cheapest_mix(
     let is_impossible = found.bound == u64::MAX;
     let is_within_eps =
         price.is_some_and(|price| price <= largest_within(found.bound, options.eps));
-    let unsettled = "no exact proof of a better bound is small enough to keep";
-    let ending = || (!is_within_eps).then(|| runner.ending().unwrap_or(unsettled).to_owned());
+    let ending = || (!is_within_eps).then(|| runner.ending().unwrap_or(UNSETTLED).to_owned());
     let scale = ScaleText::new(&whole.scale, loaded.instance.dimensions());
     Ok(Mix {
         counts,

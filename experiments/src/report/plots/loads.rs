@@ -31,14 +31,13 @@ pub fn plot_loads(loaded: &Loaded, outcome: &Outcome, path: &Path) -> Result<()>
 }
 
 fn draw(loaded: &Loaded, outcome: &Outcome) -> Result<Canvas> {
-    let (instance, is_in_shares) = (&loaded.instance, loaded.is_in_shares());
-    let limits = if is_in_shares { loaded.own_limits() } else { Vec::new() };
-    let limit = |kind: usize, dimension: usize| Some(limits.get(kind)?[dimension]?.to_f64());
+    let (instance, limits) = (&loaded.instance, loaded.capacities());
+    let has_limits = limits.iter().flatten().any(Option::is_some);
+    let limit = |kind: usize, dimension: usize| limits[kind][dimension].map(Value::to_f64);
     let (machines, dimensions) = sorted(loaded, outcome, limit)?;
     // A bound on a norm or on a share is not a load, so it has no place on the axis.
     let bound = outcome.lower_bound.filter(|bound| bound.ticks().is_some()).map(Value::to_f64);
-    let bound_in =
-        |dimension| bound.filter(|_| !is_in_shares || loaded.minimised == Some(dimension));
+    let bound_in = |dimension| bound.filter(|_| !has_limits || loaded.minimised == Some(dimension));
     let top = |dimension: usize| {
         let loads = machines.iter().map(|(kind, load)| (load[dimension], limit(*kind, dimension)));
         let tops = loads.map(|(load, limit)| load.max(limit.unwrap_or(0.0)));
@@ -46,7 +45,7 @@ fn draw(loaded: &Loaded, outcome: &Outcome) -> Result<Canvas> {
     };
     let highest = dimensions.iter().map(|&dimension| top(dimension)).fold(0.0, f64::max);
     let axis = |d: usize| {
-        Axis::linear("load", if is_in_shares { top(d) } else { highest }).padded(0.0, 0.05)
+        Axis::linear("load", if has_limits { top(d) } else { highest }).padded(0.0, 0.05)
     };
     let axes = Vec::from_iter(dimensions.iter().map(|&dimension| axis(dimension)));
     let height = if dimensions.len() == 1 { 110.0 } else { 62.0 };
@@ -70,6 +69,9 @@ fn draw(loaded: &Loaded, outcome: &Outcome) -> Result<Canvas> {
     canvas.bottom += 14.0;
     key(&mut canvas, instance, dimensions.iter().any(|&dimension| bound_in(dimension).is_some()));
     notes(&mut canvas, loaded, outcome);
+    if has_limits {
+        canvas.note("A solid line is the most that a type's machines may hold.");
+    }
     Ok(canvas)
 }
 
@@ -171,9 +173,6 @@ fn notes(canvas: &mut Canvas, loaded: &Loaded, outcome: &Outcome) {
         let bound = outcome.lower_bound.map(|bound| format!(", lower bound {}", show(bound)));
         let (objective, bound) = (show(objective), bound.unwrap_or_default());
         canvas.note(&format!("{name} {objective}{bound} ({}).", outcome.status));
-    }
-    if loaded.is_in_shares() {
-        canvas.note("A solid line is the most that a type's machines may hold.");
     }
     if instance.types().len() > FILLS.len() {
         canvas.note(&format!("The {} types stand in input order.", instance.types().len()));
