@@ -384,3 +384,53 @@ fn _ask<W: io::Write>(loaded: &Loaded, options: &fewtypes::sizing::Options, out:
     let written: io::Result<()> = question.write_sizing(&found.ok()?, out);
     written.ok()
 }
+
+// Hard limits and mixes.
+traits! {
+    [std::str::FromStr] formats::Prices, formats::Speeds;
+    [std::fmt::Display] formats::Prices, formats::Speeds;
+    [PartialEq] sizing::Shortest, sizing::Mix;
+    [TryFrom<&'static Options>] sizing::Options;
+}
+items! {
+    Loaded::with_machines => fn(&Loaded, &[usize]) -> Result<Loaded, InstanceError>;
+    Loaded::has_prices => fn(&Loaded) -> bool;
+    Loaded::is_in_shares => fn(&Loaded) -> bool;
+    Loaded::capacities => fn(&Loaded) -> Vec<Vec<Option<Value>>>;
+    Loaded::own_loads => fn(&Loaded, &Schedule) -> Result<Vec<Vec<Vec<Value>>>, ScheduleError>;
+    sizing::shortest
+        => fn(&Loaded, &sizing::Options, &dyn Observer) -> Result<sizing::Shortest, SizingError>;
+    sizing::cheapest_mix
+        => fn(&Loaded, &sizing::Options, &dyn Observer) -> Result<sizing::Mix, SizingError>;
+    sizing::Mix::status => fn(&sizing::Mix) -> Str;
+    |prices| prices.types().count() => fn(&formats::Prices) -> usize;
+}
+fields! {
+    ReadOptions {
+        each_fits: Option<formats::Capacity>, speeds: Option<formats::Speeds>,
+        prices: Option<formats::Prices>, is_open_ended: bool
+    }
+    Loaded { notes: Vec<String>, minimised: Option<usize> }
+    formats::Claims { prices: Option<formats::Prices> }
+    sizing::Shortest { outcome: Outcome }
+    sizing::Mix {
+        counts: Option<Vec<usize>>, price: Option<Value>, price_at_least: Value, is_impossible: bool,
+        reason: Option<String>, solution: Option<Evidence>, seconds: f64
+    }
+}
+variants! { InputFormat: Mvp }
+variants! { Status: Impossible }
+variants! { SizingError: NotAsked(Str), NotForLimits }
+
+fn _write_plans<W: io::Write>(
+    out: fn() -> W,
+    (loaded, schedule): (&Loaded, &Schedule),
+    (shortest, mix): (&sizing::Shortest, &sizing::Mix),
+) -> [io::Result<()>; 4] {
+    [
+        loaded.write_plan(schedule, out()),
+        loaded.write_exact(out()),
+        shortest.write_json(loaded, out()),
+        mix.write_json(loaded, out()),
+    ]
+}

@@ -76,10 +76,7 @@ pub fn write_schedule(
         (&loaded.instance, loaded.own_loads(schedule).map_err(io::Error::other)?);
     let limits = loaded.capacities();
     let load_text = |kind: usize, load: &[Value]| {
-        let text = |(dimension, load): (usize, &Value)| match limits
-            .get(kind)
-            .and_then(|l| l[dimension])
-        {
+        let text = |(dimension, load): (usize, &Value)| match limits[kind][dimension] {
             Some(limit) => format!("{load} of {limit}"),
             None => load.to_string(),
         };

@@ -67,9 +67,13 @@ impl Grid {
         };
         let (shared, own): (Vec<usize>, Vec<usize>) = costs.iter().copied().partition(is_limit);
         let is_quantity = |column: &usize| quantity(&names[*column]).is_some();
+        // The one column that no flag names is then the time, whatever its name.
+        let has_open_dimension =
+            options.is_open_ended || options.deadline.is_some() || options.each_fits.is_some();
         let is_one_table = (!shared.is_empty()
             || options.capacity.is_some() && own.iter().all(is_quantity))
             && own.len() < 2
+            && (has_open_dimension || own.iter().all(is_quantity))
             && !own.iter().any(has_type)
             && !has_dimensions(names, costs);
         let is_hardware = |column: &usize| is_hardware(&names[*column]);

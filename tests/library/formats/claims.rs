@@ -48,7 +48,12 @@ fn a_sizing_brings_its_own_question() {
         (JOBS, "--machines cpu=9", "--vary gpu --deadline 100.5", "0 of type \"gpu\""),
         (JOBS, "--machines cpu=1", "--vary gpu --deadline 500", "1, proved"),
         (JOBS, "--machines cpu=1", "--vary gpu --deadline 25", "job 6 (\"parse\") fits no machine"),
-        (JOBS, "--machines cpu=1", "--vary gpu --deadline 59", "impossible, NOT checked"),
+        (
+            JOBS,
+            "--machines cpu=1",
+            "--vary gpu --deadline 59",
+            "impossible, proved by a certificate",
+        ),
         (pods, "--capacity memory=7", "--vary node --deadline 60", "3 of type \"node\""),
         (pods, "--capacity memory=7,time=60", "--vary node --deadline 0.5", "5 of type \"node\""),
         ("job,a\n", "", "--vary a --deadline 1", "optimal, proved"),
@@ -63,7 +68,9 @@ fn a_sizing_brings_its_own_question() {
 
 #[test]
 fn every_forged_part_of_a_sizing_is_found() {
-    let honest = two_gpus();
+    // Without the rooms, as an older file has none, each forgery must be found by itself.
+    let mut honest = two_gpus();
+    honest["rooms"] = json!(null);
     let asked = |deadline| json!({"vary": "gpu", "deadline": deadline});
     let cases: Vec<(Vec<(&str, Json)>, &str)> = vec![
         (vec![("/machines", json!(1)), ("/at_least", json!(1))], "does not exist"),
@@ -73,6 +80,7 @@ fn every_forged_part_of_a_sizing_is_found() {
         (vec![("/deadline", json!(59))], "its deadline is \"59\""),
         (vec![("/deadline", json!(59)), ("/asked", asked(59))], "does not stay within 59"),
         (vec![("/deadline", json!(500)), ("/asked", asked(500))], "no lower bound above 500"),
+        (vec![("/rooms", json!([["61"], ["60"]]))], "its rooms are not those"),
         (vec![("/type", json!("cpu"))], "it counts type \"cpu\""),
         (vec![("/solution", json!(null))], "no solution"),
         (vec![("/solution/assignment/0", json!([0, 0]))], "WRONG"),
