@@ -88,13 +88,15 @@ def amount(value: Amount) -> str:
 
 def amounts(given: Capacity | Prices | Speeds | None) -> str | None:
     """Numbers by name, in a list or alone, as the flag has them."""
+    if given is None:
+        return None
     # A pandas Series is no Mapping, and may or may not have names.
     items = list(given.items()) if hasattr(given, "items") else []
     if isinstance(given, Mapping) or any(isinstance(name, str) for name, _ in items):
         return ",".join(f"{name}={amount(value)}" for name, value in items)
     if isinstance(given, Iterable) and not isinstance(given, str):
         return ",".join(map(amount, at_most(MAX_MACHINES, "the list", given)))
-    return None if given is None else amount(given)
+    return amount(given)
 
 
 def with_keywords(message: str) -> str:

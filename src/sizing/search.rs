@@ -225,6 +225,9 @@ impl Search<'_> {
         let last = round.undecided.iter().max_by_key(by_value)?;
         if high - last.at > (slack / 2).max((last.at - low) / HEDGE_PARTS) {
             let sufficient = self.trend.where_met(last.at, last.makespan).ceil() as usize;
+            // A time just below the best would gain next to nothing.
+            let is_time = matches!(self.style, Style::Times { .. });
+            let high = if is_time { (last.at + 1).midpoint(high) } else { high };
             return Some((
                 Role::Hedge,
                 pick(sufficient.saturating_add(slack / 4), last.at + 1, high),
