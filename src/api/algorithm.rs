@@ -29,7 +29,7 @@ enum Accuracy {
 const ALL: &[Algorithm] = &[
     Algorithm {
         name: "auto",
-        about: "bounds, local search, the scheme and exact search: the best proved answer soonest",
+        about: "bounds, local search, dives and exact search: the best proved answer soonest",
         accuracy: Accuracy::Exact(Some(0.01)),
         run: auto::solve,
     },

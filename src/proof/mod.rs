@@ -1,4 +1,7 @@
-//! What a run claims, and the checkers of those claims. They share no code with the algorithms.
+//! What a run claims, and the checkers of those claims.
+//!
+//! The schedule checker shares no code with the algorithms. The certificate checker shares its knapsack with the
+//! search for prices, which is why `scripts/check.py` has one of its own.
 
 pub(crate) mod certificate;
 pub(crate) mod check;
