@@ -489,7 +489,7 @@ class Table:
             sets = list(zip(*self.frontiers[-1], strict=True))
             sets += [(load + cost, gain + extra) for load, gain in sets if load + cost <= room]
             loads, gains = [], [-1]
-            for load, gain in sorted(sets):
+            for load, gain in dict(sorted(sets)).items():  # the best of each load
                 if gain > gains[-1]:
                     loads.append(load)
                     gains.append(gain)
