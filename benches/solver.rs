@@ -133,7 +133,9 @@ fn planning(criterion: &mut Criterion) {
     let by_type = |value: &dyn Fn(usize) -> String| {
         Vec::from_iter((0..5).map(|kind| format!("{}{}", TYPES[kind].0, value(kind)))).join(",")
     };
-    let drawn = instance("uniform", 100, 5, 2);
+    let uniform = Family::named("uniform").expect("a family");
+    let drawn =
+        Spec::new(uniform, 100, Machines::Total(5), 5, 2).generate().expect("valid").instance;
     let header = [".time", ".memory"].map(|dimension| by_type(&|_| dimension.to_owned()));
     let mut table = format!("count,{}\n", header.join(","));
     for job in 0..100 {
