@@ -14,11 +14,17 @@
 //! ```
 
 mod draw;
+mod error;
 mod families;
 mod family;
+mod layout;
+mod parameter;
+mod shape;
 mod sink;
 mod spec;
 
-pub use family::{Family, Parameter};
+pub use error::SpecError;
+pub use family::Family;
 pub use fewtypes::formats::Machines;
-pub use spec::{Generated, Spec, SpecError};
+pub use parameter::Parameter;
+pub use spec::{Generated, Spec};

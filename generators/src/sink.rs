@@ -3,7 +3,7 @@
 use fewtypes::limits::{MAX_JOBS, MAX_TOTAL_COST};
 use fewtypes::{Instance, InstanceBuilder};
 
-use crate::spec::SpecError;
+use crate::error::SpecError;
 
 /// With no cost above this, no number of jobs can overflow.
 const MAX_COST: u64 = MAX_TOTAL_COST / MAX_JOBS as u64;

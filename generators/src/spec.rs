@@ -7,7 +7,10 @@ use fewtypes::limits::{MAX_COST_ENTRIES, MAX_JOBS, MAX_MACHINES, MAX_TYPES};
 use fewtypes::{Instance, InstanceBuilder, InstanceError};
 
 use crate::draw::Draw;
-use crate::family::{Family, Parameter, name_or_number};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::name_or_number;
+use crate::shape::Shape;
 use crate::sink::Sink;
 
 /// Everything that determines a generated instance. Start from [`Spec::new`] and set the fields.
@@ -40,30 +43,6 @@ pub struct Generated {
     pub optimal_makespan: Option<u64>,
 }
 
-/// Why a spec was refused.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum SpecError {
-    #[error("{0} is 0; give at least 1")]
-    Zero(&'static str),
-    #[error("{machines} machines cannot cover {types} types; give at least one for each type")]
-    TooFewMachines { machines: usize, types: usize },
-    #[error("type {0:?} has no machine; give it one, or leave it out")]
-    EmptyType(String),
-    #[error("types is {types}, but machines names {named}; make the two agree")]
-    TypeCount { types: usize, named: usize },
-    #[error("{family} has no parameter {name:?}; {hint}")]
-    UnknownParameter { family: &'static str, name: String, hint: String },
-    #[error(
-        "{} is {value}; give a {}number from {} to {}",
-        parameter.name, if parameter.whole { "whole " } else { "" }, parameter.min, parameter.max
-    )]
-    OutOfRange { parameter: &'static Parameter, value: f64 },
-    #[error(transparent)]
-    Instance(#[from] InstanceError),
-}
-
 impl Spec {
     /// A spec with seed 0 and the family's default parameters.
     pub fn new(
@@ -92,22 +71,18 @@ impl Spec {
     /// Builds the instance.
     pub fn generate(&self) -> Result<Generated, SpecError> {
         let (mut builder, machines) = self.start()?;
-        let Spec { family, jobs, types, dimensions, seed, .. } = self;
+        let Spec { family, jobs, types, dimensions, seed, .. } = *self;
         let total: usize = machines.iter().map(|(_, count)| count).sum();
         builder.name(format!("{family}-n{jobs}-m{total}-k{types}-d{dimensions}-s{seed}"));
         let names = family.layout.dimension_names;
         if !names.is_empty() {
             builder.dimension_names(|index| name_or_number(names, "resource", index));
         }
-        let mut sink = Sink::new(builder, machines, *dimensions);
+        let mut sink = Sink::new(builder, machines, dimensions);
+        let shape = Shape { jobs, types, dimensions, parameters: &self.parameters };
         let optimal_makespan =
-            (family.generate)(self, &mut Draw::new(family.name, *seed), &mut sink)?;
+            (family.generate)(&shape, &mut Draw::new(family.name, seed), &mut sink)?;
         Ok(Generated { instance: sink.finish(), optimal_makespan })
-    }
-
-    /// The given value of a parameter, or its default.
-    pub(crate) fn value(&self, parameter: &Parameter) -> f64 {
-        self.parameters.get(parameter.name).copied().unwrap_or(parameter.default)
     }
 
     /// Checks everything, and returns an empty instance with its types' names and counts.

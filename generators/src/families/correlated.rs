@@ -1,9 +1,12 @@
 //! Log-normal costs with a factor for the job, a factor for the type, and noise.
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::{Sink, ticks};
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "correlated",
@@ -36,16 +39,16 @@ const BETWEEN_DIMENSIONS: Parameter = Parameter::real(
 
 const MEDIAN_COST: f64 = 10_000.0;
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
     let [by_job, by_type, noise, correlation] =
-        [BY_JOB, BY_TYPE, NOISE, BETWEEN_DIMENSIONS].map(|parameter| spec.value(&parameter));
-    let type_terms: Vec<f64> = (0..spec.types).map(|_| by_type * draw.normal()).collect();
+        [BY_JOB, BY_TYPE, NOISE, BETWEEN_DIMENSIONS].map(|parameter| shape.value(&parameter));
+    let type_terms: Vec<f64> = (0..shape.types).map(|_| by_type * draw.normal()).collect();
     let fresh = (1.0 - correlation * correlation).sqrt();
-    let mut job_terms = vec![0.0; spec.dimensions];
-    for _ in 0..spec.jobs {
+    let mut job_terms = vec![0.0; shape.dimensions];
+    for _ in 0..shape.jobs {
         // An autoregressive chain allows a negative correlation for any number of dimensions.
         job_terms[0] = by_job * draw.normal();
-        for next in 1..spec.dimensions {
+        for next in 1..shape.dimensions {
             job_terms[next] = correlation * job_terms[next - 1] + fresh * by_job * draw.normal();
         }
         sink.job(|kind, cost| {

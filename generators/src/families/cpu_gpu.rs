@@ -1,9 +1,12 @@
 //! A mixed cluster: many CPUs and a few accelerators, running calls of a few kernels.
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::{Sink, ticks};
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "cpu-gpu",
@@ -41,14 +44,14 @@ const JITTER: f64 = 0.08;
 /// A kernel's typical costs on each type, or `None` where it has no implementation.
 type Class = Vec<Option<Vec<f64>>>;
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
     let cpu = sink.type_named("cpu").unwrap_or(0);
-    let count = spec.value(&CLASSES) as usize;
-    let cpu_only = (spec.value(&CPU_ONLY) * count as f64 + 0.5) as usize;
+    let count = shape.value(&CLASSES) as usize;
+    let cpu_only = (shape.value(&CPU_ONLY) * count as f64 + 0.5) as usize;
     let classes: Vec<Class> =
-        (0..count).map(|index| class(spec, draw, cpu, index < cpu_only)).collect();
-    let spread = spec.value(&SPREAD);
-    for _ in 0..spec.jobs {
+        (0..count).map(|index| class(shape, draw, cpu, index < cpu_only)).collect();
+    let spread = shape.value(&SPREAD);
+    for _ in 0..shape.jobs {
         let class = &classes[draw.index(count)];
         let size = draw.log_normal(spread);
         sink.job(|kind, cost| {
@@ -62,17 +65,17 @@ fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>
     Ok(None)
 }
 
-fn class(spec: &Spec, draw: &mut Draw, cpu: usize, cpu_only: bool) -> Class {
+fn class(shape: &Shape, draw: &mut Draw, cpu: usize, cpu_only: bool) -> Class {
     // The kernels left on the CPU are the shorter ones; a long one would be the makespan by itself.
     let time = draw.log_between(4000.0, 16_000.0) * if cpu_only { 0.5 } else { 1.0 };
     let mut on_cpu = vec![time];
-    on_cpu.resize_with(spec.dimensions, || time * draw.log_between(0.4, 1.5));
+    on_cpu.resize_with(shape.dimensions, || time * draw.log_between(0.4, 1.5));
     let on_type = |kind: usize| match (kind == cpu, cpu_only) {
         (true, _) => Some(on_cpu.clone()),
         (false, true) => None,
-        (false, false) => Some(accelerated(&on_cpu, spec.value(&SPEEDUP), draw)),
+        (false, false) => Some(accelerated(&on_cpu, shape.value(&SPEEDUP), draw)),
     };
-    (0..spec.types).map(on_type).collect()
+    (0..shape.types).map(on_type).collect()
 }
 
 /// Time gains the whole speed-up; each other resource gains only a power of it.

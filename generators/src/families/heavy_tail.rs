@@ -1,9 +1,12 @@
 //! Bounded Pareto sizes: most jobs are short, and a few carry much of the work.
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::{Sink, ticks};
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "heavy-tail",
@@ -26,14 +29,15 @@ const AFFINITY: Parameter = Parameter::real(
 
 const SMALLEST: f64 = 1000.0;
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
-    let [alpha, range, affinity] = [ALPHA, RANGE, AFFINITY].map(|parameter| spec.value(&parameter));
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+    let [alpha, range, affinity] =
+        [ALPHA, RANGE, AFFINITY].map(|parameter| shape.value(&parameter));
     let mass = 1.0 - libm::pow(range, -alpha);
-    let mut demand = vec![0.0; spec.dimensions];
-    for _ in 0..spec.jobs {
+    let mut demand = vec![0.0; shape.dimensions];
+    for _ in 0..shape.jobs {
         let size = SMALLEST * libm::pow(1.0 - mass * draw.unit(), -1.0 / alpha);
         demand.fill_with(|| size * draw.between(0.2, 1.0));
-        demand[draw.index(spec.dimensions)] = size;
+        demand[draw.index(shape.dimensions)] = size;
         sink.job(|_, cost| {
             let factor = draw.log_between(1.0 / affinity, affinity);
             cost.iter_mut().zip(&demand).for_each(|(cost, demand)| *cost = ticks(demand * factor));

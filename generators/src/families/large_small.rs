@@ -3,9 +3,12 @@
 //! Sizes are shares of a nominal makespan, which the optimum is near from about five jobs a machine.
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::{Sink, ticks};
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "large-small",
@@ -44,13 +47,13 @@ enum Role {
     Dust,
 }
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
-    let (threshold, machines) = (spec.value(&THRESHOLD), sink.machines());
-    let bulky = spec.jobs.div_ceil(2).min(machines * 3 / 2);
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+    let (threshold, machines) = (shape.value(&THRESHOLD), sink.machines());
+    let bulky = shape.jobs.div_ceil(2).min(machines * 3 / 2);
     let room = (TWO_FACED_VOLUME / threshold * machines as f64) as usize;
-    let two_faced = ((spec.jobs - bulky) * 3).div_ceil(4).min(room);
-    let dust = spec.jobs - bulky - two_faced;
-    let grain = (spec.value(&DUST) * machines as f64 / dust.max(1) as f64).min(threshold / 8.0);
+    let two_faced = ((shape.jobs - bulky) * 3).div_ceil(4).min(room);
+    let dust = shape.jobs - bulky - two_faced;
+    let grain = (shape.value(&DUST) * machines as f64 / dust.max(1) as f64).min(threshold / 8.0);
 
     let mut roles =
         [vec![Role::Bulky; bulky], vec![Role::TwoFaced; two_faced], vec![Role::Dust; dust]]
@@ -59,7 +62,7 @@ fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>
     let scarce = sink.scarcest_type();
     for role in roles {
         // More jobs are small on the scarce type than it has room for, so some must run large.
-        let small_on = if draw.chance(0.6) { scarce } else { draw.index(spec.types) };
+        let small_on = if draw.chance(0.6) { scarce } else { draw.index(shape.types) };
         sink.job(|kind, cost| {
             let share = match role {
                 Role::Dust => grain * draw.between(0.2, 1.8),
@@ -68,7 +71,7 @@ fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>
             };
             let size = share * NOMINAL_MAKESPAN;
             cost.fill_with(|| ticks(size * draw.between(0.2, 1.0)));
-            cost[draw.index(spec.dimensions)] = ticks(size);
+            cost[draw.index(shape.dimensions)] = ticks(size);
             true
         })?;
     }

@@ -6,9 +6,12 @@
 use std::iter::repeat_n;
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::Sink;
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "lpt-worst",
@@ -32,15 +35,15 @@ struct Job {
     elsewhere: Option<u64>,
 }
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
     let scarce = sink.scarcest_type();
-    let (mut jobs, optimum) = if spec.types > 1 && spec.value(&TYPED) == 1.0 {
-        typed(spec.jobs, sink.machines(), sink.machines_of(scarce))
+    let (mut jobs, optimum) = if shape.types > 1 && shape.value(&TYPED) == 1.0 {
+        typed(shape.jobs, sink.machines(), sink.machines_of(scarce))
     } else {
-        graham(spec.jobs, sink.machines())
+        graham(shape.jobs, sink.machines())
     };
-    let complete = jobs.len() == spec.jobs;
-    jobs.truncate(spec.jobs);
+    let complete = jobs.len() == shape.jobs;
+    jobs.truncate(shape.jobs);
     draw.shuffle(&mut jobs);
     for job in jobs {
         sink.job(|kind, cost| {

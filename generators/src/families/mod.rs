@@ -10,7 +10,7 @@ mod uniform;
 
 use crate::family::Family;
 
-pub(crate) const ALL: &[Family] = &[
+const ALL: &[Family] = &[
     cpu_gpu::FAMILY,
     uniform::FAMILY,
     correlated::FAMILY,
@@ -19,3 +19,15 @@ pub(crate) const ALL: &[Family] = &[
     heavy_tail::FAMILY,
     planted::FAMILY,
 ];
+
+impl Family {
+    /// Every family.
+    pub fn all() -> &'static [Family] {
+        ALL
+    }
+
+    /// The family of that name.
+    pub fn named(name: &str) -> Option<Family> {
+        ALL.iter().copied().find(|family| family.name == name)
+    }
+}

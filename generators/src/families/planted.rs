@@ -8,9 +8,12 @@
 //! Nearly every job is cheapest on the fastest type, which has room for only its share.
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::Sink;
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "planted",
@@ -43,16 +46,16 @@ const MEAN_COST: usize = 10_000;
 /// Speeds are integers, so that the proof's inequality is exact.
 const SLOWEST: f64 = 1000.0;
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
-    let makespan = (MEAN_COST * spec.jobs.div_ceil(sink.machines())) as u64;
-    let (homes, costs) = plant(spec, draw, sink, makespan);
-    let speeds = speeds(spec, draw);
-    let (markup, decoys) = (spec.value(&MARKUP), spec.value(&DECOYS));
-    let anchor = (spec.jobs < sink.machines()).then_some(0);
-    let mut order: Vec<usize> = (0..spec.jobs).collect();
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+    let makespan = (MEAN_COST * shape.jobs.div_ceil(sink.machines())) as u64;
+    let (homes, costs) = plant(shape, draw, sink, makespan);
+    let speeds = speeds(shape, draw);
+    let (markup, decoys) = (shape.value(&MARKUP), shape.value(&DECOYS));
+    let anchor = (shape.jobs < sink.machines()).then_some(0);
+    let mut order: Vec<usize> = (0..shape.jobs).collect();
     draw.shuffle(&mut order);
     for job in order {
-        let (home, planted) = (homes[job], &costs[job * spec.dimensions..][..spec.dimensions]);
+        let (home, planted) = (homes[job], &costs[job * shape.dimensions..][..shape.dimensions]);
         sink.job(|kind, cost| {
             cost.copy_from_slice(planted);
             if kind != home && anchor != Some(job) {
@@ -62,7 +65,7 @@ fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>
                     *cost = same_work + (same_work as f64 * extra) as u64;
                 }
                 // The sum stays, but the job no longer fits the gaps it was cut for.
-                cost.rotate_left(draw.index(spec.dimensions));
+                cost.rotate_left(draw.index(shape.dimensions));
             }
             true
         })?;
@@ -71,31 +74,31 @@ fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>
 }
 
 /// Evenly spaced speeds, in random order.
-fn speeds(spec: &Spec, draw: &mut Draw) -> Vec<u64> {
-    let step = (spec.value(&SPEED_RATIO) - 1.0) / (spec.types - 1).max(1) as f64;
+fn speeds(shape: &Shape, draw: &mut Draw) -> Vec<u64> {
+    let step = (shape.value(&SPEED_RATIO) - 1.0) / (shape.types - 1).max(1) as f64;
     let speed = |rank: usize| (SLOWEST * (1.0 + step * rank as f64)) as u64;
-    let mut speeds: Vec<u64> = (0..spec.types).map(speed).collect();
+    let mut speeds: Vec<u64> = (0..shape.types).map(speed).collect();
     draw.shuffle(&mut speeds);
     speeds
 }
 
 /// Cuts the machines into jobs. Returns each job's type, and its costs there one job after another.
-fn plant(spec: &Spec, draw: &mut Draw, sink: &Sink, makespan: u64) -> (Vec<usize>, Vec<u64>) {
-    let mut machines: Vec<usize> = (0..spec.types)
+fn plant(shape: &Shape, draw: &mut Draw, sink: &Sink, makespan: u64) -> (Vec<usize>, Vec<u64>) {
+    let mut machines: Vec<usize> = (0..shape.types)
         .flat_map(|kind| std::iter::repeat_n(kind, sink.machines_of(kind)))
         .collect();
     draw.shuffle(&mut machines);
-    let (each, with_one_more) = (spec.jobs / machines.len(), spec.jobs % machines.len());
-    let mut homes = Vec::with_capacity(spec.jobs);
-    let mut costs = vec![0; spec.jobs * spec.dimensions];
-    for (machine, &kind) in machines.iter().enumerate().take(spec.jobs) {
+    let (each, with_one_more) = (shape.jobs / machines.len(), shape.jobs % machines.len());
+    let mut homes = Vec::with_capacity(shape.jobs);
+    let mut costs = vec![0; shape.jobs * shape.dimensions];
+    for (machine, &kind) in machines.iter().enumerate().take(shape.jobs) {
         let pieces = each + usize::from(machine < with_one_more);
         let sizes: Vec<f64> = (0..pieces).map(|_| draw.between(1.0, 4.0)).collect();
-        for dimension in 0..spec.dimensions {
+        for dimension in 0..shape.dimensions {
             let weights: Vec<u64> =
                 sizes.iter().map(|size| (size * draw.between(400.0, 1000.0)) as u64).collect();
             for (piece, cost) in cut(makespan, &weights).enumerate() {
-                costs[(homes.len() + piece) * spec.dimensions + dimension] = cost;
+                costs[(homes.len() + piece) * shape.dimensions + dimension] = cost;
             }
         }
         homes.resize(homes.len() + pieces, kind);

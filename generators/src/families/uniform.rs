@@ -1,9 +1,12 @@
 //! Independent uniform costs: the classic test bed for unrelated machines.
 
 use crate::draw::Draw;
-use crate::family::{Family, Layout, Parameter};
+use crate::error::SpecError;
+use crate::family::Family;
+use crate::layout::Layout;
+use crate::parameter::Parameter;
+use crate::shape::Shape;
 use crate::sink::Sink;
-use crate::spec::{Spec, SpecError};
 
 pub(super) const FAMILY: Family = Family {
     name: "uniform",
@@ -22,10 +25,10 @@ const BARRED: Parameter = Parameter::real(
     "chance that a job cannot run on a type; one random type always stays open",
 );
 
-fn generate(spec: &Spec, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
-    let (max_cost, barred) = (spec.value(&MAX_COST) as usize, spec.value(&BARRED));
-    for _ in 0..spec.jobs {
-        let open = draw.index(spec.types);
+fn generate(shape: &Shape, draw: &mut Draw, sink: &mut Sink) -> Result<Option<u64>, SpecError> {
+    let (max_cost, barred) = (shape.value(&MAX_COST) as usize, shape.value(&BARRED));
+    for _ in 0..shape.jobs {
+        let open = draw.index(shape.types);
         sink.job(|kind, cost| {
             cost.fill_with(|| 1 + draw.index(max_cost) as u64);
             !draw.chance(barred) || kind == open
