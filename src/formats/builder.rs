@@ -4,8 +4,8 @@ use std::fmt::{Display, Write};
 
 use super::decimal::Decimal;
 use super::error::{Fault, ReadError, quoted};
-use super::input::InputFormat;
-use super::loaded::Loaded;
+use super::input_format::InputFormat;
+use super::loaded::{Loaded, labelled};
 use super::options::ReadOptions;
 use super::table::{Table, job_label};
 use super::units::Unit;
@@ -79,7 +79,7 @@ impl DecimalBuilder {
 
     /// The finished instance. Costs that have too many digits are rounded down, with a warning.
     pub fn build(self) -> Result<Loaded, ReadError> {
-        self.options.conclude(self.table.finish("numbers", &self.options), LABEL)
+        labelled(self.table.finish("numbers", &self.options), LABEL, &self.options)
     }
 
     fn read<C: AsRef<[N]>, N: Display>(

@@ -5,8 +5,6 @@ use dashu_int::ops::UnsignedAbs;
 use dashu_ratio::RBig;
 
 use super::decimal::{Decimal, power_of_ten};
-use super::error::Fault;
-use super::json::document::{Node, Object, unquoted};
 use crate::model::objective::Value;
 
 /// A fraction that has no decimal of 18 digits is rounded down to about so many.
@@ -44,12 +42,6 @@ pub(super) fn parse(text: &str) -> Option<RBig> {
             plain.or_else(|| Decimal::parse(text).ok().filter(|n| !n.truncated).map(Decimal::exact))
         }
     }
-}
-
-/// The number under a key, unless that is missing or null.
-pub(super) fn at(object: &Object, key: &str) -> Result<Option<RBig>, Fault> {
-    let refusal = |node: Node| node.fault(format!("give {key} as a number of 0 or more, or null"));
-    object.get(key).map(|node| parse(unquoted(node.text)).ok_or_else(|| refusal(node))).transpose()
 }
 
 /// Of a number that is not negative.

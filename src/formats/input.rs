@@ -1,97 +1,15 @@
 //! The way in for an instance: size limit, encoding, format, then the format's reader.
 
-use std::fmt;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
-use std::str::FromStr;
 
-use super::error::{Fault, ParseError, ReadError, quoted, suggestion};
-use super::loaded::Loaded;
+use super::error::{Fault, ReadError};
+use super::file::{check_size, read_file};
+use super::input_format::InputFormat;
+use super::loaded::{Loaded, labelled};
 use super::options::ReadOptions;
 use super::table::Table;
 use super::text::decode_text;
 use super::{csv, field, json, workbook};
-use crate::model::limits::MAX_FILE_BYTES;
-
-/// A format that instances are read from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum InputFormat {
-    /// The project's own JSON, or an object of names and numbers.
-    Json,
-    /// A table: CSV, TSV, or a sheet of an `.xlsx` or `.ods` workbook.
-    Csv,
-    /// `p p_cmax n m`, then n times and a closing 0.
-    PCmax,
-    /// The plain P||Cmax list: m, n, then n times.
-    List,
-    /// Vector bin packing: D, the capacities, a row count, then rows of sizes and a multiplicity.
-    Vbp,
-    /// An expected-time-to-compute matrix: a row a job, a column a machine.
-    Etc,
-    /// A Chameleon task list: id, CPU time, GPU times, predecessors.
-    Chameleon,
-    /// Fanjul-Peyro and Ruiz's R||Cmax: `n m 1`, m, then each job's pairs of machine and time.
-    RCmax,
-    /// BPPLIB's bin packing: n, the capacity, then n sizes.
-    Bpp,
-    /// BPPLIB's cutting stock: a row count, the capacity, then rows of a size and a demand.
-    Csp,
-    /// Nothing but the jobs' times.
-    Times,
-    /// VPSolver's vector bin packing with several types of bins, and their prices.
-    Mvp,
-}
-
-impl InputFormat {
-    /// Every format.
-    pub fn all() -> &'static [InputFormat] {
-        use InputFormat::{
-            Bpp, Chameleon, Csp, Csv, Etc, Json, List, Mvp, PCmax, RCmax, Times, Vbp,
-        };
-        &[Json, Csv, PCmax, List, Vbp, Etc, Chameleon, RCmax, Bpp, Csp, Times, Mvp]
-    }
-
-    /// Its name for `--input-format`.
-    pub fn name(self) -> &'static str {
-        match self {
-            InputFormat::Json => "json",
-            InputFormat::Csv => "csv",
-            InputFormat::PCmax => "p-cmax",
-            InputFormat::List => "list",
-            InputFormat::Vbp => "vbp",
-            InputFormat::Etc => "etc",
-            InputFormat::Chameleon => "chameleon",
-            InputFormat::RCmax => "r-cmax",
-            InputFormat::Bpp => "bpp",
-            InputFormat::Csp => "csp",
-            InputFormat::Times => "times",
-            InputFormat::Mvp => "mvp",
-        }
-    }
-}
-
-impl FromStr for InputFormat {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<InputFormat, ParseError> {
-        let name = text.trim().to_lowercase().replace('_', "-");
-        let name = if ["tsv", "xlsx", "ods"].contains(&name.as_str()) { "csv" } else { &name };
-        let all = InputFormat::all();
-        all.iter().copied().find(|format| format.name() == name).ok_or_else(|| {
-            let mend =
-                suggestion(name, &all.iter().map(|format| format.name()).collect::<Vec<_>>());
-            ParseError(format!("{} is not an input format; {mend}", quoted(text)))
-        })
-    }
-}
-
-impl fmt::Display for InputFormat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
 
 /// Reads an instance from a file in any [`InputFormat`].
 pub fn read_instance(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, ReadError> {
@@ -105,7 +23,7 @@ pub fn parse_instance(
     label: &str,
     options: &ReadOptions,
 ) -> Result<Loaded, ReadError> {
-    options.conclude(parse(bytes, options), label)
+    labelled(parse(bytes, options), label, options)
 }
 
 fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Fault> {
@@ -177,29 +95,4 @@ fn check_is_text(bytes: &[u8], text: &str) -> Result<(), Fault> {
         _ if text.trim().is_empty() => "the file is empty; check how it was saved",
         _ => return Ok(()),
     }))
-}
-
-/// Reads a file or a pipe whole, refusing one beyond [`MAX_FILE_BYTES`].
-pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, ReadError> {
-    let path = path.as_ref();
-    let unreadable = |error| Fault::new(format!("cannot be read: {error}; check the path"));
-    let read = || -> Result<Vec<u8>, Fault> {
-        let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        check_size(size)?;
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(size as usize)?;
-        // A pipe has no size to ask for.
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        check_size(bytes.len() as u64).map(|()| bytes)
-    };
-    read().map_err(|fault| fault.in_file(&path.display().to_string()))
-}
-
-pub(super) fn check_size(bytes: u64) -> Result<(), Fault> {
-    if bytes <= MAX_FILE_BYTES {
-        return Ok(());
-    }
-    let limit = MAX_FILE_BYTES >> 30;
-    Err(Fault::new(format!("the file exceeds the limit of {limit} GiB; split or shrink it")))
 }

@@ -7,10 +7,9 @@ use dashu_ratio::RBig;
 use super::capacity::Amount;
 use super::catalogue::Catalogue;
 use super::decimal::{Decimal, power_of_ten};
-use super::error::ReadError;
-use super::input::InputFormat;
+use super::error::{Fault, ReadError};
+use super::exact::{Costs, Original, Rounding, Scale, Sizes, Whole};
 use super::options::ReadOptions;
-use super::table::{Original, Rounding, Scale, Sizes, Table, Whole};
 use super::units::Unit;
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::objective::{Objective, Value};
@@ -70,13 +69,6 @@ impl From<Instance> for Loaded {
 }
 
 impl Loaded {
-    /// The same input with other options, but for those that choose a file's format, sheet and columns. A
-    /// capacity divides the instance's costs as they are now.
-    pub fn reread(&self, options: &ReadOptions) -> Result<Loaded, ReadError> {
-        let table = Table::of(self, options.machines_for(InputFormat::Json).as_ref());
-        options.conclude(table.and_then(|table| table.finish("it is", options)), "instance")
-    }
-
     /// Whether `schedule` is one for the instance and has no load above the deadline or capacity,
     /// with no rounding. `None` if there is no such limit.
     pub fn fits(&self, schedule: &Schedule) -> Option<bool> {
@@ -183,8 +175,8 @@ impl Loaded {
         match self.original() {
             Some(original) => Sizes::new(original, &self.instance),
             None => {
-                let mut table = Table::of(self, None).expect("the instance has been a table");
-                Sizes::new(table.keep_original(), &self.instance)
+                let costs = Costs::of(&self.instance).expect("the costs fit in memory");
+                Sizes::new(&Original::new(costs), &self.instance)
             }
         }
     }
@@ -210,6 +202,40 @@ impl Loaded {
         Some(Whole { is_exact: whole.is_exact && self.instance.bound_discount() == 0, ..whole })
     }
 
+    /// For each column, in the user's unit.
+    pub(crate) fn rooms(&self) -> Vec<Option<RBig>> {
+        self.rooms_within(None)
+    }
+
+    /// The same, with a limit on the minimised dimension.
+    pub(crate) fn rooms_within(&self, most: Option<RBig>) -> Vec<Option<RBig>> {
+        let dimensions = self.instance.dimensions();
+        let room = |at: usize| {
+            if self.minimised == Some(at % dimensions) {
+                return most.clone();
+            }
+            let limit = self.reading.deadline?;
+            let column = self.original().map(|original| &original.columns[at]);
+            Some(column.map_or(RBig::ONE, |column| column.capacity()) * limit.exact())
+        };
+        (0..self.instance.types().len() * dimensions).map(room).collect()
+    }
+
+    /// For a schedule that has been checked: whether all [`rooms`](Self::rooms) hold, and its highest load in
+    /// the minimised dimension, with no rounding.
+    pub(crate) fn measure(&self, schedule: &Schedule) -> (bool, RBig) {
+        let original = self.original().expect("a capacity keeps the user's numbers");
+        let (rooms, mut fits, mut highest) = (self.rooms(), true, RBig::ZERO);
+        for (at, loads) in original.loads(&self.instance, schedule) {
+            let peak = &original.columns[at].own * loads.into_iter().max().unwrap_or_default();
+            match &rooms[at] {
+                Some(room) => fits &= peak <= *room,
+                None => highest = highest.max(peak),
+            }
+        }
+        (fits, highest)
+    }
+
     /// The options' `vary` and `deadline`.
     pub(crate) fn asked(&self) -> (Option<&str>, Option<Amount>) {
         (self.reading.asked.0.as_deref(), self.reading.asked.1)
@@ -218,6 +244,19 @@ impl Loaded {
     pub(super) fn original(&self) -> Option<&Original> {
         self.reading.original.as_deref()
     }
+}
+
+/// Puts the input's `label` before all that is said about it.
+pub(super) fn labelled(
+    read: Result<Loaded, Fault>,
+    label: &str,
+    options: &ReadOptions,
+) -> Result<Loaded, ReadError> {
+    let mut loaded = read.map_err(|fault| options.refusal(fault, label))?;
+    for line in loaded.warnings.iter_mut().chain([&mut loaded.description]) {
+        *line = format!("{label}: {line}");
+    }
+    Ok(loaded)
 }
 
 fn is_proof(status: Status) -> bool {

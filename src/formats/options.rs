@@ -3,8 +3,7 @@
 use super::by_type::{Prices, Speeds};
 use super::capacity::{Amount, Capacity};
 use super::error::{Fault, ReadError, quoted, suggestion};
-use super::input::InputFormat;
-use super::loaded::Loaded;
+use super::input_format::InputFormat;
 use super::machines::{Machines, find_name, fold};
 
 /// What the user says about a file. Start from the default and set the fields.
@@ -22,11 +21,11 @@ pub struct ReadOptions {
     /// Turns every cost into a share of its machine's capacity.
     pub capacity: Option<Capacity>,
     /// For sizing: the type whose count is sought, and so need not be given. An empty name stands
-    /// for the only type. See [`Loaded::varied`].
+    /// for the only type. See [`Loaded::varied`](super::Loaded::varied).
     pub vary: Option<String>,
     /// For sizing: the highest load allowed. Beside `capacity` it is the capacity of each dimension
     /// that has none, or if all have one, the highest share. See
-    /// [`Loaded::deadline`].
+    /// [`Loaded::deadline`](super::Loaded::deadline).
     pub deadline: Option<Amount>,
     /// Limits on a dimension that does not add up: a job that needs more cannot run on that type.
     pub each_fits: Option<Capacity>,
@@ -36,7 +35,7 @@ pub struct ReadOptions {
     /// there is the most that can be had.
     pub prices: Option<Prices>,
     /// Lets the input leave open what a planner seeks: `capacity` may leave out [one
-    /// dimension](Loaded::minimised), and a file with prices needs no counts.
+    /// dimension](super::Loaded::minimised), and a file with prices needs no counts.
     pub is_open_ended: bool,
 }
 
@@ -73,19 +72,6 @@ impl ReadOptions {
             }
         }
         Some(Machines::PerType(counts))
-    }
-
-    /// Puts the input's `label` before all that is said about it.
-    pub(super) fn conclude(
-        &self,
-        read: Result<Loaded, Fault>,
-        label: &str,
-    ) -> Result<Loaded, ReadError> {
-        let mut loaded = read.map_err(|fault| self.refusal(fault, label))?;
-        for line in loaded.warnings.iter_mut().chain([&mut loaded.description]) {
-            *line = format!("{label}: {line}");
-        }
-        Ok(loaded)
     }
 
     pub(super) fn refusal(&self, mut fault: Fault, label: &str) -> ReadError {

@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Write};
 use dashu_ratio::RBig;
 
 use super::assignment::{self, write_assignment};
+use super::exact::Original;
 use super::fraction::{self, shown};
 use super::json::write::{write_head, write_instance};
 use super::loaded::Loaded;
-use super::table::Original;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
 use crate::proof::check::ScheduleError;
@@ -84,40 +84,6 @@ impl Loaded {
         }
         out.write_all(if self.instance.jobs() == 0 { b"[]\n}\n" } else { b"]\n}\n" })?;
         out.flush()
-    }
-
-    /// For each column, in the user's unit.
-    pub(crate) fn rooms(&self) -> Vec<Option<RBig>> {
-        self.rooms_within(None)
-    }
-
-    /// The same, with a limit on the minimised dimension.
-    pub(crate) fn rooms_within(&self, most: Option<RBig>) -> Vec<Option<RBig>> {
-        let dimensions = self.instance.dimensions();
-        let room = |at: usize| {
-            if self.minimised == Some(at % dimensions) {
-                return most.clone();
-            }
-            let limit = self.reading.deadline?;
-            let column = self.original().map(|original| &original.columns[at]);
-            Some(column.map_or(RBig::ONE, |column| column.capacity()) * limit.exact())
-        };
-        (0..self.instance.types().len() * dimensions).map(room).collect()
-    }
-
-    /// For a schedule that has been checked: whether all [`rooms`](Self::rooms) hold, and its highest load in
-    /// the minimised dimension, with no rounding.
-    pub(crate) fn measure(&self, schedule: &Schedule) -> (bool, RBig) {
-        let original = self.original().expect("a capacity keeps the user's numbers");
-        let (rooms, mut fits, mut highest) = (self.rooms(), true, RBig::ZERO);
-        for (at, loads) in original.loads(&self.instance, schedule) {
-            let peak = &original.columns[at].own * loads.into_iter().max().unwrap_or_default();
-            match &rooms[at] {
-                Some(room) => fits &= peak <= *room,
-                None => highest = highest.max(peak),
-            }
-        }
-        (fits, highest)
     }
 }
 

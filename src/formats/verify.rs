@@ -109,7 +109,7 @@ fn certified_bound(
     stop: &mut dyn FnMut() -> bool,
 ) -> Result<Option<Value>, VerifyError> {
     if let Some((certificate, bound)) = solution.certificate.as_ref().zip(solution.lower_bound) {
-        let certified = proved_by(certificate, instance);
+        let certified = certificate.discounted_bound(instance);
         if exceeds(bound, certified, solution.norm) {
             return Err(VerifyError::BoundAboveCertificate { bound, certified });
         }
@@ -124,16 +124,7 @@ fn certified_bound(
         .map_err(VerifyError::Certificate)?;
     Ok(certificates()
         .max_by(|a, b| a.real_bound().total_cmp(&b.real_bound()))
-        .map(|best| proved_by(best, instance)))
-}
-
-/// The bound that a certificate gives for the instance's file, if it passes its check.
-pub(super) fn proved_by(certificate: &Certificate, instance: &Instance) -> Value {
-    let discount = instance.bound_discount();
-    match certificate.norm_bound() {
-        Some((_, bound)) => Value::from_real_ticks(instance, (bound - discount as f64).max(0.0)),
-        None => Value::from_ticks(instance, certificate.bound().saturating_sub(discount)),
-    }
+        .map(|best| best.discounted_bound(instance)))
 }
 
 fn check_status(

@@ -32,7 +32,7 @@ pub(super) fn verify(
     let (verified, load) = checked.transpose()?.unzip();
     let mut verified = verified.unwrap_or_else(Verified::nothing);
     let printed = |number: &RBig| fraction::parse(&shown(number).to_string());
-    if let Some(claimed) = fraction::at(&root, "objective")?
+    if let Some(claimed) = root.fraction("objective")?
         && load
             .as_ref()
             .is_none_or(|load| *load != claimed && printed(load) != Some(claimed.clone()))
@@ -44,7 +44,7 @@ pub(super) fn verify(
 
     // `None`: no load is enough.
     let certified = certified_bound(&root, loaded, stop)?;
-    let claimed = fraction::at(&root, "lower_bound")?;
+    let claimed = root.fraction("lower_bound")?;
     let is_certified = certified.as_ref().is_none_or(|bound| claimed.as_ref() <= Some(bound));
     if claimed.as_ref().zip(load.as_ref()).is_some_and(|(bound, load)| bound > load) {
         return wrong("the lower bound is above the objective");
@@ -111,7 +111,7 @@ fn certified_bound(root: &Object, loaded: &Loaded, stop: Stop) -> Result<Option<
     if !machines.eq(proof.argument.machines.iter().copied()) {
         return wrong("the proof is for other machines");
     }
-    let (sizes, refuted) = (loaded.sizes(), fraction::at(root, "refuted_up_to")?);
+    let (sizes, refuted) = (loaded.sizes(), root.fraction("refuted_up_to")?);
     let (instance, room) = proof.scale.apply(&sizes, &loaded.rooms_within(refuted.clone()))?;
     proof.argument.check(&instance, room, stop)?;
     Ok(refuted.zip(loaded.minimised).and_then(|(load, at)| sizes.next_load(at, &load)))

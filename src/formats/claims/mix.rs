@@ -48,14 +48,14 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
     say_question(&mut verified, loaded, catalogue);
     let price = counts.as_deref().map(|counts| catalogue.price(counts));
     let printed = verified.objective.and_then(|price| fraction::parse(&price.to_string()));
-    if fraction::at(&root, "price")? != printed {
+    if root.fraction("price")? != printed {
         return wrong("the price is not that of the mix");
     }
 
     let proof: Scaled<MixProof> = root.required("proof", "{…}")?.parse()?;
     let (instance, room) = proof.scale.apply(&loaded.sizes(), &loaded.rooms())?;
     let least = proof.argument.least_price(&instance, room, &catalogue.offers, stop)?;
-    let claimed = fraction::at(&root, "price_at_least")?.unwrap_or_default();
+    let claimed = root.fraction("price_at_least")?.unwrap_or_default();
     let certified = (least < u64::MAX).then(|| catalogue.money(least));
     if let Some(certified) = certified.as_ref().filter(|certified| claimed > **certified) {
         let (bound, certified) = (shown(&claimed), shown(certified));

@@ -4,10 +4,11 @@ use super::{Failure, Stop, check_rooms, of_type, read_solution, verify_exactly, 
 use crate::formats::capacity::Amount;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, counted, quoted};
+use crate::formats::exact::Whole;
 use crate::formats::json::document::{Node, Object, unquoted};
 use crate::formats::json::planning::Scaled;
 use crate::formats::loaded::Loaded;
-use crate::formats::table::{Whole, job_label};
+use crate::formats::table::job_label;
 use crate::formats::verify::Verified;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;

@@ -30,7 +30,7 @@ use self::records::Records;
 pub(super) use self::rows::{Body, Row, Rows};
 use self::slurm::Slurm;
 use super::error::Fault;
-use super::input::InputFormat;
+use super::input_format::InputFormat;
 use super::machines::Machines;
 use super::options::ReadOptions;
 use super::table::Table;

@@ -3,6 +3,7 @@
 use std::collections::TryReserveError;
 
 use crate::formats::decimal::Decimal;
+use crate::model::instance::Instance;
 
 /// Stands for the digits of a cost where the job cannot run.
 const BARRED: u64 = u64::MAX;
@@ -22,6 +23,11 @@ pub(in crate::formats) struct Costs {
 impl Costs {
     pub fn new(types: usize, dimensions: usize) -> Costs {
         Costs { types, dimensions, digits: Vec::new(), exponents: Vec::new(), counts: Vec::new() }
+    }
+
+    pub fn of(instance: &Instance) -> Result<Costs, TryReserveError> {
+        let mut costs = Costs::new(instance.types().len(), instance.dimensions());
+        for_each_row(instance, |_, row, count| costs.push(row, count as u32)).map(|()| costs)
     }
 
     /// The columns: K × D.
@@ -114,6 +120,28 @@ impl Costs {
         let truncated = digits & TRUNCATED != 0;
         (digits != BARRED).then_some(Decimal { digits: digits & !TRUNCATED, exponent, truncated })
     }
+}
+
+/// Visits each run of equal jobs that have one name: that name, their costs and their number.
+pub(in crate::formats) fn for_each_row<E>(
+    instance: &Instance,
+    mut visit: impl FnMut(Option<&str>, &[Option<Decimal>], usize) -> Result<(), E>,
+) -> Result<(), E> {
+    let decimal = |ticks| Decimal::from_ticks(ticks, instance.decimals());
+    // A run of equal jobs has its name stored once, so the address tells it apart.
+    let look = |job| (instance.group_of(job), instance.job_name(job).map(str::as_ptr));
+    let (mut job, mut row) = (0, Vec::new());
+    while job < instance.jobs() {
+        let first = look(job);
+        let count = (job..instance.jobs()).take_while(|&other| look(other) == first).count();
+        row.clear();
+        for cost in (0..instance.types().len()).map(|kind| instance.cost(job, kind)) {
+            row.extend((0..instance.dimensions()).map(|at| Some(decimal(cost?[at]))));
+        }
+        visit(instance.job_name(job), &row, count)?;
+        job += count;
+    }
+    Ok(())
 }
 
 fn marked_digits(cost: Decimal) -> u64 {

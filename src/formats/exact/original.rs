@@ -34,11 +34,11 @@ pub(in crate::formats) struct Column {
     pub own: RBig,
     has_speed: bool,
     /// Its capacity is 0, so all its costs are, and no share says that.
-    pub(super) holds_nothing: bool,
+    pub holds_nothing: bool,
 }
 
 impl Column {
-    pub(super) fn divide_own(&mut self, speed: Decimal) {
+    pub fn divide_own(&mut self, speed: Decimal) {
         (self.own, self.has_speed) = (&self.own / speed.exact(), true);
     }
 
@@ -67,7 +67,7 @@ impl Column {
 }
 
 impl Original {
-    pub(super) fn new(costs: Costs) -> Original {
+    pub fn new(costs: Costs) -> Original {
         let mut exponents = vec![None; costs.width()];
         for (at, cost) in costs.positive() {
             let (finest, exponent) =
@@ -90,7 +90,7 @@ impl Original {
     }
 
     /// Multiplies each column by the quotient of its two `factors`.
-    pub(super) fn rescale(&mut self, factors: impl Fn(usize) -> (Decimal, Decimal)) {
+    pub fn rescale(&mut self, factors: impl Fn(usize) -> (Decimal, Decimal)) {
         for (at, column) in self.columns.iter_mut().enumerate() {
             let (times, over) = factors(at);
             let factor = times.exact() / over.exact();

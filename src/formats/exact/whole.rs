@@ -12,7 +12,7 @@ use dashu_ratio::RBig;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Original;
+use super::original::Original;
 use crate::formats::fraction::floor;
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::limits::MAX_TOTAL_COST;

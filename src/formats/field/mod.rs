@@ -13,7 +13,7 @@ pub(super) mod vbp;
 
 use super::decimal::{Decimal, NumberError, parse_count};
 use super::error::Fault;
-use super::input::InputFormat;
+use super::input_format::InputFormat;
 use super::machines::{Machines, fold, named_types};
 use super::options::ReadOptions;
 

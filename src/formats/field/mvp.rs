@@ -4,7 +4,7 @@
 use super::tokens::{self, Tokens};
 use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::{Fault, counted, quoted};
-use crate::formats::input::InputFormat;
+use crate::formats::input_format::InputFormat;
 use crate::formats::options::ReadOptions;
 use crate::formats::table::Table;
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};

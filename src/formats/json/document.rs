@@ -5,15 +5,18 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
+use dashu_ratio::RBig;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
-use super::VERSION;
 use crate::formats::decimal::parse_count;
 use crate::formats::error::{Fault, offset_in, quoted, suggestion};
+use crate::formats::fraction;
 
+/// The newest version of both formats. A file without a version has version 1.
+pub(super) const VERSION: usize = 1;
 /// More than any object of ours has, and few enough to compare each with each.
 const MAX_KEYS: usize = 1000;
 
@@ -155,6 +158,14 @@ impl<'a> Object<'a> {
             Some((key, value)) => Err(value.fault(unknown_key(key, known))),
             None => Ok(()),
         }
+    }
+
+    /// The exact number under a key, unless that is missing or null.
+    pub fn fraction(&self, key: &str) -> Result<Option<RBig>, Fault> {
+        let refusal =
+            |node: Node| node.fault(format!("give {key} as a number of 0 or more, or null"));
+        let parse = |node: Node| fraction::parse(unquoted(node.text)).ok_or_else(|| refusal(node));
+        self.get(key).map(parse).transpose()
     }
 
     /// Call it first: a newer file may break any other rule.

@@ -8,9 +8,6 @@ pub(super) mod solution;
 pub(super) mod times;
 pub(super) mod write;
 
-/// The newest version of both formats. A file without a version has version 1.
-const VERSION: usize = 1;
-
 /// JSON below a comment or in a list is still JSON, and is best refused as that.
 pub(super) fn is_json(text: &str) -> bool {
     let is_preamble = |line: &&str| {

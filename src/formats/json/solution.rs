@@ -3,7 +3,7 @@
 use super::document::{Node, Object};
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, ReadError, quoted};
-use crate::formats::input::check_size;
+use crate::formats::file::check_size;
 use crate::formats::text::decode_text;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;

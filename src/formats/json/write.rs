@@ -4,8 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
-use super::VERSION;
-use crate::formats::verify::proved_by;
+use super::document::VERSION;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;
@@ -91,7 +90,7 @@ pub(crate) fn write_solution_keys(
     let norm = if let Objective::Norm(p) = objective { Some(p) } else { None };
     let certificate = outcome.certificate.as_ref();
     let is_partial = certificate.zip(outcome.lower_bound).is_some_and(|(certificate, bound)| {
-        proved_by(certificate, instance).real_ticks() < bound.real_ticks()
+        certificate.discounted_bound(instance).real_ticks() < bound.real_ticks()
     });
     write!(out, "{{\n \"version\": {VERSION}")?;
     field(out, "status", &outcome.status)?;

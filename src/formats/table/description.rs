@@ -1,6 +1,6 @@
 //! One line on how an input was read.
 
-use super::Table;
+use super::rows::Table;
 use crate::formats::error::{counted, listed, quoted};
 
 impl Table {

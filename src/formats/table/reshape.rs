@@ -1,12 +1,12 @@
 //! The options that change a table's types or dimensions: speeds, a column that does not add up, and a cap
 //! on the jobs of a machine.
 
-use super::costs::Costs;
-use super::{Table, job_label};
+use super::rows::{Table, job_label};
 use crate::formats::capacity::Capacity;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, listed, quoted, shell_word};
-use crate::formats::input::InputFormat;
+use crate::formats::exact::Costs;
+use crate::formats::input_format::InputFormat;
 use crate::formats::machines::{find_name, resolve};
 use crate::formats::options::ReadOptions;
 use crate::formats::units::{Quantity, quantity};

@@ -1,7 +1,6 @@
 //! Dimensions in different units become comparable as shares of a machine's capacity.
 
-use super::Table;
-use crate::formats::capacity::Axes;
+use super::rows::Table;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted, shell_word};
 use crate::formats::options::ReadOptions;
@@ -140,15 +139,5 @@ impl Table {
         }
         let largest = sums.iter().copied().fold(0.0, f64::max);
         sums.iter().any(|&sum| sum > 0.0 && sum * SUSPECT_RATIO < largest)
-    }
-
-    pub(super) fn axes(&self) -> Axes<'_> {
-        let numbers = || (0..self.dimensions()).map(|number| number.to_string()).collect();
-        Axes {
-            types: self.types.iter().map(|(name, _)| name.as_str()).collect(),
-            dimensions: self.dimension_names.clone().unwrap_or_else(numbers),
-            is_named: self.dimension_names.is_some(),
-            units: &self.units,
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Chooses the tick in which a table's costs are whole numbers.
 
-use super::{Table, job_label};
+use super::rows::{Table, job_label};
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
 use crate::model::limits::MAX_TOTAL_COST;

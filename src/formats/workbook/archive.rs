@@ -7,6 +7,7 @@ use calamine::{Ods, Reader, Xlsx};
 use quick_xml::events::Event;
 
 use super::ods;
+use super::size::check_size;
 use crate::formats::error::Fault;
 use crate::model::limits::MAX_FILE_BYTES;
 
@@ -65,14 +66,4 @@ pub(super) fn unreadable(cause: impl Display) -> Fault {
          the file if it is an archive",
         cause.to_string().chars().take(100).filter(|c| !c.is_control()).collect::<String>()
     ))
-}
-
-pub(super) fn check_size(bytes: u64) -> Result<(), Fault> {
-    if bytes <= MAX_FILE_BYTES {
-        return Ok(());
-    }
-    let limit = MAX_FILE_BYTES >> 30;
-    Err(Fault::new(format!(
-        "unpacked, the workbook exceeds the limit of {limit} GiB; save the table alone, as CSV"
-    )))
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use calamine::{Data, Dimensions};
 
-use super::archive::check_size;
+use super::size::check_size;
 use crate::formats::csv::is_value;
 use crate::formats::error::Fault;
 

@@ -3,6 +3,7 @@
 mod archive;
 mod cells;
 mod ods;
+mod size;
 
 use std::rc::Rc;
 

@@ -18,6 +18,7 @@ use super::knapsack::Stop;
 use super::knapsack::table::Table;
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
+use crate::model::objective::Value;
 pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer};
 use node::{Node, Path};
 pub(crate) use norm::NORM_SCALE;
@@ -183,6 +184,17 @@ impl Certificate {
     /// The claimed bound in ticks, whatever the objective.
     pub(crate) fn real_bound(&self) -> f64 {
         self.norm_bound().map_or(self.bound() as f64, |(_, bound)| bound)
+    }
+
+    /// The bound that it gives for the instance's file, if it passes its check.
+    pub(crate) fn discounted_bound(&self, instance: &Instance) -> Value {
+        let discount = instance.bound_discount();
+        match self.norm_bound() {
+            Some((_, bound)) => {
+                Value::from_real_ticks(instance, (bound - discount as f64).max(0.0))
+            }
+            None => Value::from_ticks(instance, self.bound().saturating_sub(discount)),
+        }
     }
 
     /// Succeeds only if no schedule of `instance` has a makespan below [`bound`](Self::bound), or

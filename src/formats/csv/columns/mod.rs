@@ -1,19 +1,14 @@
 //! What each column holds: the jobs' names, their copies, their types, costs, or nothing of ours.
 
+mod survey;
 mod types;
 
-use super::content::Content;
+use self::survey::Survey;
 use super::header::Header;
-use super::names::{
-    has_no_costs, is_count_column, is_job_column, is_of_dimension, is_of_type, is_unnamed, job_rank,
-};
-use crate::formats::error::{Fault, quoted, shell_word, suggestion};
-use crate::formats::machines::{Machines, fold, named_types};
-use crate::formats::units::{Quantity, quantity};
-use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
-
-/// Room for the columns that hold no costs.
-const MAX_OTHER_COLUMNS: usize = 16;
+use super::names::{has_no_costs, is_count_column, is_job_column, job_rank};
+use crate::formats::error::{Fault, quoted, shell_word};
+use crate::formats::machines::{Machines, named_types};
+use crate::formats::units::quantity;
 
 pub(super) struct Columns {
     pub job: Option<usize>,
@@ -28,19 +23,6 @@ pub(super) struct Columns {
     pub ignored: Vec<usize>,
     skipped: Vec<usize>,
     pub warnings: Vec<String>,
-}
-
-/// The evidence for the columns' roles.
-struct Survey<'a> {
-    header: &'a Header<'a>,
-    machines: Option<&'a Machines>,
-    /// The columns that have a name and are not to be ignored.
-    named: Vec<usize>,
-    ignored: Vec<usize>,
-    first: usize,
-    /// Whether the column is of a type that `--machines` names.
-    is_counted: Vec<bool>,
-    content: Vec<Content>,
 }
 
 impl Columns {
@@ -92,49 +74,7 @@ impl Columns {
     }
 }
 
-impl<'a> Survey<'a> {
-    fn new(
-        header: &'a Header,
-        machines: Option<&'a Machines>,
-        ignore: &[String],
-    ) -> Result<Survey<'a>, Fault> {
-        let (names, types) = (&header.names, named_types(machines));
-        let mut named: Vec<usize> = (0..names.len()).filter(|&c| !is_unnamed(&names[c])).collect();
-        if named.len() > MAX_TYPES * MAX_DIMENSIONS + MAX_OTHER_COLUMNS {
-            let limit = format!("{MAX_TYPES} types of {MAX_DIMENSIONS} dimensions");
-            return Err(Fault::new(format!("the columns exceed the limit of {limit}; drop some")));
-        }
-        let first = named.first().copied().unwrap_or(0);
-        let mut ignored = Vec::new();
-        for name in ignore {
-            let is_ignored = ignored_by(name, names)?;
-            ignored.extend(named.extract_if(.., |column| is_ignored[*column]));
-        }
-        let is_counted: Vec<bool> =
-            names.iter().map(|name| types.iter().any(|kind| is_of_type(name, kind))).collect();
-        let mut content = Content::of(header, |c| is_counted[c] || is_job_column(&names[c]));
-        let has_costs = |&c: &usize| {
-            content[c].has_numbers && !has_no_costs(names, c) && !is_count_column(&names[c])
-        };
-        // Beside memory alone, durations are the times. Beside a time they are notes, and beside
-        // other numbers too unless they are named as times.
-        let others: Vec<_> =
-            named.iter().filter(|c| has_costs(c)).map(|&c| quantity(&names[c])).collect();
-        let has_time = others.contains(&Some(Quantity::Time));
-        let may_have_time = others.iter().any(|other| *other != Some(Quantity::Memory));
-        let (has_types, is_total) =
-            (is_counted.contains(&true), matches!(machines, Some(Machines::Total(_))));
-        for (name, column) in names.iter().zip(&mut content) {
-            let is_outdone = has_time || may_have_time && quantity(name) != Some(Quantity::Time);
-            column.settle_durations(has_types || is_total && is_outdone);
-        }
-        Ok(Survey { header, machines, named, ignored, first, is_counted, content })
-    }
-
-    fn name(&self, column: usize) -> &str {
-        &self.header.names[column]
-    }
-
+impl Survey<'_> {
     /// The roles, if `kind` is the column of types.
     fn columns(&self, kind: Option<usize>) -> Columns {
         let is_counted = |column: usize| kind.is_none() && self.is_counted[column];
@@ -218,19 +158,5 @@ impl<'a> Survey<'a> {
         let by_content = free().find(|&column| !is_index(column)).filter(has_names);
         let margin = (0..self.first).rev().find(|&column| !self.content[column].is_blank());
         by_name.or(margin.filter(has_names)).or(by_content).or(margin)
-    }
-}
-
-/// Which columns `--ignore name` means: those of that name, or else of that type or dimension.
-fn ignored_by(name: &str, columns: &[String]) -> Result<Vec<bool>, Fault> {
-    let is_same = |column: &String| fold(column) == fold(name);
-    let is_part = |column: &String| is_of_type(column, name) || is_of_dimension(column, name);
-    if columns.iter().any(is_same) {
-        Ok(columns.iter().map(is_same).collect())
-    } else if columns.iter().any(is_part) {
-        Ok(columns.iter().map(is_part).collect())
-    } else {
-        let (mend, name) = (suggestion(name, columns), quoted(name));
-        Err(Fault::new(format!("--ignore names {name}, which is no column; {mend}")))
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Survey;
+use super::survey::Survey;
 use crate::formats::csv::names::{is_job_column, is_of_type, is_type_column};
 use crate::formats::csv::rows::Rows;
 use crate::formats::machines::{fold, named_types};

@@ -1,0 +1,9 @@
+//! The user's own numbers, which an instance may have only scaled or rounded.
+
+mod costs;
+mod original;
+mod whole;
+
+pub(super) use self::costs::{Costs, for_each_row};
+pub(super) use self::original::Original;
+pub(crate) use self::whole::{Rooms, Rounding, Scale, Sizes, Whole};

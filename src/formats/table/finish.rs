@@ -1,0 +1,89 @@
+//! From a full table to the instance.
+
+use super::rows::Table;
+use crate::formats::catalogue::Catalogue;
+use crate::formats::error::Fault;
+use crate::formats::loaded::{Loaded, Reading};
+use crate::formats::options::ReadOptions;
+use crate::model::instance::Instance;
+
+impl Table {
+    /// Applies any capacity, chooses the tick and builds the instance. The input is `known_as`
+    /// something, such as its format.
+    pub fn finish(mut self, known_as: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
+        self.costs.drop_empty_rows(&mut self.names);
+        self.reshape(options)?;
+        let harmless = self.apply_limits(options)?;
+        let (decimals, is_rounded) = self.choose_decimals(harmless)?;
+        if is_rounded {
+            self.keep_original();
+        }
+        let catalogue = self.catalogue(options)?;
+        let varied = if catalogue.is_some() { None } else { options.varied_type(&self.types)? };
+        let is_varied = |kind: usize| {
+            varied == Some(kind) || catalogue.as_ref().is_some_and(|all| all.offers[kind].varies())
+        };
+        let description = self.describe(known_as, is_varied, harmless.is_some());
+        let (minimised, notes) = (self.minimised, Vec::from_iter(self.note_on_memory()));
+        let deadline = self.deadline.filter(|_| minimised.is_none());
+        let deadline = deadline.map(|limit| limit.floor_ticks(decimals).unwrap_or(u64::MAX));
+        let warnings = std::mem::take(&mut self.warnings);
+        let reading = Reading {
+            original: self.original.take(),
+            deadline: self.deadline,
+            // A share has no unit.
+            units: self.units.iter().map(|unit| unit.filter(|_| harmless.is_none())).collect(),
+            asked: (options.vary.clone(), options.deadline),
+            has_capacity: harmless.is_some(),
+            catalogue,
+        };
+        let instance = self.build(decimals)?;
+        Ok(Loaded { instance, warnings, notes, description, deadline, varied, minimised, reading })
+    }
+
+    fn catalogue(&mut self, options: &ReadOptions) -> Result<Option<Catalogue>, Fault> {
+        let (prices, machines) = (options.prices.as_ref(), options.machines.as_ref());
+        let Some(listed) = self.listed.take().or(prices.map(|_| Vec::new())) else {
+            return Ok(None);
+        };
+        if options.vary.as_ref().is_some_and(|varied| !varied.is_empty()) {
+            return Err(Fault::new("all types with a --price vary; drop --vary"));
+        } else if self.deadline.is_none() || self.minimised.is_some() {
+            return Err(Fault::new(
+                "a mix needs limits to keep; give --deadline, or a --capacity for every dimension",
+            ));
+        }
+        if self.bound_discount.digits > 0 {
+            return Err(Fault::new("with negative sizes no price can be proved; write 0 for them"));
+        }
+        Catalogue::new(&self.types, listed, prices, machines, self.jobs).map(Some)
+    }
+
+    fn build(self, decimals: i32) -> Result<Instance, Fault> {
+        let mut names = self.names.into_iter();
+        let mut costs = vec![None::<Vec<u64>>; self.types.len()];
+        let mut spare = Vec::new();
+        let discount = self.bound_discount;
+        let rounded_up = || Some(discount.floor_ticks(decimals)?.saturating_add(1));
+        let discount = discount.exact_ticks(decimals).or_else(rounded_up).unwrap_or(u64::MAX);
+        let mut builder = Instance::builder(self.types.iter().cloned(), self.costs.dimensions)?;
+        builder.decimals(decimals).bound_discount(discount);
+        if let Some(name) = self.name {
+            builder.name(name);
+        }
+        if let Some(names) = &self.dimension_names {
+            builder.dimension_names(|dimension| names[dimension].clone());
+        }
+        for (row, count) in self.costs.counts().enumerate() {
+            for (kind, slot) in costs.iter_mut().enumerate() {
+                spare.extend(slot.take());
+                let Some(cost) = self.costs.on_type(row, kind) else { continue };
+                let ticks = slot.insert(spare.pop().unwrap_or_default());
+                ticks.clear();
+                ticks.extend(cost.map(|cost| cost.floor_ticks(decimals).unwrap_or(u64::MAX)));
+            }
+            builder.equal_jobs(names.next().flatten().as_deref(), &costs, count)?;
+        }
+        Ok(builder.build())
+    }
+}

@@ -1,0 +1,13 @@
+//! What every reader fills: costs as decimals, until all are known and the tick can be chosen.
+//!
+//! A reader adds `rows`. Then `finish` applies `reshape`, `shares` and `tick`, in that order.
+
+mod description;
+mod finish;
+mod reread;
+mod reshape;
+mod rows;
+mod shares;
+mod tick;
+
+pub(super) use self::rows::{Table, job_label};
