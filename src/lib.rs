@@ -32,6 +32,7 @@ mod proof;
 mod relaxations;
 pub mod sizing;
 mod steps;
+mod verify;
 
 pub use algorithms::baselines::cbc::cbc_settings;
 pub use api::algorithm::{Algorithm, UnknownAlgorithm};

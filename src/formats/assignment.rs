@@ -58,7 +58,7 @@ pub(super) fn write(
 }
 
 /// A heading for each dimension.
-pub(super) fn columns(instance: &Instance, what: &str) -> Vec<String> {
+pub(crate) fn columns(instance: &Instance, what: &str) -> Vec<String> {
     match (instance.dimension_names(), instance.dimensions()) {
         (Some(names), _) => names.iter().map(|name| format!("{what}.{name}")).collect(),
         (None, 1) => vec![what.to_owned()],

@@ -14,7 +14,7 @@ pub struct Speeds(pub(super) Entries);
 
 /// What a machine of each type costs. Parsed from `l4=0.8,a100=3.7`, or from one number for the only type.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Prices(pub(super) Entries);
+pub struct Prices(pub(crate) Entries);
 
 /// Either all have names, or none has.
 type Entries = Vec<(String, Decimal)>;

@@ -16,7 +16,7 @@ const MIN_EXPONENT: i64 = -1000;
 
 /// `digits` × 10^`exponent`, with no trailing zero in `digits`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-pub(super) struct Decimal {
+pub(crate) struct Decimal {
     pub digits: u64,
     pub exponent: i16,
     /// Whether digits beyond the precision were dropped, so that the true number is larger.
@@ -25,7 +25,7 @@ pub(super) struct Decimal {
 
 /// Why text is not a [`Decimal`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum NumberError {
+pub(crate) enum NumberError {
     NotANumber,
     Negative,
     TooLarge,
@@ -188,7 +188,7 @@ pub(super) fn power_of_ten(exponent: i32) -> RBig {
 }
 
 /// Reads a count, which a spreadsheet may have written as `8.0` or `1E+3`.
-pub(super) fn parse_count(text: &str) -> Option<usize> {
+pub(crate) fn parse_count(text: &str) -> Option<usize> {
     Decimal::parse(text).ok()?.exact_ticks(0)?.try_into().ok()
 }
 

@@ -41,7 +41,7 @@ pub struct ParseError(pub(super) String);
 
 /// A [`ReadError`] that does not know its file yet.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub message: String,
     line: Option<usize>,
     column: Option<usize>,
@@ -99,7 +99,7 @@ pub(super) fn offset_in(text: &str, part: &str) -> usize {
 }
 
 /// The user's text for a message: quoted, short, and free of control characters.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(40) {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
@@ -107,12 +107,12 @@ pub(super) fn quoted(text: &str) -> String {
 }
 
 /// "1 job", "2 jobs".
-pub(super) fn counted(number: usize, noun: &str) -> String {
+pub(crate) fn counted(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// The first few items for a message, and how many more there are.
-pub(super) fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+pub(crate) fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     let mut items = items.into_iter();
     let first: Vec<String> = items.by_ref().take(10).map(|item| item.as_ref().into()).collect();
     match items.count() {

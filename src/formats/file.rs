@@ -24,7 +24,7 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<u8>, ReadError> {
     read().map_err(|fault| fault.in_file(&path.display().to_string()))
 }
 
-pub(super) fn check_size(bytes: u64) -> Result<(), Fault> {
+pub(crate) fn check_size(bytes: u64) -> Result<(), Fault> {
     if bytes <= MAX_FILE_BYTES {
         return Ok(());
     }

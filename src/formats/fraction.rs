@@ -29,7 +29,7 @@ pub(crate) fn text(number: &RBig) -> String {
 }
 
 /// Reads [`text`], and numbers with an exponent.
-pub(super) fn parse(text: &str) -> Option<RBig> {
+pub(crate) fn parse(text: &str) -> Option<RBig> {
     let whole = |text: &str| text.parse::<UBig>().ok();
     match Some(text).filter(|text| text.len() <= LONGEST_TEXT)?.split_once('/') {
         Some((above, below)) => {

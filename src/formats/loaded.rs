@@ -97,7 +97,7 @@ impl Loaded {
     }
 
     /// What remains of a status that is `claimed` for the instance.
-    pub(super) fn status_of(
+    pub(crate) fn status_of(
         &self,
         schedule: &Schedule,
         claimed: Status,
@@ -137,7 +137,7 @@ impl Loaded {
     }
 
     /// An instance whose ticks are its units, with the highest makespan that fits.
-    pub(super) fn with_deadline(instance: Instance, ticks: u64) -> Loaded {
+    pub(crate) fn with_deadline(instance: Instance, ticks: u64) -> Loaded {
         let mut loaded = Loaded { deadline: Some(ticks), ..Loaded::from(instance) };
         loaded.reading.deadline = Some(Decimal::from_ticks(ticks, 0));
         loaded
@@ -241,7 +241,7 @@ impl Loaded {
         (self.reading.asked.0.as_deref(), self.reading.asked.1)
     }
 
-    pub(super) fn original(&self) -> Option<&Original> {
+    pub(crate) fn original(&self) -> Option<&Original> {
         self.reading.original.as_deref()
     }
 }

@@ -118,7 +118,7 @@ fn find_type(types: &[FileType], name: &str) -> Result<usize, Fault> {
 }
 
 /// Where `name` is among `names`: spelled the same, or else as the only one that is alike.
-pub(super) fn find_name<S: AsRef<str>>(names: &[S], name: &str) -> Option<usize> {
+pub(crate) fn find_name<S: AsRef<str>>(names: &[S], name: &str) -> Option<usize> {
     names.iter().position(|other| other.as_ref() == name).or_else(|| {
         let folded = fold(name);
         let mut alike = (0..names.len()).filter(|&at| fold(names[at].as_ref()) == folded);
@@ -128,7 +128,7 @@ pub(super) fn find_name<S: AsRef<str>>(names: &[S], name: &str) -> Option<usize>
 
 /// A name without the differences that people do not mean: letter case, width, spacing, and how
 /// accents are encoded.
-pub(super) fn fold(name: &str) -> String {
+pub(crate) fn fold(name: &str) -> String {
     let name = composed(name);
     let letters = name.chars().map(narrow).filter(|&c| !c.is_whitespace() && c != '_');
     letters.flat_map(char::to_lowercase).collect()

@@ -9,34 +9,32 @@
 //! # Ok::<(), fewtypes::formats::ReadError>(())
 //! ```
 
-mod assignment;
+pub(crate) mod assignment;
 mod bottleneck;
 mod builder;
-mod by_type;
-mod capacity;
-mod catalogue;
-mod claims;
-mod csv;
-mod decimal;
+pub(crate) mod by_type;
+pub(crate) mod capacity;
+pub(crate) mod catalogue;
+pub(crate) mod csv;
+pub(crate) mod decimal;
 mod duration;
-mod error;
-mod exact;
+pub(crate) mod error;
+pub(crate) mod exact;
 mod field;
-mod file;
+pub(crate) mod file;
 pub(crate) mod fraction;
 mod input;
 mod input_format;
-mod json;
-mod loaded;
+pub(crate) mod json;
+pub(crate) mod loaded;
 mod lp_file;
-mod machines;
+pub(crate) mod machines;
 mod options;
 mod own_units;
-mod spreadsheet;
-mod table;
-mod text;
+pub(crate) mod spreadsheet;
+pub(crate) mod table;
+pub(crate) mod text;
 mod units;
-mod verify;
 mod workbook;
 
 pub use assignment::write_assignment;
@@ -45,7 +43,6 @@ pub use builder::DecimalBuilder;
 pub use by_type::{Prices, Speeds};
 pub use capacity::{Amount, Capacity};
 pub(crate) use catalogue::Catalogue;
-pub use claims::Claims;
 pub use error::{ParseError, ReadError};
 pub(crate) use exact::{Rounding, Scale, Sizes, Whole};
 pub use file::read_file;
@@ -62,4 +59,6 @@ pub use machines::Machines;
 pub use options::ReadOptions;
 pub use spreadsheet::{escape_cell, unescape_cell};
 pub use text::{Decoded, decode_text};
-pub use verify::{Verified, VerifyError, verify, verify_until};
+
+// Only their public names: nothing in this folder uses the checkers.
+pub use crate::verify::{Claims, Verified, VerifyError, verify, verify_until};

@@ -27,7 +27,7 @@ use self::jobs::Jobs;
 use self::long::Long;
 pub(super) use self::numbers::is_value;
 use self::records::Records;
-pub(super) use self::rows::{Body, Row, Rows};
+pub(crate) use self::rows::{Body, Row, Rows};
 use self::slurm::Slurm;
 use super::error::Fault;
 use super::input_format::InputFormat;
@@ -35,7 +35,7 @@ use super::machines::Machines;
 use super::options::ReadOptions;
 use super::table::Table;
 
-pub(super) const SEPARATORS: &[u8] = b",;\t|";
+pub(crate) const SEPARATORS: &[u8] = b",;\t|";
 
 pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Result<Table, Fault> {
     let machines = options.machines_for(InputFormat::Csv);

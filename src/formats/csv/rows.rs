@@ -2,19 +2,19 @@
 
 /// The part of a file from `start` on, and its separator.
 #[derive(Clone, Copy)]
-pub(in crate::formats) struct Body<'a> {
+pub(crate) struct Body<'a> {
     pub text: &'a str,
     pub start: usize,
     pub separator: u8,
 }
 
-pub(in crate::formats) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     body: Body<'a>,
     reader: csv::Reader<&'a [u8]>,
     record: csv::StringRecord,
 }
 
-pub(in crate::formats) struct Row<'a> {
+pub(crate) struct Row<'a> {
     record: &'a csv::StringRecord,
     /// Where the row starts in the file, and where the next may.
     pub offset: usize,

@@ -11,7 +11,7 @@ const BARRED: u64 = u64::MAX;
 const TRUNCATED: u64 = 1 << 62;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(in crate::formats) struct Costs {
+pub(crate) struct Costs {
     pub types: usize,
     pub dimensions: usize,
     /// Indexed by row, type and dimension. Apart, they take 10 bytes a cost and not 16.

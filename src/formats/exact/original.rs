@@ -16,14 +16,14 @@ const LONGEST_JOBS: usize = 100;
 
 /// All results are in the instance's unit, which is not its tick.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(in crate::formats) struct Original {
+pub(crate) struct Original {
     pub costs: Costs,
     pub columns: Vec<Column>,
 }
 
 /// One dimension of one type. Counted in their finest digit, its costs are whole numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(in crate::formats) struct Column {
+pub(crate) struct Column {
     /// That of the finest digit.
     exponent: i16,
     /// What the finest digit is in the instance's unit.

@@ -22,7 +22,7 @@ const MAX_KEYS: usize = 1000;
 
 /// A value within a JSON text.
 #[derive(Clone, Copy)]
-pub(in crate::formats) struct Node<'a> {
+pub(crate) struct Node<'a> {
     document: &'a str,
     pub text: &'a str,
 }
@@ -109,7 +109,7 @@ impl<'a> Node<'a> {
 }
 
 /// A number's text without the quotes that some writers put around it.
-pub(in crate::formats) fn unquoted(number: &str) -> &str {
+pub(crate) fn unquoted(number: &str) -> &str {
     number.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(number, str::trim)
 }
 
@@ -128,7 +128,7 @@ fn syntax_mend(rest: &str) -> &'static str {
 }
 
 /// A JSON object, with distinct keys.
-pub(in crate::formats) struct Object<'a> {
+pub(crate) struct Object<'a> {
     node: Node<'a>,
     pub fields: Vec<(String, Node<'a>)>,
 }

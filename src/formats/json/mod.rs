@@ -1,15 +1,15 @@
 //! The project's own formats: instance JSON and solution JSON.
 
-pub(super) mod document;
+pub(crate) mod document;
 pub(super) mod instance;
 mod jobs;
 pub(crate) mod planning;
-pub(super) mod solution;
+pub(crate) mod solution;
 pub(super) mod times;
 pub(super) mod write;
 
 /// JSON below a comment or in a list is still JSON, and is best refused as that.
-pub(super) fn is_json(text: &str) -> bool {
+pub(crate) fn is_json(text: &str) -> bool {
     let is_preamble = |line: &&str| {
         line.is_empty() || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark))
     };

@@ -52,7 +52,7 @@ pub fn read_solution(
     solution.map_err(|fault| fault.in_file(label))
 }
 
-pub(in crate::formats) fn read(root: &Object, instance: &Instance) -> Result<Solution, Fault> {
+pub(crate) fn read(root: &Object, instance: &Instance) -> Result<Solution, Fault> {
     root.check_version()?;
     if !root.has("assignment") {
         root.required("assignment", "[[1, 0], [0, 3]], or null if there is no schedule")?;

@@ -10,4 +10,5 @@ mod rows;
 mod shares;
 mod tick;
 
-pub(super) use self::rows::{Table, job_label};
+pub(super) use self::rows::Table;
+pub(crate) use self::rows::job_label;

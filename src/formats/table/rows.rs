@@ -191,7 +191,7 @@ impl Table {
 }
 
 /// Names a job in a message. Jobs are counted from 0, as in a solution's assignment.
-pub(in crate::formats) fn job_label(job: usize, name: Option<&str>) -> String {
+pub(crate) fn job_label(job: usize, name: Option<&str>) -> String {
     match name {
         Some(name) => format!("job {job} ({})", quoted(name)),
         None => format!("job {job}"),

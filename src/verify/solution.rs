@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::json::solution::Solution;
+use crate::formats::json::solution::Solution;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::proof::certificate::{Certificate, CertificateError};

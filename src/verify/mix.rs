@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Failure, Stop, check_rooms, read_solution, verify_exactly, wrong};
+use super::as_given::{Stop, check_rooms, read_solution, verify_exactly};
+use super::failure::{Failure, wrong};
+use super::solution::{Verified, VerifyError};
 use crate::formats::by_type::Prices;
 use crate::formats::catalogue::Catalogue;
 use crate::formats::decimal::Decimal;
@@ -11,7 +13,6 @@ use crate::formats::fraction::{self, shown};
 use crate::formats::json::document::{Node, Object};
 use crate::formats::json::planning::{self, OfferText, Scaled};
 use crate::formats::loaded::Loaded;
-use crate::formats::verify::{Verified, VerifyError};
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::MixProof;

@@ -1,6 +1,8 @@
 //! Checks the JSON of a sizing: its count by the solution, its `at_least` by the proof, and its status.
 
-use super::{Failure, Stop, check_rooms, of_type, read_solution, verify_exactly, wrong};
+use super::as_given::{Stop, check_rooms, of_type, read_solution, verify_exactly};
+use super::failure::{Failure, wrong};
+use super::solution::Verified;
 use crate::formats::capacity::Amount;
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, counted, quoted};
@@ -9,7 +11,6 @@ use crate::formats::json::document::{Node, Object, unquoted};
 use crate::formats::json::planning::Scaled;
 use crate::formats::loaded::Loaded;
 use crate::formats::table::job_label;
-use crate::formats::verify::Verified;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::ticks;

@@ -1,25 +1,18 @@
 //! Whatever `solve` and `size` write, read back and checked against the input as it was given.
 
-mod limits;
-mod mix;
-mod plan;
-mod sizing;
-
-use super::by_type::Prices;
-use super::capacity::Amount;
-use super::error::{Fault, ReadError, quoted};
-use super::exact::Whole;
-use super::file::check_size;
-use super::json::document::{Node, Object};
-use super::json::is_json;
-use super::json::planning;
-use super::json::solution::{self, Solution};
-use super::loaded::Loaded;
-use super::text::decode_text;
-use super::verify::{Verified, VerifyError, verify_until};
-use crate::model::objective::{Objective, Value};
-use crate::proof::certificate::CertificateError;
-use crate::proof::stats::Stat;
+use super::as_given::{Stop, of_type, read_solution, verify_exactly};
+use super::failure::{Failure, wrong};
+use super::solution::{Verified, VerifyError};
+use super::{limits, mix, plan, sizing};
+use crate::formats::by_type::Prices;
+use crate::formats::capacity::Amount;
+use crate::formats::error::{Fault, ReadError};
+use crate::formats::file::check_size;
+use crate::formats::json::document::Node;
+use crate::formats::json::is_json;
+use crate::formats::json::solution::Solution;
+use crate::formats::loaded::Loaded;
+use crate::formats::text::decode_text;
 
 /// A file of claims about an instance: solution JSON, the JSON of a sizing or a mix, or a plan in CSV.
 ///
@@ -38,11 +31,11 @@ use crate::proof::stats::Stat;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Claims {
-    /// For a sizing, the [`vary`](super::ReadOptions::vary) to read the instance with.
+    /// For a sizing, the [`vary`](crate::formats::ReadOptions::vary) to read the instance with.
     pub vary: Option<String>,
-    /// For a sizing, the [`deadline`](super::ReadOptions::deadline) to read the instance with.
+    /// For a sizing, the [`deadline`](crate::formats::ReadOptions::deadline) to read the instance with.
     pub deadline: Option<Amount>,
-    /// For a mix, the [`prices`](super::ReadOptions::prices) to read the instance with.
+    /// For a mix, the [`prices`](crate::formats::ReadOptions::prices) to read the instance with.
     pub prices: Option<Prices>,
     /// Set it to take the place of a solution's own norm.
     pub norm: Option<f64>,
@@ -60,31 +53,6 @@ enum Kind {
     Mix,
     Plan,
 }
-
-/// Why claims have not passed.
-enum Failure {
-    Unreadable(Fault),
-    Wrong(VerifyError),
-}
-
-impl From<Fault> for Failure {
-    fn from(fault: Fault) -> Failure {
-        Failure::Unreadable(fault)
-    }
-}
-
-impl From<VerifyError> for Failure {
-    fn from(error: VerifyError) -> Failure {
-        Failure::Wrong(error)
-    }
-}
-
-fn wrong<T>(cause: impl Into<String>) -> Result<T, Failure> {
-    Err(VerifyError::Claim(cause.into()).into())
-}
-
-/// Says when to give up on a certificate.
-type Stop<'a> = &'a mut dyn FnMut() -> bool;
 
 impl Claims {
     /// Finds what a file's bytes claim to be. `label` names the file in messages.
@@ -122,7 +90,7 @@ impl Claims {
         read().map_err(|fault| fault.in_file(label))
     }
 
-    /// Checks every claim as [`verify_until`] does, and then with no rounding whether the schedule
+    /// Checks every claim as [`verify_until`](super::verify_until) does, and then with no rounding whether the schedule
     /// fits and the status holds. The outer error is for a file that cannot be read, and the inner
     /// one for a claim that is false.
     ///
@@ -186,62 +154,4 @@ impl Claims {
         }
         Ok(verified)
     }
-}
-
-/// Refuses a file whose `rooms` are not the input's.
-fn check_rooms(root: &Object, loaded: &Loaded) -> Result<(), Failure> {
-    match root.optional::<Vec<Vec<Option<String>>>>("rooms")? {
-        Some(rooms) if rooms != planning::rooms(loaded) => {
-            wrong("its rooms are not those of this capacity and deadline")
-        }
-        _ => Ok(()),
-    }
-}
-
-impl From<CertificateError> for Failure {
-    fn from(error: CertificateError) -> Failure {
-        Failure::Wrong(VerifyError::Certificate(error))
-    }
-}
-
-fn of_type(loaded: &Loaded, kind: usize, machines: usize) -> String {
-    format!("{machines} of type {}", quoted(&loaded.instance.types()[kind].name))
-}
-
-/// A solution, after the input that it is about: `loaded`, or the same in [`Whole`] numbers.
-fn read_solution(node: Node, loaded: &Loaded) -> Result<(Loaded, Solution), Failure> {
-    let object = node.object()?;
-    let solution = solution::read(&object, &loaded.instance)?;
-    // Without a limit, the instance can only be the scaled one itself.
-    let Some(claimed) = solution.stats.get(Whole::STAT).filter(|_| loaded.deadline.is_some())
-    else {
-        return Ok((loaded.clone(), solution));
-    };
-    match loaded.in_whole_numbers() {
-        Some(Whole { instance, room, is_exact: true, .. }) if *claimed == Stat::Count(room) => {
-            let solution = solution::read(&object, &instance)?;
-            Ok((Loaded::with_deadline(instance, room), solution))
-        }
-        _ => wrong(format!(
-            "it is about costs that are scaled so that {claimed} fits, and this capacity and \
-             deadline do not lead to those"
-        )),
-    }
-}
-
-fn verify_exactly(loaded: &Loaded, solution: &Solution, stop: Stop) -> Result<Verified, Failure> {
-    let mut verified = verify_until(&loaded.instance, solution, stop)?;
-    let Some(schedule) = &solution.schedule else { return Ok(verified) };
-    let objective = solution.norm.map_or(Objective::Makespan, Objective::Norm);
-    if let Some((claimed, bound)) = solution.status.zip(solution.lower_bound)
-        && loaded.status_of(schedule, claimed, bound, objective, solution.eps) != claimed
-    {
-        verified.say("status", format!("{claimed}, NOT proved beyond the costs as rounded down"));
-    }
-    if let Some((fits, deadline)) = loaded.fits(schedule).zip(loaded.deadline) {
-        let deadline = Value::from_ticks(&loaded.instance, deadline);
-        let verdict = if fits { "yes, no load" } else { "no, a load" };
-        verified.say("fits", format!("{verdict} is above {deadline}, counted with no rounding"));
-    }
-    Ok(verified)
 }

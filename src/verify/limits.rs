@@ -2,14 +2,15 @@
 
 use dashu_ratio::RBig;
 
-use super::{Failure, Stop, check_rooms, wrong};
+use super::as_given::{Stop, check_rooms};
+use super::failure::{Failure, wrong};
+use super::solution::{Verified, VerifyError};
 use crate::formats::error::quoted;
 use crate::formats::fraction::{self, shown};
 use crate::formats::json::document::{Node, Object};
 use crate::formats::json::planning::Scaled;
 use crate::formats::json::solution;
 use crate::formats::loaded::{Loaded, proved};
-use crate::formats::verify::{Verified, VerifyError};
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::Refutation;

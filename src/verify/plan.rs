@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::{Failure, wrong};
+use super::failure::{Failure, wrong};
 use crate::formats::assignment::columns;
 use crate::formats::csv::{Body, Row, Rows, SEPARATORS};
 use crate::formats::decimal::{Decimal, parse_count};
