@@ -1,12 +1,14 @@
 """Fails if a crate's top-level modules, or sibling folders at any depth, import in a circle.
 
-Usage: python3 scripts/check_layers.py SRC_FOLDER...; code under #[cfg(test)] is exempt.
+Within a folder given to --by-file the same holds for files, and none may import from a mod.rs or
+lib.rs above it. Code under #[cfg(test)] is exempt, and calls of methods are not seen.
 """
 
+import argparse
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from pathlib import Path
@@ -52,8 +54,12 @@ def used_paths(tree: list[str]) -> Iterator[tuple[str, Name]]:
 class Crate:
     """The modules of a crate, and the paths that each of them mentions."""
 
-    def __init__(self, source: Path) -> None:
+    def __init__(self, source: Path, by_file: Sequence[Path] = ()) -> None:
         self.source = source
+        self.by_file = [f.relative_to(source).parts for f in by_file if f.is_relative_to(source)]
+        self.files: dict[Name, Path] = {}
+        # What such a folder exports has only its public name there, and may come from above it.
+        self.exports: set[Name] = set()
         self.bound: dict[Name, dict[str, Name]] = {}
         self.mentions: list[tuple[Name, Name, Path]] = []
         self.read((), source / ("lib.rs" if (source / "lib.rs").exists() else "main.rs"))
@@ -61,13 +67,15 @@ class Crate:
     def read(self, module: Name, file: Path, tokens: list[str] | None = None) -> None:
         if tokens is None:
             tokens = TOKEN.findall(COMMENT_OR_LITERAL.sub(" ", file.read_text(encoding="utf-8")))
-        self.bound[module] = {}
+        self.bound[module], self.files[module] = {}, file
         at = 0
         while at < len(tokens):
             token, end = tokens[at], at + 1
             if token in ("#[cfg(test)]", "mod") or (token == "use" and tokens[end] != "<"):
                 end = block_end(tokens, at)
-            if token == "mod":
+            if tokens[at : at + 3] == ["pub", "(", "in"]:  # a visibility imports nothing
+                end = tokens.index(")", at)
+            elif token == "mod":
                 child = (*module, tokens[at + 1])
                 stem = self.source.joinpath(*child)
                 if tokens[at + 2] == "{":
@@ -79,7 +87,10 @@ class Crate:
             elif token == "use":
                 for name, path in used_paths(tokens[at + 1 : end]):
                     self.bound[module][name] = path
-                    self.mentions.append((module, path, file))
+                    if module in self.by_file and tokens[at - 1] == "pub":
+                        self.exports.add((*module, name))
+                    else:
+                        self.mentions.append((module, path, file))
             elif tokens[end : end + 1] == ["::"] and token.isidentifier():
                 while tokens[end : end + 1] == ["::"] and tokens[end + 1].isidentifier():
                     end += 2
@@ -94,15 +105,25 @@ class Crate:
             elif (*module, name) in self.bound:
                 module = (*module, name)
             else:
-                # What a module above the user has imported is followed to where it comes from.
+                # Exports, and what a module above the user has imported, are followed to where
+                # they come from.
                 origin = self.bound[module].get(name)
-                if origin and origin[0] != name and user[: len(module)] == module:
+                is_followed = user[: len(module)] == module or (*module, name) in self.exports
+                if origin and origin[0] != name and is_followed and not self.is_above(module, user):
                     return self.resolve(user, module, origin + path[at + 1 :])
                 break
         return module
 
+    def is_by_file(self, module: Name) -> bool:
+        return any(module[: len(folder)] == folder for folder in self.by_file)
+
+    def is_above(self, module: Name, user: Name) -> bool:
+        """Whether `module` is checked by file, and declares the file of `user` or its folder."""
+        is_ancestor = user[: len(module)] == module and self.files[user] != self.files[module]
+        return is_ancestor and self.is_by_file(module)
+
     def is_layer(self, module: Name) -> bool:
-        return len(module) <= 1 or self.source.joinpath(*module).is_dir()
+        return len(module) <= 1 or self.is_by_file(module) or self.source.joinpath(*module).is_dir()
 
     def faults(self) -> Iterator[str]:
         # For each folder, what each of its layers imports from the others, with an example.
@@ -115,7 +136,9 @@ class Crate:
             one, other = user[: shared + 1], used[: shared + 1]
             if one == other:
                 continue
-            if path[-1] == "*" and shared == min(len(user), len(used)):
+            if self.is_above(used, user):
+                yield f"{example}, a circle through {self.files[used]}; import from a file below it"
+            elif path[-1] == "*" and shared == min(len(user), len(used)):
                 yield f"{example}, which hides what is imported; name the items"
             elif shared == 0 or (len(one) == len(other) and all(map(self.is_layer, (one, other)))):
                 graphs[user[:shared]][one].setdefault(other, example)
@@ -128,10 +151,15 @@ class Crate:
 
 
 def main() -> None:
-    if len(sys.argv) < 2:
-        sys.exit(__doc__)
-    faults = [fault for source in sys.argv[1:] for fault in Crate(Path(source)).faults()]
-    sys.exit("\n".join(faults) or None)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sources", nargs="+", type=Path, metavar="SRC_FOLDER")
+    parser.add_argument("--by-file", nargs="+", type=Path, default=[], metavar="FOLDER")
+    arguments = parser.parse_args()
+    for folder in arguments.by_file:
+        if not folder.is_dir() or not any(map(folder.is_relative_to, arguments.sources)):
+            parser.error(f"{folder} is no folder in a SRC_FOLDER")
+    crates = (Crate(source, arguments.by_file) for source in arguments.sources)
+    sys.exit("\n".join(fault for crate in crates for fault in crate.faults()) or None)
 
 
 if __name__ == "__main__":
