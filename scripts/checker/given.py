@@ -1,0 +1,79 @@
+"""The user's own numbers, and the instances that a scale makes of them."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+from itertools import chain, repeat
+from typing import Any
+
+from checker.values import Json, Vector, require, vector, whole
+
+
+class Given:
+    """The user's own numbers, for an answer that has `rooms`. A column is a type's dimension."""
+
+    def __init__(self, document: Json, answer: Json) -> None:
+        self.names = [kind["name"] for kind in document["types"]]
+        self.machines = [whole(kind["machines"]) for kind in document["types"]]
+        self.discount = Fraction(document.get("bound_discount") or 0)
+        self.rooms = [[r if r is None else Fraction(r) for r in kind] for kind in answer["rooms"]]
+        require(len(self.rooms) == len(self.names), "the rooms are not one list for each type")
+        self.rows: list[tuple[Any, int]] = []
+        for job in document["jobs"]:
+            row = tuple(cost and tuple(map(Fraction, cost)) for cost in job["cost"])
+            self.rows.append((row, whole(1 if job.get("count") is None else job["count"])))
+        self.jobs = sum(count for _, count in self.rows)
+        if self.jobs > 20_000_000:
+            raise ValueError("too many jobs")
+        self.steps: dict[Vector, Fraction] = {}
+        self.totals: dict[Vector, Fraction] = {}
+        for row, count in filter(lambda row: row[1], self.rows):
+            for k, (cost, rooms) in enumerate(zip(row, self.rooms, strict=True)):
+                if cost is not None and (len(cost) != len(rooms) or min(cost) < 0):
+                    raise ValueError("each cost must be null, or D numbers of at least 0")
+                for d, size in filter(lambda part: part[1], enumerate(cost or ())):
+                    self.steps[k, d] = common_divisor(self.steps.get((k, d), size), size)
+                    self.totals[k, d] = self.totals.get((k, d), 0) + count * size
+
+    def highest_load(self, assignment: Json, machines: list[int]) -> Fraction:
+        """In the columns without a room, once it is checked that the others fit."""
+        require(len(assignment) == self.jobs, f"the schedule needs {self.jobs} jobs")
+        rows = chain.from_iterable(repeat(at, count) for at, (_, count) in enumerate(self.rows))
+        loads: dict[Vector, Fraction] = {}
+        for (at, place), count in Counter(zip(rows, map(tuple, assignment), strict=True)).items():
+            kind, machine = vector(place, 2)
+            cost = self.rows[at][0][kind] if kind < len(machines) else None
+            require(cost and machine < machines[kind], f"a job cannot run on {list(place)}")
+            for d, size in enumerate(cost or ()):
+                loads[kind, d, machine] = loads.get((kind, d, machine), 0) + count * size
+        with_rooms = [(load, self.rooms[k][d]) for (k, d, _), load in loads.items()]
+        require(all(r is None or load <= r for load, r in with_rooms), "a machine is overfull")
+        return max((load for load, room in with_rooms if room is None), default=Fraction(0))
+
+    def scaled(self, scale: Json, most: Fraction | None = None) -> tuple[list[Json], int]:
+        """The jobs on a scale, and the highest makespan there of a schedule that fits its rooms.
+        `most` stands in for those that are missing."""
+        factors = {(k, d): Fraction(scale["factors"][k][d]) for k, d in self.steps}
+        require(min(factors.values(), default=0) >= 0, "a scale has a negative factor")
+        usable = {}
+        for (k, d), step in self.steps.items():
+            limits = (self.totals[k, d], most if self.rooms[k][d] is None else self.rooms[k][d])
+            usable[k, d] = min(limit for limit in limits if limit is not None) // step * step
+
+        def ticks(column: tuple[int, int], size: Fraction) -> int:
+            if size and scale["capped"]:
+                size = min(size, 2 * usable[column] + self.steps[column])
+            return math.floor(size * factors[column]) if size else 0
+
+        costs = {
+            row: [c and [ticks((k, d), x) for d, x in enumerate(c)] for k, c in enumerate(row)]
+            for row in {row for row, count in self.rows if count}
+        }
+        jobs = [{"cost": costs[row], "count": count} for row, count in self.rows if count]
+        rooms = (math.floor((room + self.discount) * factors[at]) for at, room in usable.items())
+        return jobs, max(rooms, default=0)
+
+
+def common_divisor(a: Fraction, b: Fraction) -> Fraction:
+    top = math.gcd(a.numerator * b.denominator, b.numerator * a.denominator)
+    return Fraction(top, a.denominator * b.denominator)
