@@ -64,6 +64,23 @@ impl Column {
             Err(_) => UBig::ZERO,
         }
     }
+
+    /// In digits, the largest number that divides all these costs.
+    pub(super) fn step(&self, costs: impl Iterator<Item = Decimal>) -> UBig {
+        let mut step = UBig::ZERO;
+        for cost in costs.filter(|cost| cost.digits > 0) {
+            step = step.gcd(self.digits(cost));
+            if step == UBig::ONE {
+                break;
+            }
+        }
+        step.max(UBig::ONE)
+    }
+
+    /// In digits, the costs of all jobs in these rows, each of which has so many.
+    pub(super) fn total(&self, rows: impl Iterator<Item = (Option<Decimal>, usize)>) -> UBig {
+        rows.filter_map(|(cost, count)| Some(self.digits(cost?) * UBig::from(count))).sum()
+    }
 }
 
 impl Original {
@@ -166,7 +183,8 @@ impl Original {
                 Some(instance.cost(job, kind)?[dimension] * count as u64)
             };
             let rounded: u64 = self.costs.jobs().filter_map(work).sum();
-            &self.columns[at].digit * self.total(at) - &tick * UBig::from(rounded)
+            let total = self.columns[at].total(self.costs.column(at).zip(self.costs.counts()));
+            &self.columns[at].digit * total - &tick * UBig::from(rounded)
         };
         let columns: Vec<_> = (0..self.columns.len()).map(lost).zip(self.steps()).collect();
         move |ticks| {
@@ -177,28 +195,10 @@ impl Original {
     }
 
     fn steps(&self) -> Vec<RBig> {
-        self.columns.iter().enumerate().map(|(at, column)| &column.digit * self.step(at)).collect()
-    }
-
-    /// In digits, the largest number that divides all of a column's costs.
-    fn step(&self, at: usize) -> UBig {
-        let costs = self.costs.column(at).flatten().filter(|cost| cost.digits > 0);
-        let mut step = UBig::ZERO;
-        for cost in costs {
-            step = step.gcd(self.columns[at].digits(cost));
-            if step == UBig::ONE {
-                break;
-            }
-        }
-        step.max(UBig::ONE)
-    }
-
-    /// In digits, the costs of all jobs in a column.
-    fn total(&self, at: usize) -> UBig {
-        let work = |(cost, count): (Option<Decimal>, usize)| {
-            Some(self.columns[at].digits(cost?) * UBig::from(count))
+        let step = |(at, column): (usize, &Column)| {
+            &column.digit * column.step(self.costs.column(at).flatten())
         };
-        self.costs.column(at).zip(self.costs.counts()).filter_map(work).sum()
+        self.columns.iter().enumerate().map(step).collect()
     }
 
     /// Each column with the load of each of its machines, in digits. They come a dimension at a time.

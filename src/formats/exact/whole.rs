@@ -5,14 +5,16 @@
 //! leaves no such m, it is R/r, and costs are rounded.
 
 use std::hash::BuildHasher;
+use std::iter::once;
 
 use dashu_int::UBig;
-use dashu_int::ops::{Gcd, UnsignedAbs};
+use dashu_int::ops::UnsignedAbs;
 use dashu_ratio::RBig;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::original::Original;
+use crate::formats::decimal::Decimal;
 use crate::formats::fraction::floor;
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::limits::MAX_TOTAL_COST;
@@ -73,7 +75,7 @@ impl Whole {
 
 impl Sizes {
     pub(in crate::formats) fn new(original: &Original, like: &Instance) -> Sizes {
-        let (given, width) = (&original.costs, original.columns.len());
+        let given = &original.costs;
         let (mut known, mut firsts) = (HashTable::<usize>::new(), Vec::new());
         let (mut copies, mut runs) = (Vec::new(), Vec::<(usize, usize)>::new());
         for (row, count) in given.counts().enumerate() {
@@ -88,30 +90,26 @@ impl Sizes {
             copies[distinct] += count;
             runs.push((distinct, count));
         }
+        let (mut steps_in_digits, mut steps, mut totals) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, column) in original.columns.iter().enumerate() {
+            let costs = || firsts.iter().map(|&row| given.get(row, at));
+            // A cost whose last digits were dropped is counted both rounded down and up.
+            let both =
+                |cost: Decimal| once(cost).chain(cost.truncated.then(|| cost.rounded_down()));
+            let step = column.step(costs().flatten().flat_map(both));
+            totals.push(column.total(costs().zip(copies.iter().copied())) / &step);
+            steps.push(&column.own * &step);
+            steps_in_digits.push(step);
+        }
         let (mut costs, mut above) = (Vec::new(), FxHashMap::default());
         for &row in &firsts {
             for (at, column) in original.columns.iter().enumerate() {
+                let in_steps = |cost| column.digits(cost) / &steps_in_digits[at];
                 let cost = given.get(row, at);
                 let is_cut = cost.filter(|cost| cost.truncated);
-                above.extend(is_cut.map(|cost| (costs.len(), column.digits(cost))));
-                costs.push(cost.map(|cost| column.digits(cost.rounded_down())));
+                above.extend(is_cut.map(|cost| (costs.len(), in_steps(cost))));
+                costs.push(cost.map(|cost| in_steps(cost.rounded_down())));
             }
-        }
-        let (mut steps, mut totals) = (Vec::new(), Vec::new());
-        for (at, column) in original.columns.iter().enumerate() {
-            let places = || (at..costs.len()).step_by(width);
-            let all = places().flat_map(|place| costs[place].iter().chain(above.get(&place)));
-            let step = all.filter(|cost| !cost.is_zero()).fold(UBig::ZERO, |step, c| step.gcd(c));
-            let (step, mut total) = (step.max(UBig::ONE), UBig::ZERO);
-            for (place, &count) in places().zip(&copies) {
-                let highest = costs[place].iter_mut().chain(above.get_mut(&place)).map(|cost| {
-                    *cost /= &step;
-                    &*cost * count
-                });
-                total += highest.max().unwrap_or_default();
-            }
-            steps.push(&column.own * step);
-            totals.push(total);
         }
         Sizes { like: like.clone(), costs, copies, above, runs, steps, totals }
     }
