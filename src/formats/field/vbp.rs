@@ -1,5 +1,7 @@
 //! Vector bin packing: D, D capacities, a row count, then rows of D sizes and a multiplicity.
 
+use dashu_int::ops::Gcd;
+
 use super::tokens::Tokens;
 use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::Fault;
@@ -96,7 +98,8 @@ fn common_capacity(capacities: &[u128], table: &mut Table) -> u128 {
         return capacities[0];
     }
     let with = |multiple: u128, &capacity: &u128| {
-        Some(multiple / gcd(multiple, capacity) * capacity).filter(|&m| m <= MAX_COMMON_CAPACITY)
+        Some(multiple / Gcd::gcd(multiple, capacity) * capacity)
+            .filter(|&m| m <= MAX_COMMON_CAPACITY)
     };
     let exact = capacities.iter().try_fold(1, with);
     let common = exact.unwrap_or(MAX_COMMON_CAPACITY);
@@ -105,8 +108,4 @@ fn common_capacity(capacities: &[u128], table: &mut Table) -> u128 {
         "the capacities differ, so sizes were scaled to a capacity of {common} in every dimension{rounded}"
     ));
     common
-}
-
-fn gcd(a: u128, b: u128) -> u128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
