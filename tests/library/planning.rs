@@ -228,6 +228,17 @@ fn memory_that_is_used_in_turn_bars_jobs() {
 }
 
 #[test]
+fn a_limit_for_each_job_is_not_blamed_for_a_table_without_rows() {
+    let flags = "machines cpu=2,gpu=1; each-fits memory=24; deadline 10";
+    for header in ["job,cpu,gpu,memory\n", "job,cpu_time,gpu_time,mem_gb\n", "job,time,memory\n"] {
+        assert_refused(header, flags, "the table has a header but no jobs");
+    }
+    let by_type = "job,cpu.time,cpu.memory,gpu.time,gpu.memory\n";
+    assert_eq!(read(by_type, flags).instance.jobs(), 0);
+    assert_eq!(read("job,time,memory\n", "machines 2; each-fits memory=24").instance.jobs(), 0);
+}
+
+#[test]
 fn speeds_divide_one_column_of_times() {
     let loaded = read("job,time\na,10\nb,20\nc,7\n", "speeds 3,0.7,3");
     let types = loaded.instance.types().iter().map(|kind| (kind.name.as_str(), kind.machines));

@@ -23,15 +23,17 @@ mod units;
 
 use self::columns::Columns;
 use self::grid::Grid;
+use self::header::Header;
 use self::jobs::Jobs;
 use self::long::Long;
+use self::names::is_of_type;
 pub(super) use self::numbers::is_value;
 use self::records::Records;
 pub(crate) use self::rows::{Body, Row, Rows};
 use self::slurm::Slurm;
 use super::error::Fault;
 use super::input_format::InputFormat;
-use super::machines::Machines;
+use super::machines::{Machines, named_types};
 use super::options::ReadOptions;
 use super::table::Table;
 
@@ -46,6 +48,7 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
         None => header::find(text, separators, machines)?,
     };
     let place = |fault| header.place(fault);
+    check_has_jobs_to_fit(&header, machines, options).map_err(place)?;
     let columns = Columns::new(&header, machines, &options.ignore).map_err(place)?;
     let slurm = Slurm::new(&header.names, &columns, machines, options).map_err(place)?;
     let grid = match columns.kind {
@@ -68,6 +71,28 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
     let heading = only.map(|&column| &header.names[column]);
     table.heading = heading.filter(|name| !grid.types.contains(name)).cloned();
     Ok(table)
+}
+
+/// Beside named types, a column without cells is left out. `--each-fits` would then be blamed for
+/// naming it, where the fault is that there are no rows.
+fn check_has_jobs_to_fit(
+    header: &Header,
+    machines: Option<&Machines>,
+    options: &ReadOptions,
+) -> Result<(), Fault> {
+    let types = named_types(machines);
+    let Some(limits) = options.each_fits.as_ref().filter(|_| !types.is_empty()) else {
+        return Ok(());
+    };
+    let is_shared_limit = |name: &String| {
+        !name.is_empty()
+            && limits.mentions(name)
+            && !types.iter().any(|kind| is_of_type(name, kind))
+    };
+    if header.names.iter().any(is_shared_limit) && Rows::new(header.body).next_row().is_none() {
+        return Err(Fault::new("the table has a header but no jobs; add a row for each job"));
+    }
+    Ok(())
 }
 
 fn read_wide<'a>(
