@@ -43,7 +43,7 @@ pub use model::instance::{Instance, InstanceBuilder, InstanceError, MachineType}
 pub use model::limits;
 pub use model::objective::{Objective, Value};
 pub use model::schedule::{Machine, Schedule};
+pub use model::stats::{Stat, Stats};
 pub use proof::certificate::{Certificate, CertificateError};
 pub use proof::check::{ScheduleError, evaluate};
 pub use proof::outcome::{Outcome, Status};
-pub use proof::stats::{Stat, Stats};

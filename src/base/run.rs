@@ -14,10 +14,10 @@ use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;
+use crate::model::stats::Stat;
 use crate::proof::certificate::{Certificate, CertificateError, Checked};
 use crate::proof::check::evaluate;
 use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status, largest_within};
-use crate::proof::stats::Stat;
 
 /// The generator behind the algorithms' random choices.
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;

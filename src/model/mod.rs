@@ -7,4 +7,5 @@ pub(crate) mod jobs;
 pub mod limits;
 pub(crate) mod objective;
 pub(crate) mod schedule;
+pub(crate) mod stats;
 pub(crate) mod ticks;

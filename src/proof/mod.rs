@@ -8,4 +8,3 @@ pub(crate) mod check;
 pub(crate) mod knapsack;
 pub(crate) mod outcome;
 pub(crate) mod powers;
-pub(crate) mod stats;

@@ -5,9 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::certificate::Certificate;
-use super::stats::Stats;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
+use crate::model::stats::Stats;
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]

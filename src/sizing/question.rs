@@ -7,7 +7,7 @@ use super::{Error, Evidence, Options, Point, Sizing, curve, fewest_machines, jso
 use crate::base::observer::Observer;
 use crate::formats::{Loaded, Whole};
 use crate::model::objective::Objective;
-use crate::proof::stats::Stat;
+use crate::model::stats::Stat;
 
 /// How many machines of the varied type an input needs.
 ///

@@ -9,7 +9,7 @@ use crate::formats::json::planning;
 use crate::formats::json::solution::{self, Solution};
 use crate::formats::loaded::Loaded;
 use crate::model::objective::{Objective, Value};
-use crate::proof::stats::Stat;
+use crate::model::stats::Stat;
 
 /// Says when to give up on a certificate.
 pub(super) type Stop<'a> = &'a mut dyn FnMut() -> bool;

@@ -8,9 +8,9 @@ use crate::formats::text::decode_text;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::schedule::{Machine, Schedule};
+use crate::model::stats::Stats;
 use crate::proof::certificate::Certificate;
 use crate::proof::outcome::Status;
-use crate::proof::stats::Stats;
 
 /// What a solution file claims. [`verify`](crate::formats::verify) checks it.
 #[derive(Debug, Clone, PartialEq, Default)]

@@ -6,9 +6,9 @@ use super::slot_lp::SlotLp;
 use crate::base::figures::{Figure, Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::{Machine, Schedule};
+use crate::model::stats::Stat;
 use crate::model::ticks;
 use crate::proof::check::evaluate;
-use crate::proof::stats::Stat;
 
 /// The slots of a guess, numbered.
 struct Slots {

@@ -8,7 +8,7 @@ use crate::base::figures::{Figure, GuessSource};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
 use crate::model::schedule::Machine;
-use crate::proof::stats::Stat;
+use crate::model::stats::Stat;
 use crate::steps::slots::guess::Guess;
 
 struct Guesses<'a> {
