@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from itertools import accumulate, chain, islice, repeat
-from operator import and_, floordiv, le, mul, or_, sub, truediv
+from operator import add, and_, floordiv, le, mul, or_, sub, truediv
 from typing import Any, NamedTuple
 
 from checker.values import Json, Vector, require, whole
 
 Test = Callable[[float, float], bool]  # of a set's load and gain
+Table = list[list[list[int]]]  # by first item, number of items and step of room
 MAX_SET = 2000  # items that a search may put together
+MAX_CELLS = 1 << 22  # of the tables of one search
+CELLS_PER_CALL = 16  # a search makes its tables once it has taken about as long as they do
 
 
 class Item(NamedTuple):
@@ -130,11 +133,14 @@ class Knapsack:
         gain_of = [item.gain for item in items].__getitem__
         least = [min(sizes) for sizes in zip(self.room, *costs, strict=True)]
         reserved = [[later * size for size in least] for later in range(count)]
+        tables = Tables(items, self.room, count, h)
 
         def extend(
             start: int, left: int, room: Vector, lacking: int, ceiling: int, paid: int
         ) -> bool:
             """The set must gain more than `lacking`, and `ceiling` plus bonuses be above 0."""
+            if not tables.allow(start, left, room, lacking):
+                return False
             fits = positions(fitting.of(map(sub, room, reserved[left - 1])) >> start, start)
             nearest = deque(islice(fits, left - 1), maxlen=left)  # the next that may fit
             for last_fitting in fits:
@@ -234,6 +240,49 @@ class Fitting:
         return reduce(
             and_, [masks[left >> self.shift] if left >= 0 else 0 for masks, left in pairs]
         )
+
+
+class Tables:
+    """For a long search: the most that q of the items from each one on gain, if only the room in
+    dimension d must hold them. They count the gain alone, and less h * cost outside of d.
+    Sizes and rooms are cut down to 256 steps, which lets more sets fit."""
+
+    def __init__(self, items: list[Item], room: Vector, count: int, h: Vector) -> None:
+        self.items, self.count, self.h = items, count, h
+        self.shift = max(max(room).bit_length() - 8, 0)
+        self.steps = (max(room) >> self.shift) + 1
+        cells = (len(items) + 1) * count * len(room) * self.steps
+        self.calls_until_built = cells // CELLS_PER_CALL if cells <= MAX_CELLS else -1
+        self.by_dimension: list[tuple[int, int, Table, Table]] = []
+
+    def table(self, d: int, values: list[int]) -> Table:
+        none = -(2**200)  # where there is no set, any value is a bound
+        table = [[[0] * self.steps] + [[none] * self.steps] * self.count]
+        for item, value in zip(reversed(self.items), reversed(values), strict=True):
+            size, later = item.cost[d] >> self.shift, table[-1]
+            taking = (map(add, fewer, repeat(value)) for fewer in later)
+            rows = zip(later[1:], taking, strict=False)
+            table.append([later[0], *(r[:size] + list(map(max, r[size:], t)) for r, t in rows)])
+        return table[::-1]
+
+    def allow(self, start: int, left: int, room: Vector, lacking: int) -> bool:
+        """Whether `left` items from `start` on may fit the room, and gain more than `lacking`."""
+        if not self.by_dimension:
+            self.calls_until_built -= 1
+            if self.calls_until_built != -1:
+                return True
+            gains = [item.gain for item in self.items]
+            for d, rate in enumerate(self.h):
+                reduced = [i.gain - dot(self.h, i.cost) + rate * i.cost[d] for i in self.items]
+                self.by_dimension.append((d, rate, self.table(d, gains), self.table(d, reduced)))
+        beyond_room = lacking - dot(self.h, room)
+        for d, rate, plain, reduced_table in self.by_dimension:
+            step = room[d] >> self.shift
+            if plain[start][left][step] <= lacking:
+                return False
+            if reduced_table[start][left][step] <= beyond_room + rate * room[d]:
+                return False
+        return True
 
 
 def undominated(items: list[Item], room: Vector, count: int) -> list[Item]:

@@ -4,6 +4,7 @@
 //! gains at most h · room + q·λ plus its bonuses. In many dimensions few items still fit after the first two, so
 //! the bounds count only those.
 
+use super::by_dimension::Tables;
 use super::fitting::Fitting;
 use super::{CountBound, Item, Knapsack, Stop, Visit, dot};
 use crate::model::ticks;
@@ -14,6 +15,10 @@ const LONGEST_SET: usize = 2000;
 /// Dominated items are sought among so many items or more, within this many times 64 before each.
 const FEWEST_TO_THIN: usize = 8;
 const NEAREST_WORDS: usize = 64;
+
+/// A search gets its tables after a node for so many of their cells, which takes about as long as they do. Unit
+/// tests get them at once.
+const CELLS_PER_NODE: usize = if cfg!(test) { usize::MAX } else { 16 };
 
 struct Entry<'a> {
     item: Item<'a>,
@@ -29,6 +34,10 @@ struct Search<'a> {
     /// With one more at the end, which holds the sums.
     entries: &'a [Entry<'a>],
     fitting: Fitting,
+    tables: Option<Tables<'a>>,
+    /// The nodes until `tabulate` is asked for them.
+    until_tables: Option<usize>,
+    tabulate: &'a dyn Fn() -> Option<Tables<'a>>,
     /// The least size in each dimension.
     least: Vec<u64>,
     room: Vec<u64>,
@@ -56,6 +65,8 @@ pub(super) fn search(
     let bonus = |item: &Item| item.gain - dot(hint, item.size) - last;
     let useful = knapsack.items.iter().filter(|item| bound + bonus(item).min(0) > floor);
     let useful = undominated(useful.copied().collect(), knapsack.room, count);
+    let cells = Tables::cells(useful.len(), count, knapsack.room);
+    let tabulate = || Tables::new(&useful, count, knapsack.room, hint);
     let useful = || useful.iter();
     let mut bonuses_on: i128 = useful().map(|item| bonus(item).max(0)).sum();
     let (mut entries, mut gains_before) = (Vec::<Entry>::new(), 0);
@@ -72,6 +83,9 @@ pub(super) fn search(
     let mut search = Search {
         entries: &entries,
         fitting: Fitting::new(sizes, knapsack.room),
+        tables: None,
+        until_tables: cells.map(|cells| cells / CELLS_PER_NODE),
+        tabulate: &tabulate,
         least: (0..knapsack.room.len()).map(least).collect(),
         room: knapsack.room.to_vec(),
         usable: knapsack.room.to_vec(),
@@ -125,6 +139,10 @@ impl Search<'_> {
         let entries = self.entries;
         self.reserve(left - 1);
         (!(self.stop)()).then_some(())?;
+        if self.until_tables == Some(0) {
+            self.tables = (self.tabulate)();
+        }
+        self.until_tables = self.until_tables.and_then(|nodes| nodes.checked_sub(1));
         let (start, mut unseen) =
             (self.candidates.len(), from.max(self.fitting.first(&self.usable)));
         for at in start.. {
@@ -152,6 +170,10 @@ impl Search<'_> {
             if gained + most <= self.floor || ceiling + bonuses_on <= self.floor {
                 break;
             }
+            let allow = |tables: &Tables| tables.allow(i, left, &self.room, self.floor - gained);
+            if left > 1 && (at - start) % 4 == 3 && !self.tables.as_ref().is_none_or(allow) {
+                break;
+            }
             let later_bonuses = next.get(1).map_or(0, |&second| entries[second].bonuses_on);
             if ceiling + bonus + later_bonuses <= self.floor
                 || is_twin && i > from
@@ -165,7 +187,14 @@ impl Search<'_> {
             } else {
                 let second = next[1];
                 ticks::subtract(&mut self.room, item.size);
-                self.extend(second, left - 1, gained + item.gain, ceiling + bonus)?;
+                let (gained, room) = (gained + item.gain, &self.room);
+                let allow =
+                    |tables: &Tables| tables.allow(second, left - 1, room, self.floor - gained);
+                if self.tables.as_ref().is_none_or(allow) {
+                    self.extend(second, left - 1, gained, ceiling + bonus)?;
+                } else if at.is_multiple_of(2) {
+                    (!(self.stop)()).then_some(())?;
+                }
                 ticks::add(&mut self.room, item.size);
             }
             self.set.pop();

@@ -6,6 +6,7 @@
 
 mod by_copies;
 mod by_count;
+mod by_dimension;
 mod fitting;
 mod frontier;
 mod load;
