@@ -27,11 +27,11 @@ mod algorithms;
 mod api;
 mod base;
 pub mod formats;
+mod methods;
 mod model;
 mod proof;
 mod relaxations;
 pub mod sizing;
-mod steps;
 mod verify;
 
 pub use algorithms::baselines::cbc::cbc_settings;

@@ -59,4 +59,8 @@ impl Observer for Discounted<'_> {
     fn should_stop(&self) -> bool {
         self.observer.should_stop()
     }
+
+    fn allows(&self, mechanism: &'static str) -> bool {
+        self.observer.allows(mechanism)
+    }
 }

@@ -1,4 +1,4 @@
-//! The steps that `ptas` and `auto` are made of.
+//! The methods that `ptas` and `auto` are made of.
 
 pub(crate) mod bounds;
 pub(crate) mod bulk;

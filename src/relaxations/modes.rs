@@ -18,7 +18,7 @@ use super::price_pass::{CostTable, Offer};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
 use crate::model::instance::Instance;
-use crate::proof::certificate::{Certificate, MAX_RATE, PoolPrices, Step};
+use crate::proof::certificate::{Certificate, MAX_RATE, PoolPrices, ProofNode};
 
 /// With more jobs than this to a machine, their number says next to nothing.
 const MOST_JOBS_A_MACHINE: usize = 20;
@@ -60,7 +60,10 @@ pub(crate) fn raise_bound(
 ) -> Result<Option<Vec<f64>>, Halt> {
     let instance = run.instance;
     let prices = instance.types().len() * (1 + 4 * instance.dimensions());
-    if instance.jobs() > MOST_JOBS_A_MACHINE * instance.machines() || prices > MOST_PRICES {
+    if instance.jobs() > MOST_JOBS_A_MACHINE * instance.machines()
+        || prices > MOST_PRICES
+        || !run.uses("mode bound")
+    {
         return Ok(None);
     }
     run.timed(Phase::Area, || {
@@ -95,7 +98,7 @@ pub(crate) fn raise_bound(
         let price = |job: usize| prices[instance.group_of(job).index()] as f64;
         let scale = instance.machines() as f64 / (0..instance.jobs()).map(price).sum::<f64>();
         let job_prices = (0..instance.jobs()).map(|job| price(job) * scale).collect();
-        let leaf = Step::by_group(instance, prices, pools);
+        let leaf = ProofNode::by_group(instance, prices, pools);
         run.certify(Certificate::on_makespan(bound, vec![leaf]), BoundSource::Modes)?;
         Ok(Some(job_prices))
     })

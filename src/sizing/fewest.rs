@@ -1,12 +1,13 @@
 //! The fewest machines of one type that meet a deadline.
 
 use super::fleet::Fleet;
-use super::runner::Goal;
-use super::search::{self, Axis, Search, Style};
+use super::runner::FIRST_EFFORT;
+use super::search::{Axis, Search, Style};
 use super::start::{self, Start};
 use super::trend::Trend;
 use super::{Error, Evidence, Options, Sizing, first_fit, in_bulk};
 use crate::base::observer::Observer;
+use crate::methods::bulk;
 use crate::model::instance::Instance;
 use crate::proof::outcome::Status;
 
@@ -51,12 +52,19 @@ pub fn fewest_machines(
             batches.extend(first_fit::decreasing(instance, kind, deadline, open, &is_late));
             fleet.keep(batches, &mut found)?;
             let guess = start::guess(fleet, deadline);
-            if instance.jobs() <= MOST_JOBS_WITH_GRACE && runner.ending().is_none() {
-                Counts { fleet, deadline, found: &mut found }.refute_by_area(guess)?;
+            let trend = &mut Trend::new(fleet.other_machines(), guess);
+            let has_grace = instance.jobs() <= MOST_JOBS_WITH_GRACE;
+            let style = Style::Counts {
+                has_grace: has_grace
+                    && (options.eps == 0.0 || runner.observer.allows("exact count within eps")),
+            };
+            // The LP in bulk can take seconds to prove what the area, or local search, shows at once.
+            if has_grace && runner.observer.allows("short runs before bulk") {
+                let effort = if bulk::comes_first(instance) { 0.0 } else { FIRST_EFFORT };
+                let counts = &mut Counts { fleet, deadline, found: &mut found };
+                Search::new(runner, counts, trend, style).briefly(effort)?;
             }
             in_bulk::narrow(fleet, deadline, options.eps, &mut found)?;
-            let trend = &mut Trend::new(fleet.other_machines(), guess);
-            let style = Style::Counts { has_grace: instance.jobs() <= MOST_JOBS_WITH_GRACE };
             let counts = &mut Counts { fleet, deadline, found: &mut found };
             let is_within_eps = Search::new(runner, counts, trend, style).narrow()?;
             found.reason = match runner.ending() {
@@ -78,19 +86,6 @@ struct Counts<'a> {
     fleet: &'a Fleet<'a>,
     deadline: u64,
     found: &'a mut Sizing,
-}
-
-impl Counts<'_> {
-    /// Tries the count below `guess`. The LP in bulk can take seconds to prove what the area shows at once.
-    fn refute_by_area(&mut self, guess: f64) -> Result<(), Error> {
-        let below = (guess.ceil() as usize).saturating_sub(1);
-        if (self.at_least()..self.best().unwrap_or(0)).contains(&below) {
-            let run = self.fleet.runner.run(self.fleet.with(below)?, Goal::quick(self.deadline))?;
-            let deadline = self.deadline;
-            search::record(self, below, deadline, run);
-        }
-        Ok(())
-    }
 }
 
 impl Axis for Counts<'_> {

@@ -8,11 +8,11 @@ use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Random, Run};
+use crate::methods::bulk::{self, Bracket, BulkDive, Question, Search};
 use crate::model::batch::{self, Batch};
 use crate::model::instance::Instance;
-use crate::proof::certificate::{Certificate, Step};
+use crate::proof::certificate::{Certificate, ProofNode};
 use crate::relaxations::configuration::{Aim, Market, Order, Solution};
-use crate::steps::bulk::{self, Bracket, BulkDive, Question, Search};
 
 /// The head start is so many times as long while only a proof is lacking. Runs job by job would need the same
 /// knapsack, at poorer prices.
@@ -27,7 +27,10 @@ pub(super) fn narrow(
 ) -> Result<(), Error> {
     let (instance, observer) = (&fleet.instance, fleet.runner.silent());
     let machines = found.machines.map(|machines| machines + fleet.other_machines());
-    if !machines.is_some_and(|all| applies(instance, all)) || instance.bound_discount() > 0 {
+    if !machines.is_some_and(|all| applies(instance, all))
+        || instance.bound_discount() > 0
+        || !fleet.runner.observer.allows("least count in bulk")
+    {
         return Ok(());
     }
     let run = &Run::new(instance, fleet.runner.settings(), &observer);
@@ -49,7 +52,14 @@ pub(super) fn take_turns<'a>(
     let (mut search, mut work, random) = (Search::near(guess), 0, &mut run.random(0));
     for effort in Effort::levels() {
         let Bracket { bound, wanted, best } = question.bracket();
-        let patience = if search.may_refute(bound) { PATIENCE_FOR_PROOFS } else { 1 };
+        let patience = if work > bulk::head_start(run.instance)
+            && search.may_refute(bound)
+            && run.uses("longer head start for a proof")
+        {
+            PATIENCE_FOR_PROOFS
+        } else {
+            1
+        };
         if best <= wanted || work > patience * bulk::head_start(run.instance) {
             break;
         }
@@ -96,7 +106,7 @@ impl Question for FewestMachines<'_> {
         (self.estimate(at, solution.value).ceil() as u64).min(at)
     }
 
-    fn refute(&mut self, at: u64, leaf: Step) -> Result<(), Halt> {
+    fn refute(&mut self, at: u64, leaf: ProofNode) -> Result<(), Halt> {
         let instance = self.fleet.with(at as usize).map_err(failed)?;
         let observer = self.fleet.runner.silent();
         let run = Run::new(&instance, self.fleet.runner.settings(), &observer);

@@ -166,4 +166,8 @@ impl Observer for Referee<'_> {
         };
         self.started.get().is_some_and(is_spent) || self.outer.should_stop()
     }
+
+    fn allows(&self, mechanism: &'static str) -> bool {
+        self.outer.allows(mechanism)
+    }
 }

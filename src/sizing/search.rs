@@ -64,23 +64,25 @@ impl<'a> Search<'a> {
         Search { runner, axis, trend, style }
     }
 
-    /// Raises the bound as far as quick runs do, and then gives one the value that would end the search.
-    pub fn quickly(mut self) -> Result<(), Error> {
-        self.round(Round { effort: 0.0, is_last: false, runs: 0, undecided: Vec::new() }).map(drop)
+    /// One round, in which no run has more than `effort`. At 0 it raises the bound as far as quick runs do, and then
+    /// gives one the value that would end the search.
+    pub fn briefly(mut self, effort: f64) -> Result<(), Error> {
+        self.round(Round { effort, stage: Stage::Brief, runs: 0, undecided: Vec::new() }).map(drop)
     }
 
     /// Returns whether the best value is proved within eps.
     pub fn narrow(mut self) -> Result<bool, Error> {
-        let (mut effort, mut is_last) = (FIRST_EFFORT, false);
-        while self.round(Round { effort, is_last, runs: 0, undecided: Vec::new() })? {
+        let (mut effort, mut stage) = (FIRST_EFFORT, Stage::Early);
+        while self.round(Round { effort, stage, runs: 0, undecided: Vec::new() })? {
             effort *= EFFORT_GROWTH;
             let limit = self
                 .runner
                 .options
                 .time_limit
                 .filter(|_| matches!(self.style, Style::Counts { .. }));
-            is_last =
-                limit.is_some_and(|limit| self.runner.elapsed() > limit.mul_f64(RESTART_SHARE));
+            if limit.is_some_and(|limit| self.runner.elapsed() > limit.mul_f64(RESTART_SHARE)) {
+                stage = Stage::Last;
+            }
         }
         Ok(self.is_within(self.runner.options.eps))
     }
@@ -110,10 +112,19 @@ enum Role {
     Hedge,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// Another method is yet to have its turn.
+    Brief,
+    Early,
+    /// Its runs share the time that is left.
+    Last,
+}
+
 /// One round's effort, and its runs that have stayed undecided.
 struct Round {
     effort: f64,
-    is_last: bool,
+    stage: Stage,
     runs: usize,
     undecided: Vec<Sample>,
 }
@@ -159,10 +170,10 @@ impl Search<'_> {
     fn goal(&self, role: Role, round: &Round, open_values: usize, eps: f64, deadline: u64) -> Goal {
         let of_time_left = |share: f64| self.runner.time_left().map(|left| left.mul_f64(share));
         let (effort, slice) = match role {
-            Role::Main if open_values == 1 && round.effort > 0.0 => (None, None),
-            Role::Main if round.is_last => (None, of_time_left(LAST_MAIN_SHARE)),
+            Role::Main if open_values == 1 && round.stage != Stage::Brief => (None, None),
+            Role::Main if round.stage == Stage::Last => (None, of_time_left(LAST_MAIN_SHARE)),
             Role::Main => (Some(round.effort), None),
-            _ if round.is_last => (None, of_time_left(0.5)),
+            _ if round.stage == Stage::Last => (None, of_time_left(0.5)),
             _ => (Some(round.effort * HEDGE_SHARE), None),
         };
         let eps = if self.style == (Style::Times { has_few_jobs: true }) { 0.0 } else { eps };
@@ -217,7 +228,10 @@ impl Search<'_> {
         let Some(first) = round.undecided.iter().min_by_key(by_value) else {
             return Some((Role::Main, pick(good_enough, low, high)));
         };
-        if round.effort == 0.0 {
+        if round.effort == 0.0
+            || first.at <= good_enough
+                && !self.runner.observer.allows("runs beside an undecided count")
+        {
             return None;
         } else if first.at > good_enough {
             return Some((Role::Main, pick(good_enough, low, first.at - 1)));

@@ -10,13 +10,13 @@ use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
+use crate::methods::bounds::{Bounding, MANY_MACHINES, MakespanBounding};
+use crate::methods::bulk::{LeastMakespan, Search};
+use crate::methods::dive::{Repair, Root};
+use crate::methods::exact::{CutSearch, ExactSearch};
+use crate::methods::local_search::balancer::Balancer;
 use crate::relaxations::area::{Area, longest_job};
 use crate::relaxations::configuration::Goal;
-use crate::steps::bounds::{Bounding, MANY_MACHINES, MakespanBounding};
-use crate::steps::bulk::{LeastMakespan, Search};
-use crate::steps::dive::{Repair, Root};
-use crate::steps::exact::{CutSearch, ExactSearch};
-use crate::steps::local_search::balancer::Balancer;
 
 /// In a dive, jobs below this share of a machine are fluid, or fewer if the gap or eps is small. More
 /// makes it faster, and leaves more to the local search.
@@ -80,7 +80,7 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
             }
             // Branch and cut is for one thread at a time. Any others branch and price.
             Method::ExactSearch => match with_cuts.try_lock() {
-                Ok(mut search) if CutSearch::applies(run) => {
+                Ok(mut search) if CutSearch::applies(run) && run.uses("branch and cut") => {
                     search.resume(bounds.prepared()?, steps)
                 }
                 other => {
@@ -94,7 +94,11 @@ pub(super) fn solve(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
 }
 
 fn slowness(run: &Run) -> usize {
-    1 + run.instance.jobs() / CACHED_JOBS
+    if run.instance.jobs() >= CACHED_JOBS && run.uses("slowness") {
+        1 + run.instance.jobs() / CACHED_JOBS
+    } else {
+        1
+    }
 }
 
 /// Whether many machines each hold many jobs, and some of those are long.
@@ -134,10 +138,11 @@ fn dive(
     let better = run.makespan().saturating_sub(1);
     let least = bounding.capacity_for_dive(run.good_enough());
     let way = better.saturating_sub(least) as f64;
-    let is_near = run.eps() > 0.0 && way <= NEAR * least as f64;
+    let is_near = run.eps() > 0.0 && way <= NEAR * least as f64 && run.uses("near dive")
+        || !run.uses("random capacity");
     // On few machines a more careful dive is cheap. On many, `least` has a margin already.
     let has_many_machines = run.instance.machines() >= MANY_MACHINES;
-    let (effort, caution) = if has_many_machines {
+    let (effort, caution) = if has_many_machines && run.uses("bold dive on many") {
         (effort, MOST_CAUTION / 3.0)
     } else {
         (effort.next(), MOST_CAUTION)
@@ -157,7 +162,7 @@ fn dive(
         repair.shortfall()
     ));
     let sufficient = repair.sufficient_capacity();
-    if !repair.is_hopeful() && has_many_machines && sufficient < better {
+    if !repair.is_hopeful() && has_many_machines && sufficient < better && run.uses("second dive") {
         // The next turn is far off, and only this dive's failure shows which capacity will do.
         let work = repair.dive.work;
         repair = dive_within(sufficient, random)?;
@@ -169,5 +174,8 @@ fn dive(
         bounding.note_failed_dive(repair.sufficient_capacity());
     }
     let (work, schedule) = (repair.dive.work, offer_packing(run, repair.dive.packing, random)?);
+    if !run.uses("search after dive") {
+        return Ok(work);
+    }
     balancer.improve(&schedule, steps / 4 / slowness(run)).map(|()| work + steps / 4)
 }

@@ -12,11 +12,11 @@ mod start;
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
+use crate::methods::bulk::BulkDive;
+use crate::methods::dive::Packing;
 use crate::model::batch::Batch;
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
-use crate::steps::bulk::BulkDive;
-use crate::steps::dive::Packing;
 
 pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
     solve_for(run, None)
@@ -39,7 +39,7 @@ pub(crate) fn finish_in_bulk(
     random: &mut Random,
     mut take: impl FnMut(&[Batch]) -> Result<bool, Halt>,
 ) -> Result<usize, Halt> {
-    if take(&dive.completed(run)?)? {
+    if take(&dive.completed(run)?)? || !run.uses("rest job by job") {
         return Ok(0);
     }
     let solve = |inner: &Run, steps| solve_for(inner, Some(steps));

@@ -7,12 +7,12 @@ use super::{area_precision, finish_in_bulk, offer_packing, start};
 use crate::algorithms::baselines::lpt;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
+use crate::methods::bounds::NormBounding;
+use crate::methods::bulk::NormSearch;
+use crate::methods::dive::{Dive, Root};
+use crate::methods::exact::ExactSearch;
+use crate::methods::local_search::annealer::anneal;
 use crate::relaxations::area::NormArea;
-use crate::steps::bounds::NormBounding;
-use crate::steps::bulk::NormSearch;
-use crate::steps::dive::{Dive, Root};
-use crate::steps::exact::ExactSearch;
-use crate::steps::local_search::annealer::anneal;
 
 pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt> {
     start::at_once(run)?;

@@ -11,8 +11,8 @@ use super::start;
 use crate::base::effort::Effort;
 use crate::base::parallel;
 use crate::base::run::{Halt, Run};
-use crate::steps::bounds::MANY_MACHINES;
-use crate::steps::{bulk, exact, greedy};
+use crate::methods::bounds::MANY_MACHINES;
+use crate::methods::{bulk, exact, greedy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Method {
@@ -68,6 +68,7 @@ impl Account {
         (self.running, self.ended) = (self.running - 1, self.ended + 1);
         self.weight = match self.method {
             Method::ExactSearch => exact_weight(run),
+            _ if !run.uses("shares by gain") => 1.0,
             _ if has_gained => MOST_WEIGHT,
             _ => (DECAY * self.weight).max(LEAST_WEIGHT),
         };
@@ -80,18 +81,26 @@ impl Account {
 /// The exact search shows no gain before its end. It has most of the time where that end is in sight:
 /// for the optimum of few jobs, or for the last ticks.
 fn exact_weight(run: &Run) -> f64 {
-    let is_in_sight =
-        run.eps() == 0.0 && run.instance.jobs() <= FEW_JOBS || run.way_left() <= LAST_TICKS;
-    if is_in_sight { EXACT_WEIGHT } else { LEAST_WEIGHT }
+    let is_in_sight = run.eps() == 0.0 && run.instance.jobs() <= FEW_JOBS
+        || run.way_left() <= LAST_TICKS
+            && (run.instance.dimensions() == 1 || run.instance.jobs() <= 2 * FEW_JOBS);
+    if is_in_sight && run.uses("exact in sight") { EXACT_WEIGHT } else { LEAST_WEIGHT }
 }
 
 /// The index of the method that is due.
 fn next_turn(run: &Run, accounts: &[Account]) -> usize {
     let has_bounded =
-        accounts.iter().any(|account| account.method == Method::Bound && account.ended > 0);
+        accounts.iter().all(|account| account.method != Method::Bound || account.ended > 0);
     let group_size = run.instance.jobs() as f64 / run.instance.groups().len() as f64;
     // For a deadline, the exact LP's dive is often the only one that is tight enough.
-    let least_favour = if run.settings.deadline.is_some() { 2.0 } else { 0.0 };
+    let least_favour = if run.settings.deadline.is_some()
+        && accounts.iter().any(|a| a.method == Method::Bulk)
+        && run.uses("deadline favours bulk")
+    {
+        2.0
+    } else {
+        0.0
+    };
     let favour = (group_size / EVEN_GROUP_SIZE).clamp(least_favour, MOST_FAVOUR);
     let rank = |account: &Account| {
         // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
@@ -126,7 +135,11 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
         let weight = match method {
             Method::ExactSearch => exact_weight(run),
             // There local search creeps on for long, with gains that a dive would overtake.
-            Method::Bound | Method::Dive if run.instance.machines() >= MANY_MACHINES => MOST_WEIGHT,
+            Method::Bound | Method::Dive
+                if run.instance.machines() >= MANY_MACHINES && run.uses("LP first on many") =>
+            {
+                MOST_WEIGHT
+            }
             _ => 1.0,
         };
         Account {
@@ -140,11 +153,24 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
         }
     };
     let instance = run.instance;
-    let in_bulk = (limit.is_none() && bulk::applies(instance))
+    let in_bulk = (limit.is_none() && bulk::applies(run))
         .then(|| (Method::Bulk, bulk::first_steps(instance)));
     let late_lpt = (!start::is_lpt_quick(instance)).then(|| (Method::Lpt, greedy::steps(instance)));
     let accounts = Mutex::new(
-        methods.iter().chain(&in_bulk).chain(&late_lpt).map(account).collect::<Vec<_>>(),
+        methods
+            .iter()
+            .filter(|(m, _)| match m {
+                Method::LocalSearch => run.uses("local search"),
+                Method::Bound => run.uses("configuration bound"),
+                Method::Dive => run.uses("dive"),
+                Method::CoarseDive => run.uses("coarse dive"),
+                Method::ExactSearch => !exact::applies(instance) || run.uses("exact search"),
+                _ => true,
+            })
+            .chain(&in_bulk)
+            .chain(&late_lpt)
+            .map(account)
+            .collect::<Vec<_>>(),
     );
     let lock = || accounts.lock().unwrap_or_else(PoisonError::into_inner);
     let claim = || {
@@ -170,12 +196,12 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
             run.checkpoint()?;
             let (index, method, effort, steps) = claim();
             run.note(format_args!("{method:?}, effort {}", effort.level()));
-            let (objective, bound, way) = (run.norm(), run.norm_bound(), run.way_left());
+            let (objective, bound, way) = (run.objective(), run.lower_bound(), run.way_left());
             let work = turn(method, effort, steps)?;
             let gain = match method {
-                Method::Modes | Method::Bound => run.norm_bound() - bound,
-                Method::Bulk => objective - run.norm() + run.norm_bound() - bound,
-                _ => objective - run.norm(),
+                Method::Modes | Method::Bound => run.lower_bound() - bound,
+                Method::Bulk => objective - run.objective() + run.lower_bound() - bound,
+                _ => objective - run.objective(),
             };
             lock()[index].settle(run, work, gain > GAIN * way.max(0.0));
         }

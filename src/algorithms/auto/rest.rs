@@ -2,10 +2,9 @@
 
 use crate::base::effort::Effort;
 use crate::base::figures::Phase;
-use crate::base::observer::Observer;
 use crate::base::run::{Halt, Random, Run, Settings};
+use crate::methods::bulk::BulkDive;
 use crate::model::batch::{Batch, Part};
-use crate::steps::bulk::BulkDive;
 
 /// The machines that are solved again, at the lowest effort. More have more ways to fit, and take longer.
 const MACHINES: f64 = 16.0;
@@ -13,15 +12,6 @@ const MACHINES: f64 = 16.0;
 const STEPS_PER_JOB: usize = 2000;
 /// A rest with more jobs than this, at the lowest effort, is not small.
 const MOST_JOBS: usize = 2000;
-
-/// Stops the inner run with the outer one.
-struct Within<'a>(&'a Run<'a>);
-
-impl Observer for Within<'_> {
-    fn should_stop(&self) -> bool {
-        self.0.checkpoint().is_err()
-    }
-}
 
 /// Gives some machines back and solves them anew with the rest, for a `deadline` or else for the run's norm.
 /// Returns all machines if the rest is small enough, and the work. They may miss the deadline.
@@ -50,8 +40,7 @@ pub(crate) fn solve_rest(
         seed: rand::Rng::next_u64(random),
         ..run.settings
     };
-    let observer = Within(run);
-    let inner = Run::new(&part.instance, settings, &observer);
+    let inner = Run::new(&part.instance, settings, run);
     if let Err(fault @ Halt::Invalid(_)) = run.timed(Phase::Search, || solve(&inner, steps)) {
         return Err(fault);
     }

@@ -7,11 +7,11 @@ use crate::algorithms::baselines::lpt;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::parallel;
 use crate::base::run::{Halt, Run};
+use crate::methods::greedy;
 use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Allotment;
-use crate::steps::greedy;
 
 /// How many machines of its type a job looks at, where LPT cannot afford all.
 const WINDOW: usize = 48;

@@ -2,12 +2,12 @@
 
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
+use crate::methods::greedy::{self, Lot};
 use crate::model::batch::Batch;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::ticks;
 use crate::relaxations::area::{Allotment, Area, NormArea};
-use crate::steps::greedy::{self, Lot};
 
 /// `lpt`: any type.
 pub(crate) fn greedy(run: &Run) -> Result<(), Halt> {

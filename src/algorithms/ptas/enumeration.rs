@@ -5,9 +5,9 @@
 
 use crate::base::classes::{Class, Classes};
 use crate::base::search::{Budget, Stop};
+use crate::methods::slots::guess::SlottedMachine;
 use crate::model::schedule::Machine;
 use crate::model::ticks;
-use crate::steps::slots::guess::SlottedMachine;
 
 /// The patterns of the guess that is being built. They grow only inside the `with_` methods, each
 /// of which takes back what it has added, so no branch can leave anything behind for the next.

@@ -1,5 +1,9 @@
 //! What an algorithm sees of its run: the problem, the clock, and the best answer so far.
 
+mod ending;
+mod recording;
+mod settings;
+
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -17,7 +21,8 @@ use crate::model::schedule::Schedule;
 use crate::model::stats::Stat;
 use crate::proof::certificate::{Certificate, CertificateError, Checked};
 use crate::proof::check::evaluate;
-use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status, largest_within};
+use crate::proof::outcome::{Outcome, Status};
+pub(crate) use settings::Settings;
 
 /// The generator behind the algorithms' random choices.
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -33,35 +38,6 @@ pub(crate) enum Halt {
     Unsupported(String),
     /// The algorithm has contradicted itself: a fault in it.
     Invalid(String),
-}
-
-/// What a run is asked for.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Settings {
-    pub objective: Objective,
-    /// `None` for an algorithm that honours no eps.
-    pub eps: Option<f64>,
-    /// If given, the run ends once this makespan is met or refuted, and eps only says how finely to work.
-    pub deadline: Option<u64>,
-    pub delta: Option<f64>,
-    pub time_limit: Option<Duration>,
-    pub threads: usize,
-    pub seed: u64,
-}
-
-impl Settings {
-    /// Asks for the optimum, on one thread and without a limit.
-    pub fn exact(objective: Objective) -> Settings {
-        Settings {
-            objective,
-            eps: Some(0.0),
-            deadline: None,
-            delta: None,
-            time_limit: None,
-            threads: 1,
-            seed: 0,
-        }
-    }
 }
 
 /// One run of an algorithm. Threads may share it.
@@ -95,16 +71,14 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The eps to prove; 0 asks for the optimum.
-    pub fn eps(&self) -> f64 {
-        // This is under a tick of any makespan, and steps that are a part of it cannot underflow.
-        const LEAST: f64 = 1e-17;
-        self.settings.eps.filter(|&eps| eps > 0.0).map_or(0.0, |eps| eps.max(LEAST))
-    }
-
     /// A seeded source of random choices; each `stream` gives other ones.
     pub fn random(&self, stream: u64) -> Random {
         Random::seed_from_u64(self.settings.seed ^ stream.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
+    /// Whether to use a mechanism that applies. It is always so, but in the ablation, which switches each off in turn.
+    pub fn uses(&self, mechanism: &'static str) -> bool {
+        self.observer.allows(mechanism)
     }
 
     /// The time left, if there is a limit.
@@ -159,59 +133,14 @@ impl<'a> Run<'a> {
         self.best().lower_bound.and_then(Value::ticks).unwrap_or(0)
     }
 
-    /// The best norm so far, in ticks; infinite without a schedule.
-    pub fn norm(&self) -> f64 {
+    /// The best objective so far, of either kind, in ticks; infinite without a schedule.
+    pub fn objective(&self) -> f64 {
         self.best().objective.map_or(f64::INFINITY, Value::real_ticks)
     }
 
-    /// The best lower bound on the norm so far, in ticks.
-    pub fn norm_bound(&self) -> f64 {
+    /// The best lower bound on it so far, in ticks.
+    pub fn lower_bound(&self) -> f64 {
         self.best().lower_bound.map_or(0.0, Value::real_ticks)
-    }
-
-    /// By what share the best objective exceeds the best bound, up to 1.
-    pub fn gap(&self) -> f64 {
-        (self.norm() / self.norm_bound() - 1.0).min(1.0)
-    }
-
-    /// The largest makespan that the bound so far proves within eps.
-    pub fn good_enough(&self) -> u64 {
-        let bound = self.makespan_bound();
-        self.settings
-            .deadline
-            .map_or_else(|| largest_within(bound, self.eps()), |deadline| deadline.max(bound))
-    }
-
-    /// The ticks by which the best objective is too high to end the run.
-    pub fn way_left(&self) -> f64 {
-        match self.settings.deadline {
-            Some(_) => self.norm() - self.good_enough() as f64,
-            None => self.norm() - (1.0 + self.eps()) * self.norm_bound(),
-        }
-    }
-
-    /// The target whose refutation would refute the deadline, after the instance's discount.
-    fn decisive_deadline(&self) -> Option<u64> {
-        Some(self.settings.deadline?.saturating_add(self.instance.bound_discount()))
-    }
-
-    /// The smallest target whose refutation would prove the best makespan within eps.
-    pub fn decisive_target(&self) -> Option<u64> {
-        let (upper, eps) = (self.has_schedule().then(|| self.makespan())?, self.eps());
-        if let Some(target) = self.decisive_deadline() {
-            return Some(target.min(upper.saturating_sub(1)));
-        }
-        // Floating point comes within four ticks.
-        let mut bound = (upper as f64 / (1.0 + eps) - 4.0).max(1.0) as u64;
-        while largest_within(bound, eps) < upper {
-            bound += 1;
-        }
-        Some(bound - 1)
-    }
-
-    /// The norm to be excluded so that the best schedule is proved within eps.
-    pub fn decisive_norm(&self) -> f64 {
-        self.norm() / (1.0 + self.eps().max(NORM_OPTIMALITY) * (1.0 - 1e-4))
     }
 
     /// Solves an LP that has an optimum by construction, within the time left.
@@ -246,7 +175,7 @@ impl<'a> Run<'a> {
             || match self.settings.objective {
                 Objective::Makespan => batch::makespan(self.instance, batches) < self.makespan(),
                 Objective::Norm(p) => {
-                    let (instance, norm) = (self.instance, self.norm());
+                    let (instance, norm) = (self.instance, self.objective());
                     let power = |batch: &Batch| (batch.load(instance)[0] as f64 / norm).powf(p);
                     batches.iter().map(|batch| batch.machines as f64 * power(batch)).sum::<f64>()
                         < 1.0
@@ -330,56 +259,6 @@ impl<'a> Run<'a> {
         self.observer.note(line);
     }
 
-    /// Sets a figure.
-    pub fn record(&self, figure: Figure, stat: Stat) {
-        self.best().stats.set(figure.name(), stat);
-    }
-
-    /// Raises a measure. Returns whether it has risen.
-    pub fn record_highest(&self, figure: Figure, value: f64) -> bool {
-        self.best().stats.keep(figure.name(), value, f64::max)
-    }
-
-    /// Lowers a measure.
-    pub fn record_lowest(&self, figure: Figure, value: f64) {
-        self.best().stats.keep(figure.name(), value, f64::min);
-    }
-
-    /// Raises a measure, and publishes it: a run that is killed at its limit should still have it.
-    pub fn publish_highest(&self, figure: Figure, value: f64) {
-        if self.record_highest(figure, value) {
-            self.announce();
-        }
-    }
-
-    /// Shows the observer the figures so far.
-    pub fn announce(&self) {
-        self.observer.improved(&self.best());
-    }
-
-    /// Adds to a count.
-    pub fn count(&self, figure: Figure, more: usize) {
-        self.best().stats.add(figure.name(), Stat::Count(more as u64));
-    }
-
-    /// Runs `work` and adds its time to the figure `phase`. Phases do not nest.
-    pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
-        let result = work();
-        self.best().stats.add(phase.name(), Stat::Real(start.elapsed().as_secs_f64()));
-        result
-    }
-
-    /// As [`timed`](Self::timed), for work with other phases inside; their time is left out.
-    pub fn timed_around<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
-        let untimed = || self.start.elapsed().as_secs_f64() - self.best().stats.phase_seconds();
-        let before = untimed();
-        let result = work();
-        let seconds = (untimed() - before).max(0.0);
-        self.best().stats.add(phase.name(), Stat::Real(seconds));
-        result
-    }
-
     /// The outcome of a run whose algorithm has returned `end`.
     pub fn finish(self, end: Result<(), Halt>) -> Outcome {
         let mut outcome = self.best.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -408,18 +287,21 @@ impl<'a> Run<'a> {
             if let Some(status) = Status::proved(objective, bound, self.settings.eps) {
                 best.status = status;
             }
-            let is_proved = match self.settings.deadline.zip(self.decisive_deadline()) {
-                Some((met, refuted)) => {
-                    best.status == Status::Optimal
-                        || objective.ticks() <= Some(met)
-                        || bound.ticks() > Some(refuted)
-                }
-                None => best.status != Status::TimeLimit,
-            };
-            self.proved.fetch_or(is_proved, Ordering::Relaxed);
+            self.proved.fetch_or(self.is_answered(best), Ordering::Relaxed);
         }
         best.seconds = self.start.elapsed().as_secs_f64();
         self.observer.improved(best);
         Ok(())
+    }
+}
+
+/// A run on a part of the problem stops with the run that it serves, and reports nothing.
+impl Observer for Run<'_> {
+    fn should_stop(&self) -> bool {
+        self.checkpoint().is_err()
+    }
+
+    fn allows(&self, mechanism: &'static str) -> bool {
+        self.uses(mechanism)
     }
 }

@@ -64,9 +64,10 @@ impl<'a> MakespanBounding<'a> {
         let (mut work, mut open, mut estimate) = (0, u64::MAX, bounding.learnt().standing);
         // An LP can miss by a hair at every target of a long range, so the least step grows.
         let mut stride = resolution;
-        let has_many_jobs = run.instance.groups().len() >= MANY_JOBS;
+        let has_many_jobs = run.instance.groups().len() >= MANY_JOBS && run.uses("coarse bound");
         // An LP that is cut off has cost much and proved nothing, and here takes more rounds to settle.
-        let steps = if has_many_jobs { steps.saturating_mul(2) } else { steps };
+        let steps =
+            if has_many_jobs && run.uses("double steps") { steps.saturating_mul(2) } else { steps };
         while work < steps {
             run.checkpoint()?;
             let bound = run.makespan_bound();
@@ -76,11 +77,16 @@ impl<'a> MakespanBounding<'a> {
             let least = (bound + (stride * bound as f64) as u64).min(bound.midpoint(open));
             let target = self.next_target(estimate, least, open);
             // After a target that was too hard, one that leaves its proof more margin.
-            let hard = bounding.learnt().undecided.take().filter(|&hard| hard > bound);
+            let hard = bounding
+                .learnt()
+                .undecided
+                .take()
+                .filter(|&hard| hard > bound && run.uses("easier target"));
             let target = hard.map_or(target, |hard| target.min(bound.midpoint(hard)));
 
             run.count(Figure::DecisionCalls, 1);
             let is_coarse = has_many_jobs && (effort.level() == 0 || bounding.learnt().is_coarse);
+            let is_coarse = is_coarse || has_many_jobs && !run.uses("finer trial");
             let is_trial = has_many_jobs && !is_coarse;
             let share = if is_coarse { COARSE_SHARE } else { fluid_share(effort) };
             let fluid_below = (share * target as f64) as u64;
@@ -120,6 +126,7 @@ impl<'a> MakespanBounding<'a> {
             };
             if is_refuted && enough.is_some_and(|enough| change <= enough) {
                 break;
+            } else if is_refuted && !run.uses("growing stride") {
             } else if is_refuted {
                 stride = (STRIDE_GROWTH * stride).max(1.0 / bound as f64).min(1.0);
             } else {
@@ -141,7 +148,7 @@ impl<'a> MakespanBounding<'a> {
                 towards(estimate).max((estimate.min(open) as f64 / (1.0 + margin)) as u64)
             }
             // With many jobs an LP is dear, and the best schedule is the best estimate.
-            None if run.instance.groups().len() >= MANY_JOBS => {
+            None if run.instance.groups().len() >= MANY_JOBS && run.uses("bold first target") => {
                 towards(decisive.min(bound + bound / 5))
             }
             None if decisive <= open.min(bound + bound / 20) => decisive,

@@ -71,7 +71,12 @@ impl<'a> Bounding<'a> {
     pub fn capacity_for_dive(&self, wanted: u64) -> u64 {
         let (better, mut learnt) = (self.run.makespan().saturating_sub(1), self.learnt());
         let needed = learnt.needed.take().filter(|&needed| needed < better);
-        let margin = if self.run.instance.machines() < MANY_MACHINES { 0.0 } else { DIVE_MARGIN };
+        let margin =
+            if self.run.instance.machines() < MANY_MACHINES || !self.run.uses("dive margin") {
+                0.0
+            } else {
+                DIVE_MARGIN
+            };
         let with_margin = |standing: u64| Some(standing + (margin * standing as f64) as u64);
         let roomy = learnt.standing.and_then(with_margin).filter(|&roomy| roomy < better);
         wanted.max(learnt.standing.max(roomy).max(needed).unwrap_or(0)).min(better)

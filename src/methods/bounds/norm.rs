@@ -34,14 +34,15 @@ impl<'a> NormBounding<'a> {
             run,
             area,
             p,
-            area_bound: run.norm_bound().max(1.0),
+            area_bound: run.lower_bound().max(1.0),
             prepared: Mutex::default(),
         }
     }
 
     /// The LP's unit, which is near the best norm so far, and what it starts from.
     pub fn prepared(&self) -> (f64, Arc<Bounding<'a>>) {
-        let norm = if self.run.has_schedule() { self.run.norm().max(1.0) } else { self.area_bound };
+        let norm =
+            if self.run.has_schedule() { self.run.objective().max(1.0) } else { self.area_bound };
         let mut prepared = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
         prepared.take_if(|(unit, _)| self.p * (*unit / norm).ln().abs() > MOST_DRIFT.ln());
         // For a large p, the area's prices are far too low; so its levels grow with the unit.
@@ -88,7 +89,7 @@ impl<'a> NormBounding<'a> {
             }
             let sum = dual * (1.0 - 0.3 * gap);
             let bound = unit * sum.powf(p.recip());
-            if bound.is_nan() || bound <= run.norm_bound() {
+            if bound.is_nan() || bound <= run.lower_bound() {
                 break;
             }
             match master.certify(sum, &pinned, steps)? {

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use crate::base::run::{Halt, Random, Run};
+use crate::methods::greedy;
 use crate::model::batch::Batch;
 use crate::relaxations::configuration::{Aim, BulkMaster, Order, Solution, Verdict};
-use crate::steps::greedy;
 
 /// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
 const NOISE: f64 = 0.5;

@@ -6,7 +6,7 @@ use crate::base::effort::Effort;
 use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Random, Run};
 use crate::model::ticks;
-use crate::proof::certificate::{Certificate, Step};
+use crate::proof::certificate::{Certificate, ProofNode};
 use crate::relaxations::configuration::{Aim, Order, Solution};
 
 pub(crate) struct LeastMakespan<'a, Wanted, Finish> {
@@ -42,7 +42,7 @@ where
         peaks.max().unwrap_or(at)
     }
 
-    fn refute(&mut self, at: u64, leaf: Step) -> Result<(), Halt> {
+    fn refute(&mut self, at: u64, leaf: ProofNode) -> Result<(), Halt> {
         let certificate = Certificate::on_makespan(at + 1, vec![leaf]);
         self.run.certify(certificate, BoundSource::ConfigurationLp).map(drop)
     }

@@ -7,7 +7,9 @@ mod dive;
 mod makespan;
 mod norm;
 mod search;
+mod seed;
 
+use crate::base::run::Run;
 use crate::model::instance::Instance;
 pub(crate) use dive::BulkDive;
 pub(crate) use makespan::LeastMakespan;
@@ -18,7 +20,7 @@ pub(crate) use search::{Bracket, Question, Search};
 const MOST_GROUPS: usize = 1000;
 
 /// Up to so many, its exact prices pay even where all jobs differ, if machines hold up to so many jobs.
-const FEW_DISTINCT: (usize, usize) = (250, 5);
+const FEW_DISTINCT: (usize, usize) = (500, 5);
 
 /// The first turns of the methods that go job by job take about so many steps, and so many for each job.
 const STEPS_BY_JOB: (usize, usize) = (2_000_000, 8000);
@@ -42,8 +44,13 @@ pub(crate) fn is_small(instance: &Instance, machines: usize) -> bool {
 }
 
 /// Whether the search in bulk is worth its turns among the others.
-pub(crate) fn applies(instance: &Instance) -> bool {
-    has_few_groups(instance) || is_small(instance, instance.machines())
+pub(crate) fn applies(run: &Run) -> bool {
+    let instance = run.instance;
+    if has_few_groups(instance) {
+        run.uses("bulk")
+    } else {
+        is_small(instance, instance.machines()) && run.uses("bulk for few distinct jobs")
+    }
 }
 
 /// The steps of a first turn.

@@ -28,7 +28,8 @@ impl NormSearch {
         random: &mut Random,
     ) -> Result<BulkDive, Halt> {
         let gap = (p * effort.scale(GAP_SHARE * run.eps().max(1e-4), 0.3)).clamp(1e-8, 0.1);
-        let mut unit = if run.has_schedule() { run.norm() } else { run.norm_bound() }.max(1.0);
+        let mut unit =
+            if run.has_schedule() { run.objective() } else { run.lower_bound() }.max(1.0);
         let (mut work, mut units) = (0, 1..MOST_UNITS);
         let order = loop {
             run.count(Figure::DecisionCalls, 1);
@@ -39,7 +40,8 @@ impl NormSearch {
                 false => None,
             };
             (self.last, work) = (master.solution(), work + master.work);
-            if let Some(certificate) = certificate.filter(|new| new.real_bound() > run.norm_bound())
+            if let Some(certificate) =
+                certificate.filter(|new| new.real_bound() > run.lower_bound())
             {
                 run.certify(certificate, BoundSource::ConfigurationLp)?;
             }

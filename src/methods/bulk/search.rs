@@ -4,10 +4,11 @@
 //! then dives.
 
 use super::dive::BulkDive;
+use super::seed;
 use crate::base::effort::Effort;
 use crate::base::figures::Figure;
 use crate::base::run::{Halt, Random, Run};
-use crate::proof::certificate::Step;
+use crate::proof::certificate::ProofNode;
 use crate::relaxations::configuration::{BulkMaster, Order, Solution, Verdict};
 
 /// What is known of the least value.
@@ -30,7 +31,7 @@ pub(crate) trait Question {
     /// The least value at which a solution that stands `at` one value still does.
     fn lowered(&self, at: u64, solution: &Solution) -> u64;
     /// Raises the bound by a leaf that refutes a value.
-    fn refute(&mut self, at: u64, leaf: Step) -> Result<(), Halt>;
+    fn refute(&mut self, at: u64, leaf: ProofNode) -> Result<(), Halt>;
     /// Makes a schedule of a dive, which may have jobs left. Returns the work.
     fn finish(
         &mut self,
@@ -88,9 +89,10 @@ impl Search {
         let mut work = 1000 + self.narrow(run, question, effort, steps, random)?;
         let Some((standing, solution)) = &self.standing else { return Ok(work) };
         let mut at = question.bracket().wanted.max(*standing);
-        // A dive that fails is followed by an easier one, halfway to the best schedule.
-        for _ in 0..2 {
-            if at >= question.bracket().best {
+        // A dive that fails is followed by one with room for a further machine: a dive loses about that much,
+        // however many there are.
+        for dives in 0..2 {
+            if at >= question.bracket().best || dives > 0 && !run.uses("easier dive in bulk") {
                 break;
             }
             let mut master = BulkMaster::new(run, question.order(at), solution);
@@ -101,7 +103,8 @@ impl Search {
             run.note(format_args!("a dive in bulk at {at} leaves {left} machines open"));
             work += master.work + dive.work + question.finish(at, dive, effort, random)?;
             run.checkpoint()?;
-            at = (at + 1).max(at.midpoint(question.bracket().best.min(at + at / 8)));
+            let roomier = question.estimate(at, 1.0).ceil() as u64;
+            at = (at + 1).max(roomier.min(at.midpoint(question.bracket().best)));
         }
         Ok(work)
     }
@@ -141,6 +144,11 @@ impl Search {
             let at = at.clamp(open.start, open.end - 1);
 
             run.count(Figure::DecisionCalls, 1);
+            if self.last.patterns.is_empty()
+                && let Some((seeded, spent)) = seed::patterns(run, question.order(at), random)?
+            {
+                (self.last, work) = (seeded, work + spent);
+            }
             let mut master = BulkMaster::new(run, question.order(at), &self.last);
             let verdict = master.decide(steps / LP_SHARE, random)?;
             (self.last, work) = (master.solution(), work + master.work);

@@ -58,7 +58,10 @@ impl Pace {
     fn new(formulation: &Formulation, effort: Effort) -> Pace {
         let instance = formulation.run.instance;
         let is_first = effort.level() == 0 && matches!(formulation.goal, Goal::Capacity(_));
-        let (share, rounds) = match is_first && instance.machines() <= CAREFUL_MACHINES {
+        let (share, rounds) = match is_first
+            && instance.machines() <= CAREFUL_MACHINES
+            && formulation.run.uses("first pace")
+        {
             true => FIRST_PACE,
             false => (effort.scale(0.25, 0.6).max(0.05), effort.scale(2.0, 1.5).min(8.0) as usize),
         };
@@ -69,7 +72,8 @@ impl Pace {
             reopened: effort.scale(12.0, 1.4).min(200.0) as usize,
             long_jobs_first: instance.dimensions() > 1
                 && instance.jobs() < FEW_PER_MACHINE * instance.machines()
-                && effort.level() % 2 == 1,
+                && effort.level() % 2 == 1
+                && formulation.run.uses("long jobs first"),
         }
     }
 
@@ -106,10 +110,12 @@ impl<'a> Root<'a> {
     ) -> Result<Root<'a>, Halt> {
         let ((problem, pinned), pace) = (formulation.root(effort), Pace::new(&formulation, effort));
         // With so little slack, the noise in another LP's prices would drown what patterns waste.
-        let start = start.filter(|_| pace.step > STEPS.0);
+        let start =
+            start.filter(|_| pace.step > STEPS.0 || !formulation.run.uses("fresh when tight"));
         // An LP in which most jobs were fluid has poorer patterns for them than a fresh one.
         let is_fine = |old: &&Master| {
             (old.formulation.fluid_below[0] as f64) < COARSE * formulation.goal.unit()
+                || !formulation.run.uses("fresh after coarse")
         };
         let start = start.filter(is_fine);
         let mut master = Master::new(formulation, problem, start);
@@ -141,7 +147,10 @@ fn descend(mut master: Master, pace: Pace, random: &mut Random) -> Result<(Packi
         pace.improve(&mut master, 1, random)?;
         for _ in pace.rounds..late_rounds(all, master.problem.machines()) {
             let spare = (1.0 - master.primal_bound()) * master.problem.machines() as f64;
-            if master.residual() > SETTLED && spare < SPARE_MACHINES {
+            if master.residual() > SETTLED
+                && spare < SPARE_MACHINES
+                && formulation.run.uses("late rounds")
+            {
                 master.improve(pace.step, random)?;
             }
         }
@@ -189,7 +198,8 @@ fn fix_patterns(
     let mut open: Vec<Vec<usize>> = master.members().map(<[usize]>::to_vec).collect();
     let (mut rest, before) = (master.problem.clone(), fixed.len());
     let batch = (pace.share * rest.machines() as f64).max(1.0) as usize;
-    let batch = batch.max(rest.machines().saturating_sub(CAREFUL_MACHINES) / 3);
+    let hasty = rest.machines().saturating_sub(CAREFUL_MACHINES) / 3;
+    let batch = if hasty > batch && formulation.run.uses("hasty dive") { hasty } else { batch };
     for pattern in &patterns {
         let pool = &mut rest.pools[pattern.pool];
         let wanted = (before + batch).saturating_sub(fixed.len());

@@ -72,7 +72,8 @@ impl Reopening {
             machine.jobs.iter().for_each(|&job| machine_of[job] = Some(index));
         }
         let (mut chosen, mut open, mut related) = (Vec::new(), left.to_vec(), Vec::new());
-        let (is_guided, mut attempt) = (random.random_bool(GUIDED_CHOICES), 0);
+        let (is_guided, mut attempt) =
+            (random.random_bool(GUIDED_CHOICES) && formulation.run.uses("guided repair"), 0);
         while chosen.len() < count {
             if is_guided
                 && related.is_empty()

@@ -76,7 +76,10 @@ impl<'a> Repair<'a> {
     /// Goes on for about `steps`. Returns whether every job has a place.
     pub fn run(&mut self, steps: usize, random: &mut Random) -> Result<bool, Halt> {
         let limit = self.dive.work + steps;
-        while self.shortfall() > 0.0 && self.dive.work < limit {
+        while self.shortfall() > 0.0
+            && self.dive.work < limit
+            && self.formulation.run.uses("repair")
+        {
             self.formulation.run.checkpoint()?;
             self.step(random)?;
         }
@@ -95,7 +98,7 @@ impl<'a> Repair<'a> {
             let (after, capacity) = (self.shortfall(), self.capacity());
             run.note(format_args!("within {capacity} ticks, the dive lacks {after:.2} machines"));
             let is_on_course = before - after > before / LOOKS.saturating_sub(look).max(2) as f64;
-            if is_on_course || look < LOOKS / 4 && after < 1.0 {
+            if is_on_course || look < LOOKS / 4 && after < 1.0 && run.uses("early patience") {
                 continue;
             } else if capacity >= most && look >= LOOKS / 2 {
                 break;
@@ -116,7 +119,11 @@ impl<'a> Repair<'a> {
         let count = (count as usize).min(all);
         // What the step takes up moves to the end of its list. Fluid that overflows may find a slot.
         let stays_left = packing.left.partial_shuffle(random, 1 + count / 4).1.len();
-        let freed = if self.overflow > 0.0 { 8 * count } else { 0 };
+        let freed = if self.overflow > 0.0 && self.formulation.run.uses("freed fluid") {
+            8 * count
+        } else {
+            0
+        };
         let stays_fluid = packing.fluid.partial_shuffle(random, freed).1.len();
         let left = &packing.left[stays_left..];
         let mut chosen =
@@ -133,7 +140,9 @@ impl<'a> Repair<'a> {
         jobs.extend(freed.iter().map(|(job, _)| job));
         let mut problem = self.subproblem(jobs, opened);
         self.count_in(&mut problem, kept, fluid);
-        let is_warm = count as f64 >= WARM_SHARE * all as f64 && random.random_bool(0.5);
+        let is_warm = count as f64 >= WARM_SHARE * all as f64
+            && random.random_bool(0.5)
+            && self.formulation.run.uses("warm repair");
         let start = is_warm.then_some(&self.dive.root);
         let mut master = Master::new(Arc::new(self.formulation.clone()), problem.clone(), start);
         pace.improve(&mut master, 2, random)?;

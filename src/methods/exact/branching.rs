@@ -40,6 +40,7 @@ pub(super) fn choose(master: &Master, patterns: &[Pattern]) -> Branch {
             && instance.count(instance.group_of(job)) == 1
             && instance.types()[kind].machines > 1
             && allowed.iter().any(|&other| pools[other].kind != kind)
+            && formulation.run.uses("branches on types")
         {
             candidates.push((TYPE_WEIGHT * by_type * length, Branch::Type { job, kind }));
         }

@@ -2,7 +2,7 @@
 
 use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Run};
-use crate::proof::certificate::{Branch, Certificate, Step};
+use crate::proof::certificate::{Branch, Certificate, ProofNode};
 use crate::relaxations::configuration::Goal;
 
 /// The most numbers in a certificate; each takes some eight bytes of JSON.
@@ -16,7 +16,7 @@ pub(super) const ROOT: Id = Id(0);
 
 pub(super) struct Record {
     /// Each node's step, and a branch's children. Empty once the tree is too large to keep.
-    steps: Vec<(Step, Option<[Id; 2]>)>,
+    steps: Vec<(ProofNode, Option<[Id; 2]>)>,
     numbers: usize,
     most_numbers: usize,
     pub nodes: usize,
@@ -27,7 +27,7 @@ impl Record {
         Record { steps: vec![Default::default()], numbers: 0, most_numbers, nodes: 1 }
     }
 
-    pub fn leaf(&mut self, node: Id, leaf: Step) {
+    pub fn leaf(&mut self, node: Id, leaf: ProofNode) {
         self.settle(node, leaf, None);
     }
 
@@ -35,11 +35,15 @@ impl Record {
     pub fn branch(&mut self, node: Id, branch: Branch) -> [Id; 2] {
         let children = [Id(self.nodes), Id(self.nodes + 1)];
         self.nodes += 2;
-        self.settle(node, Step { branch: Some(branch), ..Step::default() }, Some(children));
+        self.settle(
+            node,
+            ProofNode { branch: Some(branch), ..ProofNode::default() },
+            Some(children),
+        );
         children
     }
 
-    fn settle(&mut self, Id(node): Id, step: Step, children: Option<[Id; 2]>) {
+    fn settle(&mut self, Id(node): Id, step: ProofNode, children: Option<[Id; 2]>) {
         self.numbers += step.size();
         if self.numbers > self.most_numbers {
             self.steps = Vec::new();
@@ -50,7 +54,7 @@ impl Record {
     }
 
     /// The steps in preorder, unless there were too many.
-    pub fn take(&mut self) -> Option<Vec<Step>> {
+    pub fn take(&mut self) -> Option<Vec<ProofNode>> {
         let (mut steps, mut pending) = (Vec::new(), vec![ROOT]);
         while let Some(Id(node)) = pending.pop() {
             let (step, children) = std::mem::take(self.steps.get_mut(node)?);
@@ -62,7 +66,7 @@ impl Record {
 }
 
 /// Raises the bound by a tree that is closed. It has no `steps` if it was too large to keep.
-pub(super) fn conclude(run: &Run, goal: Goal, steps: Option<Vec<Step>>) -> Result<(), Halt> {
+pub(super) fn conclude(run: &Run, goal: Goal, steps: Option<Vec<ProofNode>>) -> Result<(), Halt> {
     let source = BoundSource::BranchAndPrice;
     if steps.is_none() {
         run.explain(format!(
@@ -86,7 +90,7 @@ mod tests {
 
     #[test]
     fn is_in_preorder_however_it_was_settled_and_gives_up_past_its_limit() {
-        let leaf = |price, count| Step { prices: vec![price; count], ..Step::default() };
+        let leaf = |price, count| ProofNode { prices: vec![price; count], ..ProofNode::default() };
         for (count, is_kept) in [(1, true), (100, false)] {
             let mut record = Record::new(100);
             let [yes, no] = record.branch(ROOT, Branch::Pool { job: 0, pool: 0 });

@@ -104,7 +104,7 @@ impl<'a> TreeSearch<'a> {
             let value = || evaluate(run.instance, schedule, run.settings.objective);
             matches!(goal, Goal::Capacity(_))
                 || master.problem.jobs.is_empty()
-                || value().is_ok_and(|value| value.real_ticks() < run.norm())
+                || value().is_ok_and(|value| value.real_ticks() < run.objective())
         };
         if let Some(schedule) = rounded(&master, &patterns).filter(is_wanted) {
             return Some(schedule);

@@ -60,7 +60,7 @@ impl<'a> State<'a> {
         let mut state = State {
             run,
             p,
-            unit: run.norm().max(1.0),
+            unit: run.objective().max(1.0),
             places,
             loads: vec![(0, 0.0); machines.len()],
             machines,

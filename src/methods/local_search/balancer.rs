@@ -26,8 +26,6 @@ const STRIDE: f64 = 0.2;
 const WEIGHT_GROWTH: f32 = 0.3;
 /// What is left of the weights at each decay, at the start of a cycle and at its end.
 const DECAY: (f32, f32) = (0.6, 0.99);
-/// The share of turns that go to any machine, to send jobs back to their cheapest types.
-const IDLE_TURNS: f64 = 0.1;
 
 impl<'a> Balancer<'a> {
     pub fn new(run: &'a Run<'a>, area: &'a Area, stream: u64) -> Self {
@@ -41,8 +39,7 @@ impl<'a> Balancer<'a> {
             let kept =
                 self.layout.take().filter(|(_, known)| *known <= upper).map(|(layout, _)| layout);
             let best = self.run.schedule().expect("there is a schedule");
-            let mut layout =
-                kept.unwrap_or_else(|| Layout::new(self.run.instance, self.area, &best));
+            let mut layout = kept.unwrap_or_else(|| Layout::new(self.run, self.area, &best));
             self.layout = Some(self.search(&mut layout, upper, steps).map(|best| (layout, best))?);
             Ok(())
         })
@@ -51,7 +48,7 @@ impl<'a> Balancer<'a> {
     /// Searches from another schedule.
     pub fn improve(&mut self, schedule: &Schedule, steps: usize) -> Result<(), Halt> {
         self.run.timed(Phase::LocalSearch, || {
-            let mut layout = Layout::new(self.run.instance, self.area, schedule);
+            let mut layout = Layout::new(self.run, self.area, schedule);
             let makespan = layout.makespan();
             self.search(&mut layout, makespan, steps).map(drop)
         })
@@ -86,20 +83,18 @@ impl<'a> Balancer<'a> {
                 self.run.checkpoint()?;
                 next_checkpoint = layout.steps + 20_000;
             }
-            let machine = match self.random.random_bool(IDLE_TURNS) {
-                true => self.random.random_range(0..machines),
-                false => {
-                    layout.overloaded()[self.random.random_range(0..layout.overloaded().len())]
-                }
-            };
+            let machine =
+                layout.overloaded()[self.random.random_range(0..layout.overloaded().len())];
             if layout.exchange_from(machine, &mut self.random) {
                 // With few machines over the target, the makespan is quick to find, and may be a record.
                 if layout.overloaded().len() <= 8 {
                     self.keep_if_better(layout, best)?;
                 }
-            } else if layout
-                .raise_weights(machine, 1.0 + WEIGHT_GROWTH * (0.5 + self.random.random::<f32>()))
-            {
+            } else {
+                layout.raise_weights(
+                    machine,
+                    1.0 + WEIGHT_GROWTH * (0.5 + self.random.random::<f32>()),
+                );
                 stuck += 1;
                 if stuck % machines == 0 {
                     let ahead = (1.0 - (layout.steps - start) as f32 / steps as f32).max(0.0);

@@ -60,6 +60,8 @@ pub(super) struct Layout<'a> {
     /// The work done so far, in about ten nanoseconds.
     pub steps: usize,
     turns: usize,
+    shares: bool,
+    narrows: bool,
     /// For each type, the first block of its table that exchanges see.
     windows: Vec<usize>,
     scratch: Vec<f32>,
@@ -67,7 +69,8 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     /// Call [`set_target`](Self::set_target) before any exchange.
-    pub fn new(instance: &'a Instance, area: &Area, schedule: &Schedule) -> Self {
+    pub fn new(run: &crate::base::run::Run<'a>, area: &Area, schedule: &Schedule) -> Self {
+        let instance = run.instance;
         let (dimensions, types) = (instance.dimensions(), instance.types().len());
         let machines: Vec<Machine> = instance.all_machines().collect();
         let mut layout = Layout {
@@ -93,6 +96,8 @@ impl<'a> Layout<'a> {
             machines,
             steps: 0,
             turns: 0,
+            shares: instance.machines() < 200 || run.uses("shared windows in local search"),
+            narrows: instance.jobs() < 1500 || run.uses("narrow windows in local search"),
             windows: vec![0; types],
             scratch: vec![0.0; dimensions],
         };
@@ -158,16 +163,12 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Scales the weights of the dimensions in which a machine exceeds the target, if any does.
-    pub fn raise_weights(&mut self, machine: usize, factor: f32) -> bool {
-        let is_overloaded = self.position_in_overloaded[machine].is_some();
-        if is_overloaded {
-            for cell in self.cells(machine).filter(|&cell| self.excess[cell] > 0.0) {
-                self.weights[cell] = (self.weights[cell] * factor).min(HIGHEST_WEIGHT);
-            }
-            self.refresh(machine);
+    /// Scales the weights of the dimensions in which a machine exceeds the target.
+    pub fn raise_weights(&mut self, machine: usize, factor: f32) {
+        for cell in self.cells(machine).filter(|&cell| self.excess[cell] > 0.0) {
+            self.weights[cell] = (self.weights[cell] * factor).min(HIGHEST_WEIGHT);
         }
-        is_overloaded
+        self.refresh(machine);
     }
 
     /// Makes the best move or swap found for a job of `machine`, if that lowers the energy.
@@ -180,8 +181,8 @@ impl<'a> Layout<'a> {
             (std::mem::take(&mut self.scratch), std::mem::take(&mut self.windows));
         let first = random.random_range(0..jobs.len().max(1));
         // While many machines take turns, they see the same blocks, which then stay in the cache.
-        let patience =
-            (self.overloaded.len() / MACHINES_PER_TURN_SHARED).clamp(1, MOST_TURNS_SHARED);
+        let patience = (self.overloaded.len() / MACHINES_PER_TURN_SHARED)
+            .clamp(1, if self.shares { MOST_TURNS_SHARED } else { 1 });
         (self.steps, self.turns) = (self.steps + 2, self.turns + 1);
         for &job in jobs.iter().cycle().skip(first).take(jobs.len().min(JOBS_PER_TURN)) {
             let without = self.excess[cells.clone()].iter().zip(self.sizes_of(job, kind));
@@ -192,7 +193,7 @@ impl<'a> Layout<'a> {
                 if sizes[0] >= BARRED || table.blocks() == 0 {
                     continue;
                 }
-                let seen = if table.blocks() > LARGE_TABLE {
+                let seen = if table.blocks() > LARGE_TABLE && self.narrows {
                     BLOCKS_OF_LARGE_TABLE
                 } else {
                     table.blocks().min(BLOCKS_PER_TURN)

@@ -5,7 +5,7 @@
 //! most f(room) together. Only the jobs that pay more need a search.
 
 use super::node::{Node, Open, Pool};
-use super::{CertificateError, PoolPrices, Step};
+use super::{CertificateError, PoolPrices, ProofNode};
 use crate::model::grid::Grid;
 use crate::model::ticks;
 use crate::proof::knapsack::{Item, Knapsack, Stop, dot};
@@ -13,7 +13,7 @@ use crate::proof::knapsack::{Item, Knapsack, Stop, dot};
 /// Succeeds only if the node has no schedule within `target`.
 pub(super) fn check_leaf(
     node: &Node,
-    leaf: &Step,
+    leaf: &ProofNode,
     grid: &Grid,
     target: u64,
     stop: Stop,
@@ -28,7 +28,7 @@ pub(super) fn check_leaf(
 /// overfull or a job fits nowhere, which is proof enough.
 pub(super) fn checked_pay(
     node: &Node,
-    leaf: &Step,
+    leaf: &ProofNode,
     grid: &Grid,
     target: u64,
     stop: Stop,

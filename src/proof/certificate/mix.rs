@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use serde::{Deserialize, Serialize};
 
 use super::node::Path;
-use super::{Certificate, CertificateError, Refutation, Step, makespan, require};
+use super::{Certificate, CertificateError, ProofNode, Refutation, makespan, require};
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::proof::knapsack::Stop;
@@ -26,7 +26,7 @@ pub(crate) struct Offer {
 #[serde(deny_unknown_fields)]
 pub(crate) struct MixProof {
     /// Leaves for the root, with every type that can be had.
-    pub cuts: Vec<Step>,
+    pub cuts: Vec<ProofNode>,
     pub refutations: Vec<Refutation>,
     /// In preorder, a branch's "yes" before its "no".
     pub tree: Vec<MixNode>,
@@ -69,7 +69,7 @@ impl Cut {
     pub fn new(
         instance: &Instance,
         room: u64,
-        leaf: &Step,
+        leaf: &ProofNode,
         stop: Stop,
     ) -> Result<Cut, CertificateError> {
         require(leaf.branch.is_none() && !leaf.pools.is_empty(), "a cut is a leaf with pools")?;
@@ -83,9 +83,9 @@ impl Cut {
 
 impl Certificate {
     /// If it is one leaf: that leaf for a smaller `room`, in which a machine earns less by f of what it loses.
-    pub(crate) fn leaf_within(&self, grid: &Grid, room: u64) -> Option<Step> {
+    pub(crate) fn leaf_within(&self, grid: &Grid, room: u64) -> Option<ProofNode> {
         let mut leaf = match &self.tree[..] {
-            [] => Step { pools: self.types.clone(), ..Step::default() },
+            [] => ProofNode { pools: self.types.clone(), ..ProofNode::default() },
             [only] if !only.pools.is_empty() => only.clone(),
             _ => return None,
         };

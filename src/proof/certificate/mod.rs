@@ -37,13 +37,13 @@ pub struct Certificate {
     types: Vec<PoolPrices>,
     /// In preorder, the branch's "yes" before its "no".
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    tree: Vec<Step>,
+    tree: Vec<ProofNode>,
 }
 
 /// A branch, or else a leaf.
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Step {
+pub(crate) struct ProofNode {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub branch: Option<Branch>,
     /// For each open job, in order. Without them, a job has the price that its pool gives it.
@@ -150,15 +150,15 @@ impl Checked {
 
 impl Certificate {
     /// Claims that no makespan is below `bound`.
-    pub(crate) fn on_makespan(bound: u64, mut tree: Vec<Step>) -> Certificate {
-        let is_short = |only: &mut Step| !only.has_prices() && !only.pools.is_empty();
+    pub(crate) fn on_makespan(bound: u64, mut tree: Vec<ProofNode>) -> Certificate {
+        let is_short = |only: &mut ProofNode| !only.has_prices() && !only.pools.is_empty();
         let types = if tree.len() == 1 { tree.pop_if(is_short) } else { None };
         let types = types.unwrap_or_default().pools;
         Certificate { bound: bound.into(), norm: None, types, tree }
     }
 
     /// Claims that no Lp norm is below `bound` ticks.
-    pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<Step>) -> Certificate {
+    pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<ProofNode>) -> Certificate {
         let number = |real| Number::from_f64(real).expect("a finite number");
         Certificate { bound: number(bound), norm: Some(number(p)), types: Vec::new(), tree }
     }
@@ -212,7 +212,7 @@ impl Certificate {
         let is_whole = self.bound.as_u64().is_some_and(|bound| bound <= MAX_BOUND);
         require(self.norm.is_some() || is_whole, "the bound is no whole number up to 2^53")?;
         require(self.types.is_empty() != self.tree.is_empty(), "it needs types or a tree")?;
-        let short = [Step { pools: self.types.clone(), ..Step::default() }];
+        let short = [ProofNode { pools: self.types.clone(), ..ProofNode::default() }];
         let (grid, mut path, mut is_closed) = (Grid::of(instance), Path::default(), false);
         let table = &mut Table::default();
         for step in if self.tree.is_empty() { &short[..] } else { &self.tree } {
@@ -238,12 +238,12 @@ impl Certificate {
     }
 }
 
-impl Step {
+impl ProofNode {
     /// A leaf with a price for each group. Where no two jobs are equal, those are the jobs' prices.
-    pub fn by_group(instance: &Instance, prices: Vec<u128>, pools: Vec<PoolPrices>) -> Step {
+    pub fn by_group(instance: &Instance, prices: Vec<u128>, pools: Vec<PoolPrices>) -> ProofNode {
         match prices.len() == instance.jobs() {
-            true => Step { prices, pools, ..Step::default() },
-            false => Step { group_prices: prices, pools, ..Step::default() },
+            true => ProofNode { prices, pools, ..ProofNode::default() },
+            false => ProofNode { group_prices: prices, pools, ..ProofNode::default() },
         }
     }
 

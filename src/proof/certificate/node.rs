@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Branch, CertificateError, Step, require};
+use super::{Branch, CertificateError, ProofNode, require};
 use crate::model::instance::Instance;
 use crate::model::jobs::Group;
 use crate::model::ticks;
@@ -70,7 +70,7 @@ impl Path {
     pub fn node<'a>(
         &self,
         instance: &'a Instance,
-        leaf: &Step,
+        leaf: &ProofNode,
         stop: Stop,
     ) -> Result<Node<'a>, CertificateError> {
         let whole = |(kind, machines): (usize, usize)| {
@@ -134,7 +134,7 @@ impl Path {
 /// One by one if the leaf prices them so, and else by groups.
 fn open_jobs(
     instance: &Instance,
-    leaf: &Step,
+    leaf: &ProofNode,
     placed: &FxHashSet<usize>,
 ) -> Result<Vec<Open>, CertificateError> {
     let has_classes = leaf.pools.iter().any(|pool| !pool.classes.is_empty());

@@ -3,7 +3,7 @@
 //! Powers are irrational, so this is floating point, and the sum must hold by [`margin`].
 
 use super::node::Node;
-use super::{CertificateError, MAX_RATE, Step, require};
+use super::{CertificateError, MAX_RATE, ProofNode, require};
 use crate::proof::knapsack::{LoadItem, LoadKnapsack, Stop, bundles};
 use crate::proof::powers::{Tangent, margin};
 
@@ -15,7 +15,7 @@ const HIGHEST_PRICE: f64 = 1e200;
 /// Succeeds only if the node has no schedule with a norm below `bound`.
 pub(super) fn check_leaf(
     node: &Node,
-    leaf: &Step,
+    leaf: &ProofNode,
     p: f64,
     bound: f64,
     stop: Stop,

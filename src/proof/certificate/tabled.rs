@@ -3,7 +3,7 @@
 use std::iter::repeat_n;
 
 use super::node::{Node, Pool};
-use super::{CertificateError, Step, require};
+use super::{CertificateError, ProofNode, require};
 use crate::model::grid::Grid;
 use crate::proof::knapsack::Stop;
 use crate::proof::knapsack::table::{
@@ -11,7 +11,7 @@ use crate::proof::knapsack::table::{
 };
 
 /// Whether the leaf is *tabled*: its prices are by group, the pools of a type price room alike and linearly, and all is small.
-pub(super) fn applies(node: &Node, leaf: &Step, target: u64) -> bool {
+pub(super) fn applies(node: &Node, leaf: &ProofNode, target: u64) -> bool {
     let (jobs, is_low) = (node.instance.jobs(), |&price: &u128| price <= MAX_PIECE_PRICE as u128);
     node.instance.dimensions() == 1
         && jobs.max(leaf.odd_sets.len()) <= MAX_PIECES
@@ -27,7 +27,7 @@ pub(super) fn applies(node: &Node, leaf: &Step, target: u64) -> bool {
 /// Succeeds only if the node has no schedule within `target`.
 pub(super) fn check_leaf(
     node: &Node,
-    leaf: &Step,
+    leaf: &ProofNode,
     grid: &Grid,
     target: u64,
     table: &mut Table,
@@ -111,7 +111,7 @@ pub(super) fn check_leaf(
     }
 }
 
-fn groups_of_sets(node: &Node, leaf: &Step) -> Result<Vec<Vec<usize>>, CertificateError> {
+fn groups_of_sets(node: &Node, leaf: &ProofNode) -> Result<Vec<Vec<usize>>, CertificateError> {
     let of_set = |jobs: &[usize]| {
         require(jobs.iter().all(|&job| job < node.instance.jobs()), "no such job")?;
         let mut groups =

@@ -108,10 +108,13 @@ impl Area {
         };
         // A step of the ascent costs the square of the rows, which few jobs do not repay.
         let (mut waiting, passes) = match machines.len() {
-            rows if rows > *MANY_ROWS.end() => {
+            rows if rows > *MANY_ROWS.end() && run.uses("multiplicative weights for the area") => {
                 (reweigh(start, &machines, work_at)?, PASSES_AFTER_ASCENT)
             }
-            rows if MANY_ROWS.contains(&rows) && instance.groups().len() >= rows => {
+            rows if MANY_ROWS.contains(&rows)
+                && instance.groups().len() >= rows
+                && run.uses("ascent for the area") =>
+            {
                 (ascend(start, &machines, work_at)?, PASSES_AFTER_ASCENT)
             }
             rows => (vec![normalised(start.to_vec(), &machines)], PASSES_PER_ROW * rows),

@@ -5,7 +5,7 @@ use super::{Allotment, attainable, longest_job};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
 use crate::model::instance::Instance;
-use crate::proof::certificate::{Certificate, NORM_SCALE, PoolPrices, Step};
+use crate::proof::certificate::{Certificate, NORM_SCALE, PoolPrices, ProofNode};
 use crate::proof::powers::{self, Tangent};
 
 /// The best load levels found.
@@ -92,8 +92,8 @@ fn certify_levels(
         rates: vec![((level / bound).min(1.0) * NORM_SCALE) as u64],
         ..PoolPrices::default()
     };
-    if bound > run.norm_bound() {
-        let leaf = Step { pools: levels.iter().map(pool).collect(), ..Step::default() };
+    if bound > run.lower_bound() {
+        let leaf = ProofNode { pools: levels.iter().map(pool).collect(), ..ProofNode::default() };
         run.certify(Certificate::on_norm(p, bound, vec![leaf]), source)?;
     }
     Ok(())

@@ -3,7 +3,7 @@
 use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Run};
 use crate::model::limits::MAX_TOTAL_COST;
-use crate::proof::certificate::{Certificate, Checked, MAX_RATE, PoolPrices, Step};
+use crate::proof::certificate::{Certificate, Checked, MAX_RATE, PoolPrices, ProofNode};
 use crate::proof::knapsack::dot;
 
 /// The prices as integers, the highest at the most that a certificate allows.
@@ -53,7 +53,8 @@ pub(crate) fn certify(
     };
     let pools = rates.chunks_exact(run.instance.dimensions()).enumerate().map(prices).collect();
     let checked = Checked::new(
-        Certificate::on_makespan(bound, vec![Step { pools, ..Step::default() }]).on_grid(&run.grid),
+        Certificate::on_makespan(bound, vec![ProofNode { pools, ..ProofNode::default() }])
+            .on_grid(&run.grid),
         run.instance,
         &mut || false,
     );

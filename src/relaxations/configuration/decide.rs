@@ -3,7 +3,7 @@
 use super::certify::Attempt;
 use super::master::Master;
 use crate::base::run::{Halt, Random};
-use crate::proof::certificate::Step;
+use crate::proof::certificate::ProofNode;
 
 /// The proximal step: at first, its factor for each round, and at least. A longer one finds the
 /// prices sooner, and leaves them noisier.
@@ -31,7 +31,7 @@ const CALM_RESIDUAL: f64 = 0.25;
 const DRIFT_ROUNDS: f64 = 10.0;
 
 pub(crate) enum Verdict {
-    Refuted(Step),
+    Refuted(ProofNode),
     /// The LP has a solution, or misses one by less than the tolerance.
     Stands,
     OutOfSteps,
@@ -58,11 +58,14 @@ impl Master<'_> {
         random: &mut Random,
     ) -> Result<Verdict, Halt> {
         let fineness = (self.formulation.slack() / AMPLE_SLACK).clamp(FINEST, 1.0);
+        let run = self.formulation.run;
+        let fineness = if fineness < 1.0 && run.uses("fineness") { fineness } else { 1.0 };
         let (limit, mut step) = (self.work + steps, FIRST_STEP);
         let (mut calm, mut pause, mut waiting) = (0, 0, 0_usize);
         // With many dimensions a proof at rough prices can take far longer than better prices do. So one that
         // runs long is cut short once, and the next waits until this work, or for a clear margin.
-        let (mut is_hasty, mut not_before) = (self.formulation.run.instance.dimensions() > 2, 0);
+        let (mut is_hasty, mut not_before) =
+            (self.formulation.run.instance.dimensions() > 2 && run.uses("trial proof"), 0);
         let magnified = |value: f64| 1.0 + (value - 1.0) / fineness;
         while self.work <= limit {
             let before = magnified(self.primal_bound());
@@ -87,13 +90,14 @@ impl Master<'_> {
                     Attempt::Corrected => pause = (pause + 1).min(LONGEST_PAUSE),
                     Attempt::OutOfSteps => break,
                 }
-                waiting = pause;
+                waiting = if pause > 0 && run.uses("pause") { pause } else { 0 };
             }
             // The rows' shortfalls can hide about this much of the LP's value.
-            let hidden = 0.5 * residual * (residual + step);
+            let hidden = if run.uses("hidden") { 0.5 * residual * (residual + step) } else { 0.0 };
+            let drift = if run.uses("drift") { DRIFT_ROUNDS } else { 0.0 };
             calm = if !(is_promising && dual > primal)
                 && residual < CALM_RESIDUAL
-                && primal + hidden + DRIFT_ROUNDS * (primal - before).max(0.0) < 1.0 + tolerance
+                && primal + hidden + drift * (primal - before).max(0.0) < 1.0 + tolerance
             {
                 calm + 1
             } else {

@@ -108,7 +108,7 @@ impl<'a> Formulation<'a> {
         fluid_below: impl Fn(usize) -> u64,
     ) -> Self {
         let fluid_below = (0..run.instance.types().len()).map(fluid_below).collect();
-        let measures = Measures::new(run.instance.dimensions());
+        let measures = Measures::new(run);
         Formulation { run, guide, goal, fluid_below, measures }
     }
 
@@ -167,11 +167,12 @@ impl<'a> Formulation<'a> {
         for (mut fluid, rows) in
             fluid.into_iter().zip([1, MORE_ROWS_IF_PARTLY_FLUID].map(|f| rows.saturating_mul(f)))
         {
-            if rows < fluid.len() {
+            let pins = rows < fluid.len() && self.run.uses("pinning");
+            if pins {
                 fluid.select_nth_unstable_by(rows, |a, b| a.0.total_cmp(&b.0));
             }
             for (rank, (preference, job)) in fluid.into_iter().enumerate() {
-                let has_choice = rank < rows && preference < 1e100;
+                let has_choice = (rank < rows || !pins) && preference < 1e100;
                 if has_choice { &mut jobs } else { &mut pinned }.push(job);
             }
         }

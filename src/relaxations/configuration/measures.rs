@@ -16,8 +16,10 @@ pub(crate) struct Measures {
 }
 
 impl Measures {
-    pub fn new(dimensions: usize) -> Measures {
+    pub fn new(run: &crate::base::run::Run) -> Measures {
+        let dimensions = run.instance.dimensions();
         let slopes: &[f64] = match dimensions {
+            2..=4 if !run.uses("minima") => &[],
             2 => &[0.4, 1.0, 2.5],
             3 | 4 => &[1.0],
             _ => &[],

@@ -4,7 +4,7 @@ use super::case::{Case, Pool, SCALE, Sizes};
 use super::master::Master;
 use super::node::{Node, Pattern, Row};
 use crate::base::run::{Halt, Run};
-use crate::proof::certificate::{OddSet, PoolPrices, Step};
+use crate::proof::certificate::{OddSet, PoolPrices, ProofNode};
 use crate::proof::knapsack::table::{Bin, Charges, MAX_PIECE_PRICE, Piece, Table};
 
 /// A node of the table's search is about so many steps, and a step fills so many cells.
@@ -80,7 +80,7 @@ pub(super) struct Priced {
     pub unit: f64,
     pub lack: f64,
     /// If that is above 0.
-    pub leaf: Option<Step>,
+    pub leaf: Option<ProofNode>,
 }
 
 /// Prices as a leaf has them.
@@ -141,7 +141,7 @@ impl<'a> WholePrices<'a> {
             - earned.chain(self.odd_sets.iter().enumerate().map(charged)).sum::<i128>()
     }
 
-    fn leaf(&self, sizes: &Sizes, case: &Case, earns: &[i64]) -> Step {
+    fn leaf(&self, sizes: &Sizes, case: &Case, earns: &[i64]) -> ProofNode {
         let pool = |(&earns, pool): (&i64, &Pool)| PoolPrices {
             earns: earns as u128,
             rates: vec![sizes.rates[pool.kind] as u64],
@@ -151,11 +151,11 @@ impl<'a> WholePrices<'a> {
             jobs: groups.iter().map(|&group| sizes.members[group][0]).collect(),
             charge: charge as u128,
         };
-        Step {
+        ProofNode {
             group_prices: self.groups.iter().map(|&price| price as u128).collect(),
             pools: earns.iter().zip(&case.pools).map(pool).collect(),
             odd_sets: self.odd_sets.iter().map(set).collect(),
-            ..Step::default()
+            ..ProofNode::default()
         }
     }
 }

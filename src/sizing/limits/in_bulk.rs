@@ -5,18 +5,18 @@ use crate::algorithms::auto::finish_in_bulk;
 use crate::base::effort::Effort;
 use crate::base::run::{Halt, Random, Run, Settings};
 use crate::formats::Whole;
+use crate::methods::bulk::{self, Bracket, BulkDive, Question, Search};
 use crate::model::batch::Batch;
 use crate::model::instance::Instance;
 use crate::model::schedule::Schedule;
 use crate::model::ticks;
-use crate::proof::certificate::{Certificate, MAX_RATE, Step};
+use crate::proof::certificate::{Certificate, MAX_RATE, ProofNode};
 use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::{Aim, Order, Solution};
 use crate::sizing::Error;
 use crate::sizing::in_bulk::applies;
 use crate::sizing::runner::{Runner, unless_late};
 use crate::sizing::search::Axis;
-use crate::steps::bulk::{self, Bracket, BulkDive, Question, Search};
 
 /// The search ends after so many turns in a row that close less than this share of the gap.
 const IDLE_TURNS: (usize, f64) = (2, 0.1);
@@ -111,7 +111,7 @@ impl Question for LeastTime<'_, '_> {
     }
 
     /// The prices hold on any scale; only the hints are for a tick.
-    fn refute(&mut self, at: u64, mut leaf: Step) -> Result<(), Halt> {
+    fn refute(&mut self, at: u64, mut leaf: ProofNode) -> Result<(), Halt> {
         let Whole { instance, room, scale, .. } = self.times.whole(at as usize);
         let [from, to] =
             [&self.whole.scale, &scale].map(|s| self.times.scaled_rooms(at as usize, s));

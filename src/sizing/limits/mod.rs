@@ -85,7 +85,7 @@ fn minimise(runner: &Runner, times: &mut Times) -> Result<(), Error> {
     if let Some(best) = times.best().filter(|&best| best > times.at_least()) {
         let style = Style::Times { has_few_jobs: times.jobs() <= FEW_JOBS };
         let trend = &mut Trend::new(0, times.guess(best));
-        Search::new(runner, times, trend, style).quickly()?;
+        Search::new(runner, times, trend, style).briefly(0.0)?;
         in_bulk::narrow(runner, times)?;
         Search::new(runner, times, trend, style).narrow()?;
     }

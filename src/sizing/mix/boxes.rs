@@ -8,7 +8,7 @@ use super::shop::Shop;
 use crate::base::effort::Effort;
 use crate::base::lp::LpStatus;
 use crate::proof::certificate::{
-    Counts, Cut, MixNode, MixProof, Offer, PoolPrices, Refutation, Step,
+    Counts, Cut, MixNode, MixProof, Offer, PoolPrices, ProofNode, Refutation,
 };
 
 /// A box's LP has so many of the latest cuts of each sort. More are slower, and seldom bind.
@@ -40,7 +40,7 @@ pub(super) struct Boxes<'a> {
     /// The leaves by their bounds, the latest first, but for those that are in hand or set aside.
     queue: BinaryHeap<(Reverse<u64>, Place)>,
     aside: Vec<Place>,
-    cuts: Vec<(Cut, Step)>,
+    cuts: Vec<(Cut, ProofNode)>,
     /// The cuts that price single jobs or their shapes, and those that the area LP implies.
     of_jobs: Vec<usize>,
     of_room: Vec<usize>,
@@ -104,7 +104,7 @@ impl<'a> Boxes<'a> {
     }
 
     /// Keeps a cut that has passed its check. It may raise a box's bound.
-    pub fn add_cut(&mut self, place: Place, cut: Cut, leaf: Step) {
+    pub fn add_cut(&mut self, place: Place, cut: Cut, leaf: ProofNode) {
         let is_linear = |pool: &PoolPrices| pool.minima.is_empty() && pool.classes.is_empty();
         let is_area = leaf.prices.is_empty()
             && leaf.group_prices.is_empty()

@@ -4,10 +4,10 @@ use super::boxes::{Boxes, Place};
 use super::search::Search;
 use crate::base::effort::Effort;
 use crate::base::run::Halt;
+use crate::methods::bulk;
 use crate::proof::certificate::{Certificate, Counts};
 use crate::proof::outcome::largest_within;
 use crate::sizing::runner::{EFFORT_GROWTH, FIRST_EFFORT, Goal, failed, makespan, refuting};
-use crate::steps::bulk;
 
 /// A first round has about so many runs that search, or so many quick ones.
 const RUNS_PER_ROUND: (usize, usize) = (4, 40);

@@ -12,7 +12,7 @@ use super::boxes::Place;
 use super::search::Search;
 use crate::base::lp::{LpStatus, Row};
 use crate::base::run::Halt;
-use crate::proof::certificate::{MAX_RATE, PoolPrices, Step};
+use crate::proof::certificate::{MAX_RATE, PoolPrices, ProofNode};
 use crate::relaxations::price_pass::CostTable;
 
 /// The weight of the best rents so far in the next ones. More damps the duals' swings.
@@ -81,7 +81,7 @@ impl Search<'_> {
         Ok(master.counts())
     }
 
-    fn area_leaf(&self, rates: &[f64]) -> Step {
+    fn area_leaf(&self, rates: &[f64]) -> ProofNode {
         let scale = MAX_RATE as f64 / rates.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let pool = |(kind, rates): (usize, &[f64])| {
             let rates = rates.iter().map(|rate| ((rate * scale) as u64).min(MAX_RATE)).collect();
@@ -89,6 +89,6 @@ impl Search<'_> {
             PoolPrices { earns: pool.of_room(&self.run.grid.room(kind, self.shop.room)), ..pool }
         };
         let pools = rates.chunks(self.run.instance.dimensions()).enumerate().map(pool).collect();
-        Step { pools, ..Step::default() }
+        ProofNode { pools, ..ProofNode::default() }
     }
 }

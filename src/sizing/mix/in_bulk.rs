@@ -5,10 +5,10 @@ use super::search::Search;
 use crate::algorithms::auto::finish_in_bulk;
 use crate::base::effort::Effort;
 use crate::base::run::{Halt, Random, Run};
-use crate::proof::certificate::{Counts, Step};
+use crate::methods::bulk::{Bracket, BulkDive, Question};
+use crate::proof::certificate::{Counts, ProofNode};
 use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::{Aim, BulkMaster, Market, Order, Solution, Verdict};
-use crate::steps::bulk::{Bracket, BulkDive, Question};
 
 /// A box's LP is decided at up to so many budgets, each just below what the last one has spent.
 const BUDGETS: usize = 4;
@@ -56,7 +56,7 @@ impl Search<'_> {
     }
 
     /// A cut needs every type that can be had. One that a box lacks may earn all that the jobs pay.
-    fn on_all_types(&self, mut leaf: Step, counts: &Counts) -> Step {
+    fn on_all_types(&self, mut leaf: ProofNode, counts: &Counts) -> ProofNode {
         let by_group = leaf.group_prices.iter().zip(self.run.instance.distinct_jobs());
         let pay = by_group
             .map(|(price, (_, count))| price * count as u128)
@@ -111,7 +111,7 @@ impl Question for Search<'_> {
         (self.estimate(at, solution.value).ceil() as u64).min(at)
     }
 
-    fn refute(&mut self, _: u64, leaf: Step) -> Result<(), Halt> {
+    fn refute(&mut self, _: u64, leaf: ProofNode) -> Result<(), Halt> {
         self.add_cut(Boxes::ROOT, self.on_all_types(leaf, &self.shop.all)).map(drop)
     }
 

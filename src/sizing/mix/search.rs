@@ -9,15 +9,15 @@ use super::shop::Shop;
 use crate::base::effort::Effort;
 use crate::base::run::{Halt, Random, Run};
 use crate::formats::Whole;
+use crate::methods::bulk;
 use crate::model::batch::Batch;
-use crate::proof::certificate::{Counts, Cut, MixProof, Offer, Refutation, Remainder, Step};
+use crate::proof::certificate::{Counts, Cut, MixProof, Offer, ProofNode, Refutation, Remainder};
 use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::Solution;
 use crate::sizing::Error;
 use crate::sizing::in_bulk::applies;
 use crate::sizing::runner::{Goal, Runner, unless_late};
 use crate::sizing::start::{self, Start};
-use crate::steps::bulk;
 
 /// A count of the LP is whole if it is within so much of one.
 const WHOLE: f64 = 1e-5;
@@ -213,7 +213,7 @@ impl Search<'_> {
     }
 
     /// Checks a leaf as a cut. Returns whether it has passed.
-    pub fn add_cut(&mut self, place: Place, leaf: Step) -> Result<bool, Halt> {
+    pub fn add_cut(&mut self, place: Place, leaf: ProofNode) -> Result<bool, Halt> {
         let checked = Cut::new(self.run.instance, self.shop.room, &leaf, &mut self.run.stopper());
         match checked {
             Ok(cut) => self.boxes.add_cut(place, cut, leaf),

@@ -39,12 +39,12 @@ pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
     run.checkpoint()?;
     let mut tangents = first_tangents(run, p)?;
     loop {
-        let upper = run.norm();
+        let upper = run.objective();
         let answer = minimise(run, p, &tangents)?;
         let share = answer.bound.map(|bound| (bound / SCALE - SUM_TOLERANCE).max(0.0));
         let bound = share.map(|share| upper * share.powf(p.recip()) * (1.0 - LOAD_TOLERANCE));
         // A bound above a schedule that we hold is a numerical failure, and proves nothing.
-        if let Some(bound) = bound.filter(|&bound| bound <= run.norm()) {
+        if let Some(bound) = bound.filter(|&bound| bound <= run.objective()) {
             run.raise_norm_bound(bound, BoundSource::Cbc)?;
         }
         run.checkpoint()?;
@@ -56,7 +56,7 @@ pub(super) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
             add_loads(run, schedule, &mut tangents)?;
         }
         let after = count(run, &tangents);
-        if after == before && run.norm() == upper || 2 * after > MAX_COEFFICIENTS {
+        if after == before && run.objective() == upper || 2 * after > MAX_COEFFICIENTS {
             return Ok(());
         }
     }
@@ -72,7 +72,7 @@ fn first_tangents(run: &Run, p: f64) -> Result<Tangents, Halt> {
     let grid = |loads: &Vec<u64>| {
         let busy = loads.iter().filter(|&&load| load > 0).count().max(1);
         let mean = loads.iter().sum::<u64>() as f64 / busy as f64;
-        let coarse = (1..=8).map(|k| run.norm() * (f64::from(k) / 8.0).powf(2.0 / p));
+        let coarse = (1..=8).map(|k| run.objective() * (f64::from(k) / 8.0).powf(2.0 / p));
         let fine = (-12..=12).map(|k| mean * step.powi(k));
         coarse.chain(fine).map(|load| load as u64).collect()
     };
@@ -99,7 +99,7 @@ fn count(run: &Run, tangents: &Tangents) -> usize {
 /// Loads are shares of the best norm so far, so no power exceeds 1 whatever p is.
 fn minimise(run: &Run, p: f64, tangents: &Tangents) -> Result<Answer, Halt> {
     // Rounding in the norm must not cut off a schedule with a single busy machine.
-    let (upper, cap) = (run.norm(), run.norm().ceil() as u64);
+    let (upper, cap) = (run.objective(), run.objective().ceil() as u64);
     let share = |ticks: u64| ticks as f64 / upper;
     let power = |ticks: u64| share(ticks).powf(p);
     let kept = |share: f64| if share < NEGLIGIBLE { 0.0 } else { SCALE * share };

@@ -7,9 +7,9 @@ use crate::base::classes::Classes;
 use crate::base::figures::{Figure, GuessSource};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
+use crate::methods::slots::guess::Guess;
 use crate::model::schedule::Machine;
 use crate::model::stats::Stat;
-use crate::steps::slots::guess::Guess;
 
 struct Guesses<'a> {
     run: &'a Run<'a>,

@@ -6,17 +6,17 @@ use crate::base::effort::Effort;
 use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
 use crate::base::search::Searched;
+use crate::methods::bounds::Bounding;
+use crate::methods::bulk::{self, BulkDive, LeastMakespan, Search};
+use crate::methods::dive::{Repair, Root};
+use crate::methods::exact::guesses::{Placement, branch, placement_of};
+use crate::methods::greedy;
+use crate::methods::slots::guess::{Guess, Home, SlottedMachine};
 use crate::model::batch;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Area;
 use crate::relaxations::configuration::Goal;
-use crate::steps::bounds::Bounding;
-use crate::steps::bulk::{self, BulkDive, LeastMakespan, Search};
-use crate::steps::dive::{Repair, Root};
-use crate::steps::exact::guesses::{Placement, branch, placement_of};
-use crate::steps::greedy;
-use crate::steps::slots::guess::{Guess, Home, SlottedMachine};
 
 /// The rounding mostly overloads a machine by no more than this many of the longest small jobs.
 const USUAL_OVERLOAD: f64 = 0.7;
@@ -105,7 +105,7 @@ pub(super) fn dive_and_round(
     let small_below = Classes::threshold_at(delta, capacity as f64).ceil() as u64;
     let formulation = bounding.formulation(Goal::Capacity(capacity), |_| small_below);
     let root = Root::new(formulation, bounding.last().as_deref(), effort, random)?;
-    if root.is_hopeless() && bounding.last().is_none() {
+    if root.is_hopeless() && bounding.last().is_none() && run.uses("no dive from a hopeless LP") {
         bounding.keep_hopeless(root.master);
         return Ok(false);
     }

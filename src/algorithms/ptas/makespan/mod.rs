@@ -10,10 +10,10 @@ use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
+use crate::methods::bounds::MakespanBounding;
+use crate::methods::bulk;
+use crate::methods::exact::ExactSearch;
 use crate::relaxations::area::Area;
-use crate::steps::bounds::MakespanBounding;
-use crate::steps::bulk;
-use crate::steps::exact::ExactSearch;
 
 /// A guess that is feasible for T rounds to at most (1 + (3D + 2)·δ)·T; this δ makes that 1 + ε/2.
 fn worst_case_delta(run: &Run) -> f64 {
@@ -34,7 +34,7 @@ pub(super) fn guided(run: &Run) -> Result<(), Halt> {
     let (bounds, mut random) = (MakespanBounding::new(run, &area), run.random(0));
     guided::round_greedy(run, &area, precision.delta)?;
     run.checkpoint()?;
-    if bulk::comes_first(run.instance) {
+    if bulk::comes_first(run.instance) && run.uses("bulk") {
         guided::in_bulk(run, precision.delta, &mut random)?;
     }
     let (bounding, exact) = (bounds.prepared()?, ExactSearch::default());

@@ -14,12 +14,12 @@
 
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Run};
+use crate::methods::slots::guess::{Guess, Home};
+use crate::methods::slots::slot_lp::SlotLp;
+use crate::methods::slots::start::Start;
 use crate::model::schedule::Schedule;
 use crate::model::ticks;
 use crate::proof::powers::margin;
-use crate::steps::slots::guess::{Guess, Home};
-use crate::steps::slots::slot_lp::SlotLp;
-use crate::steps::slots::start::Start;
 
 /// A guess that is rounded anyway is levelled to within this times δ. Less takes more solves.
 const LEVEL_PRECISION: f64 = 0.1;

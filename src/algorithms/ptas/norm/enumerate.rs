@@ -22,10 +22,10 @@ use crate::base::classes::Classes;
 use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
+use crate::methods::slots::guess::{Guess, HugeMachines};
 use crate::model::schedule::Machine;
 use crate::proof::powers::{Tangent, level_at, margin};
 use crate::relaxations::area::NormArea;
-use crate::steps::slots::guess::{Guess, HugeMachines};
 
 /// Steps of the budget: for each job in a pass over them, and for a Slot-CP and each job in it.
 /// They follow the running times, so that the enumeration gets its share of a round.
@@ -281,9 +281,9 @@ impl Prefix<'_> {
         let Some(homes) = guess.find_homes(&fixed) else { return Ok(()) };
         let least_loads: Vec<u64> = self.types.iter().map(TypeGuess::least_load).collect();
         let guess = NormGuess { guess, homes: &homes, least_loads: &least_loads, p };
-        let before = run.norm();
+        let before = run.objective();
         least_cost.set(least_cost.get().min(guess.solve_and_round(run, cutoff, 1.0)?));
-        if run.norm() < before {
+        if run.objective() < before {
             return Err(Stop::Found);
         }
         partial.budget.spend(STEPS_PER_PROGRAM + STEPS_PER_PROGRAM_JOB * homes.len())

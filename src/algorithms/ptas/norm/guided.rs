@@ -6,14 +6,14 @@ use crate::base::classes::Classes;
 use crate::base::effort::Effort;
 use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Random, Run};
+use crate::methods::bounds::NormBounding;
+use crate::methods::bulk::{self, NormSearch};
+use crate::methods::dive::Root;
+use crate::methods::exact::guesses::{Placement, placement_of};
+use crate::methods::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
 use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::area::NormArea;
-use crate::steps::bounds::NormBounding;
-use crate::steps::bulk::{self, NormSearch};
-use crate::steps::dive::Root;
-use crate::steps::exact::guesses::{Placement, placement_of};
-use crate::steps::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
 
 /// For each type and machine, the jobs with their lengths there. Jobs of length 0 are left out.
 type Contents = Vec<Vec<Vec<(u64, usize)>>>;
@@ -85,7 +85,7 @@ pub(super) fn dive_and_round(
 
 /// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
 pub(super) fn round_found(run: &Run, found: &Schedule, p: f64, delta: f64) -> Result<bool, Halt> {
-    let before = run.norm();
+    let before = run.objective();
     round_contents(
         run,
         &contents(run.instance, &placement_of(found)),
@@ -93,7 +93,7 @@ pub(super) fn round_found(run: &Run, found: &Schedule, p: f64, delta: f64) -> Re
         delta,
         GuessSource::Branching,
     )
-    .map(|()| run.norm() < before)
+    .map(|()| run.objective() < before)
 }
 
 /// The dive's machines, with the fluid jobs spread over the types that the LP gives them.

@@ -9,13 +9,13 @@ use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
+use crate::methods::bounds::NormBounding;
+use crate::methods::bulk;
+use crate::methods::exact::ExactSearch;
 use crate::model::instance::Instance;
 use crate::model::schedule::Machine;
 use crate::proof::powers;
 use crate::relaxations::area::NormArea;
-use crate::steps::bounds::NormBounding;
-use crate::steps::bulk;
-use crate::steps::exact::ExactSearch;
 
 /// A guess rounds to at most 1 + 5δ times the norm of its Slot-CP; this δ makes that 1 + ε/2.
 fn worst_case_delta(run: &Run) -> f64 {
@@ -45,7 +45,7 @@ pub(super) fn guided(run: &Run, p: f64) -> Result<(), Halt> {
     let (exact, mut random) = (ExactSearch::default(), run.random(0));
     guided::round_greedy(run, &area, p, precision.delta)?;
     run.checkpoint()?;
-    if bulk::comes_first(run.instance) {
+    if bulk::comes_first(run.instance) && run.uses("bulk") {
         guided::in_bulk(run, p, precision.delta, &mut random)?;
     }
     for effort in Effort::levels() {
@@ -95,7 +95,7 @@ fn close_gap(run: &Run, area: &NormArea, p: f64, delta: f64, steps: usize) -> Re
         let cutoff = if has_schedule {
             run.decisive_norm()
         } else {
-            run.norm_bound().max(1.0) * (1.0 + stride.min(1.0))
+            run.lower_bound().max(1.0) * (1.0 + stride.min(1.0))
         };
         run.count(Figure::DecisionCalls, 1);
         let enumerate = || enumerate::enumerate_and_round(run, area, p, delta, cutoff, steps);
@@ -140,7 +140,7 @@ mod tests {
                 let run = run();
                 let end = enumerate::enumerate_and_round(&run, &area, p, delta, cutoff, usize::MAX);
                 assert_eq!(end.unwrap().0, Searched::Found, "{seed}, δ {delta}");
-                assert!(run.norm() <= (1.0 + 5.0 * delta) * cutoff, "{seed}, δ {delta}");
+                assert!(run.objective() <= (1.0 + 5.0 * delta) * cutoff, "{seed}, δ {delta}");
             }
         }
     }

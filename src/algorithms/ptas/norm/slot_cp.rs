@@ -15,10 +15,10 @@
 use crate::base::figures::{Figure, GuessSource, Phase};
 use crate::base::lp::{Column, Row};
 use crate::base::run::{Halt, Run};
+use crate::methods::slots::guess::{Guess, Home, Place};
+use crate::methods::slots::slot_lp::{Priced, SlotLp};
 use crate::model::schedule::Schedule;
 use crate::proof::powers::{self, level_at};
-use crate::steps::slots::guess::{Guess, Home, Place};
-use crate::steps::slots::slot_lp::{Priced, SlotLp};
 
 /// A guess with what the norm adds to it.
 pub(super) struct NormGuess<'a> {
@@ -262,9 +262,9 @@ mod tests {
             let bound =
                 guess.solve_and_round(&run, optimum, f64::INFINITY).unwrap().powf(p.recip());
             assert!((1.0 - delta / 10.0..=1.0).contains(&bound), "seed {seed}: {bound}");
-            assert!(run.norm() <= (1.0 + 5.0 * delta) * bound * optimum, "seed {seed}");
+            assert!(run.objective() <= (1.0 + 5.0 * delta) * bound * optimum, "seed {seed}");
             // The program's value lies between its bound and 1 + δ/10 times that.
-            let most = (run.norm() / (bound * optimum) - 1.0) / delta;
+            let most = (run.objective() / (bound * optimum) - 1.0) / delta;
             let stats = run.finish(Ok(())).stats;
             let excess: f64 = stats.get("norm_excess").unwrap().to_string().parse().unwrap();
             assert!((most - 0.11..=most + 1e-6).contains(&excess), "seed {seed}");

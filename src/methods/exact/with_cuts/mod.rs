@@ -11,12 +11,12 @@ mod tests;
 use super::record::{Id, MOST_NUMBERS, ROOT, Record, conclude};
 use crate::base::figures::{Figure, Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
+use crate::methods::bounds::Bounding;
 use crate::model::schedule::Schedule;
-use crate::proof::certificate::Step;
+use crate::proof::certificate::ProofNode;
 use crate::proof::knapsack::table::{MAX_CELLS, MAX_PIECES, Table};
 use crate::relaxations::configuration::{Goal, Verdict};
 use crate::relaxations::with_cuts::{Master, Node, Question, Sizes};
-use crate::steps::bounds::Bounding;
 use questions::History;
 
 /// With more groups and types, the LP's inverse leaves the cache.
@@ -88,7 +88,11 @@ impl CutSearch {
             run.checkpoint()?;
             let target = run.decisive_target().unwrap_or(0);
             self.tree.take_if(|tree| tree.target != target);
-            if self.tree.take_if(Tree::fails_review).is_some() {
+            if self
+                .tree
+                .take_if(|tree| tree.fails_review() && run.uses("restarts of branch and cut"))
+                .is_some()
+            {
                 run.note(format_args!("the tree for {target} ticks starts afresh"));
                 self.restarts += 1;
             }
@@ -151,11 +155,15 @@ impl Tree {
         let mut master = Master::new(sizes, node);
         let verdict = loop {
             if is_stranded {
-                break Verdict::Refuted(Step::default());
+                break Verdict::Refuted(ProofNode::default());
             }
             let verdict = master.decide(run, &mut learnt.table, steps)?;
             let may_cut = cut_rounds > 0 && master.lack > -MOST_SPARE_TO_CUT;
-            if !(matches!(verdict, Verdict::Stands) && may_cut && master.cut()) {
+            if !(matches!(verdict, Verdict::Stands)
+                && may_cut
+                && run.uses("odd sets")
+                && master.cut())
+            {
                 break verdict;
             }
             cut_rounds -= 1;

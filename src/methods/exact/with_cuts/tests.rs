@@ -4,11 +4,11 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::base::run::{Random, Settings};
+use crate::methods::bounds::MakespanBounding;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::schedule::Machine;
 use crate::relaxations::area::Area;
-use crate::steps::bounds::MakespanBounding;
 
 /// Whether the jobs from `job` on fit. Each machine is its type and its room.
 fn fits(instance: &Instance, job: usize, machines: &mut [(usize, u64)]) -> bool {

@@ -9,7 +9,7 @@ use crate::base::run::{Halt, Random};
 use crate::model::batch::Batch;
 use crate::model::jobs::Group;
 use crate::model::ticks;
-use crate::proof::certificate::{PoolPrices, Step};
+use crate::proof::certificate::{PoolPrices, ProofNode};
 use crate::proof::knapsack::{Item, Knapsack, bundles};
 use crate::relaxations::configuration::certify::{Attempt, Steps, hints};
 use crate::relaxations::configuration::decide::Verdict;
@@ -45,7 +45,12 @@ impl BulkMaster<'_> {
             let (lack, is_late) = (self.solution.value, self.work > limit);
             let is_settled = lack - bound <= GAP * lack.abs();
             if lack <= self.tolerance() {
-                if added == 0 || is_settled || is_late || spare_rounds == 0 {
+                if added == 0
+                    || is_settled
+                    || is_late
+                    || spare_rounds == 0
+                    || !self.run.uses("further rounds of a standing LP in bulk")
+                {
                     return Ok(Verdict::Stands);
                 }
                 spare_rounds -= 1;
@@ -141,7 +146,7 @@ impl BulkMaster<'_> {
             patience,
             are_disjoint: false,
         };
-        let (patterns, work) = task.patterns(room, &rates, random);
+        let (patterns, work) = task.patterns(self.run, room, &rates, random);
         self.work += work + 20 * bundled.len() + 50 * patterns.len();
         patterns.into_iter().filter_map(|jobs| self.order.pattern(instance, kind, jobs)).collect()
     }
@@ -178,7 +183,7 @@ impl BulkMaster<'_> {
         }
         self.work += steps.spent;
         match missed.is_empty() {
-            true if is_complete => Attempt::Proved(Step::by_group(instance, prices, pools)),
+            true if is_complete => Attempt::Proved(ProofNode::by_group(instance, prices, pools)),
             false if self.add_best(missed, usize::MAX) > 0 => Attempt::Corrected,
             _ => Attempt::OutOfSteps,
         }

@@ -33,6 +33,11 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
+    /// Patterns to start from, with no basis.
+    pub fn of_patterns(patterns: Vec<(Batch, f64)>) -> Solution {
+        Solution { patterns, ..Solution::default() }
+    }
+
     pub fn used(&self) -> impl Iterator<Item = &(Batch, f64)> + Clone {
         self.patterns.iter().filter(|(_, amount)| *amount > 0.0)
     }

@@ -6,7 +6,7 @@ use crate::base::figures::Phase;
 use crate::base::run::Halt;
 use crate::model::batch::Batch;
 use crate::model::jobs::Group;
-use crate::proof::certificate::{Certificate, NORM_SCALE, PoolPrices, Step};
+use crate::proof::certificate::{Certificate, NORM_SCALE, PoolPrices, ProofNode};
 use crate::proof::knapsack::{LoadItem, LoadKnapsack};
 use crate::proof::powers::{Tangent, margin};
 use crate::relaxations::configuration::certify::Steps;
@@ -122,7 +122,7 @@ impl BulkMaster<'_> {
             ..PoolPrices::default()
         };
         let prices = self.solution.prices.iter().copied().map(whole).collect();
-        let leaf = Step::by_group(instance, prices, earns.iter().map(pool).collect());
+        let leaf = ProofNode::by_group(instance, prices, earns.iter().map(pool).collect());
         Some(Certificate::on_norm(p, unit * sum.powf(p.recip()), vec![leaf]))
     }
 }

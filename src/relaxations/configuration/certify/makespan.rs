@@ -7,7 +7,7 @@
 use super::hints::hints;
 use super::{Attempt, OpenJob, Steps};
 use crate::model::ticks;
-use crate::proof::certificate::{MAX_RATE, PoolPrices, Step};
+use crate::proof::certificate::{MAX_RATE, PoolPrices, ProofNode};
 use crate::proof::knapsack::{Item, Knapsack};
 use crate::relaxations::configuration::master::Master;
 use crate::relaxations::configuration::proximal::Row;
@@ -65,7 +65,7 @@ impl Master<'_> {
                 return Attempt::OutOfSteps;
             }
         }
-        Attempt::Proved(Step { prices: draft.prices, pools, ..Step::default() })
+        Attempt::Proved(ProofNode { prices: draft.prices, pools, ..ProofNode::default() })
     }
 
     /// The pools' integer prices, and the factor that has made them whole.
@@ -110,7 +110,13 @@ impl Master<'_> {
                 draft.jobs.iter().zip(&draft.prices).enumerate().filter_map(item).collect();
             let (floor, is_first) = (whole.earns as i128 - of_room, hinted.is_none());
             let rates = &self.formulation.guide.rates[pool.kind];
-            let hints = hinted.get_or_insert_with(|| hints(&items, &room, floor, rates));
+            let hints = hinted.get_or_insert_with(|| {
+                if self.formulation.run.uses("hints") {
+                    hints(&items, &room, floor, rates)
+                } else {
+                    Vec::new()
+                }
+            });
             steps.spend(
                 draft.jobs.len() + 20 * items.len() * (1 + usize::from(is_first) * hints.len()),
             );
@@ -126,7 +132,10 @@ impl Master<'_> {
                 visits += 1;
                 let has_enough = draft.slack < 0
                     && draft.missed.len() >= PATTERNS_PER_MACHINE * (pool.machines + 1);
-                let is_stale = !raises && visits >= most_visits && draft.missed.len() > known;
+                let is_stale = !raises
+                    && visits >= most_visits
+                    && draft.missed.len() > known
+                    && self.formulation.run.uses("fresh search");
                 (!has_enough && !is_stale).then_some(whole.earns as i128 - of_room)
             };
             let knapsack = Knapsack { items, room: &room, hints };

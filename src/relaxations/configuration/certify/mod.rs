@@ -9,11 +9,11 @@ use super::master::Master;
 use super::proximal::Row;
 use crate::base::figures::Phase;
 use crate::base::run::{Halt, Run};
-use crate::proof::certificate::Step;
+use crate::proof::certificate::ProofNode;
 
 pub(crate) enum Attempt {
     /// The subproblem has no solution.
-    Proved(Step),
+    Proved(ProofNode),
     /// The pricing had missed patterns, which the master now has.
     Corrected,
     OutOfSteps,
@@ -69,9 +69,9 @@ impl<'a> Master<'a> {
     }
 
     /// A leaf that needs no LP: some job fits nowhere, or a norm is too high by the area bound.
-    pub fn plain_leaf(&self) -> Option<Step> {
+    pub fn plain_leaf(&self) -> Option<ProofNode> {
         match self.formulation.goal {
-            Goal::Capacity(_) => (!self.stranded.is_empty()).then(Step::default),
+            Goal::Capacity(_) => (!self.stranded.is_empty()).then(ProofNode::default),
             Goal::PowerSum { p, unit } => self.leaf_of_levels(p, unit),
         }
     }

@@ -1,7 +1,7 @@
 //! Leaves for a norm. Each leaves twice the margin that the checker asks for.
 
 use super::{Attempt, OpenJob, Steps};
-use crate::proof::certificate::{NORM_SCALE, PoolPrices, Step};
+use crate::proof::certificate::{NORM_SCALE, PoolPrices, ProofNode};
 use crate::proof::knapsack::{LoadItem, LoadKnapsack};
 use crate::proof::powers::{Tangent, level_at, margin};
 use crate::relaxations::configuration::master::Master;
@@ -27,7 +27,7 @@ fn tangents(pools: &[PoolPrices], p: f64) -> Vec<Tangent> {
 
 impl Master<'_> {
     /// A leaf without prices for the norm `unit`: at no levels, or at those of the area LP.
-    pub(super) fn leaf_of_levels(&self, p: f64, unit: f64) -> Option<Step> {
+    pub(super) fn leaf_of_levels(&self, p: f64, unit: f64) -> Option<ProofNode> {
         let pools = &self.problem.pools;
         let is_proof = |levels: &Vec<PoolPrices>| {
             let tangents = tangents(levels, p);
@@ -51,7 +51,7 @@ impl Master<'_> {
         let of_area =
             |pool: &Pool| at_level(level_at(self.formulation.guide.rates[pool.kind][0] * unit, p));
         let candidates = [vec![at_level(0.0); pools.len()], pools.iter().map(of_area).collect()];
-        Some(Step { pools: candidates.into_iter().find(is_proof)?, ..Step::default() })
+        Some(ProofNode { pools: candidates.into_iter().find(is_proof)?, ..ProofNode::default() })
     }
 
     /// Tries to prove that the sum of powers is above `sum`. The leaf is for the norm with that sum.
@@ -113,6 +113,6 @@ impl Master<'_> {
                 return Attempt::Corrected;
             }
         }
-        Attempt::Proved(Step { prices, pools, ..Step::default() })
+        Attempt::Proved(ProofNode { prices, pools, ..ProofNode::default() })
     }
 }

@@ -140,7 +140,10 @@ impl<'a> Master<'a> {
             columns.retain(|column| values.next() > Some(worst) || column.amount > 0.0);
         }
         let is_idle = |column: &Column| self.counts(column).next().is_none();
-        self.lp.blocks[pool].idle = columns.iter().rposition(is_idle);
+        self.lp.blocks[pool].idle = columns
+            .iter()
+            .rposition(is_idle)
+            .filter(|_| columns.len() <= 100 || self.formulation.run.uses("idle hub"));
         self.lp.blocks[pool].columns = columns;
     }
 }

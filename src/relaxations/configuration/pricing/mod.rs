@@ -60,6 +60,7 @@ impl<Id: Copy + PartialEq> Task<'_, Id> {
     /// For the makespan: good patterns, and the work that they took. `rates` weigh the dimensions.
     pub fn patterns(
         &self,
+        run: &crate::base::run::Run,
         room: &[u64],
         rates: &[f64],
         random: &mut Random,
@@ -67,6 +68,7 @@ impl<Id: Copy + PartialEq> Task<'_, Id> {
         let (mut patterns, mut work) = refill::patterns(self, room, rates, random);
         if let &[room] = room
             && patterns.iter().any(|pattern| pattern.len() >= LONG_PATTERN)
+            && run.uses("line pricing")
         {
             let (more, steps) = line::patterns(self, room);
             patterns.extend(more);
@@ -94,7 +96,7 @@ impl<'a> Master<'a> {
                     let pool = &self.problem.pools[pool];
                     let (room, rates) =
                         (self.formulation.room(pool), &self.formulation.guide.rates[pool.kind]);
-                    task.patterns(&room, rates, &mut Random::seed_from_u64(seed))
+                    task.patterns(run, &room, rates, &mut Random::seed_from_u64(seed))
                 }
                 Goal::PowerSum { p, unit } => self.fill_to_level(pool, task, p, unit),
             })
@@ -127,7 +129,13 @@ impl<'a> Master<'a> {
         let wanted = machines.max(2).min(useful.len());
         let length = self.problem.jobs.len() / self.problem.machines();
         let block_jobs = match (used.len() > 1, self.formulation.goal) {
-            (true, Goal::Capacity(_)) if length < LONG_PATTERN => LARGE_BLOCK_JOBS,
+            (true, Goal::Capacity(_))
+                if length < LONG_PATTERN
+                    && (useful.len() <= BLOCK_JOBS
+                        || self.formulation.run.uses("large blocks")) =>
+            {
+                LARGE_BLOCK_JOBS
+            }
             (true, _) => (BLOCK_MACHINES * length).clamp(BLOCK_JOBS, MOST_BLOCK_JOBS),
             (false, _) => (BLOCK_MACHINES * length).clamp(FIRST_BLOCK_JOBS, MOST_BLOCK_JOBS),
         };
@@ -195,7 +203,7 @@ impl<'a> Master<'a> {
             patterns.push(set.into_iter().map(|item| task.pieces[item.id].id).collect());
         }
         // The search goes by price over length, and so is slow to find the jobs that are best alone.
-        if length < 2 {
+        if length < 2 && self.formulation.run.uses("lone jobs") {
             patterns.extend(task.pieces.iter().map(|piece| vec![piece.id]));
         }
         (patterns, work)
