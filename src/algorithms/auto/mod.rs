@@ -8,6 +8,7 @@ mod norm;
 mod portfolio;
 mod rest;
 mod start;
+mod tuning;
 
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
@@ -39,17 +40,12 @@ pub(crate) fn finish_in_bulk(
     random: &mut Random,
     mut take: impl FnMut(&[Batch]) -> Result<bool, Halt>,
 ) -> Result<usize, Halt> {
-    if take(&dive.completed(run)?)? || !run.uses("rest job by job") {
+    if take(&dive.completed(run)?)? || !run.uses("job by job after a dive in bulk") {
         return Ok(0);
     }
     let solve = |inner: &Run, steps| solve_for(inner, Some(steps));
     let (batches, work) = rest::solve_rest(run, dive, deadline, effort, random, solve)?;
     batches.map_or(Ok(false), |batches| take(&batches)).map(|_| work)
-}
-
-/// A finer one takes more passes over the jobs; a coarser one loses more of eps.
-fn area_precision(run: &Run) -> f64 {
-    (run.eps() / 20.0).clamp(1e-6, 2e-3)
 }
 
 /// Offers a dive's schedule, in which LPT places the fluid jobs.

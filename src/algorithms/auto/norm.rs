@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::portfolio::{Method, take_turns};
-use super::{area_precision, finish_in_bulk, offer_packing, start};
+use super::{finish_in_bulk, offer_packing, start, tuning};
 use crate::algorithms::baselines::lpt;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
@@ -16,15 +16,15 @@ use crate::relaxations::area::NormArea;
 
 pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt> {
     start::at_once(run)?;
-    let area = NormArea::solve(run, p, area_precision(run))?;
+    let area = NormArea::solve(run, p, tuning::area_precision(run.eps()))?;
     start::on_types(run, &area.allotment)?;
     let (bounds, exact) = (NormBounding::new(run, &area, p), ExactSearch::default());
-    let (bounds, exact, jobs) = (&bounds, &exact, run.instance.effective_jobs());
+    let (bounds, exact) = (&bounds, &exact);
     let methods = [
-        (Method::LocalSearch, 20_000 + 1000 * jobs),
-        (Method::Bound, 300_000 + 4000 * jobs),
-        (Method::Dive, 400_000 + 5000 * jobs),
-        (Method::ExactSearch, 500_000 + 5000 * jobs),
+        (Method::LocalSearch, tuning::NORM_LOCAL_SEARCH),
+        (Method::Bound, tuning::NORM_BOUND),
+        (Method::Dive, tuning::NORM_DIVE),
+        (Method::ExactSearch, tuning::NORM_EXACT_SEARCH),
     ];
     let bulk = &Mutex::new(NormSearch::default());
     take_turns(run, &methods, limit, |thread| {
@@ -42,11 +42,11 @@ pub(super) fn solve(run: &Run, p: f64, limit: Option<usize>) -> Result<(), Halt>
             Method::Lpt => lpt::greedy(run).map(|()| steps),
             Method::LocalSearch => anneal(run, p, steps, &mut random).map(|()| steps),
             Method::Modes | Method::Bound => {
-                let gap = effort.scale(run.eps().max(run.gap() / 8.0) / 4.0, 0.6).max(1e-7);
+                let gap = tuning::norm_resolution(run.eps(), run.gap(), effort);
                 bounds.raise(gap, effort, steps, &mut random)
             }
             Method::Dive | Method::CoarseDive => {
-                let (formulation, bounding) = bounds.formulation(effort.scale(0.1, 0.7));
+                let (formulation, bounding) = bounds.formulation(tuning::norm_fluid_share(effort));
                 let Dive { packing, work, .. } =
                     Root::new(formulation, bounding.last().as_deref(), effort, &mut random)?
                         .dive(&mut random)?;

@@ -1,17 +1,11 @@
 //! What a dive in bulk leaves is a small instance, for the methods that go job by job.
 
+use super::tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::Phase;
 use crate::base::run::{Halt, Random, Run, Settings};
 use crate::methods::bulk::BulkDive;
 use crate::model::batch::{Batch, Part};
-
-/// The machines that are solved again, at the lowest effort. More have more ways to fit, and take longer.
-const MACHINES: f64 = 16.0;
-/// Their steps for each job, at the lowest effort.
-const STEPS_PER_JOB: usize = 2000;
-/// A rest with more jobs than this, at the lowest effort, is not small.
-const MOST_JOBS: usize = 2000;
 
 /// Gives some machines back and solves them anew with the rest, for a `deadline` or else for the run's norm.
 /// Returns all machines if the rest is small enough, and the work. They may miss the deadline.
@@ -23,16 +17,19 @@ pub(crate) fn solve_rest(
     random: &mut Random,
     solve: impl Fn(&Run, usize) -> Result<(), Halt>,
 ) -> Result<(Option<Vec<Batch>>, usize), Halt> {
-    let machines = effort.scale(MACHINES, 1.5).min(1e6) as usize;
-    dive.give_back(machines.saturating_sub(dive.rest.all_machines()).max(machines / 4), random);
+    let machines = tuning::rest_machines(effort);
+    dive.give_back(
+        machines.saturating_sub(dive.rest.all_machines()).max(machines / tuning::GIVEN_BACK_PART),
+        random,
+    );
     let open = dive.rest.open(run.instance);
     let jobs: usize = open.iter().map(|&(_, count)| count).sum();
-    let is_small = jobs <= effort.doubling(MOST_JOBS);
+    let is_small = jobs <= effort.doubling(tuning::MOST_REST_JOBS);
     let Some(part) = is_small.then(|| Part::new(run.instance, open, &dive.rest.machines)).flatten()
     else {
         return Ok((None, 0));
     };
-    let steps = effort.scale(((100 + jobs) * STEPS_PER_JOB) as f64, 1.4) as usize;
+    let steps = tuning::rest_steps(jobs, effort);
     let settings = Settings {
         deadline,
         time_limit: run.time_left(),

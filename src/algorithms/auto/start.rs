@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::tuning::{QUICK_LPT_STEPS, QUICK_LPT_STEPS_PER_COST, WINDOW};
 use crate::algorithms::baselines::lpt;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::parallel;
@@ -13,16 +14,12 @@ use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Allotment;
 
-/// How many machines of its type a job looks at, where LPT cannot afford all.
-const WINDOW: usize = 48;
 const JOBS_PER_CHECKPOINT: usize = 64;
-/// LPT looks at all machines if that takes no more than so many steps, and so many for each cost.
-const QUICK: (usize, usize) = (500_000, 4);
 
 /// Whether `lpt` takes about as long as a few passes over the jobs.
 pub(super) fn is_lpt_quick(instance: &Instance) -> bool {
     let costs = instance.jobs() * instance.types().len() * instance.dimensions();
-    greedy::steps(instance) <= QUICK.0 + QUICK.1 * costs
+    greedy::steps(instance) <= QUICK_LPT_STEPS + QUICK_LPT_STEPS_PER_COST * costs
 }
 
 /// A schedule before all else: `lpt` if that is quick, or else the jobs dealt out on their shortest types.

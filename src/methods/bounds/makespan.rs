@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Bounding, TARGET_PER_COVERAGE, fluid_share};
+use super::{Bounding, tuning};
 use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure};
 use crate::base::run::{Halt, Random, Run};
@@ -10,18 +10,6 @@ use crate::proof::certificate::Certificate;
 use crate::relaxations::area::Area;
 use crate::relaxations::configuration::{Goal, Guide, Master, Verdict};
 use crate::relaxations::modes;
-
-/// The next target goes this share of the way to that estimate. The rest is the proof's margin.
-const APPROACH: f64 = 0.6;
-/// From afar it goes to within this share of the estimate, or a like part of eps.
-const LEAST_MARGIN: f64 = 0.008;
-/// From so many distinct jobs on, jobs below the coarse share are fluid at first, which leaves a machine few others
-/// to search. Later a proof with fewer fluid jobs is tried, with this part of the steps, until one runs out of them.
-const MANY_JOBS: usize = 5000;
-const TRIAL_PART: usize = 8;
-const COARSE_SHARE: f64 = 0.4;
-/// The least step grows by this factor with each refutation.
-const STRIDE_GROWTH: f64 = 1.3;
 
 pub(crate) struct MakespanBounding<'a> {
     run: &'a Run<'a>,
@@ -38,7 +26,7 @@ impl<'a> MakespanBounding<'a> {
     pub fn prepared(&self) -> Result<&Bounding<'a>, Halt> {
         let prepare = || {
             let job_prices =
-                modes::raise_bound(self.run, self.area, self.run.eps().clamp(4e-3, 1.0) / 8.0)?;
+                modes::raise_bound(self.run, self.area, tuning::mode_resolution(self.run.eps()))?;
             self.run.checkpoint()?;
             let mut guide =
                 Guide::for_makespan(self.run.instance, self.area, self.run.makespan_bound());
@@ -61,99 +49,96 @@ impl<'a> MakespanBounding<'a> {
         random: &mut Random,
     ) -> Result<usize, Halt> {
         let (run, bounding) = (self.run, self.prepared()?);
-        let (mut work, mut open, mut estimate) = (0, u64::MAX, bounding.learnt().standing);
-        // An LP can miss by a hair at every target of a long range, so the least step grows.
-        let mut stride = resolution;
-        let has_many_jobs = run.instance.groups().len() >= MANY_JOBS && run.uses("coarse bound");
-        // An LP that is cut off has cost much and proved nothing, and here takes more rounds to settle.
-        let steps =
-            if has_many_jobs && run.uses("double steps") { steps.saturating_mul(2) } else { steps };
+        // The least target that has not been refuted, and the share by which the next lies above the bound at least.
+        let (mut work, mut unrefuted, mut stride) = (0, u64::MAX, resolution);
+        let (fluid_share, mut has_stood) = (self.fluid_share(bounding, effort), false);
         while work < steps {
             run.checkpoint()?;
             let bound = run.makespan_bound();
-            if open <= bound + (resolution * bound as f64) as u64 {
+            let above_bound = |share: f64| bound + (share * bound as f64) as u64;
+            if unrefuted <= above_bound(resolution) {
                 break;
             }
-            let least = (bound + (stride * bound as f64) as u64).min(bound.midpoint(open));
-            let target = self.next_target(estimate, least, open);
-            // After a target that was too hard, one that leaves its proof more margin.
-            let hard = bounding
-                .learnt()
-                .undecided
-                .take()
-                .filter(|&hard| hard > bound && run.uses("easier target"));
-            let target = hard.map_or(target, |hard| target.min(bound.midpoint(hard)));
+            let least = above_bound(stride).min(bound.midpoint(unrefuted));
+            let estimate = bounding.learnt().standing;
+            let target = self.next_target(estimate, least, unrefuted);
 
             run.count(Figure::DecisionCalls, 1);
-            let is_coarse = has_many_jobs && (effort.level() == 0 || bounding.learnt().is_coarse);
-            let is_coarse = is_coarse || has_many_jobs && !run.uses("finer trial");
-            let is_trial = has_many_jobs && !is_coarse;
-            let share = if is_coarse { COARSE_SHARE } else { fluid_share(effort) };
-            let fluid_below = (share * target as f64) as u64;
+            let fluid_below = (fluid_share * target as f64) as u64;
             let formulation = bounding.formulation(Goal::Capacity(target), |_| fluid_below);
             let (root, pinned) = formulation.root(effort);
             let mut master = Master::new(formulation, root, bounding.last().as_deref());
-            let verdict = master.decide(
-                &pinned,
-                0.5 * resolution,
-                (steps, if is_trial { steps / TRIAL_PART } else { steps }),
-                random,
-            )?;
-            let (primal, dual) = (master.primal_bound(), master.dual_bound());
-            run.note(format_args!(
-                "T = {target} ticks: {verdict}, LP near [{dual:.4}, {primal:.4}]"
-            ));
-            let value =
-                if matches!(verdict, Verdict::Refuted(_)) { primal.max(dual) } else { primal };
-            let change = TARGET_PER_COVERAGE * (value.clamp(0.8, 1.3) - 1.0);
-            let has_failed_trial =
-                is_trial && matches!(verdict, Verdict::OutOfSteps) && master.work < steps;
+            let tolerance = tuning::TOLERANCE_SHARE * resolution;
+            let verdict = master.decide(&pinned, tolerance, steps, random)?;
             work += master.work;
-            bounding.keep(master);
-            if has_failed_trial {
-                bounding.learnt().is_coarse = true;
-                continue;
-            }
-            estimate = Some((target as f64 * (1.0 + change)) as u64);
-            bounding.learnt().standing = estimate;
-            bounding.learnt().undecided = matches!(verdict, Verdict::OutOfSteps).then_some(target);
-            let is_refuted = match verdict {
-                Verdict::Refuted(leaf) => {
-                    let certificate = Certificate::on_makespan(target + 1, vec![leaf]);
-                    run.certify(certificate, BoundSource::ConfigurationLp)?
-                }
-                _ => false,
-            };
-            if is_refuted && enough.is_some_and(|enough| change <= enough) {
+            has_stood |= matches!(verdict, Verdict::Stands);
+
+            let rise = self.learn(bounding, master, target, &verdict);
+            if !self.is_refuted(target, verdict)? {
+                unrefuted = target;
+            } else if enough.is_some_and(|enough| rise <= enough) {
                 break;
-            } else if is_refuted && !run.uses("growing stride") {
-            } else if is_refuted {
-                stride = (STRIDE_GROWTH * stride).max(1.0 / bound as f64).min(1.0);
-            } else {
-                open = target;
+            } else if run.uses("growing stride of targets") {
+                // An LP can miss by a hair at every target of a long range.
+                stride = (tuning::STRIDE_GROWTH * stride).max(1.0 / bound as f64).min(1.0);
             }
+        }
+        if has_stood {
+            let mut learnt = bounding.learnt();
+            learnt.fineness = learnt.fineness.next();
         }
         Ok(work)
     }
 
-    /// A target from `least` on and below `open`, given an `estimate` of where the LP starts to stand.
-    fn next_target(&self, estimate: Option<u64>, least: u64, open: u64) -> u64 {
+    fn fluid_share(&self, bounding: &Bounding, effort: Effort) -> f64 {
+        let has_many_jobs = self.run.instance.groups().len() >= tuning::MANY_JOBS;
+        match has_many_jobs && self.run.uses("coarse bound for many jobs") {
+            true => tuning::coarse_fluid_share(bounding.learnt().fineness.min(effort)),
+            false => tuning::fluid_share(effort),
+        }
+    }
+
+    /// A target from `least` on and below `unrefuted`, given an `estimate` of where the LP starts to stand. None
+    /// is above the one whose refutation would end the run.
+    fn next_target(&self, estimate: Option<u64>, least: u64, unrefuted: u64) -> u64 {
         let (run, bound) = (self.run, self.run.makespan_bound());
         let decisive = run.decisive_target().unwrap_or(u64::MAX).max(bound);
+        let first_estimate = (bound + bound / tuning::FIRST_RISE_PART).min(unrefuted);
         let towards =
-            |aim: u64| bound + (APPROACH * aim.min(open).saturating_sub(bound) as f64) as u64;
-        let target = match estimate {
+            |aim: u64| bound + (tuning::APPROACH * aim.saturating_sub(bound) as f64) as u64;
+        let target = match estimate.map(|estimate| estimate.min(unrefuted)) {
             Some(estimate) => {
-                let margin = (APPROACH * run.eps()).max(LEAST_MARGIN);
-                towards(estimate).max((estimate.min(open) as f64 / (1.0 + margin)) as u64)
+                let margin = (tuning::APPROACH * run.eps()).max(tuning::LEAST_MARGIN);
+                towards(estimate).max((estimate as f64 / (1.0 + margin)) as u64)
             }
-            // With many jobs an LP is dear, and the best schedule is the best estimate.
-            None if run.instance.groups().len() >= MANY_JOBS && run.uses("bold first target") => {
-                towards(decisive.min(bound + bound / 5))
-            }
-            None if decisive <= open.min(bound + bound / 20) => decisive,
-            None => towards(bound + bound / 20),
+            None if decisive <= first_estimate => decisive,
+            None => towards(first_estimate),
         };
         target.max(least).min(decisive)
+    }
+
+    /// Keeps an LP for the next to start from. Returns the share by which its target seems too low to stand.
+    fn learn(
+        &self,
+        bounding: &Bounding<'a>,
+        master: Master<'a>,
+        target: u64,
+        verdict: &Verdict,
+    ) -> f64 {
+        let (primal, dual) = (master.primal_bound(), master.dual_bound());
+        self.run
+            .note(format_args!("T = {target} ticks: {verdict}, LP near [{dual:.4}, {primal:.4}]"));
+        let value = if matches!(verdict, Verdict::Refuted(_)) { primal.max(dual) } else { primal };
+        let rise = tuning::rise_to_stand(value);
+        bounding.keep(master);
+        bounding.learnt().standing = Some((target as f64 * (1.0 + rise)) as u64);
+        rise
+    }
+
+    /// Raises the bound, if the verdict's leaf passes its check.
+    fn is_refuted(&self, target: u64, verdict: Verdict) -> Result<bool, Halt> {
+        let Verdict::Refuted(leaf) = verdict else { return Ok(false) };
+        self.run
+            .certify(Certificate::on_makespan(target + 1, vec![leaf]), BoundSource::ConfigurationLp)
     }
 }

@@ -1,7 +1,8 @@
-//! Raising the lower bound beyond the area's, and keeping what the LPs learn for the other steps.
+//! Raising the lower bound beyond the area's, and keeping what the LPs learn for the other methods.
 
 mod makespan;
 mod norm;
+mod tuning;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -10,12 +11,6 @@ use crate::base::run::Run;
 use crate::relaxations::configuration::{Formulation, Goal, Guide, Master};
 pub(crate) use makespan::MakespanBounding;
 pub(crate) use norm::NormBounding;
-
-/// An LP that covers 1% too little has a solution at a target about this many percent higher.
-const TARGET_PER_COVERAGE: f64 = 0.8;
-/// From so many machines on, no repair makes up for a dive that has less than this share above the LP's capacity.
-pub(crate) const MANY_MACHINES: usize = 1000;
-const DIVE_MARGIN: f64 = 0.007;
 
 /// What all configuration LPs of a run start from. Threads may share it.
 pub(crate) struct Bounding<'a> {
@@ -29,12 +24,10 @@ struct Learnt<'a> {
     last: Option<Arc<Master<'a>>>,
     /// For the makespan: about the least target at which the LP has a solution.
     standing: Option<u64>,
-    /// The last target, if its LP was not decided in time.
-    undecided: Option<u64>,
     /// The capacity that the last dive would have needed, if it has failed.
     needed: Option<u64>,
-    /// Whether proofs have been too long with few jobs fluid.
-    is_coarse: bool,
+    /// With many jobs: the level of the fluid share.
+    fineness: Effort,
 }
 
 impl<'a> Bounding<'a> {
@@ -57,7 +50,7 @@ impl<'a> Bounding<'a> {
 
     /// Keeps the LP of a capacity that is far too low, and about where it would stand.
     pub fn keep_hopeless(&self, master: Master<'a>) {
-        let change = TARGET_PER_COVERAGE * (master.primal_bound().min(1.3) - 1.0);
+        let change = tuning::rise_to_stand(master.primal_bound());
         self.learnt().standing = Some((master.formulation.goal.unit() * (1.0 + change)) as u64);
         self.keep(master);
     }
@@ -71,15 +64,7 @@ impl<'a> Bounding<'a> {
     pub fn capacity_for_dive(&self, wanted: u64) -> u64 {
         let (better, mut learnt) = (self.run.makespan().saturating_sub(1), self.learnt());
         let needed = learnt.needed.take().filter(|&needed| needed < better);
-        let margin =
-            if self.run.instance.machines() < MANY_MACHINES || !self.run.uses("dive margin") {
-                0.0
-            } else {
-                DIVE_MARGIN
-            };
-        let with_margin = |standing: u64| Some(standing + (margin * standing as f64) as u64);
-        let roomy = learnt.standing.and_then(with_margin).filter(|&roomy| roomy < better);
-        wanted.max(learnt.standing.max(roomy).max(needed).unwrap_or(0)).min(better)
+        wanted.max(learnt.standing.max(needed).unwrap_or(0)).min(better)
     }
 
     pub fn note_failed_dive(&self, needed: u64) {
@@ -89,9 +74,4 @@ impl<'a> Bounding<'a> {
     fn learnt(&self) -> MutexGuard<'_, Learnt<'a>> {
         self.learnt.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-/// In a bound, jobs below this share of a machine are fluid. More weakens it, and shortens its proof.
-fn fluid_share(effort: Effort) -> f64 {
-    effort.scale(0.22, 0.75)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Bounding, fluid_share};
+use super::{Bounding, tuning};
 use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure};
 use crate::base::run::{Halt, Random, Run};
@@ -20,14 +20,6 @@ pub(crate) struct NormBounding<'a> {
     prepared: Mutex<Option<(f64, Arc<Bounding<'a>>)>>,
 }
 
-/// The proximal step: at first, its factor for each round, and at least. The bound is the LP's value
-/// less the noise in the prices, so the step ends short.
-const FIRST_STEP: f64 = 0.1;
-const STEP_DECAY: f64 = 0.95;
-const LEAST_STEP: f64 = 0.01;
-/// The LP starts afresh once the best schedule's sum of powers is off its unit by this factor.
-const MOST_DRIFT: f64 = 4.0;
-
 impl<'a> NormBounding<'a> {
     pub fn new(run: &'a Run<'a>, area: &'a NormArea, p: f64) -> Self {
         NormBounding {
@@ -44,9 +36,9 @@ impl<'a> NormBounding<'a> {
         let norm =
             if self.run.has_schedule() { self.run.objective().max(1.0) } else { self.area_bound };
         let mut prepared = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
-        prepared.take_if(|(unit, _)| self.p * (*unit / norm).ln().abs() > MOST_DRIFT.ln());
+        prepared.take_if(|(unit, _)| self.p * (*unit / norm).ln().abs() > tuning::MOST_DRIFT.ln());
         // For a large p, the area's prices are far too low; so its levels grow with the unit.
-        let stretch = (norm / self.area_bound / MOST_DRIFT.powf(self.p.recip())).max(1.0);
+        let stretch = (norm / self.area_bound / tuning::MOST_DRIFT.powf(self.p.recip())).max(1.0);
         let guide = || {
             Guide::for_norm(
                 self.run.instance,
@@ -73,21 +65,23 @@ impl<'a> NormBounding<'a> {
         steps: usize,
         random: &mut Random,
     ) -> Result<usize, Halt> {
-        let (formulation, bounding) = self.formulation(fluid_share(effort) / 2.0);
+        let (formulation, bounding) =
+            self.formulation(tuning::NORM_FLUID_FACTOR * tuning::fluid_share(effort));
         let (run, p, unit) = (self.run, self.p, formulation.goal.unit());
         run.count(Figure::DecisionCalls, 1);
         let (root, pinned) = formulation.root(effort);
         let mut master = Master::new(formulation, root, bounding.last().as_deref());
-        let (gap, mut step) = ((gap * p).min(0.1), FIRST_STEP);
+        let (gap, mut step_size) = ((gap * p).min(tuning::WIDEST_GAP), tuning::FIRST_STEP_SIZE);
         while master.work < steps {
-            master.improve(step, random)?;
-            step = (step * STEP_DECAY).max(LEAST_STEP);
+            master.improve(step_size, random)?;
+            step_size = (step_size * tuning::STEP_SIZE_DECAY).max(tuning::LEAST_STEP_SIZE);
             let (primal, dual) = (master.primal_bound(), master.dual_bound());
-            let is_settled = (primal - dual).abs() < gap * dual && master.residual() < 0.1;
+            let is_settled =
+                (primal - dual).abs() < gap * dual && master.residual() < tuning::SETTLED_RESIDUAL;
             if !is_settled && master.work < steps {
                 continue;
             }
-            let sum = dual * (1.0 - 0.3 * gap);
+            let sum = dual * (1.0 - tuning::GIVEN_UP * gap);
             let bound = unit * sum.powf(p.recip());
             if bound.is_nan() || bound <= run.lower_bound() {
                 break;

@@ -2,21 +2,11 @@
 
 use rand::RngExt;
 
+use super::tuning;
 use crate::base::run::{Halt, Random, Run};
 use crate::methods::greedy;
 use crate::model::batch::Batch;
 use crate::relaxations::configuration::{Aim, BulkMaster, Order, Solution, Verdict};
-
-/// Patterns are ranked by their amounts, each raised by up to this share, so that dives differ.
-const NOISE: f64 = 0.5;
-/// The share of the open machines that a step fixes, where no amount is whole. More is faster, and fails sooner.
-const PACE: f64 = 0.1;
-/// An LP on the way may take this share of the dive's steps.
-const LP_SHARE: usize = 16;
-/// A norm's LPs on the way are solved to within this share.
-const NORM_GAP: f64 = 1e-4;
-/// After a failure, at most so many machines are given back at first. Each failure adds one.
-const GIVEN_BACK: usize = 6;
 
 /// Machines with fixed patterns, and the rest.
 #[derive(Clone)]
@@ -51,16 +41,16 @@ impl BulkDive {
             if dive.rest.is_done() || dive.work >= steps {
                 break;
             }
-            let most = (GIVEN_BACK + failures) as f64;
+            let most = (tuning::GIVEN_BACK + failures) as f64;
             dive.give_back(most.powf(random.random()) as usize, random);
             dive.stands(run, steps, random)?;
         }
         Ok(BulkDive { work: dive.work, ..deepest })
     }
 
-    /// Goes on until all jobs have a place, or a step of one machine leaves the LP without a solution.
+    /// Goes on until all jobs have a place, or a stage of one machine leaves the LP without a solution.
     fn descend(&mut self, run: &Run, steps: usize, random: &mut Random) -> Result<(), Halt> {
-        let mut pace = PACE;
+        let mut pace = tuning::PACE;
         while !self.rest.is_done() && self.work < 2 * steps {
             let before = self.fixed.len();
             if !self.fix_whole_parts() {
@@ -78,7 +68,7 @@ impl BulkDive {
                     .patterns
                     .iter_mut()
                     .for_each(|(_, amount)| *amount = amount.min(0.99));
-                pace /= 3.0;
+                pace /= tuning::SLOWING;
             }
         }
         Ok(())
@@ -91,8 +81,12 @@ impl BulkDive {
         }
         let mut master = BulkMaster::new(run, self.rest.clone(), &self.solution);
         let stands = match self.rest.aim {
-            Aim::Fit { .. } => matches!(master.decide(steps / LP_SHARE, random)?, Verdict::Stands),
-            Aim::PowerSum { .. } => master.minimise(NORM_GAP, steps / LP_SHARE)?,
+            Aim::Fit { .. } => {
+                matches!(master.decide(steps / tuning::DIVE_LP_PART, random)?, Verdict::Stands)
+            }
+            Aim::PowerSum { .. } => {
+                master.minimise(tuning::NORM_GAP, steps / tuning::DIVE_LP_PART)?
+            }
         };
         self.work += master.work;
         if stands {
@@ -122,7 +116,7 @@ impl BulkDive {
         let mut used = Vec::from_iter(self.solution.used().cloned());
         // Positive floats order as their bits do.
         used.sort_by_cached_key(|(_, amount)| {
-            std::cmp::Reverse((amount * (1.0 + NOISE * random.random::<f64>())).to_bits())
+            std::cmp::Reverse((amount * (1.0 + tuning::NOISE * random.random::<f64>())).to_bits())
         });
         self.work += 1000 + 20 * used.len() * run.instance.dimensions();
         let end = self.fixed.len() + most.max(1);
@@ -137,7 +131,7 @@ impl BulkDive {
     pub fn give_back(&mut self, machines: usize, random: &mut Random) {
         for _ in 0..machines {
             let Some(last) = self.fixed.len().checked_sub(1) else { return };
-            let is_last = self.fixed[last].machines == 1 && random.random_bool(0.7);
+            let is_last = self.fixed[last].machines == 1 && random.random_bool(tuning::LAST_FIRST);
             let index = if is_last { last } else { random.random_range(0..=last) };
             let pattern = Batch { machines: 1, ..self.fixed[index].clone() };
             self.fixed[index].machines -= 1;

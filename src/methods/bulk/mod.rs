@@ -8,6 +8,7 @@ mod makespan;
 mod norm;
 mod search;
 mod seed;
+mod tuning;
 
 use crate::base::run::Run;
 use crate::model::instance::Instance;
@@ -15,32 +16,26 @@ pub(crate) use dive::BulkDive;
 pub(crate) use makespan::LeastMakespan;
 pub(crate) use norm::NormSearch;
 pub(crate) use search::{Bracket, Question, Search};
+pub(crate) use tuning::{first_steps, head_start};
 
-/// With more groups the simplex method is slower than the proximal one, job by job.
-const MOST_GROUPS: usize = 1000;
-
-/// Up to so many, its exact prices pay even where all jobs differ, if machines hold up to so many jobs.
-const FEW_DISTINCT: (usize, usize) = (500, 5);
-
-/// The first turns of the methods that go job by job take about so many steps, and so many for each job.
-const STEPS_BY_JOB: (usize, usize) = (2_000_000, 8000);
-
-/// Whether the groups are few, and have two jobs or more on average.
+/// Whether the groups are few and large.
 fn has_few_groups(instance: &Instance) -> bool {
     let groups = instance.groups().len();
-    (1..=MOST_GROUPS).contains(&groups) && instance.jobs() >= 2 * groups
+    (1..=tuning::MOST_GROUPS).contains(&groups)
+        && instance.jobs() >= tuning::LEAST_GROUP_SIZE * groups
 }
 
 /// Whether a first turn in bulk is the cheapest way to start.
 pub(crate) fn comes_first(instance: &Instance) -> bool {
     has_few_groups(instance)
-        && first_steps(instance) <= STEPS_BY_JOB.0 + STEPS_BY_JOB.1 * instance.jobs()
+        && first_steps(instance)
+            <= tuning::STEPS_BY_JOB + tuning::STEPS_BY_JOB_PER_JOB * instance.jobs()
 }
 
 /// Whether there are few jobs at all, on about so many machines.
 pub(crate) fn is_small(instance: &Instance, machines: usize) -> bool {
-    (1..=FEW_DISTINCT.0).contains(&instance.groups().len())
-        && instance.jobs() <= FEW_DISTINCT.1 * machines
+    (1..=tuning::FEW_DISTINCT).contains(&instance.groups().len())
+        && instance.jobs() <= tuning::FEW_PER_MACHINE * machines
 }
 
 /// Whether the search in bulk is worth its turns among the others.
@@ -51,15 +46,4 @@ pub(crate) fn applies(run: &Run) -> bool {
     } else {
         is_small(instance, instance.machines()) && run.uses("bulk for few distinct jobs")
     }
-}
-
-/// The steps of a first turn.
-pub(crate) fn first_steps(instance: &Instance) -> usize {
-    let groups = instance.groups().len();
-    500_000 + groups * (20_000 + 200 * groups)
-}
-
-/// The steps after which a search in bulk gives way to methods that go job by job, where they do not take turns.
-pub(crate) fn head_start(instance: &Instance) -> usize {
-    4 * first_steps(instance) + 50_000 * instance.jobs()
 }

@@ -1,16 +1,11 @@
 //! For a norm, the bulk LP's value is itself the bound.
 
 use super::dive::BulkDive;
+use super::tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::{BoundSource, Figure};
 use crate::base::run::{Halt, Random, Run};
 use crate::relaxations::configuration::{Aim, BulkMaster, Order, Solution};
-
-/// The LP is solved to within this share of eps at first, and its proof gives up as much again.
-const GAP_SHARE: f64 = 0.1;
-/// The LP is solved again in a new unit if its sum of powers is off 1 by this factor, up to so many times.
-const MOST_DRIFT: f64 = 4.0;
-const MOST_UNITS: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct NormSearch {
@@ -27,10 +22,12 @@ impl NormSearch {
         steps: usize,
         random: &mut Random,
     ) -> Result<BulkDive, Halt> {
-        let gap = (p * effort.scale(GAP_SHARE * run.eps().max(1e-4), 0.3)).clamp(1e-8, 0.1);
+        let gap = (p * effort
+            .scale(tuning::GAP_SHARE * run.eps().max(tuning::LEAST_EPS), tuning::GAP_DECAY))
+        .clamp(1e-8, 0.1);
         let mut unit =
             if run.has_schedule() { run.objective() } else { run.lower_bound() }.max(1.0);
-        let (mut work, mut units) = (0, 1..MOST_UNITS);
+        let (mut work, mut units) = (0, 1..tuning::MOST_UNITS);
         let order = loop {
             run.count(Figure::DecisionCalls, 1);
             let order = Order::whole(run.instance, Aim::PowerSum { p, unit });
@@ -47,7 +44,9 @@ impl NormSearch {
             }
             run.checkpoint()?;
             let sum = self.last.value;
-            if (1.0 / MOST_DRIFT..=1.0).contains(&sum) || !sum.is_normal() || units.next().is_none()
+            if (1.0 / tuning::MOST_DRIFT..=1.0).contains(&sum)
+                || !sum.is_normal()
+                || units.next().is_none()
             {
                 break order;
             }

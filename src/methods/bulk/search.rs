@@ -5,6 +5,7 @@
 
 use super::dive::BulkDive;
 use super::seed;
+use super::tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::Figure;
 use crate::base::run::{Halt, Random, Run};
@@ -41,12 +42,6 @@ pub(crate) trait Question {
         random: &mut Random,
     ) -> Result<usize, Halt>;
 }
-
-/// The first dive waits until the LP stands within this share of the way from the bound to the wanted value.
-/// The rest of the way is the dive's slack.
-const NEAR: f64 = 0.5;
-/// An LP may take this part of a turn's steps.
-const LP_SHARE: usize = 2;
 
 #[derive(Default)]
 pub(crate) struct Search {
@@ -92,13 +87,20 @@ impl Search {
         // A dive that fails is followed by one with room for a further machine: a dive loses about that much,
         // however many there are.
         for dives in 0..2 {
-            if at >= question.bracket().best || dives > 0 && !run.uses("easier dive in bulk") {
+            if at >= question.bracket().best
+                || dives > 0 && !run.uses("roomier second dive in bulk")
+            {
                 break;
             }
             let mut master = BulkMaster::new(run, question.order(at), solution);
-            master.decide(steps / LP_SHARE, random)?;
-            let dive =
-                BulkDive::new(run, question.order(at), master.solution(), steps / 2, random)?;
+            master.decide(steps / tuning::LP_PART, random)?;
+            let dive = BulkDive::new(
+                run,
+                question.order(at),
+                master.solution(),
+                steps / tuning::LP_PART,
+                random,
+            )?;
             let left = if dive.rest.is_done() { 0 } else { dive.rest.all_machines() };
             run.note(format_args!("a dive in bulk at {at} leaves {left} machines open"));
             work += master.work + dive.work + question.finish(at, dive, effort, random)?;
@@ -122,7 +124,8 @@ impl Search {
         while work < steps {
             run.checkpoint()?;
             let Bracket { bound, wanted, best } = question.bracket();
-            let margin = (effort.scale(NEAR, 0.6) * wanted.saturating_sub(bound) as f64) as u64;
+            let margin = (effort.scale(tuning::NEAR, tuning::NEARER)
+                * wanted.saturating_sub(bound) as f64) as u64;
             let standing = self.standing.as_ref().map_or(best, |standing| standing.0.min(best));
             undecided.retain(|at| (bound..standing).contains(at));
             let open = if self.standing.is_none() || standing > bound + margin {
@@ -150,7 +153,7 @@ impl Search {
                 (self.last, work) = (seeded, work + spent);
             }
             let mut master = BulkMaster::new(run, question.order(at), &self.last);
-            let verdict = master.decide(steps / LP_SHARE, random)?;
+            let verdict = master.decide(steps / tuning::LP_PART, random)?;
             (self.last, work) = (master.solution(), work + master.work);
             self.estimate = Some(question.estimate(at, self.last.value));
             run.note(format_args!("in bulk, {at} {verdict}: {:.4} machines lack", self.last.value));

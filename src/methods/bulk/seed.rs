@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::tuning;
 use crate::base::run::{Halt, Random, Run, Settings};
 use crate::model::batch::Batch;
 use crate::model::ticks;
@@ -12,16 +13,6 @@ use crate::relaxations::area::Area;
 use crate::relaxations::configuration::{
     Aim, Formulation, Goal, Guide, Master, Order, Solution, Subproblem,
 };
-
-/// From so many groups on, the simplex method is slow to start. The proximal master goes job by job, so it is
-/// for groups of up to so many jobs on average.
-const FEWEST_GROUPS: usize = 100;
-const MOST_GROUP_SIZE: usize = 10;
-/// Its rounds, and its step size: at first, the factor for each round, and at least. More rounds save exact ones.
-const ROUNDS: usize = 100;
-const STEP_SIZES: (f64, f64, f64) = (0.4, 0.95, 0.05);
-/// The area's prices are only where it starts.
-const AREA_PRECISION: f64 = 1e-3;
 
 /// Patterns for an `order` of all jobs, and the work; `None` where they would not pay.
 pub(super) fn patterns(
@@ -32,7 +23,7 @@ pub(super) fn patterns(
     order.start_dive();
     let (groups, jobs) = (run.instance.groups().len(), run.instance.jobs());
     let (Aim::Fit { rooms }, None) = (&order.aim, &order.market) else { return Ok(None) };
-    let pays = groups >= FEWEST_GROUPS && jobs <= MOST_GROUP_SIZE * groups;
+    let pays = groups >= tuning::FEWEST_GROUPS && jobs <= tuning::MOST_GROUP_SIZE * groups;
     if !(pays && run.uses("proximal start in bulk")) {
         return Ok(None);
     }
@@ -40,13 +31,14 @@ pub(super) fn patterns(
     // The bulk LP cuts down a pattern that exceeds a lower room.
     let capacity = rooms.iter().map(|room| ticks::peak(room)).max().unwrap_or(0);
     let run = &Run::new(&instance, Settings { time_limit: None, ..run.settings }, run);
-    let guide = Guide::for_makespan(&instance, &Area::solve(run, AREA_PRECISION)?, capacity);
+    let guide =
+        Guide::for_makespan(&instance, &Area::solve(run, tuning::AREA_PRECISION)?, capacity);
     let formulation = Formulation::new(run, Arc::new(guide), Goal::Capacity(capacity), |_| 0);
     let mut master = Master::new(Arc::new(formulation), Subproblem::whole(&instance), None);
-    let (mut step_size, decay, least) = STEP_SIZES;
-    for _ in 0..ROUNDS {
+    let mut step_size = tuning::FIRST_STEP_SIZE;
+    for _ in 0..tuning::ROUNDS {
         master.improve(step_size, random)?;
-        step_size = (step_size * decay).max(least);
+        step_size = (step_size * tuning::STEP_SIZE_DECAY).max(tuning::LEAST_STEP_SIZE);
     }
     let members = Vec::from_iter(master.members());
     let patterns = master.used_patterns().into_iter().map(|pattern| {

@@ -3,12 +3,10 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use super::tuning::SEEN;
 use crate::base::run::Random;
 use crate::model::instance::Instance;
 use crate::model::ticks;
-
-/// The machines that a job without a place looks at. More find it a better one.
-const SEEN: usize = 2000;
 
 /// A machine whose pattern is fixed.
 #[derive(Debug, Clone)]

@@ -8,28 +8,10 @@ use rand::seq::SliceRandom;
 
 use super::packing::Filled;
 use super::reopening::Reopening;
+use super::tuning::{self, FEWEST_REOPENED, LOOKS};
 use super::{Dive, descend};
 use crate::base::run::{Halt, Random};
 use crate::relaxations::configuration::{Formulation, Goal, Guide, Master, Subproblem};
-
-/// The share of the longest fluid job that a machine may lack in room.
-const FLUID_TOLERANCE: f64 = 0.2;
-/// A repair is hopeful if it lacks no more than a few machines, and this share of them, up to so many. Its steps open
-/// too few machines to win back more.
-const HOPEFUL_SHARE: f64 = 0.02;
-const MOST_HOPEFUL: f64 = 5.0;
-/// The next dive after a hopeless one gets this share of the capacity, beyond what was lacking.
-const SPARE: f64 = 0.002;
-/// A step opens at least so many machines. Their number is uniform in its logarithm.
-const FEWEST_OPENED: f64 = 4.0;
-/// A step that opens this share of the machines may start from the root's patterns.
-const WARM_SHARE: f64 = 0.1;
-/// A repair that may give way looks at its progress so many times in its steps.
-const LOOKS: usize = 8;
-/// The capacity then grows by this part of the share of the machines that is lacking, and each time
-/// by this factor more. Less keeps the makespan low, and more often ends without a schedule.
-const GROWTH: f64 = 0.3;
-const BOLDNESS: f64 = 1.3;
 
 pub(crate) struct Repair<'a> {
     pub dive: Dive<'a>,
@@ -46,7 +28,7 @@ impl<'a> Repair<'a> {
         dive.root.job_prices().for_each(|(job, price)| guide.job_prices[job] = price);
         let formulation =
             Formulation { guide: Arc::new(guide), ..(*dive.root.formulation).clone() };
-        let reopening = Reopening::new(&formulation, &dive.root, &dive.packing.machines);
+        let reopening = Reopening::new(&formulation, &dive.packing.machines);
         let mut repair = Repair { dive, formulation, reopening, overflow: 0.0 };
         repair.grow(0);
         repair
@@ -63,71 +45,63 @@ impl<'a> Repair<'a> {
 
     /// Whether so little is left out that a repair could end. More calls for a higher capacity.
     pub fn is_hopeful(&self) -> bool {
-        self.shortfall()
-            < 3.0 + (HOPEFUL_SHARE * self.dive.packing.machines.len() as f64).min(MOST_HOPEFUL)
+        self.shortfall() < tuning::hopeful_shortfall(self.dive.packing.machines.len())
     }
 
     /// About the capacity at which a dive like this one would place every job.
     pub fn sufficient_capacity(&self) -> u64 {
         let lacking = self.shortfall() / self.dive.packing.machines.len() as f64;
-        (self.capacity() as f64 * (1.0 + SPARE + lacking.min(0.2))) as u64
+        (self.capacity() as f64 * (1.0 + tuning::rise_after_failure(lacking))) as u64
     }
 
-    /// Goes on for about `steps`. Returns whether every job has a place.
-    pub fn run(&mut self, steps: usize, random: &mut Random) -> Result<bool, Halt> {
-        let limit = self.dive.work + steps;
-        while self.shortfall() > 0.0
-            && self.dive.work < limit
-            && self.formulation.run.uses("repair")
-        {
-            self.formulation.run.checkpoint()?;
-            self.step(random)?;
+    /// Reopens machines for about `steps`. Returns whether every job has a place.
+    fn mend(&mut self, steps: usize, random: &mut Random) -> Result<bool, Halt> {
+        let (run, limit) = (self.formulation.run, self.dive.work + steps);
+        while self.shortfall() > 0.0 && self.dive.work < limit && run.uses("repair of a dive") {
+            run.checkpoint()?;
+            self.reopen(random)?;
         }
         Ok(self.shortfall() == 0.0)
     }
 
-    /// As [`run`](Self::run), for up to twice the steps. Whenever it is not on course to end in time,
-    /// the capacity grows, up to `most`.
+    /// Mends for up to twice the `steps`. Whenever that is not on course to end in time, the capacity grows, up to
+    /// `most`. Returns whether every job has a place.
     pub fn give_way(&mut self, steps: usize, most: u64, random: &mut Random) -> Result<bool, Halt> {
         let (run, mut boldness) = (self.formulation.run, 1.0);
         for look in 0..2 * LOOKS {
             let before = self.shortfall();
-            if self.run(steps / LOOKS, random)? {
+            if self.mend(steps / LOOKS, random)? {
                 return Ok(true);
             }
             let (after, capacity) = (self.shortfall(), self.capacity());
             run.note(format_args!("within {capacity} ticks, the dive lacks {after:.2} machines"));
-            let is_on_course = before - after > before / LOOKS.saturating_sub(look).max(2) as f64;
-            if is_on_course || look < LOOKS / 4 && after < 1.0 && run.uses("early patience") {
+            // At the last look's rate, the shortfall would be gone within the looks that are left of `steps`, or two.
+            let looks_left = LOOKS.saturating_sub(look).max(2);
+            if (before - after) * looks_left as f64 > before {
                 continue;
             } else if capacity >= most && look >= LOOKS / 2 {
                 break;
             }
-            let lacking = after / run.instance.machines() as f64;
-            let growth =
-                boldness * (GROWTH * lacking).max(run.eps() / 16.0).min(0.1) * capacity as f64;
-            self.grow((growth as u64).max(1).min(most.saturating_sub(capacity)));
-            boldness *= BOLDNESS;
+            let share =
+                boldness * tuning::growth(after / run.instance.machines() as f64, run.eps());
+            self.grow(((share * capacity as f64) as u64).max(1).min(most.saturating_sub(capacity)));
+            boldness *= tuning::BOLDNESS;
         }
         Ok(false)
     }
 
-    fn step(&mut self, random: &mut Random) -> Result<(), Halt> {
+    fn reopen(&mut self, random: &mut Random) -> Result<(), Halt> {
         let Dive { packing, pace, .. } = &mut self.dive;
         let (all, pace) = (packing.machines.len(), *pace);
-        let count = FEWEST_OPENED * (pace.reopened as f64 / FEWEST_OPENED).powf(random.random());
+        let count =
+            FEWEST_REOPENED * (pace.reopened as f64 / FEWEST_REOPENED).powf(random.random());
         let count = (count as usize).min(all);
-        // What the step takes up moves to the end of its list. Fluid that overflows may find a slot.
-        let stays_left = packing.left.partial_shuffle(random, 1 + count / 4).1.len();
-        let freed = if self.overflow > 0.0 && self.formulation.run.uses("freed fluid") {
-            8 * count
-        } else {
-            0
-        };
+        // What is taken up moves to the end of its list.
+        let stays_left =
+            packing.left.partial_shuffle(random, 1 + count / tuning::MACHINES_PER_JOB_LEFT).1.len();
+        let freed = if self.overflow > 0.0 { tuning::FLUID_PER_MACHINE * count } else { 0 };
         let stays_fluid = packing.fluid.partial_shuffle(random, freed).1.len();
-        let left = &packing.left[stays_left..];
-        let mut chosen =
-            self.reopening.choose(&self.formulation, &packing.machines, count, left, random);
+        let mut chosen = self.reopening.choose(&self.formulation, &packing.machines, count, random);
         chosen.sort_unstable();
         chosen.into_iter().rev().zip((0..all).rev()).for_each(|(a, b)| packing.machines.swap(a, b));
 
@@ -140,15 +114,10 @@ impl<'a> Repair<'a> {
         jobs.extend(freed.iter().map(|(job, _)| job));
         let mut problem = self.subproblem(jobs, opened);
         self.count_in(&mut problem, kept, fluid);
-        let is_warm = count as f64 >= WARM_SHARE * all as f64
-            && random.random_bool(0.5)
-            && self.formulation.run.uses("warm repair");
-        let start = is_warm.then_some(&self.dive.root);
-        let mut master = Master::new(Arc::new(self.formulation.clone()), problem.clone(), start);
-        pace.improve(&mut master, 2, random)?;
+        let mut master = Master::new(Arc::new(self.formulation.clone()), problem.clone(), None);
+        pace.improve(&mut master, tuning::STAGES_AT_ROOT, random)?;
         let (mended, work) = descend(master, pace, random)?;
-        self.dive.work +=
-            work + 1000 + stays_fluid + all.max(self.formulation.run.instance.jobs()) / 4;
+        self.dive.work += work + 1000 + stays_fluid + all / 4;
 
         self.count_in(&mut problem, &mended.machines, &mended.fluid);
         let overflow = self.overflow_of(&problem);
@@ -166,7 +135,9 @@ impl<'a> Repair<'a> {
     fn loss(&self, jobs: &[usize]) -> f64 {
         let Formulation { run, guide, goal, .. } = &self.formulation;
         let share = |job| run.instance.length(job) as f64 / goal.unit();
-        jobs.iter().map(|&job| guide.job_prices[job] + 0.2 * share(job) + 1e-6).sum()
+        jobs.iter()
+            .map(|&job| guide.job_prices[job] + tuning::LOSS_PER_LENGTH * share(job) + 1e-6)
+            .sum()
     }
 
     fn grow(&mut self, ticks: u64) {
@@ -207,7 +178,7 @@ impl<'a> Repair<'a> {
     fn overflow_of(&self, problem: &Subproblem) -> f64 {
         let types = self.formulation.run.instance.types().iter().zip(&self.formulation.fluid_below);
         let overflows = problem.pools.iter().zip(types).map(|(pool, (kind, &longest))| {
-            let tolerance = FLUID_TOLERANCE * kind.machines as f64 * longest as f64;
+            let tolerance = tuning::FLUID_TOLERANCE * kind.machines as f64 * longest as f64;
             let lacking =
                 pool.pinned.iter().zip(&pool.spare).map(|(fluid, room)| fluid - room - tolerance);
             lacking.fold(0.0, f64::max)

@@ -1,15 +1,9 @@
 //! Which question to ask at a node: about a long job that the LP splits evenly.
 
+use super::tuning;
 use crate::model::ticks;
 use crate::proof::certificate::Branch;
 use crate::relaxations::configuration::{Master, Pattern};
-
-/// A split between types counts this many times one between pools. Its "no" rules out more.
-const TYPE_WEIGHT: f64 = 3.0;
-/// A split between types below this share is the LP's noise.
-const LEAST_SPLIT: f64 = 0.02;
-/// A job that is wholly in a pool of several machines counts as split by this, as it tells them apart.
-const OPENING: f64 = 0.1;
 
 /// Some job must be open, and none stranded.
 pub(super) fn choose(master: &Master, patterns: &[Pattern]) -> Branch {
@@ -36,15 +30,15 @@ pub(super) fn choose(master: &Master, patterns: &[Pattern]) -> Branch {
         let split = |share: f64| (1.0 - share * scale).clamp(0.0, 0.5);
         let by_type =
             split(allowed.iter().filter(|&&p| pools[p].kind == kind).map(|&p| shares[p]).sum());
-        if by_type > LEAST_SPLIT
+        if by_type > tuning::LEAST_SPLIT
             && instance.count(instance.group_of(job)) == 1
             && instance.types()[kind].machines > 1
             && allowed.iter().any(|&other| pools[other].kind != kind)
             && formulation.run.uses("branches on types")
         {
-            candidates.push((TYPE_WEIGHT * by_type * length, Branch::Type { job, kind }));
+            candidates.push((tuning::TYPE_WEIGHT * by_type * length, Branch::Type { job, kind }));
         }
-        let by_pool = split(shares[pool]) + if is_one_machine { 1e-3 } else { OPENING };
+        let by_pool = split(shares[pool]) + if is_one_machine { 1e-3 } else { tuning::OPENING };
         candidates.push((by_pool * length, Branch::Pool { job, pool }));
     }
     candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).expect("an open job").1

@@ -4,6 +4,7 @@ mod branching;
 pub(crate) mod guesses;
 mod record;
 mod tree;
+mod tuning;
 mod with_cuts;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -18,13 +19,11 @@ use crate::relaxations::configuration::Goal;
 use tree::{TreeSearch, Visit};
 pub(crate) use with_cuts::CutSearch;
 
-/// Branch and price is not tried on more jobs than this.
-const MOST_JOBS: usize = 2000;
 /// A thread that finds no node waits so long, which counts as so many steps.
 const PAUSE: (Duration, usize) = (Duration::from_micros(200), 20_000);
 
 pub(crate) fn applies(instance: &Instance) -> bool {
-    instance.jobs() <= MOST_JOBS
+    instance.jobs() <= tuning::MOST_JOBS
 }
 
 /// Branch and price at the target whose refutation would prove eps. It can be paused, and starts

@@ -8,18 +8,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::branching;
 use super::record::{Id, MOST_NUMBERS, ROOT, Record, conclude};
+use super::tuning;
 use crate::base::figures::Figure;
 use crate::base::run::Halt;
 use crate::model::schedule::{Machine, Schedule};
 use crate::proof::check::evaluate;
 use crate::relaxations::configuration::{Formulation, Goal, Master, Pattern, Subproblem, Verdict};
-
-/// The steps that a node's LP may take for each job, and the root's factor on that. More give
-/// fewer and dearer nodes.
-const STEPS_PER_JOB: usize = 3000;
-const ROOT_PATIENCE: usize = 3;
-/// An LP that misses by less than this is branched on, which is sooner done than refuting it.
-const TOLERANCE: f64 = 2e-4;
 
 /// What a visit to the next node has come to.
 pub(super) enum Visit {
@@ -77,12 +71,13 @@ impl<'a> TreeSearch<'a> {
         drop(state);
         run.count(Figure::Nodes, 1);
         let mut master = Master::new(self.formulation.clone(), problem, parent.as_deref());
-        let patience = if id == ROOT { ROOT_PATIENCE } else { 1 };
-        let steps = patience * STEPS_PER_JOB * (20 + master.problem.jobs.len());
+        let patience = if id == ROOT { tuning::ROOT_PATIENCE } else { 1 };
+        let steps =
+            patience * tuning::STEPS_PER_JOB * (tuning::FEWEST_JOBS + master.problem.jobs.len());
         let verdict = match master.plain_leaf() {
             Some(leaf) => Verdict::Refuted(leaf),
             None if master.problem.jobs.is_empty() => Verdict::Stands,
-            None => master.decide(&[], TOLERANCE, (steps, steps), &mut run.random(id.0 as u64))?,
+            None => master.decide(&[], tuning::TOLERANCE, steps, &mut run.random(id.0 as u64))?,
         };
         let work = master.work;
         if let Verdict::Refuted(leaf) = verdict {

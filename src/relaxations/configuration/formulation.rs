@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::measures::Measures;
 use super::subproblem::{Pool, Subproblem};
+use super::tuning;
 use crate::base::effort::Effort;
 use crate::base::run::Run;
 use crate::model::instance::Instance;
@@ -93,13 +94,6 @@ pub(crate) struct Formulation<'a> {
     pub measures: Measures,
 }
 
-/// The jobs that are fluid everywhere and keep a row, at the lowest effort, besides one for each job
-/// that is not fluid. More guide better.
-const FLUID_ROWS: usize = 1000;
-/// For each job that keeps its row among those that are fluid everywhere, this many keep theirs among
-/// those that are fluid on their favourite type alone. Area prices say less about the latter.
-const MORE_ROWS_IF_PARTLY_FLUID: usize = 30;
-
 impl<'a> Formulation<'a> {
     pub fn new(
         run: &'a Run<'a>,
@@ -163,11 +157,12 @@ impl<'a> Formulation<'a> {
             let is_partly = others().any(|(kind, cost)| !self.is_fluid(kind, cost));
             fluid[usize::from(is_partly)].push((preference, job));
         }
-        let (mut pinned, rows) = (Vec::new(), effort.doubling(FLUID_ROWS) + jobs.len());
-        for (mut fluid, rows) in
-            fluid.into_iter().zip([1, MORE_ROWS_IF_PARTLY_FLUID].map(|f| rows.saturating_mul(f)))
+        let (mut pinned, rows) = (Vec::new(), effort.doubling(tuning::FLUID_ROWS) + jobs.len());
+        for (mut fluid, rows) in fluid
+            .into_iter()
+            .zip([1, tuning::MORE_ROWS_IF_PARTLY_FLUID].map(|f| rows.saturating_mul(f)))
         {
-            let pins = rows < fluid.len() && self.run.uses("pinning");
+            let pins = rows < fluid.len() && self.run.uses("pinned fluid jobs");
             if pins {
                 fluid.select_nth_unstable_by(rows, |a, b| a.0.total_cmp(&b.0));
             }

@@ -4,6 +4,8 @@
 //! shape (1, 1). Any *measure* φ that never falls and has φ(a) + φ(b) ≤ φ(a + b) gives a valid row,
 //! Σ φ(cost) ≤ Σ φ(room). We use each dimension, and minima of two at a few slopes.
 
+use super::tuning;
+use crate::base::run::Run;
 use crate::model::ticks;
 
 /// `(a, x, b, y)` stands for min(x · room\[a\], y · room\[b\]).
@@ -16,14 +18,10 @@ pub(crate) struct Measures {
 }
 
 impl Measures {
-    pub fn new(run: &crate::base::run::Run) -> Measures {
+    pub fn new(run: &Run) -> Measures {
         let dimensions = run.instance.dimensions();
-        let slopes: &[f64] = match dimensions {
-            2..=4 if !run.uses("minima") => &[],
-            2 => &[0.4, 1.0, 2.5],
-            3 | 4 => &[1.0],
-            _ => &[],
-        };
+        let slopes = Some(tuning::slopes(dimensions)).filter(|slopes| !slopes.is_empty());
+        let slopes = slopes.filter(|_| run.uses("rows on the shape of room")).unwrap_or(&[]);
         let pairs = (0..dimensions).flat_map(|b| (0..b).map(move |a| (a, b)));
         let tilted = |(a, b)| slopes.iter().map(move |&s| (a, s.min(1.0), b, s.recip().min(1.0)));
         Measures { dimensions, minima: pairs.flat_map(tilted).collect() }

@@ -24,6 +24,7 @@ mod measures;
 mod pricing;
 mod proximal;
 mod subproblem;
+mod tuning;
 
 pub(crate) use bulk::{Aim, BulkMaster, Market, Order, Solution};
 pub(crate) use certify::Attempt;

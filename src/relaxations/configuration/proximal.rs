@@ -1,22 +1,17 @@
-//! A proximal method for the master LP, in which a step costs one pass over the entries.
+//! A proximal method for the master LP, in which a round costs a few passes over the entries.
 //!
-//! Each row's price is its *centre* plus a step size times its shortfall, and at least 0. That is the
-//! augmented Lagrangian, and [`Proximal::solve`] minimises it by coordinate descent. The centres then
-//! move to the prices. So prices change smoothly, which is what column generation needs. They are
-//! approximate, and only guide.
+//! It is the method of multipliers of Hestenes and Powell, which Rockafellar has shown to be the proximal point
+//! method on the dual. Each row's price is its *centre* plus a step size times its shortfall, and at least 0. That
+//! is the gradient of the augmented Lagrangian, which [`Proximal::solve`] lowers by coordinate descent; within a
+//! block it moves two amounts at a time, as in Platt's sequential minimal optimisation. The centres then move to
+//! the prices. So prices change smoothly, which is what column generation needs. They are approximate, and only guide.
 
 use std::sync::Arc;
 
 use rand::Rng;
 
+use super::tuning;
 use crate::base::run::Random;
-
-/// So many columns in use stay in the cache. Among more, partners come in runs of this length.
-const CACHED_COLUMNS: usize = 4000;
-const PARTNER_RUN: usize = 64;
-/// Among more in use than this, the column without jobs is the partner of every so many.
-const CROWD: usize = 100;
-const IDLE_TURNS: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Row(u32);
@@ -51,7 +46,8 @@ pub(super) struct Column {
 pub(super) struct Block {
     pub total: f64,
     pub columns: Vec<Column>,
-    /// The column that has no job, if there is one.
+    /// The column without jobs, if it is to be a partner often: it may be due for many machines, and a partner
+    /// brings it only one.
     pub idle: Option<usize>,
 }
 
@@ -59,7 +55,7 @@ pub(super) struct Block {
 #[derive(Debug, Clone, Copy, Default)]
 struct Moving {
     price: f64,
-    step: f64,
+    step_size: f64,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -99,12 +95,15 @@ impl Proximal {
         self.rows.iter().map(|row| row.centre * row.demand).sum()
     }
 
-    /// Takes one proximal step, by `sweeps` passes over the columns. A row that is wholly short
-    /// changes its price by the share `step`. Returns the number of entries seen.
-    pub fn solve(&mut self, step: f64, sweeps: usize, random: &mut Random) -> usize {
+    /// Moves the centres once, after `sweeps` passes over the columns. A row that is wholly short
+    /// changes its price by the share `step_size`. Returns the number of entries seen.
+    pub fn solve(&mut self, step_size: f64, sweeps: usize, random: &mut Random) -> usize {
         let moving = |row: &Constraint| {
-            let step = step * 0.5 * (row.centre + row.typical_price) / row.typical_sum;
-            Moving { price: row.centre + step * (self.alpha * row.demand - row.supply), step }
+            let step_size = step_size * 0.5 * (row.centre + row.typical_price) / row.typical_sum;
+            Moving {
+                price: row.centre + step_size * (self.alpha * row.demand - row.supply),
+                step_size,
+            }
         };
         let mut rows: Vec<Moving> = self.rows.iter().map(moving).collect();
         for column in self.blocks.iter().flat_map(|block| &block.columns).chain(&self.free) {
@@ -114,8 +113,7 @@ impl Proximal {
         }
         let mut work = 0;
         for sweep in 0..sweeps {
-            // Most unused columns stay unused, so they are looked at less often.
-            let sees_all = sweep % 3 == 0;
+            let sees_all = sweep % tuning::SWEEPS_PER_FULL_ONE == 0;
             for block in &mut self.blocks {
                 work += block.sweep(&mut rows, sees_all, random);
             }
@@ -130,8 +128,8 @@ impl Proximal {
             work += rows.len();
         }
         let (mut squares, mut weights) = (0.0, f64::MIN_POSITIVE);
-        for (row, Moving { price, step }) in self.rows.iter_mut().zip(rows) {
-            let shortfall = (price.max(0.0) - row.centre) / step / row.typical_sum;
+        for (row, Moving { price, step_size }) in self.rows.iter_mut().zip(rows) {
+            let shortfall = (price.max(0.0) - row.centre) / step_size / row.typical_sum;
             let weight = (row.centre + price.max(0.0)) * row.typical_sum;
             (squares, weights) = (squares + weight * shortfall * shortfall, weights + weight);
             row.centre = price.max(0.0);
@@ -145,14 +143,14 @@ impl Proximal {
         let Some(mut missing) = self.worth else { return };
         let (mut slope, mut all) = (0.0, 0.0);
         for (row, moving) in self.rows.iter().zip(&*rows) {
-            let rise = moving.step * row.demand * row.demand;
+            let rise = moving.step_size * row.demand * row.demand;
             missing -= row.demand * moving.price.max(0.0);
             (slope, all) = (slope + if moving.price > 0.0 { rise } else { 0.0 }, all + rise);
         }
-        let change = missing / slope.max(0.05 * all).max(f64::MIN_POSITIVE);
+        let change = missing / slope.max(tuning::LEAST_PRICED_SHARE * all).max(f64::MIN_POSITIVE);
         self.alpha += change;
         for (row, moving) in self.rows.iter().zip(rows) {
-            moving.price += moving.step * row.demand * change;
+            moving.price += moving.step_size * row.demand * change;
         }
     }
 }
@@ -163,8 +161,6 @@ impl Block {
         let is_used = |&index: &usize| self.columns[index].amount > 0.0;
         let mut used: Vec<usize> = (0..self.columns.len()).filter(is_used).collect();
         let (mut level, mut work, mut partner, mut turn) = (f64::NEG_INFINITY, 0, 0, 0);
-        // A column without jobs may be due for many machines, and one partner in a sweep brings it only one.
-        let hub = self.idle.filter(|_| used.len() > CROWD);
         for index in 0..self.columns.len() {
             let was_used = self.columns[index].amount > 0.0;
             if !was_used && !sees_all {
@@ -176,12 +172,13 @@ impl Block {
                 continue;
             }
             // Partners come in short runs, which the processor can fetch ahead.
-            partner = match used.len() > CACHED_COLUMNS && turn % PARTNER_RUN > 0 {
+            partner = match used.len() > tuning::CACHED_COLUMNS && turn % tuning::PARTNER_RUN > 0 {
                 true => (partner + 1) % used.len(),
                 false => ((u64::from(random.next_u32()) * used.len() as u64) >> 32) as usize,
             };
             turn += 1;
-            let other = hub.filter(|_| turn % IDLE_TURNS == 0).unwrap_or(used[partner]);
+            let other =
+                self.idle.filter(|_| turn % tuning::IDLE_TURNS == 0).unwrap_or(used[partner]);
             let Ok([own, other]) = self.columns.get_disjoint_mut([index, other]) else { continue };
             let other_value = value(rows, other);
             if other.amount == 0.0 && other_value <= own_value {
@@ -213,14 +210,15 @@ fn value(rows: &[Moving], column: &Column) -> f64 {
 fn shift(rows: &mut [Moving], column: &Column, amount: f64) {
     for &(row, entry) in column.entries.iter() {
         let row = &mut rows[row.index()];
-        row.price -= row.step * f64::from(entry) * amount;
+        row.price -= row.step_size * f64::from(entry) * amount;
     }
 }
 
 /// Never 0, so that it can divide.
 #[inline]
 fn squared(rows: &[Moving], entries: &[(Row, f32)]) -> f64 {
-    let square = |&(row, entry): &(Row, f32)| rows[row.index()].step * f64::from(entry * entry);
+    let square =
+        |&(row, entry): &(Row, f32)| rows[row.index()].step_size * f64::from(entry * entry);
     entries.iter().map(square).sum::<f64>() + 1e-200
 }
 
@@ -231,7 +229,7 @@ fn squared_distance(rows: &[Moving], a: &[(Row, f32)], b: &[(Row, f32)]) -> f64 
         let row = a[i].0.min(b[j].0);
         let (in_a, in_b) = (a[i].0 == row, b[j].0 == row);
         let difference = f32::from(in_a) * a[i].1 - f32::from(in_b) * b[j].1;
-        sum += rows[row.index()].step * f64::from(difference * difference);
+        sum += rows[row.index()].step_size * f64::from(difference * difference);
         (i, j) = (i + usize::from(in_a), j + usize::from(in_b));
     }
     sum + squared(rows, &a[i..]) + squared(rows, &b[j..])

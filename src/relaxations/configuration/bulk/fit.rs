@@ -4,6 +4,7 @@ use rand::seq::SliceRandom;
 
 use super::master::BulkMaster;
 use super::order::Aim;
+use super::tuning;
 use crate::base::figures::Phase;
 use crate::base::run::{Halt, Random};
 use crate::model::batch::Batch;
@@ -16,34 +17,21 @@ use crate::relaxations::configuration::decide::Verdict;
 use crate::relaxations::configuration::measures::RoomPrice;
 use crate::relaxations::configuration::pricing::{Piece, Task};
 
-/// Pricing starts from up to so many patterns in use of each type. More give more columns a round.
-const STARTS: usize = 48;
-/// An LP is solved far enough once its bound and its value are within this share of the value. Less gives
-/// better estimates and shorter proofs, after more rounds.
-const GAP: f64 = 0.5;
-/// An LP that stands is improved for up to so many more rounds.
-const SPARE_ROUNDS: usize = 6;
-/// The exchanges for each start double when pricing finds nothing, up to this factor.
-const MOST_PATIENCE: usize = 16;
-/// The share of the slack that a proof adds to the earnings, which shortens its searches.
-const GENEROSITY: f64 = 0.99;
 /// A proof's prices are scaled so that a tick of the best machine earns about this.
 const RATE: f64 = (1_u64 << 26) as f64;
-/// A search that fails ends after so many patterns.
-const COLUMNS_PER_SEARCH: usize = 30;
 /// A node of a search is about this many steps, and one more for each dimension.
 const STEPS_PER_NODE: usize = 2;
 
 impl BulkMaster<'_> {
     /// Generates columns for about `steps`.
     pub fn decide(&mut self, steps: usize, random: &mut Random) -> Result<Verdict, Halt> {
-        let (limit, mut patience, mut spare_rounds) = (self.work + steps, 1, SPARE_ROUNDS);
+        let (limit, mut patience, mut spare_rounds) = (self.work + steps, 1, tuning::SPARE_ROUNDS);
         // The work from which on the next proof may be tried, so that failed ones take at most half.
         let mut next_proof = 0;
         while self.solve()? {
             let (added, bound) = self.run.timed(Phase::Pricing, || self.price(patience, random));
             let (lack, is_late) = (self.solution.value, self.work > limit);
-            let is_settled = lack - bound <= GAP * lack.abs();
+            let is_settled = lack - bound <= tuning::GAP * lack.abs();
             if lack <= self.tolerance() {
                 if added == 0
                     || is_settled
@@ -56,7 +44,7 @@ impl BulkMaster<'_> {
                 spare_rounds -= 1;
                 continue;
             }
-            let is_stuck = added == 0 && patience == MOST_PATIENCE;
+            let is_stuck = added == 0 && patience == tuning::MOST_PATIENCE;
             if is_stuck || is_settled && self.work >= next_proof {
                 let before = self.work;
                 let steps = if is_stuck { steps } else { before.min(steps) };
@@ -67,7 +55,7 @@ impl BulkMaster<'_> {
                 }
             }
             if added == 0 {
-                patience = (2 * patience).min(MOST_PATIENCE);
+                patience = (2 * patience).min(tuning::MOST_PATIENCE);
             }
             if is_late {
                 break;
@@ -102,7 +90,10 @@ impl BulkMaster<'_> {
             best[kind] = patterns.iter().map(|p| self.earned(p)).fold(best[kind], f64::max);
             found.extend(patterns);
         }
-        (self.add_best(found, 10 + self.rows() / 3), self.order.least_lack(&best, self.pay()))
+        (
+            self.add_best(found, tuning::FEWEST_ADDED + self.rows() / tuning::ROWS_PER_ADDED),
+            self.order.least_lack(&best, self.pay()),
+        )
     }
 
     /// Improves patterns in use. A group's jobs come in bundles, so a short one is not moved copy by copy.
@@ -132,7 +123,7 @@ impl BulkMaster<'_> {
         let pieces: Vec<_> =
             bundled.iter().zip(sizes.chunks(instance.dimensions())).map(piece).collect();
         let mut used: Vec<_> = self.solution.used().filter(|(used, _)| used.kind == kind).collect();
-        let used = used.partial_shuffle(random, STARTS).0;
+        let used = used.partial_shuffle(random, tuning::STARTS).0;
         let mut starts: Vec<_> =
             used.iter().map(|(pattern, _)| in_pieces(pattern, &pieces)).collect();
         starts.extend([Vec::new(), Vec::new()]);
@@ -164,7 +155,7 @@ impl BulkMaster<'_> {
         // Types that earn nothing at the LP's prices still get a little, for what rounding has cost.
         let shares = Vec::from_iter(earns.iter().map(|earns| earns + 1e-6 * highest));
         let slack = self.pay() - self.order.most_earned(earns);
-        let relief = GENEROSITY * slack / self.order.most_earned(&shares).max(1e-9);
+        let relief = tuning::GENEROSITY * slack / self.order.most_earned(&shares).max(1e-9);
         let unused = PoolPrices { rates: vec![0; instance.dimensions()], ..PoolPrices::default() };
         let mut pools = vec![unused; earns.len()];
         kinds
@@ -207,7 +198,7 @@ impl BulkMaster<'_> {
         let items: Vec<Item> = candidates.iter().enumerate().filter_map(item).collect();
         pool.hints = hints::with_copies(&items, room, floor);
         steps.spend(20_000 + 200 * items.len());
-        let most = missed.len() + COLUMNS_PER_SEARCH;
+        let most = missed.len() + tuning::COLUMNS_PER_SEARCH;
         let mut visit = |set: &[Item]| {
             let jobs = set.iter().map(|item| (candidates[item.id].0, item.copies));
             missed.extend(self.order.pattern(instance, kind, jobs));

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::market::Market;
 use super::order::{Aim, Order};
+use super::tuning;
 use crate::base::figures::{Figure, Phase};
 use crate::base::lp::{Column, Lp, LpStatus, Row};
 use crate::base::run::{Halt, Run};
@@ -12,9 +13,6 @@ use crate::model::jobs::Group;
 
 /// Amounts are counted in units that leave at most so many machines, as Clp's tolerances are absolute.
 const SCALED_MACHINES: f64 = 1000.0;
-/// A solution keeps so many unused patterns for each row, and an LP with three times as many is rebuilt.
-/// More save pricing, and slow each pivot.
-const UNUSED_PER_ROW: usize = 2;
 /// What a machine's worth of jobs that have no place costs, over the dearest machine.
 const PENALTY: f64 = 1e3;
 /// A pattern enters if it gains this much, where a machine earns about 1.
@@ -238,7 +236,7 @@ impl<'a> BulkMaster<'a> {
     pub(super) fn solve(&mut self) -> Result<bool, Halt> {
         let run = self.run;
         let unused = self.columns.len().saturating_sub(self.rows());
-        if unused > 3 * self.kept() && !self.solution.prices.is_empty() {
+        if unused > tuning::REBUILD_FACTOR * self.kept() && !self.solution.prices.is_empty() {
             let fresh = BulkMaster::new(run, self.order.clone(), &self.solution());
             *self = BulkMaster { work: self.work + fresh.work, ..fresh };
         }
@@ -269,7 +267,7 @@ impl<'a> BulkMaster<'a> {
     }
 
     fn kept(&self) -> usize {
-        30 + UNUSED_PER_ROW * self.rows()
+        tuning::FEWEST_UNUSED + tuning::UNUSED_PER_ROW * self.rows()
     }
 
     /// The last solution, with the best of the unused patterns.

@@ -17,6 +17,7 @@ mod market;
 mod master;
 mod norm;
 mod order;
+mod tuning;
 
 pub(crate) use market::Market;
 pub(crate) use master::{BulkMaster, Solution};

@@ -2,6 +2,7 @@
 
 use super::master::BulkMaster;
 use super::order::Aim;
+use super::tuning;
 use crate::base::figures::Phase;
 use crate::base::run::Halt;
 use crate::model::batch::Batch;
@@ -11,12 +12,8 @@ use crate::proof::knapsack::{LoadItem, LoadKnapsack};
 use crate::proof::powers::{Tangent, margin};
 use crate::relaxations::configuration::certify::Steps;
 
-/// The nodes that one pattern may take, at first. They grow fourfold when pricing finds nothing, up to the second.
-const NODES: (usize, usize) = (300, 20_000);
 /// A node of the search takes a power, and so about this many steps.
 const STEPS_PER_NODE: usize = 8;
-/// The patterns of a type in one round. Each lacks a group of the one before.
-const PATTERNS: usize = 16;
 
 impl BulkMaster<'_> {
     fn power(&self) -> (f64, f64) {
@@ -50,16 +47,16 @@ impl BulkMaster<'_> {
     /// Generates columns for about `steps`, until the sum of powers seems within the share `gap` of its least.
     /// Returns whether there is a solution.
     pub fn minimise(&mut self, gap: f64, steps: usize) -> Result<bool, Halt> {
-        let (limit, mut nodes) = (self.work + steps, NODES.0);
+        let (limit, mut nodes) = (self.work + steps, tuning::FIRST_NODES);
         let open = self.order.open(self.run.instance);
         while self.solve()? {
             let (found, bound) = self.run.timed(Phase::Pricing, || self.fill(&open, nodes));
             let (added, value) = (self.add_best(found, usize::MAX), self.solution.value);
             let is_settled = value - bound <= gap * value;
-            if self.work > limit || is_settled && (added > 0 || nodes > NODES.0) {
+            if self.work > limit || is_settled && (added > 0 || nodes > tuning::FIRST_NODES) {
                 return Ok(true);
             } else if added == 0 {
-                nodes = (4 * nodes).min(NODES.1);
+                nodes = (tuning::NODE_GROWTH * nodes).min(tuning::MOST_NODES);
             }
         }
         Ok(false)
@@ -71,7 +68,7 @@ impl BulkMaster<'_> {
         for kind in self.order.kinds() {
             let mut knapsack = self.knapsack(kind, open, &self.solution.prices, self.power().1);
             let mut best = self.solution.earns[kind];
-            for _ in 0..PATTERNS {
+            for _ in 0..tuning::PATTERNS {
                 let mut nodes = 0;
                 let (set, _) = knapsack.best(self.solution.earns[kind], &mut || {
                     nodes += 1;

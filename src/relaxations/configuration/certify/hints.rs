@@ -3,13 +3,7 @@
 use crate::base::lp::{Lp, LpStatus};
 use crate::proof::certificate::MAX_RATE;
 use crate::proof::knapsack::Item;
-
-/// This many counts of items get multipliers of their own.
-const COUNTS: usize = 4;
-/// Sets of more items than this are bounded well enough without their count.
-const MOST_COUNTED: usize = 12;
-/// Subgradient steps for one set of multipliers.
-const STEPS: usize = 12;
+use crate::relaxations::configuration::tuning;
 
 /// The knapsack in floating point, with sizes as shares of the room.
 struct Relaxation {
@@ -41,7 +35,10 @@ pub(super) fn hints(items: &[Item], room: &[u64], floor: i128, rates: &[f64]) ->
     let mut bounds = relaxation.bounds_by_count(&first);
     bounds.retain(|&(_, bound)| bound > relaxation.floor);
     bounds.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let counts = bounds.iter().take(COUNTS).filter(|&&(count, _)| count <= MOST_COUNTED);
+    let counts = bounds
+        .iter()
+        .take(tuning::HINTED_COUNTS)
+        .filter(|&&(count, _)| count <= tuning::MOST_COUNTED);
     let mut all: Vec<Vec<f64>> =
         counts.map(|&(count, _)| relaxation.descend(first.clone(), Some(count))).collect();
     all.push(first);
@@ -83,9 +80,9 @@ pub(in crate::relaxations::configuration) fn with_copies<'a>(
     let rate =
         |(dual, &room): (&f64, &u64)| (dual * highest as f64 / room.max(1) as f64).ceil() as u64;
     let mut all = vec![duals.iter().zip(room).map(|dual| rate(dual).min(MAX_RATE)).collect()];
-    if taken <= MOST_COUNTED as f64 {
+    if taken <= tuning::MOST_COUNTED as f64 {
         let single = |&item: &Item<'a>| {
-            std::iter::repeat_n(Item { copies: 1, ..item }, item.copies.min(MOST_COUNTED))
+            std::iter::repeat_n(Item { copies: 1, ..item }, item.copies.min(tuning::MOST_COUNTED))
         };
         all.extend(hints(&Vec::from_iter(items.iter().flat_map(single)), room, floor, &duals));
     }
@@ -135,10 +132,10 @@ impl Relaxation {
         (1..).zip(reduced.into_iter().scan(hint.iter().sum(), add)).collect()
     }
 
-    /// Polyak's subgradient steps on the bound for sets of `count` items, or of any number.
+    /// Polyak's subgradient method on the bound for sets of `count` items, or of any number.
     fn descend(&self, mut hint: Vec<f64>, count: Option<usize>) -> Vec<f64> {
         let (mut best, mut pace) = ((f64::INFINITY, hint.clone()), 1.0);
-        for _ in 0..STEPS {
+        for _ in 0..tuning::HINT_ROUNDS {
             let mut taken = self.reduced_gains(&hint);
             match count {
                 Some(count) => {
@@ -160,10 +157,10 @@ impl Relaxation {
             if bound < self.floor || squares < 1e-12 {
                 break;
             }
-            let step = pace * (bound - 0.995 * self.floor) / squares;
+            let step_size = pace * (bound - tuning::HINT_AIM * self.floor) / squares;
             hint.iter_mut()
                 .zip(slope)
-                .for_each(|(rate, slope)| *rate = (*rate + step * slope).max(0.0));
+                .for_each(|(rate, slope)| *rate = (*rate + step_size * slope).max(0.0));
         }
         best.1
     }

@@ -12,16 +12,8 @@ use crate::proof::knapsack::{Item, Knapsack};
 use crate::relaxations::configuration::master::Master;
 use crate::relaxations::configuration::proximal::Row;
 use crate::relaxations::configuration::subproblem::Pool;
+use crate::relaxations::configuration::tuning;
 
-/// The part of its share of the slack that a pool of several machines adds to its earnings at once.
-const GENEROSITY: f64 = 0.7;
-/// When the slack is gone, a search still collects this many patterns for each machine.
-const PATTERNS_PER_MACHINE: usize = 4;
-/// A search starts afresh after so many sets for each item, and twice as many the next time. It goes by
-/// the prices that it started with, so most of those sets are no longer above the earnings.
-const VISITS_PER_ITEM: usize = 20;
-/// This share of the slack then goes to the earnings, so that fewer sets are above them.
-const RELIEF: f64 = 0.05;
 /// A node of a search is about this many steps.
 const STEPS_PER_NODE: usize = 2;
 
@@ -54,7 +46,7 @@ impl Master<'_> {
             let (pool, whole) = (&self.problem.pools[index], &mut pools[index]);
             let share = (draft.slack.max(0) as f64 / to_earn.max(1) as f64).min(1.0);
             to_earn -= earn(pool, whole);
-            let generosity = if pool.machines == 1 { 0.999 } else { GENEROSITY };
+            let generosity = if pool.machines == 1 { 0.999 } else { tuning::GENEROSITY };
             draft.raise_earnings(pool, whole, (whole.earns as f64 * share * generosity) as u128);
             let is_complete = self.search_pool(pool, whole, &mut draft, steps);
             let is_too_dear = draft.slack < 0 && (is_complete || !draft.missed.is_empty());
@@ -99,7 +91,7 @@ impl Master<'_> {
     ) -> bool {
         let room = self.formulation.room(pool);
         let (of_room, mut left) = (whole.of_room(&room) as i128, room.clone());
-        let (mut hinted, mut patience) = (None, VISITS_PER_ITEM);
+        let (mut hinted, mut patience) = (None, tuning::VISITS_PER_ITEM);
         loop {
             let item = |(id, (job, &price)): (usize, (&OpenJob, &u128))| {
                 let size = self.formulation.cost_in(job.job, pool)?;
@@ -111,7 +103,7 @@ impl Master<'_> {
             let (floor, is_first) = (whole.earns as i128 - of_room, hinted.is_none());
             let rates = &self.formulation.guide.rates[pool.kind];
             let hints = hinted.get_or_insert_with(|| {
-                if self.formulation.run.uses("hints") {
+                if self.formulation.run.uses("multipliers for a proof") {
                     hints(&items, &room, floor, rates)
                 } else {
                     Vec::new()
@@ -123,7 +115,8 @@ impl Master<'_> {
 
             // In one dimension a search finds only the best pattern, so lowering prices is slow.
             let raises = pool.machines == 1 || room.len() == 1 && !is_first;
-            let (known, most_visits) = (draft.missed.len(), 1000 + patience * items.len());
+            let (known, most_visits) =
+                (draft.missed.len(), tuning::FEWEST_VISITS + patience * items.len());
             let mut visits = 0;
             let mut visit = |set: &[Item]| {
                 left.copy_from_slice(&room);
@@ -131,11 +124,11 @@ impl Master<'_> {
                 draft.mend(pool, whole, set, whole.of_room(&left), raises);
                 visits += 1;
                 let has_enough = draft.slack < 0
-                    && draft.missed.len() >= PATTERNS_PER_MACHINE * (pool.machines + 1);
+                    && draft.missed.len() >= tuning::PATTERNS_PER_MACHINE * (pool.machines + 1);
                 let is_stale = !raises
                     && visits >= most_visits
                     && draft.missed.len() > known
-                    && self.formulation.run.uses("fresh search");
+                    && self.formulation.run.uses("fresh search after many mends");
                 (!has_enough && !is_stale).then_some(whole.earns as i128 - of_room)
             };
             let knapsack = Knapsack { items, room: &room, hints };
@@ -149,7 +142,7 @@ impl Master<'_> {
             } else if draft.slack < 0 || is_out_of_steps {
                 return false;
             } else if !is_complete {
-                let relief = RELIEF * draft.slack as f64 / pool.machines as f64;
+                let relief = tuning::RELIEF * draft.slack as f64 / pool.machines as f64;
                 draft.raise_earnings(pool, whole, relief as u128);
                 patience *= 2;
             }

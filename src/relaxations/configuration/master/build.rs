@@ -9,17 +9,7 @@ use crate::proof::powers::level_at;
 use crate::relaxations::configuration::formulation::{Formulation, Goal};
 use crate::relaxations::configuration::proximal::{Block, Column, Constraint, Proximal, Row};
 use crate::relaxations::configuration::subproblem::{Pool, Subproblem};
-
-/// Room is free while patterns leave more of it than fluid needs. So its price starts at the area
-/// LP's only where fluid fills this share of the machines, and lower where it fills less.
-const SCARCE_ROOM: f64 = 0.04;
-/// It starts a little below that in any case, so that jobs gain by a place in a pattern.
-const HIGHEST_START: f64 = 0.95;
-/// A fluid row's price moves as if the row held twice the fluid, but within these shares of the
-/// machines. Less makes it settle sooner, and the steps on the patterns smaller.
-const FLUID_ROW_SHARES: (f64, f64) = (0.05, 0.3);
-/// A pattern in use is handed down unless it has lost this share of its jobs.
-const MOST_LOST: f64 = 0.6;
+use crate::relaxations::configuration::tuning;
 
 impl<'a> Master<'a> {
     /// Starts from the guide's prices, or from what `previous` has found.
@@ -46,7 +36,9 @@ impl<'a> Master<'a> {
                 master.add_block(pool, previous, &new_rows);
             }
         });
-        master.lp.alpha = previous.map_or(1.0, |previous| previous.lp.alpha.clamp(0.9, 1.2));
+        master.lp.alpha = previous.map_or(1.0, |previous| {
+            previous.lp.alpha.clamp(tuning::LEAST_FIRST_ALPHA, tuning::MOST_FIRST_ALPHA)
+        });
         if let Goal::Capacity(_) = formulation.goal {
             master.lp.worth = Some(master.lp.worth_of_demands());
         }
@@ -80,7 +72,9 @@ impl<'a> Master<'a> {
             let known = old_groups.get(old).filter(|group| group.first_twin == first_twin);
             let guided = guide.job_prices[first_twin];
             let typical_price = match goal {
-                Goal::Capacity(_) => (length as f64 / goal.unit()).max(0.5 * guided).max(1e-4),
+                Goal::Capacity(_) => (length as f64 / goal.unit())
+                    .max(tuning::TYPICAL_SHARE_OF_GUIDE * guided)
+                    .max(1e-4),
                 Goal::PowerSum { .. } => guided.max(1e-9),
             };
             let inherited = known.zip(previous).map(|(group, old)| old.lp.price(group.row));
@@ -149,12 +143,14 @@ impl<'a> Master<'a> {
         let typical_price = area_price.max(least_price) / measures.len() as f64;
         let capacity = load * pool.machines.max(1) as f64;
         let share = expected / unit / capacity;
-        let typical_sum = (2.0 * share).clamp(FLUID_ROW_SHARES.0, FLUID_ROW_SHARES.1) * capacity;
+        let typical_sum = (2.0 * share)
+            .clamp(tuning::LEAST_FLUID_ROW_SHARE, tuning::MOST_FLUID_ROW_SHARE)
+            * capacity;
         for measure in 0..measures.len() {
             let inherited = previous.and_then(|previous| {
                 Some(previous.lp.price(*previous.sides.get(index)?.fluid_rows.get(measure)?))
             });
-            let guided = (share / SCARCE_ROOM).min(HIGHEST_START)
+            let guided = (share / tuning::SCARCE_ROOM).min(tuning::HIGHEST_START)
                 * entry(&guide.rates[pool.kind], measure)
                 * unit;
             let demand = entry(&pool.pinned, measure) / unit;
@@ -208,7 +204,8 @@ impl<'a> Master<'a> {
                 counts.extend(row.filter(|_| kept > 0).map(|row| (row, kept as f32)));
                 (lost, all) = (lost + count - kept, all + count);
             }
-            let is_useful = lost == 0 || old.amount > 0.0 && (lost as f64) < MOST_LOST * all as f64;
+            let is_useful =
+                lost == 0 || old.amount > 0.0 && (lost as f64) < tuning::MOST_LOST * all as f64;
             if holds_placed && is_useful {
                 let column = self.column(index, &counts);
                 columns.extend(column.map(|column| Column { amount: old.amount, ..column }));

@@ -8,11 +8,10 @@ use crate::proof::powers::level_at;
 use crate::relaxations::configuration::formulation::Goal;
 use crate::relaxations::configuration::measures::RoomPrice;
 use crate::relaxations::configuration::proximal::{Column, Row};
+use crate::relaxations::configuration::tuning;
 
 /// No pattern of a norm costs more than this, where a whole schedule costs about 1.
 const HIGHEST_COST: f64 = 1e6;
-/// The unused patterns that are kept for each used one. More save pricing, and slow each step.
-const UNUSED_PER_USED: usize = 2;
 
 impl<'a> Master<'a> {
     /// The cost of a group's jobs in a pool that may take them.
@@ -131,19 +130,20 @@ impl<'a> Master<'a> {
 
         let unused = columns.iter().zip(&values).filter(|(column, _)| column.amount == 0.0);
         let mut unused: Vec<f64> = unused.map(|(_, value)| *value).collect();
-        let kept = UNUSED_PER_USED * (columns.len() - unused.len())
+        let kept = tuning::UNUSED_PER_USED * (columns.len() - unused.len())
             + self.problem.pools[pool].machines
-            + 10;
+            + tuning::FEWEST_UNUSED;
         if unused.len() > kept {
             let worst = *unused.select_nth_unstable_by(kept, |a, b| b.total_cmp(a)).1;
             let mut values = values.into_iter();
             columns.retain(|column| values.next() > Some(worst) || column.amount > 0.0);
         }
         let is_idle = |column: &Column| self.counts(column).next().is_none();
-        self.lp.blocks[pool].idle = columns
-            .iter()
-            .rposition(is_idle)
-            .filter(|_| columns.len() <= 100 || self.formulation.run.uses("idle hub"));
+        let is_crowded =
+            columns.iter().filter(|column| column.amount > 0.0).count() > tuning::CROWD;
+        let idle = columns.iter().rposition(is_idle).filter(|_| is_crowded);
+        self.lp.blocks[pool].idle =
+            idle.filter(|_| self.formulation.run.uses("idle pattern as a partner"));
         self.lp.blocks[pool].columns = columns;
     }
 }

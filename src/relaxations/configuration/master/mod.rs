@@ -11,14 +11,7 @@ use super::proximal::{Block, Proximal, Row};
 use super::subproblem::{Pool, Subproblem};
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Random};
-
-/// Passes over the columns in one proximal step. More make a step exact, and pricing rarer.
-const SWEEPS: usize = 6;
-/// In a pool of m machines, a proof is expected to pay this over √m of the way from the mean earnings
-/// to the highest. Less tries a proof sooner, and fails more often.
-const EARNINGS_SPREAD: f64 = 3.0;
-/// A norm's marginal cost moves p − 1 times as fast as the loads, so its step is this times p − 1.
-const NORM_STEP: f64 = 4.0;
+use crate::relaxations::configuration::tuning;
 
 /// Open jobs with equal costs.
 #[derive(Debug, Clone)]
@@ -48,7 +41,7 @@ impl Side<'_> {
     pub fn assumed_earnings(&self, goal: Goal, pool: &Pool) -> f64 {
         match goal {
             Goal::Capacity(_) => {
-                let excess = (EARNINGS_SPREAD / (pool.machines as f64).sqrt()).min(1.0);
+                let excess = (tuning::EARNINGS_SPREAD / (pool.machines as f64).sqrt()).min(1.0);
                 self.mean_earnings + excess * (self.earns - self.mean_earnings)
             }
             Goal::PowerSum { .. } => self.earns,
@@ -85,8 +78,8 @@ pub(crate) struct Master<'a> {
 }
 
 impl Master<'_> {
-    /// One round of column generation: a proximal step of that size, and pricing.
-    pub fn improve(&mut self, step: f64, random: &mut Random) -> Result<(), Halt> {
+    /// One round of column generation: the proximal method at that step size, and pricing.
+    pub fn improve(&mut self, step_size: f64, random: &mut Random) -> Result<(), Halt> {
         let run = self.formulation.run;
         if !std::mem::replace(&mut self.has_patterns, true) {
             run.timed(Phase::Pricing, || self.price(random))?;
@@ -98,19 +91,20 @@ impl Master<'_> {
                 first.iter_mut().for_each(|column| column.amount = each);
             }
         }
-        self.solve(step, random);
+        self.solve(step_size, random);
         run.timed(Phase::Pricing, || self.price(random))
     }
 
-    /// A proximal step over the patterns that there are.
-    fn solve(&mut self, step: f64, random: &mut Random) {
+    /// A round of the proximal method over the patterns that there are.
+    fn solve(&mut self, step_size: f64, random: &mut Random) {
         let run = self.formulation.run;
         run.count(Figure::LpSolves, 1);
-        let step = match self.formulation.goal {
-            Goal::Capacity(_) => step,
-            Goal::PowerSum { p, .. } => (NORM_STEP * step * (p - 1.0)).min(1.0),
+        let step_size = match self.formulation.goal {
+            Goal::Capacity(_) => step_size,
+            Goal::PowerSum { p, .. } => (tuning::NORM_STEP_SIZE * step_size * (p - 1.0)).min(1.0),
         };
-        self.work += 50 + run.timed(Phase::Master, || self.lp.solve(step, SWEEPS, random)) / 6;
+        self.work +=
+            50 + run.timed(Phase::Master, || self.lp.solve(step_size, tuning::SWEEPS, random)) / 6;
     }
 
     /// By what share the rows miss their demands, as a root mean square.

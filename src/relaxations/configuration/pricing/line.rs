@@ -2,11 +2,7 @@
 //! bound for the knapsack, cut short.
 
 use super::Task;
-
-/// The last few records are all good patterns, and differ in just the jobs that are in doubt.
-const RECORDS: usize = 3;
-/// The nodes beyond the greedy pattern. More find a better one.
-const NODES: usize = 1000;
+use crate::relaxations::configuration::tuning;
 
 /// The best patterns met in a short search, and the work.
 pub(super) fn patterns<Id: Copy + PartialEq>(
@@ -21,7 +17,7 @@ pub(super) fn patterns<Id: Copy + PartialEq>(
     items.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let (mut taken, mut records): (Vec<usize>, Vec<Vec<Id>>) = (Vec::new(), Vec::new());
     let (mut next, mut gained, mut best, mut steps) = (0, 0.0, 0.0, 0);
-    while steps < NODES + items.len() {
+    while steps < tuning::LINE_NODES + items.len() {
         steps += 1;
         // No later item gains more for its size than the next one.
         if let Some(&(_, gain, size, _)) =
@@ -42,5 +38,8 @@ pub(super) fn patterns<Id: Copy + PartialEq>(
         (gained, room) = (gained - items[last].1, room + items[last].2);
         next = last + items[last..].iter().take_while(|item| item.3 == items[last].3).count();
     }
-    (records.split_off(records.len().saturating_sub(RECORDS)), steps / 2 + 3 * items.len())
+    (
+        records.split_off(records.len().saturating_sub(tuning::LINE_RECORDS)),
+        steps / 2 + 3 * items.len(),
+    )
 }

@@ -14,27 +14,11 @@ use super::master::Master;
 use super::measures::RoomPrice;
 use super::proximal::Row;
 use crate::base::parallel;
-use crate::base::run::{Halt, Random};
+use crate::base::run::{Halt, Random, Run};
 use crate::model::ticks;
 use crate::proof::knapsack::{LoadItem, LoadKnapsack};
 use crate::proof::powers::Tangent;
-
-/// The fewest jobs in a block. More give better patterns, and are slower to search.
-const BLOCK_JOBS: usize = 1024;
-/// The jobs in a block where only exchanges are made, whose bit tables make its size cheap.
-const LARGE_BLOCK_JOBS: usize = 16_384;
-/// The fewest for the first patterns, which are greedy and cost a pass over their block each.
-const FIRST_BLOCK_JOBS: usize = 256;
-/// From so many jobs on, exchanges alone find poor patterns in one dimension.
-const LONG_PATTERN: usize = 8;
-/// A block holds at least this many machines' worth of jobs, up to `MOST_BLOCK_JOBS`.
-const BLOCK_MACHINES: usize = 8;
-const MOST_BLOCK_JOBS: usize = 2048;
-/// The nodes that one pattern of a norm may take: so many, and so many for each job that a machine holds.
-const NORM_NODES: usize = 150;
-const NORM_NODES_PER_JOB: usize = 60;
-/// A block is searched for so many patterns of a norm, even if each machine has one job.
-const FEWEST_SEARCHES: usize = 8;
+use crate::relaxations::configuration::tuning;
 
 /// One job, or one bundle of equal jobs, that a pattern may take.
 #[derive(Debug, Clone, Copy)]
@@ -60,15 +44,15 @@ impl<Id: Copy + PartialEq> Task<'_, Id> {
     /// For the makespan: good patterns, and the work that they took. `rates` weigh the dimensions.
     pub fn patterns(
         &self,
-        run: &crate::base::run::Run,
+        run: &Run,
         room: &[u64],
         rates: &[f64],
         random: &mut Random,
     ) -> (Vec<Vec<Id>>, usize) {
         let (mut patterns, mut work) = refill::patterns(self, room, rates, random);
         if let &[room] = room
-            && patterns.iter().any(|pattern| pattern.len() >= LONG_PATTERN)
-            && run.uses("line pricing")
+            && patterns.iter().any(|pattern| pattern.len() >= tuning::LONG_PATTERN)
+            && run.uses("branch and bound in pricing")
         {
             let (more, steps) = line::patterns(self, room);
             patterns.extend(more);
@@ -128,17 +112,8 @@ impl<'a> Master<'a> {
         used.shuffle(random);
         let wanted = machines.max(2).min(useful.len());
         let length = self.problem.jobs.len() / self.problem.machines();
-        let block_jobs = match (used.len() > 1, self.formulation.goal) {
-            (true, Goal::Capacity(_))
-                if length < LONG_PATTERN
-                    && (useful.len() <= BLOCK_JOBS
-                        || self.formulation.run.uses("large blocks")) =>
-            {
-                LARGE_BLOCK_JOBS
-            }
-            (true, _) => (BLOCK_MACHINES * length).clamp(BLOCK_JOBS, MOST_BLOCK_JOBS),
-            (false, _) => (BLOCK_MACHINES * length).clamp(FIRST_BLOCK_JOBS, MOST_BLOCK_JOBS),
-        };
+        let fewest = if used.len() > 1 { tuning::BLOCK_JOBS } else { tuning::FIRST_BLOCK_JOBS };
+        let block_jobs = (tuning::BLOCK_MACHINES * length).clamp(fewest, tuning::MOST_BLOCK_JOBS);
         let blocks = useful.len().div_ceil(block_jobs).min(machines);
         if blocks > 1 {
             useful.shuffle(random);
@@ -154,7 +129,8 @@ impl<'a> Master<'a> {
             let fitting = if jobs > 1 { limit / ticks::peak(piece.size).max(1) } else { 1 };
             std::iter::repeat_n(
                 *piece,
-                jobs.min(fitting as usize).min(jobs.div_ceil(machines) * 4 + 8),
+                jobs.min(fitting as usize)
+                    .min(tuning::COPIES_PER_SHARE * jobs.div_ceil(machines) + tuning::SPARE_COPIES),
             )
         };
         let task = |share: &[Piece<'a>]| {
@@ -184,13 +160,14 @@ impl<'a> Master<'a> {
         let mut knapsack =
             LoadKnapsack::new(task.pieces.iter().enumerate().map(item), tangent, unit, load);
         let length = self.problem.jobs.len() / self.problem.machines();
-        let most_nodes = NORM_NODES + task.pieces.len().min(NORM_NODES_PER_JOB * length);
+        let most_nodes =
+            tuning::NORM_NODES + task.pieces.len().min(tuning::NORM_NODES_PER_JOB * length);
         // Only about this share of the machines has several jobs.
         let shared = self.problem.jobs.len() as f64 / self.problem.machines() as f64 - 1.0;
         for _ in task
             .starts
             .iter()
-            .take(FEWEST_SEARCHES + (2.0 * shared * task.starts.len() as f64) as usize)
+            .take(tuning::FEWEST_SEARCHES + (2.0 * shared * task.starts.len() as f64) as usize)
         {
             let mut nodes = 0;
             let (best, _) = knapsack.best(f64::NEG_INFINITY, &mut || {
@@ -203,7 +180,7 @@ impl<'a> Master<'a> {
             patterns.push(set.into_iter().map(|item| task.pieces[item.id].id).collect());
         }
         // The search goes by price over length, and so is slow to find the jobs that are best alone.
-        if length < 2 && self.formulation.run.uses("lone jobs") {
+        if length < 2 && self.formulation.run.uses("patterns of one job for a norm") {
             patterns.extend(task.pieces.iter().map(|piece| vec![piece.id]));
         }
         (patterns, work)

@@ -8,13 +8,7 @@ use crate::model::limits::MAX_DIMENSIONS;
 use crate::model::ticks;
 use crate::proof::knapsack::Fitting;
 use crate::relaxations::configuration::measures::RoomPrice;
-
-/// The exchanges that a pattern gets, besides one for every two of its jobs.
-const EXCHANGES: usize = 8;
-
-/// About so many pairs are looked at for one exchange, with at least so many first pieces.
-const PAIRS: usize = 8192;
-const FEWEST_FIRSTS: usize = 6;
+use crate::relaxations::configuration::tuning;
 
 type Pair = (usize, Option<usize>);
 
@@ -50,8 +44,7 @@ pub(super) fn patterns<'a, Id: Copy + PartialEq>(
     rates: &[f64],
     random: &mut Random,
 ) -> (Vec<Vec<Id>>, usize) {
-    // A dimension that is free in the area LP can bind on a machine, so each keeps some weight.
-    let floor = 0.1 * rates.iter().sum::<f64>() / rates.len() as f64 + 1e-30;
+    let floor = tuning::LEAST_WEIGHT * rates.iter().sum::<f64>() / rates.len() as f64 + 1e-30;
     let weights: Vec<f64> = rates.iter().map(|rate| rate + floor).collect();
     let entry = |&piece: &Piece<'a, Id>| {
         let gain = piece.price - task.room_price.of(piece.size);
@@ -71,7 +64,7 @@ pub(super) fn patterns<'a, Id: Copy + PartialEq>(
             greedy_order.iter().for_each(|&index| block.take_if_it_fits(index));
             block.work += greedy_order.len() / 2;
         }
-        (0..task.patience * (EXCHANGES + block.chosen.len() / 2))
+        (0..task.patience * (tuning::EXCHANGES + block.chosen.len() / 2))
             .for_each(|_| block.exchange(random));
         patterns.push(block.chosen.iter().map(|&index| block.entries[index].piece.id).collect());
         // New jobs that stay taken leave the next pattern other ones.
@@ -149,7 +142,7 @@ impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
     fn by_efficiency(&self, random: &mut Random) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.gains.len()).collect();
         order.sort_by_cached_key(|&index| {
-            let noise = 1.0 + 0.01 * random.random::<f64>();
+            let noise = 1.0 + tuning::GREEDY_NOISE * random.random::<f64>();
             // Positive floats order as their bits do.
             std::cmp::Reverse((self.entries[index].efficiency * noise).to_bits())
         });
@@ -187,7 +180,7 @@ impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
         let room = &self.room[..rest.len()];
         let (mut best, mut from, mut seen) = (None, self.fitting.first(room), 1);
         let last = self.gains.partition_point(|&gain| gain > needed / 2.0);
-        let firsts = (PAIRS / self.gains.len()).max(FEWEST_FIRSTS);
+        let firsts = (tuning::PAIRS / self.gains.len()).max(tuning::FEWEST_FIRSTS);
         let stride = last.saturating_sub(from) / firsts;
         while let Some(first) = self.next_fitting(from, room, needed / 2.0) {
             let (gain, size) = (self.gains[first], &self.sizes[first * room.len()..][..room.len()]);
@@ -229,11 +222,13 @@ impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
         self.work += 15;
         let mut before = self.room_price.of(&self.room);
         let (mut dropped, mut needed) = ([0; 3], 0.0);
-        let count = [1, 2, 2, 2, 3, 3][random.random_range(0..6)].min(self.chosen.len());
+        let count =
+            tuning::DROPPED[random.random_range(0..tuning::DROPPED.len())].min(self.chosen.len());
         for slot in &mut dropped[..count] {
             // In a long pattern, most pieces are there for good reason.
             let length = self.chosen.len();
-            let draws = (0..length.div_ceil(6)).map(|_| random.random_range(0..length));
+            let draws = (0..length.div_ceil(tuning::PIECES_PER_DRAW))
+                .map(|_| random.random_range(0..length));
             let efficiency = |&position: &usize| self.entries[self.chosen[position]].efficiency;
             let position = draws.min_by(|a, b| efficiency(a).total_cmp(&efficiency(b)));
             *slot = self.drop(position.expect("a draw"));
@@ -241,7 +236,7 @@ impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
             needed += self.entries[*slot].gain;
         }
         let kept = self.chosen.len();
-        if (count == 3 || random.random_bool(0.3))
+        if (count == 3 || random.random_bool(tuning::RANDOM_PIECE))
             && let Some(index) =
                 self.next_fitting(random.random_range(0..self.gains.len()), &self.room, 0.0)
         {
