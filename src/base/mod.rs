@@ -1,6 +1,5 @@
 //! What every algorithm stands on: its run, a budget of steps, the classes of jobs, and Clp.
 
-pub(crate) mod classes;
 pub(crate) mod effort;
 pub(crate) mod figures;
 pub(crate) mod lp;

@@ -6,4 +6,3 @@ pub(crate) mod dive;
 pub(crate) mod exact;
 pub(crate) mod greedy;
 pub(crate) mod local_search;
-pub(crate) mod slots;

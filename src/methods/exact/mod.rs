@@ -1,7 +1,6 @@
 //! Searches that see every case, so that a failure is a proof.
 
 mod branching;
-pub(crate) mod guesses;
 mod record;
 mod tree;
 mod tuning;

@@ -3,9 +3,9 @@
 //! An optimal schedule fills all of its slots, so a guess is dropped as soon as its slots cannot
 //! all get a job of their own.
 
-use crate::base::classes::{Class, Classes};
+use super::classes::{Class, Classes};
+use super::guess::SlottedMachine;
 use crate::base::search::{Budget, Stop};
-use crate::methods::slots::guess::SlottedMachine;
 use crate::model::schedule::Machine;
 use crate::model::ticks;
 

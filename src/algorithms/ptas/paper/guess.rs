@@ -2,13 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::classes::Classes;
+use super::classes::Classes;
+use crate::algorithms::ptas::tuning::CANDIDATES;
 use crate::base::figures::GuessSource;
 use crate::model::schedule::Machine;
 use crate::model::ticks;
-
-/// The machines or slots that a greedy choice compares. More give evener loads in more time.
-pub(super) const CANDIDATES: usize = 128;
 
 /// A machine with its pattern: the class of each of its slots.
 pub(crate) type SlottedMachine = (Machine, Vec<usize>);
@@ -162,7 +160,7 @@ pub(crate) fn least_loaded(
     offset: usize,
 ) -> usize {
     let seen = (0..machines.len().min(CANDIDATES))
-        .map(|step| machines.start + (offset * CANDIDATES + step) % machines.len());
+        .map(|index| machines.start + (offset * CANDIDATES + index) % machines.len());
     seen.min_by_key(|&machine| ticks::peak_with(&loads[machine], cost))
         .expect("the type has a machine")
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::guess::{Guess, Home, Place, least_loaded};
+use crate::algorithms::ptas::paper::guess::{Guess, Home, Place, least_loaded};
 use crate::model::ticks;
 
 #[derive(Clone)]

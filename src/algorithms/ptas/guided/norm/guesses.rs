@@ -1,16 +1,19 @@
 //! The guided guess for a norm: dive in the configuration LP, and read the paper's guess off it.
 
-use super::slot_cp::NormGuess;
-use super::{fix_costless_jobs, very_huge_count};
-use crate::base::classes::Classes;
+use crate::algorithms::ptas::guided::draft::{Draft, draft_of};
+use crate::algorithms::ptas::paper::classes::Classes;
+use crate::algorithms::ptas::paper::guess::{
+    Guess, Home, HugeMachines, SlottedMachine, least_loaded,
+};
+use crate::algorithms::ptas::paper::norm::slot_cp::NormGuess;
+use crate::algorithms::ptas::paper::norm::{fix_costless_jobs, very_huge_count};
+use crate::algorithms::ptas::tuning::norm as tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Random, Run};
 use crate::methods::bounds::NormBounding;
 use crate::methods::bulk::{self, NormSearch};
 use crate::methods::dive::Root;
-use crate::methods::exact::guesses::{Placement, placement_of};
-use crate::methods::slots::guess::{Guess, Home, HugeMachines, SlottedMachine, least_loaded};
 use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::area::NormArea;
@@ -18,22 +21,11 @@ use crate::relaxations::area::NormArea;
 /// For each type and machine, the jobs with their lengths there. Jobs of length 0 are left out.
 type Contents = Vec<Vec<Vec<(u64, usize)>>>;
 
-/// The classes in which a job is large from δ times half its type's level on; α·c_max is no less.
-pub(super) fn classes_at_levels<'a>(
-    instance: &'a Instance,
-    area: &NormArea,
-    delta: f64,
-) -> Classes<'a> {
-    let mut classes = Classes::new(instance, delta);
-    area.levels.iter().for_each(|level| classes.push_type(level / 2.0, u64::MAX));
-    classes
-}
-
 /// Rounds a greedy guess on the area LP's types, so that there is a schedule early.
 pub(super) fn round_greedy(run: &Run, area: &NormArea, p: f64, delta: f64) -> Result<(), Halt> {
-    let placement =
+    let draft =
         Vec::from_iter(area.allotment.kinds(run.instance).into_iter().map(|kind| (kind, None)));
-    round_contents(run, &contents(run.instance, &placement), p, delta, GuessSource::Greedy)
+    round_contents(run, &contents(run.instance, &draft), p, delta, GuessSource::Greedy)
 }
 
 /// For few groups of equal jobs: bounds and dives in bulk, until that has had its head start.
@@ -47,9 +39,9 @@ pub(super) fn in_bulk<'a>(
     for effort in Effort::levels() {
         let dive =
             search.turn(run, p, effort, effort.doubling(bulk::first_steps(instance)), random)?;
-        let placement = placement_of(&Schedule::of_batches(instance, &dive.completed(run)?));
-        round_contents(run, &contents(instance, &placement), p, delta, GuessSource::Dive)?;
-        work += dive.work + effort.doubling(1000 * instance.jobs());
+        let draft = draft_of(&Schedule::of_batches(instance, &dive.completed(run)?));
+        round_contents(run, &contents(instance, &draft), p, delta, GuessSource::Dive)?;
+        work += dive.work + effort.doubling(tuning::BULK_ROUNDING_STEPS_PER_JOB * instance.jobs());
         if work > bulk::head_start(instance) {
             break;
         }
@@ -65,7 +57,7 @@ pub(super) fn dive_and_round(
     effort: Effort,
     random: &mut Random,
 ) -> Result<(), Halt> {
-    for _ in 0..=effort.level().min(8) {
+    for _ in 0..tuning::dives(effort) {
         // α·c_max is at least half a type's level, so these jobs are small.
         let (formulation, bounding) = bounds.formulation(delta / 2.0);
         let (run, last) = (bounding.run, bounding.last());
@@ -86,25 +78,19 @@ pub(super) fn dive_and_round(
 /// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
 pub(super) fn round_found(run: &Run, found: &Schedule, p: f64, delta: f64) -> Result<bool, Halt> {
     let before = run.objective();
-    round_contents(
-        run,
-        &contents(run.instance, &placement_of(found)),
-        p,
-        delta,
-        GuessSource::Branching,
-    )
-    .map(|()| run.objective() < before)
+    round_contents(run, &contents(run.instance, &draft_of(found)), p, delta, GuessSource::Branching)
+        .map(|()| run.objective() < before)
 }
 
 /// The dive's machines, with the fluid jobs spread over the types that the LP gives them.
-fn contents(instance: &Instance, placement: &Placement) -> Contents {
+fn contents(instance: &Instance, draft: &Draft) -> Contents {
     let sized = |job: usize, kind: usize| {
         Some((instance.cost(job, kind)?[0], job)).filter(|_| instance.length(job) > 0)
     };
     let mut contents: Contents =
         instance.types().iter().map(|kind| vec![Vec::new(); kind.machines]).collect();
     let mut fluid = vec![Vec::new(); contents.len()];
-    for (job, &(kind, index)) in placement.iter().enumerate() {
+    for (job, &(kind, index)) in draft.iter().enumerate() {
         index.map_or(&mut fluid[kind], |index| &mut contents[kind][index]).extend(sized(job, kind));
     }
     for (machines, mut fluid) in contents.iter_mut().zip(fluid) {
@@ -126,7 +112,7 @@ fn load(jobs: &[(u64, usize)]) -> u64 {
 
 /// Reads the guess off `contents` as the paper reads it off an optimal schedule, forgets which job
 /// is where, and runs Slot-CP and the rounding on it.
-pub(super) fn round_contents(
+fn round_contents(
     run: &Run,
     contents: &Contents,
     p: f64,
@@ -184,4 +170,65 @@ pub(super) fn round_contents(
     NormGuess { guess, homes: &homes, least_loads: &least_loads, p }
         .solve_and_round(run, unit, f64::INFINITY)
         .map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::base::run::Settings;
+    use crate::{Objective, Stat};
+
+    /// Here jobs that are huge on one type are small on the other, which splits them in the LP.
+    #[test]
+    fn one_huge_machine_at_most_is_improper_and_never_a_very_huge_one() {
+        let (p, delta, mut improper) = (2.0, 1.0, 0);
+        for seed in 0..300 {
+            let random = &mut Random::seed_from_u64(seed);
+            let mut builder = Instance::builder([("alone", 6), ("shared", 3)], 1).unwrap();
+            let mut contents = vec![Vec::new(), vec![Vec::new(); 3]];
+            for job in 0..18 {
+                let lengths = [
+                    if job < 2 { 100 } else { random.random_range(20..100) },
+                    random.random_range(5..20),
+                ];
+                builder.job(&lengths.map(|length| Some([length]))).unwrap();
+                match job {
+                    0..6 => contents[0].push(vec![(lengths[0], job)]),
+                    _ => contents[1][job % 3].push((lengths[1], job)),
+                }
+            }
+            let instance = builder.build();
+            let run = Run::new(&instance, Settings::exact(Objective::Norm(p)), &());
+            round_contents(&run, &contents, p, delta, GuessSource::Dive).unwrap();
+            let outcome = run.finish(Ok(()));
+            let mut jobs = [0; 6];
+            let schedule = outcome.schedule.unwrap();
+            schedule.assignment().iter().filter(|m| m.kind == 0).for_each(|m| jobs[m.index] += 1);
+            let doubled = jobs.iter().filter(|&&jobs| jobs > 1).count() as u64;
+            assert_eq!(outcome.stats.get("improper_machines"), Some(&Stat::Count(doubled)));
+            assert!(jobs[..2] == [1, 1] && jobs.iter().sum::<usize>() <= 7);
+            improper += doubled;
+        }
+        assert!(improper > 0);
+    }
+
+    /// With δ = 1 only two huge jobs are very huge, so the others go through the Slot-CP.
+    #[test]
+    fn huge_machines_beyond_the_very_huge_get_a_job_each() {
+        let mut builder = Instance::builder([("cpu", 6)], 1).unwrap();
+        let lengths = [100, 90, 80, 70, 60, 5, 4, 3];
+        lengths.iter().for_each(|&length| _ = builder.job(&[Some([length])]).unwrap());
+        let instance = builder.build();
+        let run = Run::new(&instance, Settings::exact(Objective::Norm(2.0)), &());
+        let mut machines: Vec<Vec<(u64, usize)>> =
+            lengths.into_iter().zip(0..).map(|job| vec![job]).collect();
+        let shared = machines.split_off(5).concat();
+        machines.push(shared);
+        round_contents(&run, &vec![machines], 2.0, 1.0, GuessSource::Dive).unwrap();
+        let outcome = run.finish(Ok(()));
+        assert!((outcome.objective.unwrap().to_f64().powi(2) - 33144.0).abs() < 1e-6);
+        assert_eq!(outcome.stats.get("improper_machines"), Some(&Stat::Count(0)));
+    }
 }

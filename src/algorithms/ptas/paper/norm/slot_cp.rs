@@ -12,16 +12,17 @@
 //! The multiplier y_i of a load row is the machine's marginal cost. The tangents' duals are not
 //! read: the Lagrangian bound takes the least ℓ^p − y_i · ℓ itself, however the tangents fit.
 
+use crate::algorithms::ptas::paper::guess::{Guess, Home, Place};
+use crate::algorithms::ptas::paper::slot_lp::{Priced, SlotLp};
+use crate::algorithms::ptas::tuning::norm::{LARGEST_GAP, TANGENTS_GAP};
 use crate::base::figures::{Figure, GuessSource, Phase};
 use crate::base::lp::{Column, Row};
 use crate::base::run::{Halt, Run};
-use crate::methods::slots::guess::{Guess, Home, Place};
-use crate::methods::slots::slot_lp::{Priced, SlotLp};
 use crate::model::schedule::Schedule;
 use crate::proof::powers::{self, level_at};
 
 /// A guess with what the norm adds to it.
-pub(super) struct NormGuess<'a> {
+pub(crate) struct NormGuess<'a> {
     pub guess: Guess<'a>,
     pub homes: &'a [Home],
     /// For each type, α·c_max: the least load t + B of a machine that is not huge.
@@ -47,13 +48,10 @@ struct SlotCp<'a> {
 }
 
 /// No tangent touches where a single machine costs more than this; the whole costs about 1.
+/// Steeper ones would spoil the scaling of the LP.
 const STEEPEST_POWER: f64 = 4.0;
 /// The solution's norm may exceed the bound's by this times δ, which the proof's 1 + 5δ allows for.
 const NORM_GAP: f64 = 0.1;
-/// The most that its cost may exceed the bound by, where p·δ is large. Less takes more solves.
-const LARGEST_GAP: f64 = 0.05;
-/// The part of the gap that is left to the tangents. Less takes more cuts and fewer solves.
-const TANGENTS_GAP: f64 = 0.25;
 /// A tangent that cuts off less than this would be lost in the simplex's tolerance.
 const SHALLOWEST_CUT: f64 = 1e-8;
 /// A solution of less cost is so far below 1 that it is rounded without closing the gap.
@@ -215,7 +213,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::base::classes::Classes;
+    use crate::algorithms::ptas::paper::classes::Classes;
     use crate::base::run::{Random, Settings};
     use crate::model::schedule::Machine;
     use crate::{Instance, Objective};

@@ -1,17 +1,18 @@
 //! `ptas-enum` for the makespan: every multiset of patterns, each with its own Slot-LP.
 
-use super::slot_lp::round_or_refute;
-use crate::algorithms::ptas::enumeration::{Enumerator, Partial, patterns_from};
-use crate::algorithms::ptas::guess_space::log10_guesses;
-use crate::base::classes::Classes;
+use super::decide::round_or_refute;
+use crate::algorithms::ptas::paper::classes::Classes;
+use crate::algorithms::ptas::paper::guess::Guess;
+use crate::algorithms::ptas::paper::guess_space::log10_guesses;
+use crate::algorithms::ptas::paper::patterns::{Enumerator, Partial, patterns_from};
+use crate::algorithms::ptas::tuning;
 use crate::base::figures::{Figure, GuessSource};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
-use crate::methods::slots::guess::Guess;
 use crate::model::schedule::Machine;
 use crate::model::stats::Stat;
 
-struct Guesses<'a> {
+struct Enumeration<'a> {
     run: &'a Run<'a>,
     classes: &'a Classes<'a>,
     target: u64,
@@ -20,7 +21,7 @@ struct Guesses<'a> {
 }
 
 /// Rounds the first guess whose Slot-LP is feasible for `target`.
-pub(super) fn enumerate_and_round(
+pub(crate) fn enumerate_and_round(
     run: &Run,
     classes: &Classes,
     target: u64,
@@ -32,11 +33,11 @@ pub(super) fn enumerate_and_round(
     let needing_slots =
         (0..jobs).filter(|&job| classes.fits(job).all(|fit| fit.class.is_some())).count();
     let mut partial = Partial::new(jobs, Budget::new(run, usize::MAX));
-    let guesses = Guesses { run, classes, target, needing_slots };
-    search(run, || patterns_from(&guesses, &mut partial, Machine { kind: 0, index: 0 }, 0.0))
+    let enumeration = Enumeration { run, classes, target, needing_slots };
+    search(run, || patterns_from(&enumeration, &mut partial, Machine { kind: 0, index: 0 }, 0.0))
 }
 
-impl Enumerator for Guesses<'_> {
+impl Enumerator for Enumeration<'_> {
     fn classes(&self) -> &Classes<'_> {
         self.classes
     }
@@ -57,7 +58,7 @@ impl Enumerator for Guesses<'_> {
         if partial.taken() < self.needing_slots {
             return Ok(());
         }
-        partial.budget.spend(10 * instance.jobs())?;
+        partial.budget.spend(tuning::PASS_STEPS_PER_JOB * instance.jobs())?;
         let guess = Guess {
             classes: self.classes,
             patterns: partial.patterns(),

@@ -24,21 +24,22 @@
 //! variables only those of negative reduced cost are ever built. The slots of a class are
 //! interchangeable and share one row; [`SlotLp::round`] tells them apart.
 
+mod figures;
+pub(crate) mod start;
+mod to_schedule;
+
 use rustc_hash::FxHashSet;
 
 use super::guess::{Guess, Home, Place};
-use super::start::Start;
+use crate::algorithms::ptas::tuning;
 use crate::base::figures::Phase;
 use crate::base::lp::{Column, Lp, Row};
 use crate::base::run::{Halt, Run};
 use crate::model::ticks;
+use start::Start;
 
 /// A move enters below minus this reduced cost. Nearer to 0, rounding errors alone would add moves.
 const LEAST_GAIN: f64 = 1e-11;
-/// The moves that one pricing adds: so many, and so many more for each load row. More moves take
-/// fewer solves of a larger LP.
-const MOVES_PER_PRICING: usize = 100;
-const MOVES_PER_LOAD_ROW: usize = 4;
 /// A smaller share of a job is the simplex's noise.
 const LEAST_SHARE: f64 = 1e-7;
 
@@ -215,7 +216,7 @@ impl<'a> SlotLp<'a> {
             counted.map(|places| self.lp.multiplier(places.row) * places.count as f64).sum();
 
         improving.sort_by(|a, b| a.0.total_cmp(&b.0));
-        improving.truncate(MOVES_PER_PRICING + MOVES_PER_LOAD_ROW * prices.loads.len());
+        improving.truncate(tuning::moves_per_pricing(prices.loads.len()));
         improving.iter().for_each(|&(_, job, start, place)| self.add_move(job, start, place));
         Priced {
             added: improving.len(),

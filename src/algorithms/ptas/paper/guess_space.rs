@@ -2,13 +2,10 @@
 
 use rand::RngExt;
 
-use crate::base::classes::Classes;
+use super::classes::Classes;
+use crate::algorithms::ptas::tuning::{MOST_PROBES, PATTERN_COUNT_STEPS};
 use crate::base::run::{Halt, Random, Run};
 use crate::model::ticks;
-
-/// Patterns are counted exactly up to this many steps, and estimated beyond.
-const EXACT_STEPS: usize = 2_000_000;
-const MOST_PROBES: usize = 1000;
 
 /// The logarithm to base 10 of the number of ways to give each type a multiset of patterns.
 /// A pattern fits in `capacity(type)`, and has no more slots of a class than the class has jobs.
@@ -45,7 +42,7 @@ fn count(classes: &Classes, kind: usize, mut room: Vec<u64>) -> Option<usize> {
     let list = &classes.list[classes.of_type(kind)];
     let (mut used, mut taken) = (vec![0; list.len()], Vec::new());
     let (mut patterns, mut next) = (1, 0);
-    for _ in 0..EXACT_STEPS {
+    for _ in 0..PATTERN_COUNT_STEPS {
         match list.get(next) {
             Some(class) if used[next] < class.jobs.len() && ticks::fits(&class.size, &room) => {
                 ticks::subtract(&mut room, &class.size);
@@ -68,7 +65,7 @@ fn count(classes: &Classes, kind: usize, mut room: Vec<u64>) -> Option<usize> {
 fn estimate(classes: &Classes, kind: usize, room: &[u64], random: &mut Random) -> f64 {
     let list = &classes.list[classes.of_type(kind)];
     let (mut total, mut probes, mut steps) = (f64::NEG_INFINITY, 0, 0);
-    while probes < MOST_PROBES && steps < EXACT_STEPS {
+    while probes < MOST_PROBES && steps < PATTERN_COUNT_STEPS {
         let (mut room, mut used, mut weight) = (room.to_vec(), vec![0; list.len()], 0.0);
         let mut fitting: Vec<usize> = (0..list.len()).collect();
         for slots in 1.. {

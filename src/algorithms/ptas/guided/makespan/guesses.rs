@@ -1,7 +1,12 @@
-//! The ways in which `ptas` finds a guess for the makespan: a dive, and branching.
+//! The ways in which `ptas` finds a guess for the makespan: greedily, by a dive, and by branching.
 
-use super::slot_lp::{round_anyway, round_or_refute};
-use crate::base::classes::Classes;
+use super::branching::branch;
+use super::free_choices::round_anyway;
+use crate::algorithms::ptas::guided::draft::{Draft, draft_of};
+use crate::algorithms::ptas::paper::classes::Classes;
+use crate::algorithms::ptas::paper::guess::{Guess, Home, SlottedMachine};
+use crate::algorithms::ptas::paper::makespan::decide::round_or_refute;
+use crate::algorithms::ptas::tuning::makespan as tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
@@ -9,21 +14,12 @@ use crate::base::search::Searched;
 use crate::methods::bounds::Bounding;
 use crate::methods::bulk::{self, BulkDive, LeastMakespan, Search};
 use crate::methods::dive::{Repair, Root};
-use crate::methods::exact::guesses::{Placement, branch, placement_of};
 use crate::methods::greedy;
-use crate::methods::slots::guess::{Guess, Home, SlottedMachine};
 use crate::model::batch;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Area;
 use crate::relaxations::configuration::Goal;
-
-/// The rounding mostly overloads a machine by no more than this many of the longest small jobs.
-const USUAL_OVERLOAD: f64 = 0.7;
-
-/// From so many jobs a machine on, the area LP may choose their types better than the greedy rule; and from so many
-/// on it does.
-const CROWDED: (usize, usize) = (5, 50);
 
 /// The highest capacity at which a guess should round to a schedule that proves eps.
 fn wanted_capacity(run: &Run, delta: f64) -> u64 {
@@ -31,8 +27,9 @@ fn wanted_capacity(run: &Run, delta: f64) -> u64 {
     let is_small =
         |&(job, _): &(usize, usize)| (instance.length(job) as f64) < delta * bound as f64;
     let small: usize = instance.distinct_jobs().filter(is_small).map(|(_, count)| count).sum();
-    let overload = USUAL_OVERLOAD * delta * (small as f64 / instance.machines() as f64).min(1.0);
-    let good_enough = run.good_enough().min(2 * bound);
+    let overload =
+        tuning::USUAL_OVERLOAD * delta * (small as f64 / instance.machines() as f64).min(1.0);
+    let good_enough = run.good_enough().min(tuning::MOST_CAPACITY_OVER_BOUND * bound);
     ((good_enough as f64 / (1.0 + overload)) as u64).clamp(bound, good_enough)
 }
 
@@ -46,10 +43,10 @@ pub(super) fn in_bulk<'a>(run: &'a Run<'a>, delta: f64, random: &mut Random) -> 
         let makespan = batch::makespan(instance, &batches);
         if makespan < lowest.min(run.makespan()) {
             lowest = makespan;
-            let placement = placement_of(&Schedule::of_batches(instance, &batches));
-            round_placement(run, &placement, capacity, delta, GuessSource::Dive)?;
+            let draft = draft_of(&Schedule::of_batches(instance, &batches));
+            round_draft(run, &draft, capacity, delta, GuessSource::Dive)?;
         }
-        Ok(100 * instance.jobs())
+        Ok(tuning::BULK_ROUNDING_STEPS_PER_JOB * instance.jobs())
     };
     let question = &mut LeastMakespan { run, wanted: || wanted_capacity(run, delta), finish };
     for effort in Effort::levels() {
@@ -70,15 +67,15 @@ pub(super) fn in_bulk<'a>(run: &'a Run<'a>, delta: f64, random: &mut Random) -> 
 /// Rounds a greedy guess, so that there is a schedule early.
 pub(super) fn round_greedy(run: &Run, area: &Area, delta: f64) -> Result<(), Halt> {
     let (instance, mut packings) = (run.instance, Vec::new());
-    let length = instance.jobs() / instance.machines();
+    let jobs_per_machine = instance.jobs() / instance.machines();
     let mut pack = |lots| {
         run.timed(Phase::Search, || greedy::quickly(run, lots))
             .map(|batches| packings.push(batches))
     };
-    if length >= CROWDED.0 {
+    if jobs_per_machine >= tuning::AREA_TYPES_FROM {
         pack(greedy::on_types(&area.allotment))?;
     }
-    if length < CROWDED.1 {
+    if jobs_per_machine < tuning::GREEDY_TYPES_BELOW {
         pack(greedy::anywhere(instance.counted_groups()))?;
     }
     let best = packings
@@ -86,8 +83,8 @@ pub(super) fn round_greedy(run: &Run, area: &Area, delta: f64) -> Result<(), Hal
         .min_by_key(|batches| batch::makespan(instance, batches))
         .expect("one is tried");
     let target = batch::makespan(instance, best).max(wanted_capacity(run, delta));
-    let placement = placement_of(&Schedule::of_batches(instance, best));
-    round_placement(run, &placement, target, delta, GuessSource::Greedy)
+    let draft = draft_of(&Schedule::of_batches(instance, best));
+    round_draft(run, &draft, target, delta, GuessSource::Greedy)
 }
 
 /// Dives for a guess that would prove eps, and repairs it for about `steps`; where that stalls, the capacity
@@ -123,30 +120,30 @@ pub(super) fn dive_and_round(
     if packing.place_left(instance, random) > better {
         return Ok(false);
     }
-    round_placement(run, &packing.placement(instance), capacity, delta, GuessSource::Dive)?;
+    round_draft(run, &packing.placement(instance), capacity, delta, GuessSource::Dive)?;
     Ok(is_whole && capacity <= wanted)
 }
 
 /// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
 pub(super) fn round_found(run: &Run, found: &Schedule, delta: f64) -> Result<bool, Halt> {
     let (before, target) = (run.makespan(), run.decisive_target().unwrap_or(0));
-    round_placement(run, &placement_of(found), target, delta, GuessSource::Branching)?;
+    round_draft(run, &draft_of(found), target, delta, GuessSource::Branching)?;
     Ok(run.makespan() < before)
 }
 
-/// Rounds a placement's guess, whether or not its Slot-LP fits the target.
-fn round_placement(
+/// Rounds a draft's guess, whether or not its Slot-LP fits the target.
+fn round_draft(
     run: &Run,
-    placement: &Placement,
+    draft: &Draft,
     target: u64,
     delta: f64,
     found_by: GuessSource,
 ) -> Result<(), Halt> {
     let length =
         |(job, &(kind, _)): (usize, &(usize, _))| run.instance.cost(job, kind).map(ticks::peak);
-    let longest = placement.iter().enumerate().filter_map(length).fold(target, u64::max);
+    let longest = draft.iter().enumerate().filter_map(length).fold(target, u64::max);
     let classes = run.timed(Phase::Classify, || Classes::for_target(run.instance, longest, delta));
-    let (patterns, homes, seats) = guess_of(&classes, placement);
+    let (patterns, homes, seats) = guess_of(&classes, draft);
     let guess =
         Guess { classes: &classes, patterns: &patterns, huge: &[], seats: &seats, found_by };
     let highest = patterns.iter().map(|(_, slots)| ticks::peak(&classes.load(slots)));
@@ -157,7 +154,7 @@ fn round_placement(
 /// A slot for each large job, on its machine. Of a small job only the type is kept, as its start.
 fn guess_of(
     classes: &Classes,
-    placement: &Placement,
+    draft: &Draft,
 ) -> (Vec<SlottedMachine>, Vec<Home>, Vec<Option<usize>>) {
     let mut patterns: Vec<SlottedMachine> =
         classes.instance.all_machines().map(|m| (m, Vec::new())).collect();
@@ -171,7 +168,7 @@ fn guess_of(
         });
         (Home::on_type(classes, job, kind), seat)
     };
-    let (homes, seats) = placement.iter().enumerate().map(home).unzip();
+    let (homes, seats) = draft.iter().enumerate().map(home).unzip();
     patterns.iter_mut().for_each(|(_, slots)| slots.sort_unstable());
     (patterns, homes, seats)
 }
@@ -184,8 +181,8 @@ pub(super) fn search_and_round(
     target: u64,
     steps: usize,
 ) -> Result<Searched, Halt> {
-    branch(run, classes, area, target, steps, &|placement: &Placement| {
-        let (patterns, homes, seats) = guess_of(classes, placement);
+    branch(run, classes, area, target, steps, &|draft: &Draft| {
+        let (patterns, homes, seats) = guess_of(classes, draft);
         let guess = Guess {
             classes,
             patterns: &patterns,

@@ -28,6 +28,8 @@ pub(crate) struct Fit<'a> {
 
 const BARRED: u32 = u32::MAX;
 const SMALL: u32 = u32::MAX - 1;
+/// Below this δ a logarithm is too inexact to tell the intervals apart, so each cost is its own.
+const LEAST_ROUNDED_DELTA: f64 = 1e-12;
 
 /// The classes that occur in an instance.
 #[derive(Clone)]
@@ -66,13 +68,13 @@ impl<'a> Classes<'a> {
         let (instance, kind, delta) = (self.instance, self.types.len(), self.delta);
         let threshold = Classes::threshold_at(delta, scale);
         let negligible = delta * threshold / instance.dimensions() as f64;
-        let per_step = delta.ln_1p().recip();
-        let step_of = |cost: u64| match cost as f64 {
-            _ if delta < 1e-12 => cost as i64,
+        let per_interval = delta.ln_1p().recip();
+        let interval_of = |cost: u64| match cost as f64 {
+            _ if delta < LEAST_ROUNDED_DELTA => cost as i64,
             cost if cost < negligible => i64::MIN,
-            cost => ((cost / threshold).ln() * per_step).floor() as i64,
+            cost => ((cost / threshold).ln() * per_interval).floor() as i64,
         };
-        let mut by_steps: FxHashMap<Vec<i64>, usize> = FxHashMap::default();
+        let mut by_intervals: FxHashMap<Vec<i64>, usize> = FxHashMap::default();
         let mut class_of = vec![BARRED; instance.jobs()];
         let usable = if instance.types()[kind].machines > 0 { instance.jobs() } else { 0 };
         for (job, class_of) in class_of.iter_mut().enumerate().take(usable) {
@@ -83,8 +85,9 @@ impl<'a> Classes<'a> {
                 *class_of = SMALL;
                 continue;
             }
-            let index =
-                *by_steps.entry(cost.iter().map(|&c| step_of(c)).collect()).or_insert_with(|| {
+            let index = *by_intervals
+                .entry(cost.iter().map(|&c| interval_of(c)).collect())
+                .or_insert_with(|| {
                     self.list.push(Class { kind, size: cost.to_vec(), jobs: Vec::new() });
                     self.list.len() - 1
                 });

@@ -1,8 +1,9 @@
 //! From a solution of the Slot-LP to a schedule: tell the slots apart, round, and read it off.
 
-use super::guess::{CANDIDATES, Guess, Home, Place};
-use super::rounding::{Fractional, Share, round};
-use super::slot_lp::SlotLp;
+use super::SlotLp;
+use crate::algorithms::ptas::paper::guess::{Guess, Home, Place};
+use crate::algorithms::ptas::paper::rounding::{Fractional, Share, round};
+use crate::algorithms::ptas::tuning::CANDIDATES;
 use crate::base::figures::{Figure, Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
 use crate::model::schedule::{Machine, Schedule};

@@ -2,25 +2,16 @@
 //!
 //! All arithmetic is exact. With δ = 0 the leaves are the schedules themselves.
 
-use crate::base::classes::{Classes, Fit};
+use crate::algorithms::ptas::guided::draft::Draft;
+use crate::algorithms::ptas::paper::classes::{Classes, Fit};
+use crate::algorithms::ptas::tuning::makespan::{STEPS_PER_ROOM, TWINS_SEEN, leaf_steps};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
-use crate::model::schedule::Schedule;
 use crate::model::ticks;
 use crate::relaxations::area::Area;
 
-/// For each job a type, and the machine of that type on which it has a slot, if it has one.
-pub(crate) type Placement = [(usize, Option<usize>)];
-
-pub(crate) fn placement_of(schedule: &Schedule) -> Vec<(usize, Option<usize>)> {
-    schedule.assignment().iter().map(|machine| (machine.kind, Some(machine.index))).collect()
-}
-
 /// Takes a leaf, or refuses it with a proof.
-type Accept<'a> = &'a (dyn Fn(&Placement) -> Result<bool, Halt> + Sync);
-
-/// How many earlier machines a machine is compared with, to skip it if one has the same load.
-const TWINS_SEEN: usize = 64;
+type Accept<'a> = &'a (dyn Fn(&Draft) -> Result<bool, Halt> + Sync);
 
 struct Branching<'a> {
     rates: Vec<Vec<u64>>,
@@ -30,14 +21,14 @@ struct Branching<'a> {
     smallest: Vec<Vec<u64>>,
     /// For each type and machine.
     rooms: Vec<Vec<Vec<u64>>>,
-    placement: Vec<(usize, Option<usize>)>,
+    draft: Vec<(usize, Option<usize>)>,
     budget: Budget<'a>,
     accept: Accept<'a>,
 }
 
 /// Searches for a leaf that `accept` takes. Prunes by the area prices: jobs may pay more than their
 /// lowest price, and room may be wasted, only as far as the machines' worth exceeds those prices.
-pub(crate) fn branch(
+pub(super) fn branch(
     run: &Run,
     classes: &Classes,
     area: &Area,
@@ -52,7 +43,7 @@ pub(crate) fn branch(
         jobs: Vec::new(),
         smallest: vec![vec![u64::MAX; full.len()]; instance.types().len()],
         rooms: instance.types().iter().map(|kind| vec![full.clone(); kind.machines]).collect(),
-        placement: Vec::new(),
+        draft: Vec::new(),
         budget: Budget::new(run, steps),
         accept,
     };
@@ -93,7 +84,7 @@ impl<'a> Branching<'a> {
         }
         options.sort_by_key(|(price, fit)| (*price, ticks::peak(fit.size)));
         let (lowest, cheapest) = *options.first()?;
-        self.placement.push((cheapest.kind, None));
+        self.draft.push((cheapest.kind, None));
         // Where a small job goes is left to the Slot-LP, so its cheapest small option stands for all.
         let small = options.iter().find(|(_, fit)| fit.class.is_none()).map(|(_, fit)| fit.kind);
         options.retain(|(_, fit)| fit.class.is_some() || Some(fit.kind) == small);
@@ -110,8 +101,8 @@ impl<'a> Branching<'a> {
     /// job that equals it takes nothing earlier.
     fn place(&mut self, depth: usize, slack: i128, previous: (usize, usize)) -> Result<(), Stop> {
         let Some((job, options)) = self.jobs.get(depth) else {
-            self.budget.spend(20_000 + 100 * self.placement.len())?;
-            return if (self.accept)(&self.placement)? { Err(Stop::Found) } else { Ok(()) };
+            self.budget.spend(leaf_steps(self.draft.len()))?;
+            return if (self.accept)(&self.draft)? { Err(Stop::Found) } else { Ok(()) };
         };
         // Small jobs may differ on the types that their one option stands for.
         let is_twin = depth > 0
@@ -124,11 +115,11 @@ impl<'a> Branching<'a> {
                 break;
             }
             if class.is_none() {
-                self.placement[job] = (kind, None);
+                self.draft[job] = (kind, None);
                 self.place(depth + 1, slack - regret, (option, 0))?;
                 continue;
             }
-            self.budget.spend(2 * self.rooms[kind].len())?;
+            self.budget.spend(STEPS_PER_ROOM * self.rooms[kind].len())?;
             for index in if option == first.0 { first.1 } else { 0 }..self.rooms[kind].len() {
                 let (earlier, room) = (
                     &self.rooms[kind][index.saturating_sub(TWINS_SEEN)..index],
@@ -145,7 +136,7 @@ impl<'a> Branching<'a> {
                     self.worth(kind, room)
                 };
                 if regret + wasted <= slack {
-                    self.placement[job] = (kind, Some(index));
+                    self.draft[job] = (kind, Some(index));
                     self.place(depth + 1, slack - regret - wasted, (option, index))?;
                 }
                 ticks::add(&mut self.rooms[kind][index], size);

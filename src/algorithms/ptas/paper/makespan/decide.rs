@@ -1,4 +1,4 @@
-//! Slot-LP for the makespan.
+//! Decides one guess for the makespan by its Slot-LP: round it, or refute it.
 //!
 //! The paper asks only whether the rows of [`SlotLp`] can be met with every load ℓ at the target T.
 //! Here they may be exceeded, by a common level L and by an overflow o in each of the R load rows:
@@ -12,36 +12,25 @@
 //! The multipliers y of the load rows mark the machines that are too full. If the Lagrangian bound
 //! on y · ℓ exceeds T · Σ y, no solution fits the target.
 
+use crate::algorithms::ptas::paper::guess::{Guess, Home};
+use crate::algorithms::ptas::paper::slot_lp::SlotLp;
+use crate::algorithms::ptas::tuning::LEVEL_PRECISION;
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Run};
-use crate::methods::slots::guess::{Guess, Home};
-use crate::methods::slots::slot_lp::SlotLp;
-use crate::methods::slots::start::Start;
 use crate::model::schedule::Schedule;
 use crate::model::ticks;
 use crate::proof::powers::margin;
 
-/// A guess that is rounded anyway is levelled to within this times δ. Less takes more solves.
-const LEVEL_PRECISION: f64 = 0.1;
-
-/// The levels at which such a guess is rounded, as shares of the way from its start's makespan to the target.
-/// A lower level splits more jobs, and their rounding can undo more than it gains.
-const LEVELS: [f64; 4] = [0.02, 0.15, 0.4, 1.0];
-/// With more machines than this, only the first and the last are tried.
-const FEW_MACHINES: usize = 500;
-/// See [`SlotLp::reluctance`]. An overflow costs 1.
-const RELUCTANCE: f64 = 0.3;
-
 /// What to do with a guess whose Slot-LP does not fit the target.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum IfInfeasible {
+pub(crate) enum IfInfeasible {
     Refute,
     RoundAnyway,
 }
 
 /// Solves the Slot-LP until it fits `target`, rounds it and offers the schedule.
 /// Returns `None` instead if the LP's duals prove that it cannot fit.
-pub(super) fn round_or_refute(
+pub(crate) fn round_or_refute(
     run: &Run,
     guess: &Guess,
     homes: &[Home],
@@ -52,31 +41,8 @@ pub(super) fn round_or_refute(
     solve_and_round(run, program, target, IfInfeasible::Refute)
 }
 
-/// Rounds a guess that has seats, whether or not it fits `target`, and offers the schedules. Here the choices that
-/// the paper leaves free are made for low true loads.
-pub(super) fn round_anyway(
-    run: &Run,
-    guess: &Guess,
-    homes: &[Home],
-    target: u64,
-) -> Result<(), Halt> {
-    run.count(Figure::GuessesTried, 1);
-    let start = run.timed(Phase::SlotLp, || Start::new(guess, homes, true));
-    let highest = start.loads.iter().map(|load| ticks::peak(load)).fold(target, u64::max);
-    let level = |share: &f64| highest - (share * (highest - target) as f64).ceil() as u64;
-    let every = if guess.patterns.len() <= FEW_MACHINES { 1 } else { LEVELS.len() - 1 };
-    let mut levels: Vec<u64> = LEVELS.iter().step_by(every).map(level).collect();
-    levels.dedup();
-    for level in levels {
-        let build = || SlotLp::starting_at(guess, homes, &start, level.max(1) as f64, 1.0);
-        let mut program = run.timed(Phase::SlotLp, build);
-        program.reluctance = RELUCTANCE;
-        solve_and_round(run, program, level, IfInfeasible::RoundAnyway)?;
-    }
-    Ok(())
-}
-
-fn solve_and_round(
+/// Prices moves in until the loads fit `target`, or `rule` says what to do as they cannot.
+pub(crate) fn solve_and_round(
     run: &Run,
     mut program: SlotLp,
     target: u64,
@@ -129,7 +95,7 @@ fn solve_and_round(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::classes::Classes;
+    use crate::algorithms::ptas::paper::classes::Classes;
     use crate::base::figures::GuessSource;
     use crate::base::run::Settings;
     use crate::{Instance, Objective};

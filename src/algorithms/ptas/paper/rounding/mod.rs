@@ -1,7 +1,7 @@
 //! The paper's iterative rounding, for both objectives.
 //!
 //! At a vertex of the Slot-LP some machine has at most 2D fractional jobs, or some slot or group of
-//! huge machines has at most two (Lemmas 1 and 6). Each step removes one of them. The lemmas are
+//! huge machines has at most two (Lemmas 1 and 6). Each reduction removes one of them. The lemmas are
 //! checked as it runs; a breach ends the run as invalid.
 
 mod lemmas;
@@ -13,6 +13,7 @@ mod vertex;
 use std::collections::BTreeMap;
 
 use super::guess::Place;
+use crate::algorithms::ptas::tuning::MACHINES_PER_CLOSING;
 use crate::base::run::{Halt, Run};
 
 /// A variable of the Slot-LP with its value. Those at zero are dropped for good: a vertex of a
@@ -60,9 +61,6 @@ pub(super) struct Rounded {
 
 /// Amounts within this of 0 or 1 count as such.
 const SNAP: f64 = 1e-7;
-/// One in this many of the machines that could be closed is, at each vertex. More gives lower loads
-/// for more LPs.
-const MACHINES_PER_CLOSING: usize = 16;
 
 /// A real job, or an artificial one. Its shares stay as they are once it is placed or subsumed.
 struct Job {
@@ -220,7 +218,7 @@ impl Rounding {
         incidence
     }
 
-    /// Takes the step that the sparsity lemma promises. Of several, those that overload no machine
+    /// Makes the reduction that the sparsity lemma promises. Of several, those that overload no machine
     /// come first, and then the machines that end up least loaded.
     fn reduce(&mut self, incidence: &Incidence) -> Result<(), Halt> {
         let (mut lone_slots, mut machines, mut pair, mut huge) =
@@ -247,7 +245,7 @@ impl Rounding {
         } else if let Some(huge) = huge.filter(|_| !fits) {
             self.close(huge, &incidence[&huge]);
         } else {
-            lemmas::require(!machines.is_empty(), "no step applies at a vertex")?;
+            lemmas::require(!machines.is_empty(), "no reduction applies at a vertex")?;
             // Closing a machine keeps the solution feasible, so one vertex serves for several.
             for &(_, machine) in &machines[..machines.len().div_ceil(MACHINES_PER_CLOSING)] {
                 self.result.machines_closed +=

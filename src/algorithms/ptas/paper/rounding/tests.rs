@@ -106,10 +106,10 @@ fn chains(seed: u64) -> Fractional {
 }
 
 #[test]
-fn the_lemmas_hold_on_random_lps_that_reach_every_step() {
+fn the_lemmas_hold_on_random_lps_that_reach_every_case() {
     let results: Vec<Rounded> = (0..600).map(|seed| rounded(&chains(seed))).collect();
     let reaching =
-        |step: fn(&Rounded) -> bool| results.iter().filter(|result| step(result)).count();
+        |case: fn(&Rounded) -> bool| results.iter().filter(|result| case(result)).count();
     assert!(reaching(|result| result.machines_closed > 0) >= 100);
     assert!(reaching(|result| result.artificial_jobs > 0) >= 100);
     assert!(reaching(|result| result.depth >= 3) >= 10);

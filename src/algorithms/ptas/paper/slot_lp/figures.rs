@@ -1,8 +1,8 @@
 //! What a rounding has cost, in the units in which the paper's lemmas bound it.
 
-use super::guess::Place;
-use super::rounding::Rounded;
-use super::slot_lp::SlotLp;
+use super::SlotLp;
+use crate::algorithms::ptas::paper::guess::Place;
+use crate::algorithms::ptas::paper::rounding::Rounded;
 use crate::base::figures::Figure;
 use crate::base::run::Run;
 use crate::model::ticks;

@@ -41,7 +41,7 @@ impl Rounding {
         usage
     }
 
-    /// Propositions 3 and 4: after each step the solution is feasible for the smaller LP.
+    /// Propositions 3 and 4: after each reduction the solution is feasible for the smaller LP.
     pub(super) fn check_feasibility(&self) -> Result<(), Halt> {
         let fits = |(place, used): (Place, Vec<f64>)| {
             self.capacity(place)
@@ -49,7 +49,7 @@ impl Rounding {
                 .zip(used)
                 .all(|(capacity, used)| used <= capacity + TOLERANCE)
         };
-        require(self.usage().into_iter().all(fits), "a step has left the LP infeasible")
+        require(self.usage().into_iter().all(fits), "a reduction has left the LP infeasible")
     }
 
     /// The count in Lemma 1: a vertex has at most twice as many fractional variables as rows for

@@ -1,11 +1,12 @@
-//! The paper's enumeration for a norm, in the order of `docs/norm-proof.md`. For each type:
+//! The paper's enumeration for a norm, in the order of `docs/norm-proof.md`. For each type
+//! it makes four choices:
 //!
 //! 1. the very huge jobs;
 //! 2. the number of further huge machines;
 //! 3. c_max and α;
 //! 4. the patterns of the other machines.
 //!
-//! Each step hands its choice down by value or by shared reference, so there is nothing to undo.
+//! Each choice is handed down by value or by shared reference, so there is nothing to undo.
 //!
 //! Only guesses below a cutoff matter. Give each job its area price v. Any schedule then costs the
 //! Lagrangian bound of those prices, plus a *regret* of at least 0 for each machine: its reduced cost.
@@ -13,25 +14,19 @@
 
 use std::cell::Cell;
 
-use super::guided::classes_at_levels;
 use super::slot_cp::NormGuess;
 use super::{fix_costless_jobs, very_huge_count};
-use crate::algorithms::ptas::enumeration::{Enumerator, Partial, patterns_from};
-use crate::algorithms::ptas::guess_space::{ln_sum, log10_guesses};
-use crate::base::classes::Classes;
+use crate::algorithms::ptas::paper::classes::Classes;
+use crate::algorithms::ptas::paper::guess::{Guess, HugeMachines};
+use crate::algorithms::ptas::paper::patterns::{Enumerator, Partial, patterns_from};
+use crate::algorithms::ptas::tuning;
 use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
-use crate::methods::slots::guess::{Guess, HugeMachines};
 use crate::model::schedule::Machine;
 use crate::proof::powers::{Tangent, level_at, margin};
 use crate::relaxations::area::NormArea;
 
-/// Steps of the budget: for each job in a pass over them, and for a Slot-CP and each job in it.
-/// They follow the running times, so that the enumeration gets its share of a round.
-const STEPS_PER_JOB: usize = 10;
-const STEPS_PER_PROGRAM: usize = 50_000;
-const STEPS_PER_PROGRAM_JOB: usize = 100;
 /// Relative margins for floating point in two tests that drop a guess; each errs towards keeping it.
 const COST_MARGIN: f64 = 1e-9;
 const DELTA_MARGIN: f64 = 1.001;
@@ -61,7 +56,7 @@ struct VeryHuge<'a> {
     longer: Option<&'a VeryHuge<'a>>,
 }
 
-/// Steps 1 to 3 for one type. Its machines are the very huge, the other huge and the rest, in order.
+/// Choices 1 to 3 for one type. Its machines are the very huge, the other huge and the rest, in order.
 #[derive(Clone, Copy, Default)]
 struct TypeGuess<'a> {
     very_huge: Option<&'a VeryHuge<'a>>,
@@ -78,7 +73,7 @@ struct Prefix<'a> {
     classes: Classes<'a>,
 }
 
-/// Step 4 for the last type of a prefix.
+/// Choice 4 for the last type of a prefix.
 struct Patterns<'a> {
     prefix: Prefix<'a>,
     kind: usize,
@@ -179,7 +174,7 @@ impl Prefix<'_> {
         }
     }
 
-    /// Steps 1 and 2 for the next type. Either its huge machines end with the very huge jobs so
+    /// Choices 1 and 2 for the next type. Either its huge machines end with the very huge jobs so
     /// far, or there is a further such job, or there are f of them and some other huge machines.
     fn guess_huge(&self, partial: &mut Partial, guess: TypeGuess, slack: f64) -> Result<(), Stop> {
         self.guess_loads(partial, guess, slack)?;
@@ -208,7 +203,7 @@ impl Prefix<'_> {
         Ok(())
     }
 
-    /// Step 3. Either the machines that are not huge are empty, or c_max is the length of a job
+    /// Choice 3. Either the machines that are not huge are empty, or c_max is the length of a job
     /// that is shorter than the very huge ones, and the jobs up to it can give each α·c_max.
     fn guess_loads(&self, partial: &mut Partial, guess: TypeGuess, slack: f64) -> Result<(), Stop> {
         let (search, kind) = (self.search, self.types.len());
@@ -243,7 +238,7 @@ impl Prefix<'_> {
         guess: TypeGuess<'s>,
     ) -> Result<Patterns<'s>, Stop> {
         let (search, kind) = (self.search, self.types.len());
-        partial.budget.spend(STEPS_PER_JOB * (search.run.instance.jobs() + 1))?;
+        partial.budget.spend(tuning::PASS_STEPS_PER_JOB * (search.run.instance.jobs() + 1))?;
         let mut classes = self.classes.clone();
         classes.push_type(guess.least_load() as f64, guess.c_max);
         let is_small =
@@ -257,7 +252,7 @@ impl Prefix<'_> {
     /// Bounds a whole guess by its Slot-CP, and rounds it unless that refutes it.
     fn solve(&self, partial: &mut Partial) -> Result<(), Stop> {
         let Search { run, p, cutoff, ref lengths, ref costless, ref least_cost, .. } = *self.search;
-        partial.budget.spend(STEPS_PER_JOB * costless.len())?;
+        partial.budget.spend(tuning::PASS_STEPS_PER_JOB * costless.len())?;
         let (mut fixed, mut huge) = (costless.clone(), Vec::new());
         for (kind, guess) in self.types.iter().enumerate() {
             for job in std::iter::successors(guess.very_huge, |job| job.longer) {
@@ -286,7 +281,7 @@ impl Prefix<'_> {
         if run.objective() < before {
             return Err(Stop::Found);
         }
-        partial.budget.spend(STEPS_PER_PROGRAM + STEPS_PER_PROGRAM_JOB * homes.len())
+        partial.budget.spend(tuning::norm::slot_cp_steps(homes.len()))
     }
 }
 
@@ -341,24 +336,4 @@ impl Enumerator for Patterns<'_> {
     fn after_type(&self, partial: &mut Partial, _: usize, slack: f64) -> Result<(), Stop> {
         if self.is_consistent(partial) { self.prefix.complete(partial, slack) } else { Ok(()) }
     }
-}
-
-/// An estimate of the guesses before any pruning, to base 10: for each type the sets of very huge
-/// jobs, n values each for c_max and α, and the patterns at the area LP's levels.
-pub(super) fn log10_space(run: &Run, area: &NormArea, p: f64, delta: f64) -> Result<f64, Halt> {
-    let jobs = run.instance.jobs();
-    let very_huge = very_huge_count(p, delta);
-    let mut outer = 0.0;
-    for machines in run.instance.machine_counts().into_iter().filter(|&machines| machines > 0) {
-        let (mut sets, mut all) = (0.0, 0.0);
-        for huge in 1..=machines.min(jobs) {
-            sets +=
-                if huge <= very_huge { ((jobs + 1 - huge) as f64 / huge as f64).ln() } else { 0.0 };
-            all = ln_sum(all, sets);
-        }
-        outer += all + 2.0 * (jobs.max(1) as f64).ln();
-    }
-    let classes = classes_at_levels(run.instance, area, delta);
-    Ok(outer / std::f64::consts::LN_10
-        + log10_guesses(run, &classes, |kind| area.levels[kind] as u64)?)
 }

@@ -1,0 +1,63 @@
+//! Section 3, the makespan scheme: a search on the target T around the decision "round a guess, or refute T".
+
+pub(crate) mod decide;
+pub(crate) mod enumerate;
+
+use super::classes::Classes;
+use crate::algorithms::ptas::precision::Precision;
+use crate::algorithms::ptas::tuning;
+use crate::base::figures::{BoundSource, Figure, Phase};
+use crate::base::run::{Halt, Run};
+use crate::base::search::Searched;
+use crate::relaxations::area::Area;
+
+/// A guess that is feasible for T rounds to at most (1 + (3D + 2)·δ)·T; this δ makes that 1 + ε/2.
+pub(crate) fn worst_case_delta(run: &Run) -> f64 {
+    run.eps() / 2.0 / (3 * run.instance.dimensions() + 2) as f64
+}
+
+/// `ptas-enum`: Theorem 1.
+pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
+    Area::solve(run, tuning::area_precision(run.eps()))?;
+    let mut precision = Precision::new(run, worst_case_delta(run));
+    loop {
+        close_gap(run, precision.delta, |classes, target| {
+            enumerate::enumerate_and_round(run, classes, target)
+        })?;
+        if !precision.refine(true)? {
+            return Ok(());
+        }
+    }
+}
+
+/// Decides targets with an exhaustive guess: upwards from the bound until there is a schedule, and
+/// then the one whose refutation would prove eps. Returns `true` when a guess is feasible there
+/// but rounds to no better schedule, and `false` when a search has run out of steps.
+pub(crate) fn close_gap(
+    run: &Run,
+    delta: f64,
+    decide: impl Fn(&Classes, u64) -> Result<Searched, Halt>,
+) -> Result<bool, Halt> {
+    let mut stride = tuning::first_stride(run.eps());
+    loop {
+        run.checkpoint()?;
+        let (lower, upper) = (run.makespan_bound() as f64, run.makespan());
+        let target = run
+            .decisive_target()
+            .unwrap_or((lower * (1.0 + stride.min(tuning::WIDEST_STRIDE))) as u64);
+        let classes =
+            run.timed(Phase::Classify, || Classes::for_target(run.instance, target, delta));
+        run.count(Figure::DecisionCalls, 1);
+        let verdict = run.timed_around(Phase::Search, || decide(&classes, target))?;
+        run.note(format_args!("T = {target} ticks, δ = {delta:.4}, all guesses: {verdict:?}"));
+        match verdict {
+            Searched::Exhausted => {
+                run.raise_makespan_bound(target + 1, BoundSource::ExhaustiveSearch)?
+            }
+            Searched::Found if run.makespan() < upper => {}
+            Searched::Found => return run.checkpoint().map(|()| true),
+            Searched::OutOfSteps => return Ok(false),
+        }
+        stride *= tuning::STRIDE_GROWTH;
+    }
+}
