@@ -14,8 +14,9 @@
 //!
 //! # Reading guide
 //!
-//! Files are in `paper/`. A *figure* is a column of `runs.csv`, which `tests/library/schemes.rs` holds
-//! to its lemma; a *check* runs with every rounding, in `rounding/lemmas.rs`. The rest are tests.
+//! Files are in `paper/`. A *figure* is a column of `runs.csv`, and measures what its lemma bounds.
+//! The checks are in `rounding/lemmas.rs`, and run with every rounding. Names that are sentences are
+//! tests, in this folder or in `tests/library/schemes.rs`.
 //! Section 1 has no code, and the problems of Section 2 are `crate::model`. Results of the appendix
 //! stand where they are used.
 //!
@@ -49,7 +50,7 @@
 //! | Lemma 10: the LP's cost never rises | `rounding/vertex.rs`, `rounding/mod.rs` | `move_to_vertex`, `merge` | `the_lemmas_hold_on_random_lps_that_reach_every_case` |
 //! | Lemma 8: the huge machines' cost | `rounding/unmerge.rs`, `slot_lp/to_schedule.rs` | `lightest_leaf`, `schedule` | `an_artificial_job_on_a_huge_machine_becomes_its_cheapest_job`; figure `huge_excess` |
 //! | Lemma 9: the improper machine | `norm/mod.rs` | `very_huge_count` | `the_very_huge_jobs_cover_the_improper_machine_and_are_no_more_than_needed` |
-//! | Lemma 11: the whole cost | `norm/slot_cp.rs` | `record_lemmas` | figure `norm_excess` |
+//! | Lemma 11: the whole cost | `norm/slot_cp.rs` | `record_lemmas` | `the_rounding_raises_a_norm_by_no_more_than_its_lemmas_allow`; figure `norm_excess` |
 //! | Theorem 2 | `norm/mod.rs` | `solve`, `worst_case_delta` | `ptas_enum_is_within_eps_of_the_optimal_norm` |
 
 mod guided;
