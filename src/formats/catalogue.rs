@@ -77,7 +77,7 @@ impl Catalogue {
 
     /// The price of so many machines of each type, in units.
     pub fn price(&self, counts: &[usize]) -> u64 {
-        self.offers.iter().zip(counts).map(|(offer, &count)| offer.price * count as u64).sum()
+        Offer::total(&self.offers, counts)
     }
 }
 

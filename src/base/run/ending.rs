@@ -44,12 +44,20 @@ impl Run<'_> {
         if let Some(target) = self.decisive_deadline() {
             return Some(target.min(upper.saturating_sub(1)));
         }
-        // Floating point comes within four ticks.
-        let mut bound = (upper as f64 / (1.0 + eps) - 4.0).max(1.0) as u64;
-        while largest_within(bound, eps) < upper {
-            bound += 1;
+        Some(Self::least_bound_within(upper, eps).saturating_sub(1))
+    }
+
+    /// The least bound that proves `upper` within `eps`: the inverse of [`largest_within`].
+    pub fn least_bound_within(upper: u64, eps: f64) -> u64 {
+        // The estimate has four roundings of 2^-53 each, and is then cut to a whole number.
+        let (estimate, error) = ((upper as f64 / (1.0 + eps)) as u64, 2 + (upper >> 50));
+        let (mut low, mut high) =
+            (estimate.saturating_sub(error), estimate.saturating_add(error).min(upper));
+        while low < high {
+            let middle = low.midpoint(high);
+            if largest_within(middle, eps) < upper { low = middle + 1 } else { high = middle }
         }
-        Some(bound - 1)
+        low
     }
 
     /// The norm to be excluded so that the best schedule is proved within eps.

@@ -22,6 +22,13 @@ pub(crate) struct Offer {
     pub most: Option<usize>,
 }
 
+impl Offer {
+    /// The price of so many machines of each type.
+    pub fn total(offers: &[Offer], counts: &[usize]) -> u64 {
+        offers.iter().zip(counts).map(|(offer, &count)| offer.price * count as u64).sum()
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MixProof {
@@ -127,8 +134,7 @@ impl Counts {
         let earns = Vec::from_iter((0..offers.len()).map(|kind| sum(&|cut| cut.earns[kind])));
         let pay = sum(&|cut| cut.pay);
         let mut earned: UBig = earns.iter().zip(&self.low).map(|(earns, &low)| earns * low).sum();
-        let mut price: u64 =
-            offers.iter().zip(&self.low).map(|(o, &low)| o.price * low as u64).sum();
+        let mut price = Offer::total(offers, &self.low);
         let mut kinds = Vec::from_iter((0..offers.len()).filter(|&kind| !earns[kind].is_zero()));
         kinds.sort_by(|&a, &b| (&earns[b] * offers[a].price).cmp(&(&earns[a] * offers[b].price)));
         for kind in kinds {
