@@ -4,14 +4,11 @@ use std::time::Duration;
 
 use super::fleet::Fleet;
 use super::runner::{Goal, bound, makespan};
-use super::{Error, Options};
+use super::{Error, Options, tuning};
 use crate::base::observer::Observer;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::proof::outcome::Status;
-
-/// Up to here every count is tried; beyond, each is a quarter above the last.
-const EVERY_COUNT: usize = 64;
 
 /// What is known at one count.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,7 +48,7 @@ pub fn curve(
     if counts.is_empty() {
         let jobs = (0..instance.jobs()).filter(|&job| instance.cost(job, kind).is_some()).count();
         let (most, own) = (jobs.clamp(1, fleet.most()), instance.types()[kind].machines);
-        let next = |&count: &usize| Some(count + if count < EVERY_COUNT { 1 } else { count / 4 });
+        let next = |&count: &usize| Some(tuning::next_count(count));
         counts.extend(std::iter::successors(Some(fleet.least()), next).take_while(|&c| c < most));
         counts.push(most);
         let outcome = solve(most, counts.len() + 1)?;

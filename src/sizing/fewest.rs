@@ -1,18 +1,14 @@
 //! The fewest machines of one type that meet a deadline.
 
 use super::fleet::Fleet;
-use super::runner::FIRST_EFFORT;
-use super::search::{Axis, Search, Style};
+use super::search::{Axis, Search, Tactics};
 use super::start::{self, Start};
 use super::trend::Trend;
-use super::{Error, Evidence, Options, Sizing, first_fit, in_bulk};
+use super::{Error, Evidence, Options, Sizing, first_fit, in_bulk, tuning};
 use crate::base::observer::Observer;
 use crate::methods::bulk;
 use crate::model::instance::Instance;
 use crate::proof::outcome::Status;
-
-/// With so few jobs the exact count is often cheap, so it is sought for a while even within eps.
-const MOST_JOBS_WITH_GRACE: usize = 10_000;
 
 /// Finds the fewest machines of type `kind` with which the makespan is at most `deadline` ticks.
 /// The instance's own count of that type plays no part. The `observer` gets a note on each run,
@@ -51,40 +47,42 @@ pub fn fewest_machines(
             let is_late = || runner.ending().is_some();
             batches.extend(first_fit::decreasing(instance, kind, deadline, open, &is_late));
             fleet.keep(batches, &mut found)?;
-            let guess = start::guess(fleet, deadline);
-            let trend = &mut Trend::new(fleet.other_machines(), guess);
-            let has_grace = instance.jobs() <= MOST_JOBS_WITH_GRACE;
-            let style = Style::Counts {
-                has_grace: has_grace
-                    && (options.eps == 0.0 || runner.observer.allows("exact count within eps")),
-            };
-            // The LP in bulk can take seconds to prove what the area, or local search, shows at once.
-            if has_grace && runner.observer.allows("short runs before bulk") {
-                let effort = if bulk::comes_first(instance) { 0.0 } else { FIRST_EFFORT };
-                let counts = &mut Counts { fleet, deadline, found: &mut found };
-                Search::new(runner, counts, trend, style).briefly(effort)?;
-            }
-            in_bulk::narrow(fleet, deadline, options.eps, &mut found)?;
-            let counts = &mut Counts { fleet, deadline, found: &mut found };
-            let is_within_eps = Search::new(runner, counts, trend, style).narrow()?;
-            found.reason = match runner.ending() {
-                _ if is_within_eps => None,
-                Some(ending) => Some(ending),
-                None if found.at_least > fleet.most() => {
-                    Some("the count exceeds the limit on machines")
-                }
-                None => Some("bounds were lowered for negative sizes, and cannot settle the count"),
-            }
-            .map(str::to_owned);
+            found.reason = narrow(fleet, deadline, &mut found)?.map(str::to_owned);
         }
     }
     found.seconds = runner.elapsed().as_secs_f64();
     Ok(found)
 }
 
+/// Narrows the counts from a first schedule. Returns why eps is not proved, if it is not.
+fn narrow(fleet: &Fleet, deadline: u64, found: &mut Sizing) -> Result<Option<&'static str>, Error> {
+    let (runner, eps) = (&fleet.runner, fleet.runner.options.eps);
+    let has_short_runs = fleet.instance.jobs() <= tuning::MOST_JOBS_FOR_SHORT_RUNS;
+    let seeks_least =
+        has_short_runs && (eps == 0.0 || runner.observer.allows("exact count within eps"));
+    let counts = &mut Counts { fleet, deadline, seeks_least, found };
+    let trend = &mut Trend::new(fleet.other_machines(), start::guess(fleet, deadline));
+    // The LP in bulk can take seconds to prove what the area, or local search, shows at once.
+    if has_short_runs && runner.observer.allows("short runs before bulk") {
+        let search = Search::new(runner, counts, trend);
+        if bulk::comes_first(&fleet.instance) { search.glance() } else { search.briefly() }?;
+    }
+    in_bulk::narrow(fleet, deadline, eps, counts.found)?;
+    if Search::new(runner, counts, trend).narrow()? {
+        return Ok(None);
+    }
+    let unsettled = if counts.at_least() > fleet.most() {
+        "the count exceeds the limit on machines"
+    } else {
+        "bounds were lowered for negative sizes, and cannot settle the count"
+    };
+    Ok(runner.ending().or(Some(unsettled)))
+}
+
 struct Counts<'a> {
     fleet: &'a Fleet<'a>,
     deadline: u64,
+    seeks_least: bool,
     found: &'a mut Sizing,
 }
 
@@ -112,6 +110,10 @@ impl Axis for Counts<'_> {
     fn refute(&mut self, machines: usize, run: Evidence) -> bool {
         (self.found.at_least, self.found.proof) = (machines + 1, Some(as_feasible(run)));
         true
+    }
+
+    fn tactics(&self) -> Tactics {
+        Tactics { seeks_least: self.seeks_least, trusts_bound: true, ..Tactics::default() }
     }
 }
 

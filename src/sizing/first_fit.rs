@@ -2,17 +2,11 @@
 
 use std::cmp::Reverse;
 
+use super::tuning;
 use crate::model::batch::Batch;
 use crate::model::instance::Instance;
 use crate::model::jobs::Group;
 use crate::model::ticks;
-
-/// The nodes that a packing may look at: so many, and so many for each group. In several dimensions a
-/// million distinct jobs could take far more.
-const NODES: (usize, usize) = (50_000_000, 30);
-/// After those, or once the time is up, a look for the next job gives up after so many.
-const HURRIED_NODES: usize = 100;
-const NODES_PER_CHECKPOINT: usize = 1 << 18;
 
 /// Packs jobs that each fit `capacity` on machines of one type: in the order of their largest costs, or of
 /// their sums if that takes fewer machines.
@@ -102,7 +96,7 @@ impl Shelf {
     }
 
     fn pack(mut self, kind: usize, capacity: u64, is_late: &dyn Fn() -> bool) -> Vec<Batch> {
-        let (dimensions, most_seen) = (self.width - 2, NODES.0 + NODES.1 * self.jobs.len());
+        let (dimensions, most_seen) = (self.width - 2, tuning::first_fit_nodes(self.jobs.len()));
         let (mut batches, mut first, mut patience, mut checked) = (Vec::new(), 0, usize::MAX, 0);
         while first < self.jobs.len() {
             let (mut room, mut taken, mut next) =
@@ -120,10 +114,10 @@ impl Shelf {
             let jobs = taken.iter().map(|&(at, copies)| (self.jobs[at].0, copies)).collect();
             batches.push(Batch { kind, machines, jobs });
             first += self.jobs[first..].iter().take_while(|job| job.1 == 0).count();
-            if self.seen > checked + NODES_PER_CHECKPOINT {
+            if self.seen > checked + tuning::NODES_PER_CHECKPOINT {
                 checked = self.seen;
                 if self.seen > most_seen || is_late() {
-                    patience = HURRIED_NODES;
+                    patience = tuning::HURRIED_NODES;
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::fleet::Fleet;
 use super::runner::{failed, unless_late};
-use super::{Error, Evidence, Sizing, start};
+use super::{Error, Evidence, Sizing, start, tuning};
 use crate::algorithms::auto::finish_in_bulk;
 use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
@@ -13,10 +13,6 @@ use crate::model::batch::{self, Batch};
 use crate::model::instance::Instance;
 use crate::proof::certificate::{Certificate, ProofNode};
 use crate::relaxations::configuration::{Aim, Market, Order, Solution};
-
-/// The head start is so many times as long while only a proof is lacking. Runs job by job would need the same
-/// knapsack, at poorer prices.
-const PATIENCE_FOR_PROOFS: usize = 8;
 
 /// Narrows what is `found` to within `eps`, unless that takes longer than runs job by job would.
 pub(super) fn narrow(
@@ -35,7 +31,18 @@ pub(super) fn narrow(
     }
     let run = &Run::new(instance, fleet.runner.settings(), &observer);
     let question = &mut FewestMachines { run, fleet, deadline, eps, found };
-    take_turns(run, question, start::guess(fleet, deadline))
+    let head_start = bulk::head_start(instance);
+    take_turns(
+        run,
+        question,
+        Search::near(start::guess(fleet, deadline)),
+        |search, bracket, work| {
+            work <= head_start
+                || work <= tuning::PATIENCE_FOR_PROOFS * head_start
+                    && search.may_refute(bracket.bound)
+                    && run.uses("longer head start for a proof")
+        },
+    )
 }
 
 /// Whether a search in bulk should come first, on about so many machines.
@@ -43,24 +50,17 @@ pub(super) fn applies(instance: &Instance, machines: usize) -> bool {
     bulk::comes_first(instance) || bulk::is_small(instance, machines)
 }
 
-/// Searches from a `guess`, until the question is settled, the time is up or its head start is spent.
+/// Searches until the question is settled or the time is up, while it `is_promising` after so many steps.
 pub(super) fn take_turns<'a>(
     run: &'a Run<'a>,
     question: &mut impl Question,
-    guess: f64,
+    mut search: Search,
+    mut is_promising: impl FnMut(&Search, &Bracket, usize) -> bool,
 ) -> Result<(), Error> {
-    let (mut search, mut work, random) = (Search::near(guess), 0, &mut run.random(0));
+    let (mut work, random) = (0, &mut run.random(0));
     for effort in Effort::levels() {
-        let Bracket { bound, wanted, best } = question.bracket();
-        let patience = if work > bulk::head_start(run.instance)
-            && search.may_refute(bound)
-            && run.uses("longer head start for a proof")
-        {
-            PATIENCE_FOR_PROOFS
-        } else {
-            1
-        };
-        if best <= wanted || work > patience * bulk::head_start(run.instance) {
+        let bracket = question.bracket();
+        if bracket.best <= bracket.wanted || !is_promising(&search, &bracket, work) {
             break;
         }
         let steps = effort.doubling(bulk::first_steps(run.instance));

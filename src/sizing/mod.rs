@@ -30,6 +30,7 @@ mod runner;
 mod search;
 mod start;
 mod trend;
+mod tuning;
 
 use std::time::Duration;
 

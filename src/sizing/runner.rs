@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use super::{Error, Evidence, Options};
+use super::{Error, Evidence, Options, tuning};
 use crate::api::{self, solve_for_deadline};
 use crate::base::figures::Phase;
 use crate::base::observer::Observer;
@@ -12,15 +12,6 @@ use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::proof::certificate::Certificate;
 use crate::proof::outcome::{Outcome, Status};
-
-/// A start that ends sooner counts as having taken this long.
-const SHORTEST_SLICE: Duration = Duration::from_millis(10);
-/// The eps of a quick run, which sets how precise its bound is.
-const QUICK_EPS: f64 = 0.002;
-/// The first runs that are meant to decide may take so many times as long as their first schedule.
-pub(super) const FIRST_EFFORT: f64 = 12.0;
-/// Each round has so many times the effort of the last.
-pub(super) const EFFORT_GROWTH: f64 = 4.0;
 
 /// Why a search has ended in time, but short of eps.
 pub(super) const UNSETTLED: &str =
@@ -47,7 +38,7 @@ pub(super) struct Goal {
 impl Goal {
     /// Ends with the first schedule.
     pub fn quick(deadline: u64) -> Goal {
-        Goal { eps: QUICK_EPS, deadline: Some(deadline), effort: Some(0.0), slice: None }
+        Goal { eps: tuning::QUICK_EPS, deadline: Some(deadline), effort: Some(0.0), slice: None }
     }
 }
 
@@ -154,7 +145,7 @@ struct Referee<'a> {
 impl Observer for Referee<'_> {
     fn improved(&self, best: &Outcome) {
         if best.stats.get(Phase::Area.name()).is_some() {
-            self.started.get_or_init(|| self.start.elapsed().max(SHORTEST_SLICE));
+            self.started.get_or_init(|| self.start.elapsed().max(tuning::SHORTEST_START));
         }
     }
 

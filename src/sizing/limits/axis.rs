@@ -12,8 +12,8 @@ use crate::model::schedule::Schedule;
 use crate::proof::certificate::{Certificate, Refutation};
 use crate::proof::outcome::{Outcome, Status};
 use crate::sizing::runner::{Runner, refuting};
-use crate::sizing::search::Axis;
-use crate::sizing::{Error, Evidence};
+use crate::sizing::search::{Axis, Tactics};
+use crate::sizing::{Error, Evidence, tuning};
 
 /// The axis has at most so many values, which floats still tell apart.
 const MOST_VALUES: u64 = 1 << 50;
@@ -127,10 +127,6 @@ impl<'a> Times<'a> {
         factors.map(|factor| (factor * &self.unit).to_f64().value().recip()).collect()
     }
 
-    pub fn jobs(&self) -> usize {
-        self.loaded.instance.jobs()
-    }
-
     /// The longest job, or the mean load, with each job on its fastest type of those that it fits `at` a value.
     pub fn guess(&self, at: usize) -> f64 {
         let Whole { instance, room, scale, .. } = self.whole(at);
@@ -205,5 +201,10 @@ impl Axis for Times<'_> {
     fn refute(&mut self, at: usize, run: Evidence) -> bool {
         let (scale, room) = self.last.take().expect("the run is of the last problem");
         refuting(&run.outcome, room).map(|proof| self.raise(at, &scale, proof)).is_some()
+    }
+
+    fn tactics(&self) -> Tactics {
+        let has_exact_runs = self.loaded.instance.jobs() <= tuning::MOST_JOBS_FOR_EXACT_RUNS;
+        Tactics { has_exact_runs, has_fine_values: true, ..Tactics::default() }
     }
 }

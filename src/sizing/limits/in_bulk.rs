@@ -5,7 +5,7 @@ use crate::algorithms::auto::finish_in_bulk;
 use crate::base::effort::Effort;
 use crate::base::run::{Halt, Random, Run, Settings};
 use crate::formats::Whole;
-use crate::methods::bulk::{self, Bracket, BulkDive, Question, Search};
+use crate::methods::bulk::{Bracket, BulkDive, Question, Search};
 use crate::model::batch::Batch;
 use crate::model::instance::Instance;
 use crate::model::schedule::Schedule;
@@ -13,13 +13,10 @@ use crate::model::ticks;
 use crate::proof::certificate::{Certificate, MAX_RATE, ProofNode};
 use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::{Aim, Order, Solution};
-use crate::sizing::Error;
-use crate::sizing::in_bulk::applies;
-use crate::sizing::runner::{Runner, unless_late};
+use crate::sizing::in_bulk::{applies, take_turns};
+use crate::sizing::runner::Runner;
 use crate::sizing::search::Axis;
-
-/// The search ends after so many turns in a row that close less than this share of the gap.
-const IDLE_TURNS: (usize, f64) = (2, 0.1);
+use crate::sizing::{Error, tuning};
 
 /// Narrows the times to within eps, for as long as that is faster than runs job by job.
 pub(super) fn narrow(runner: &Runner, times: &mut Times) -> Result<(), Error> {
@@ -34,21 +31,13 @@ pub(super) fn narrow(runner: &Runner, times: &mut Times) -> Result<(), Error> {
     let run = &Run::new(&whole.instance, runner.settings(), &observer);
     let per_tick = times.values_per_tick(&whole.scale);
     let question = &mut LeastTime { run, runner, whole, times, per_tick };
-    let (mut search, mut idle, random) = (Search::default(), 0, &mut run.random(0));
-    for effort in Effort::levels() {
-        let before = question.bracket();
-        if before.best <= before.wanted || idle == IDLE_TURNS.0 {
-            break;
-        }
-        let steps = effort.doubling(bulk::first_steps(run.instance));
-        if unless_late(search.turn(run, question, effort, steps, random))?.is_none() {
-            break;
-        }
-        let gap = |bracket: Bracket| (bracket.best - bracket.bound) as f64;
-        let has_gained = gap(question.bracket()) <= (1.0 - IDLE_TURNS.1) * gap(before);
-        idle = if has_gained { 0 } else { idle + 1 };
-    }
-    Ok(())
+    let (mut last_gap, mut idle) = (f64::INFINITY, 0);
+    take_turns(run, question, Search::default(), |_, bracket, _| {
+        let gap = (bracket.best - bracket.bound) as f64;
+        let has_gained = gap <= (1.0 - tuning::LEAST_GAIN) * last_gap;
+        (last_gap, idle) = (gap, if has_gained { 0 } else { idle + 1 });
+        idle < tuning::IDLE_TURNS
+    })
 }
 
 struct LeastTime<'a, 'b> {
@@ -103,7 +92,7 @@ impl Question for LeastTime<'_, '_> {
 
     /// As if the jobs were fluid, and only time were short.
     fn estimate(&self, at: u64, lack: f64) -> f64 {
-        at as f64 * (1.0 + lack / self.run.instance.machines() as f64).min(2.0)
+        at as f64 * (1.0 + lack / self.run.instance.machines() as f64).min(tuning::MOST_TIME_GROWTH)
     }
 
     fn lowered(&self, at: u64, solution: &Solution) -> u64 {

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Write};
 
 use self::axis::{Found, Times};
 use super::runner::{Goal, Runner, UNSETTLED};
-use super::search::{self, Axis, Search, Style};
+use super::search::{self, Axis, Search};
 use super::trend::Trend;
 use super::{Error, Options};
 use crate::base::observer::Observer;
@@ -16,9 +16,6 @@ use crate::formats::{Loaded, Rounding, field, fraction, write_solution_keys};
 use crate::model::objective::Objective;
 use crate::proof::certificate::Refutation;
 use crate::proof::outcome::{Outcome, Status};
-
-/// Up to so many, the exact search decides most runs.
-const FEW_JOBS: usize = 100;
 
 /// What is known about the least load in the [minimised](Loaded::minimised) dimension.
 #[derive(Debug, Clone, PartialEq)]
@@ -83,11 +80,10 @@ fn minimise(runner: &Runner, times: &mut Times) -> Result<(), Error> {
         search::record(times, any, room, run);
     }
     if let Some(best) = times.best().filter(|&best| best > times.at_least()) {
-        let style = Style::Times { has_few_jobs: times.jobs() <= FEW_JOBS };
         let trend = &mut Trend::new(0, times.guess(best));
-        Search::new(runner, times, trend, style).briefly(0.0)?;
+        Search::new(runner, times, trend).glance()?;
         in_bulk::narrow(runner, times)?;
-        Search::new(runner, times, trend, style).narrow()?;
+        Search::new(runner, times, trend).narrow()?;
     }
     Ok(())
 }

@@ -10,9 +10,8 @@ use crate::base::lp::LpStatus;
 use crate::proof::certificate::{
     Counts, Cut, MixNode, MixProof, Offer, PoolPrices, ProofNode, Refutation,
 };
+use crate::sizing::tuning;
 
-/// A box's LP has so many of the latest cuts of each sort. More are slower, and seldom bind.
-const LATEST_CUTS: usize = 40;
 /// The highest weight of a cut in a sum.
 const FULL_WEIGHT: f64 = (1_u64 << 52) as f64;
 
@@ -135,7 +134,7 @@ impl<'a> Boxes<'a> {
     /// The cuts for a box's LP: the latest that price jobs, and unless it `has_work`, those of its bound and the
     /// latest that price room alone.
     fn cuts_for(&self, place: Place, has_work: bool) -> Vec<usize> {
-        let latest = |all: &[usize]| all[all.len().saturating_sub(LATEST_CUTS)..].to_vec();
+        let latest = |all: &[usize]| all[all.len().saturating_sub(tuning::LATEST_CUTS)..].to_vec();
         let mut cuts = latest(&self.of_jobs);
         if !has_work {
             cuts.extend(latest(&self.of_room));
@@ -170,7 +169,7 @@ impl<'a> Boxes<'a> {
         let (bound, mut proof, mut open) = (self.bound(), MixProof::default(), vec![Self::ROOT]);
         let mut kept = BTreeMap::new();
         while let Some(node) = open.pop().map(|place| &self.nodes[place.0]) {
-            let step = match (&node.parts, &node.why) {
+            let kept_node = match (&node.parts, &node.why) {
                 (Some((branch, yes)), _) if node.bound < bound => {
                     open.extend([Place(yes.0 + 1), *yes]);
                     branch.clone()
@@ -191,7 +190,7 @@ impl<'a> Boxes<'a> {
                 }
                 (_, MixNode::Branch { .. }) => unreachable!("a branch bounds nothing"),
             };
-            proof.tree.push(step);
+            proof.tree.push(kept_node);
         }
         proof
     }

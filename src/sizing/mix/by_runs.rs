@@ -7,15 +7,8 @@ use crate::base::run::Halt;
 use crate::methods::bulk;
 use crate::proof::certificate::{Certificate, Counts};
 use crate::proof::outcome::largest_within;
-use crate::sizing::runner::{EFFORT_GROWTH, FIRST_EFFORT, Goal, failed, makespan, refuting};
-
-/// A first round has about so many runs that search, or so many quick ones.
-const RUNS_PER_ROUND: (usize, usize) = (4, 40);
-/// A mix that stays undecided is followed by up to so many dearer ones, which get this share of its effort.
-const HEDGES: usize = 2;
-const HEDGE_SHARE: f64 = 0.2;
-/// Seeking goes on for up to so many cuts.
-const CUTS_PER_ROUND: usize = 20;
+use crate::sizing::runner::{Goal, failed, makespan, refuting};
+use crate::sizing::tuning;
 
 /// What a run has made of a mix.
 pub(super) enum Trial {
@@ -29,34 +22,42 @@ pub(super) enum Trial {
 
 impl Search<'_> {
     pub(super) fn goal(&self, effort: Effort) -> Goal {
-        let (eps, deadline) = (self.shop.runner.options.eps / 2.0, Some(self.shop.room));
-        Goal { eps, deadline, effort: Some(effort.scale(FIRST_EFFORT, EFFORT_GROWTH)), slice: None }
+        let (eps, deadline) =
+            (self.shop.runner.options.eps * tuning::MIX_EPS_SHARE, Some(self.shop.room));
+        Goal {
+            eps,
+            deadline,
+            effort: Some(effort.scale(tuning::FIRST_EFFORT, tuning::EFFORT_GROWTH)),
+            slice: None,
+        }
     }
 
     /// Tries the area LP's mix, raised to the price that would end the search. If that is cut off, it starts
     /// again; if it stays open, dearer mixes follow.
     pub(super) fn seek(&mut self, goal: Goal) -> Result<(), Halt> {
-        for _ in 0..CUTS_PER_ROUND {
+        for _ in 0..tuning::CUTS_PER_ROUND {
             let fluid = self.fluid_counts(Boxes::ROOT)?;
             let mut price = largest_within(self.boxes.bound(), self.shop.runner.options.eps);
-            for hedge in 0..=HEDGES {
+            for dearer in 0..=tuning::DEARER_MIXES {
                 if self.is_done() || price >= self.shop.best_price() {
                     return Ok(());
                 }
-                let effort = goal.effort.map(|all| if hedge > 0 { all * HEDGE_SHARE } else { all });
+                let effort = goal
+                    .effort
+                    .map(|all| if dearer > 0 { all * tuning::SIDE_EFFORT_SHARE } else { all });
                 let excess = match self.try_mix(
                     Boxes::ROOT,
                     &self.at_price(&fluid, price),
                     Goal { effort, ..goal },
                 )? {
-                    Trial::CutOff(_) if hedge == 0 && self.has_many_machines() => break,
+                    Trial::CutOff(_) if dearer == 0 && self.has_many_machines() => break,
                     Trial::Met => return Ok(()),
                     Trial::Undecided(excess) => excess,
                     Trial::CutOff(proof) | Trial::Refuted(proof) => {
                         proof.bound() as f64 / self.shop.room as f64
                     }
                 };
-                if hedge == HEDGES || goal.effort == Some(0.0) {
+                if dearer == tuning::DEARER_MIXES || goal.effort == Some(0.0) {
                     return Ok(());
                 }
                 let halfway = price.midpoint(self.shop.best_price()) + 1;
@@ -71,7 +72,8 @@ impl Search<'_> {
     /// Whether a machine of each type is a small part of eps, so that branching on counts gains nothing.
     pub(super) fn has_many_machines(&self) -> bool {
         let one_each: u64 = self.shop.offers.iter().map(|offer| offer.price).sum();
-        (2 * one_each) as f64 <= self.shop.runner.options.eps * self.boxes.bound() as f64
+        (tuning::MANY_OF_EACH_TYPE * one_each) as f64
+            <= self.shop.runner.options.eps * self.boxes.bound() as f64
     }
 
     /// Whole counts in about these proportions, for as much of a price as can be spent.
@@ -113,7 +115,11 @@ impl Search<'_> {
     ) -> Result<Trial, Halt> {
         let (whole, room) = (self.run.instance, self.shop.room);
         let Ok(instance) = whole.with_machines(counts) else { return Ok(Trial::Undecided(1.0)) };
-        let runs = if goal.effort == Some(0.0) { RUNS_PER_ROUND.1 } else { RUNS_PER_ROUND.0 };
+        let runs = if goal.effort == Some(0.0) {
+            tuning::QUICK_RUNS_PER_ROUND
+        } else {
+            tuning::RUNS_PER_ROUND
+        };
         self.work += bulk::first_steps(whole) / runs;
         let outcome = self.shop.runner.run(instance, goal).map_err(failed)?.outcome;
         let Some(certificate) = refuting(&outcome, room) else {

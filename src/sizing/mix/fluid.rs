@@ -14,15 +14,7 @@ use crate::base::lp::{LpStatus, Row};
 use crate::base::run::Halt;
 use crate::proof::certificate::{MAX_RATE, PoolPrices, ProofNode};
 use crate::relaxations::price_pass::CostTable;
-
-/// The weight of the best rents so far in the next ones. More damps the duals' swings.
-const SMOOTHING: f64 = 0.6;
-/// The passes over the jobs for each row, and in all.
-const PASSES_PER_ROW: usize = 60;
-const MOST_PASSES: usize = 2000;
-/// The LP is solved to this share of eps, but no finer than `FINEST`.
-const EPS_SHARE: f64 = 0.03;
-const FINEST: f64 = 1e-6;
+use crate::sizing::tuning;
 
 impl Search<'_> {
     /// Returns the counts, and raises the box's bound by the rents as a cut.
@@ -33,14 +25,14 @@ impl Search<'_> {
         let rooms = Vec::from_iter(rooms.map(|room| room.max(1) as f64));
         let mut master = self.boxes.master(place, &self.shop, dimensions);
         let convexity = master.lp.add_row(1.0, 1.0);
-        let precision = (EPS_SHARE * self.shop.runner.options.eps).max(FINEST);
+        let precision = tuning::fluid_precision(self.shop.runner.options.eps);
         let prices =
             self.shop.offers.iter().map(|offer| offer.price as f64 / self.shop.typical_price());
-        let even = prices.flat_map(|price| vec![price.max(FINEST) / dimensions as f64; dimensions]);
+        let even = prices.flat_map(|price| vec![price.max(1e-6) / dimensions as f64; dimensions]);
         let mut rents = Vec::from_iter(even);
         // The rents with the highest Lagrangian bound, in which the cuts have no part.
         let (mut best, mut duals) = ((f64::NEG_INFINITY, rents.clone()), None::<Vec<f64>>);
-        for _ in 0..(PASSES_PER_ROW * rooms.len()).min(MOST_PASSES) {
+        for _ in 0..tuning::fluid_passes(rooms.len()) {
             let rates = Vec::from_iter(rents.iter().zip(&rooms).map(|(rent, room)| rent / room));
             let tallies = table.tally(&table.by_type(&rates), run.settings.threads);
             run.checkpoint_after(table.steps(self.shop.offers.len()))?;
@@ -72,7 +64,9 @@ impl Search<'_> {
             }
             let dual = |&row: &Row| master.lp.multiplier(row);
             let latest = duals.insert(master.work_rows.iter().map(dual).collect());
-            let smoothed = |(best, dual): (&f64, &f64)| SMOOTHING * best + (1.0 - SMOOTHING) * dual;
+            let smoothed = |(best, dual): (&f64, &f64)| {
+                tuning::SMOOTHING * best + (1.0 - tuning::SMOOTHING) * dual
+            };
             rents = best.1.iter().zip(latest.iter()).map(smoothed).collect();
         }
         let rates = Vec::from_iter(best.1.iter().zip(&rooms).map(|(rent, room)| rent / room));

@@ -9,11 +9,7 @@ use crate::methods::bulk::{Bracket, BulkDive, Question};
 use crate::proof::certificate::{Counts, ProofNode};
 use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::{Aim, BulkMaster, Market, Order, Solution, Verdict};
-
-/// A box's LP is decided at up to so many budgets, each just below what the last one has spent.
-const BUDGETS: usize = 4;
-/// A dive for one mix gets this part of a round's steps.
-const DIVE_SHARE: usize = 8;
+use crate::sizing::tuning;
 
 impl Search<'_> {
     /// The jobs on a mix in a box that costs at most `price`.
@@ -32,7 +28,7 @@ impl Search<'_> {
     pub(super) fn settle_in_bulk(&mut self, place: Place, steps: usize) -> Result<bool, Halt> {
         let before = self.boxes.node(place).bound;
         let (counts, mut at) = (self.boxes.node(place).counts.clone(), self.enough() - 1);
-        for _ in 0..BUDGETS {
+        for _ in 0..tuning::BUDGETS {
             let mut master = BulkMaster::new(self.run, self.order_in(&counts, at), &self.patterns);
             let verdict = master.decide(steps, &mut self.random)?;
             (self.patterns, self.work) = (master.solution(), self.work + master.work);
@@ -84,7 +80,8 @@ impl Search<'_> {
         let stands = matches!(master.decide(steps, random)?, Verdict::Stands);
         self.work += master.work;
         if stands {
-            let dive = BulkDive::new(run, order, master.solution(), steps / DIVE_SHARE, random)?;
+            let dive =
+                BulkDive::new(run, order, master.solution(), tuning::dive_steps(steps), random)?;
             self.work += dive.work;
             self.work += self.finish(0, dive, effort, &mut self.random.clone())?;
         }

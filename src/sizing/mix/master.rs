@@ -3,9 +3,7 @@
 use super::shop::Shop;
 use crate::base::lp::{Column, Lp, Row};
 use crate::proof::certificate::{Counts, Cut};
-
-/// What it costs to miss a cut or some work by a machine, over the dearest machine.
-const PENALTY: f64 = 1e4;
+use crate::sizing::tuning;
 
 /// Money is counted in typical machines.
 pub(super) struct Master {
@@ -28,7 +26,7 @@ impl Master {
         let row =
             |cut: &&Cut| (lp.add_row(machines, f64::INFINITY), machines / cut.pay.max(1) as f64);
         let cut_rows = Vec::from_iter(cuts.iter().map(row));
-        let penalty = PENALTY * prices.iter().copied().fold(1.0, f64::max);
+        let penalty = tuning::PENALTY * prices.iter().copied().fold(1.0, f64::max);
         lp.add_column(penalty, cut_rows.iter().map(|&(row, _)| (row, 1.0)));
         let column = |(kind, &price): (usize, &f64)| {
             let holds = work_rows[kind * dimensions..][..dimensions].iter().map(|&row| (row, -1.0));

@@ -12,21 +12,14 @@ use crate::formats::Whole;
 use crate::methods::bulk;
 use crate::model::batch::Batch;
 use crate::proof::certificate::{Counts, Cut, MixProof, Offer, ProofNode, Refutation, Remainder};
-use crate::proof::outcome::largest_within;
 use crate::relaxations::configuration::Solution;
-use crate::sizing::Error;
 use crate::sizing::in_bulk::applies;
 use crate::sizing::runner::{Goal, Runner, unless_late};
 use crate::sizing::start::{self, Start};
+use crate::sizing::{Error, tuning};
 
 /// A count of the LP is whole if it is within so much of one.
 const WHOLE: f64 = 1e-5;
-/// A first round has up to about so many boxes.
-const BOXES_PER_ROUND: usize = 200;
-/// With more jobs than this on a machine, the bulk LP is slow and hardly above the area LP.
-const MOST_JOBS_IN_BULK: usize = 40;
-/// The bulk LP is given up once it has not stood after so many rounds.
-const PATIENT_ROUNDS: u32 = 2;
 
 pub(super) struct Found {
     pub best: Option<(Vec<usize>, Vec<Batch>)>,
@@ -78,8 +71,8 @@ pub(super) fn cheapest(runner: &Runner, whole: &Whole, offers: &[Offer]) -> Resu
         Start::Met(batches, open) => {
             search.shop.complete(batches, open);
             let machines = search.shop.machines();
-            search.is_in_bulk =
-                applies(instance, 2 * machines) && instance.jobs() <= MOST_JOBS_IN_BULK * machines;
+            search.is_in_bulk = applies(instance, tuning::MACHINE_HEADROOM * machines)
+                && instance.jobs() <= tuning::MOST_JOBS_IN_BULK * machines;
             unless_late(search.narrow())?;
         }
     }
@@ -97,7 +90,7 @@ impl Search<'_> {
             let steps = effort.doubling(bulk::first_steps(run.instance));
             if self.is_in_bulk && !self.is_done() {
                 at_root.turn(run, self, effort, steps, &mut random)?;
-                self.is_in_bulk = at_root.has_stood() || effort.level() < PATIENT_ROUNDS;
+                self.is_in_bulk = at_root.has_stood() || effort.level() < tuning::PATIENT_ROUNDS;
                 if self.patterns.patterns.is_empty() {
                     self.patterns = at_root.last().clone();
                 }
@@ -108,7 +101,7 @@ impl Search<'_> {
             self.work = 0;
             self.boxes.start_round();
             // With many machines, counts are branched on only once all else has had a few rounds.
-            let branches = !self.has_many_machines() || effort.level() >= PATIENT_ROUNDS;
+            let branches = !self.has_many_machines() || effort.level() >= tuning::PATIENT_ROUNDS;
             while branches && self.work < steps && !self.is_done() {
                 run.checkpoint()?;
                 let Some(place) = self.boxes.take_lowest(self.enough()) else { break };
@@ -129,18 +122,12 @@ impl Search<'_> {
 
     /// The least bound that proves the best mix within eps.
     pub fn enough(&self) -> u64 {
-        let (best, eps) = (self.shop.best_price(), self.shop.runner.options.eps);
-        let (mut low, mut high) = (0, best);
-        while low < high {
-            let middle = low.midpoint(high);
-            if largest_within(middle, eps) < best { low = middle + 1 } else { high = middle }
-        }
-        low
+        Run::least_bound_within(self.shop.best_price(), self.shop.runner.options.eps)
     }
 
-    /// Takes one step with a box that is in hand.
+    /// Raises the bound of a box that is in hand, or settles its counts, or branches.
     fn explore(&mut self, place: Place, steps: usize) -> Result<(), Halt> {
-        self.work += bulk::first_steps(self.run.instance) / BOXES_PER_ROUND;
+        self.work += bulk::first_steps(self.run.instance) / tuning::BOXES_PER_ROUND;
         let before = self.boxes.node(place).bound;
         self.boxes.relax(place, &self.shop);
         if self.boxes.node(place).bound > before {

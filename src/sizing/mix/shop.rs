@@ -21,7 +21,7 @@ pub(super) struct Shop<'a> {
 
 impl Shop<'_> {
     pub fn price(&self, counts: &[usize]) -> u64 {
-        self.offers.iter().zip(counts).map(|(offer, &count)| offer.price * count as u64).sum()
+        Offer::total(self.offers, counts)
     }
 
     /// `u64::MAX` without a mix.
