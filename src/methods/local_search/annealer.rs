@@ -2,12 +2,11 @@
 
 use rand::RngExt;
 
+use super::tuning;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::run::{Halt, Random, Run};
 use crate::model::schedule::Machine;
 
-/// The temperature falls in this many stages, to a thousandth.
-const STAGES: usize = 40;
 /// A trial is about this many steps of ten nanoseconds.
 const STEPS_PER_TRIAL: usize = 5;
 
@@ -18,16 +17,17 @@ pub(crate) fn anneal(run: &Run, p: f64, steps: usize, random: &mut Random) -> Re
         let mut state = State::new(run, p);
         let (jobs, machines) = (state.places.len() as f64, state.machines.len() as f64);
         // What it costs to put a machine off balance by a fraction of a job. The sum is about 1.
-        let imbalance = (machines / jobs).min(1.0) * random.random_range(0.05..0.4);
-        let mut temperature = (p * (p - 1.0) * imbalance * imbalance).min(0.2) / machines.min(jobs);
-        for _ in 0..STAGES {
-            for trial in 0..steps / STAGES / STEPS_PER_TRIAL {
-                if trial % 4096 == 4095 {
+        let imbalance = (machines / jobs).min(1.0) * random.random_range(tuning::FIRST_IMBALANCE);
+        let mut temperature =
+            (p * (p - 1.0) * imbalance * imbalance).min(tuning::HOTTEST) / machines.min(jobs);
+        for _ in 0..tuning::STAGES {
+            for trial in 0..steps / tuning::STAGES / STEPS_PER_TRIAL {
+                if (trial + 1).is_multiple_of(tuning::TRIALS_PER_CHECKPOINT) {
                     run.checkpoint()?;
                 }
                 state.try_exchange(temperature, random);
             }
-            temperature *= 1e-3_f64.powf(1.0 / STAGES as f64);
+            temperature *= tuning::COOLING.powf(1.0 / tuning::STAGES as f64);
         }
         run.offer(
             state.places.iter().map(|&machine| state.machines[machine]).collect(),
@@ -84,7 +84,9 @@ impl<'a> State<'a> {
     /// Tries a random move or swap; `None` if it is impossible.
     fn try_exchange(&mut self, temperature: f64, random: &mut Random) -> Option<()> {
         let job = random.random_range(0..self.places.len());
-        let partner = random.random_bool(0.7).then(|| random.random_range(0..self.places.len()));
+        let partner = random
+            .random_bool(tuning::SWAP_SHARE)
+            .then(|| random.random_range(0..self.places.len()));
         let from = self.places[job];
         let to = partner.map_or_else(
             || random.random_range(0..self.machines.len()),
@@ -98,7 +100,8 @@ impl<'a> State<'a> {
         let joined = self.with_power(self.loads[to].0 + self.length(job, to)? - of_partner(to)?);
         let rise = left.1 + joined.1 - self.loads[from].1 - self.loads[to].1;
         if rise <= 0.0
-            || rise < 10.0 * temperature && random.random::<f64>() < (-rise / temperature).exp()
+            || rise < tuning::HOPELESS_RISE * temperature
+                && random.random::<f64>() < (-rise / temperature).exp()
         {
             (self.loads[from], self.loads[to], self.places[job]) = (left, joined, to);
             partner.inspect(|&partner| self.places[partner] = from);

@@ -2,11 +2,12 @@
 //!
 //! The energy is the jobs' work at the area prices, plus each machine's excess over the target
 //! times a weight. A machine that no exchange relieves gets a higher weight, and all weights decay,
-//! so the excess wanders until it finds room.
+//! so the excess wanders until it finds room, as in Morris's breakout method.
 
 use rand::RngExt;
 
 use super::layout::Layout;
+use super::tuning;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::run::{Halt, Random, Run};
 use crate::model::schedule::Schedule;
@@ -19,13 +20,6 @@ pub(crate) struct Balancer<'a> {
     /// The search that started from the best schedule, and the best makespan that it knows of.
     layout: Option<(Layout<'a>, u64)>,
 }
-
-/// The share of the way to a proof that a new target goes; it shrinks with each failure.
-const STRIDE: f64 = 0.2;
-/// How much a weight grows when its machine is stuck, on average.
-const WEIGHT_GROWTH: f32 = 0.3;
-/// What is left of the weights at each decay, at the start of a cycle and at its end.
-const DECAY: (f32, f32) = (0.6, 0.99);
 
 impl<'a> Balancer<'a> {
     pub fn new(run: &'a Run<'a>, area: &'a Area, stream: u64) -> Self {
@@ -58,16 +52,16 @@ impl<'a> Balancer<'a> {
     /// length. Returns the best makespan reached.
     fn search(&mut self, layout: &mut Layout, mut best: u64, steps: usize) -> Result<u64, Halt> {
         let end = layout.steps + steps;
-        let (mut share, mut cycle) = (STRIDE, steps / 6 + 1000);
+        let (mut share, mut cycle) = (tuning::FIRST_STRIDE, tuning::first_cycle(steps));
         while layout.steps < end {
             self.run.checkpoint()?;
             let way = best.saturating_sub(self.run.good_enough());
-            let is_near = way as f64 <= 0.02 * share * best as f64;
+            let is_near = way as f64 <= tuning::NEAR * share * best as f64;
             let stride = if is_near { way } else { (share * way as f64) as u64 };
             layout.set_target(&self.run.grid, best - stride.max(1).min(best));
             if !self.relieve(layout, cycle, &mut best)? {
-                share = if share < 0.03 { STRIDE } else { share / 3.0 };
-                cycle += cycle / 4;
+                share = tuning::stride_after_miss(share);
+                cycle = tuning::cycle_after_miss(cycle);
             }
         }
         Ok(best)
@@ -81,24 +75,21 @@ impl<'a> Balancer<'a> {
         while !layout.overloaded().is_empty() && layout.steps < start + steps {
             if layout.steps >= next_checkpoint {
                 self.run.checkpoint()?;
-                next_checkpoint = layout.steps + 20_000;
+                next_checkpoint = layout.steps + tuning::STEPS_PER_CHECKPOINT;
             }
             let machine =
                 layout.overloaded()[self.random.random_range(0..layout.overloaded().len())];
             if layout.exchange_from(machine, &mut self.random) {
                 // With few machines over the target, the makespan is quick to find, and may be a record.
-                if layout.overloaded().len() <= 8 {
+                if layout.overloaded().len() <= tuning::FEW_OVERLOADED {
                     self.keep_if_better(layout, best)?;
                 }
             } else {
-                layout.raise_weights(
-                    machine,
-                    1.0 + WEIGHT_GROWTH * (0.5 + self.random.random::<f32>()),
-                );
+                layout.raise_weights(machine, tuning::weight_growth(self.random.random()));
                 stuck += 1;
                 if stuck % machines == 0 {
                     let ahead = (1.0 - (layout.steps - start) as f32 / steps as f32).max(0.0);
-                    layout.decay_weights(DECAY.1 - (DECAY.1 - DECAY.0) * ahead * ahead);
+                    layout.decay_weights(tuning::weight_decay(ahead));
                 }
             }
         }

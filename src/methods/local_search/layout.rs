@@ -3,7 +3,9 @@
 use rand::RngExt;
 
 use super::exchange::{Leaver, Table, penalty};
-use crate::base::run::Random;
+use super::tuning;
+use super::windows::Windows;
+use crate::base::run::{Random, Run};
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
@@ -14,17 +16,6 @@ use crate::relaxations::area::Area;
 
 /// The size of a job on a type where it is barred.
 const BARRED: f32 = 1e15;
-const HIGHEST_WEIGHT: f32 = 1e5;
-/// One turn of a machine tries this many of its jobs, each against this many blocks of a table.
-const JOBS_PER_TURN: usize = 12;
-const BLOCKS_PER_TURN: usize = 48;
-/// Of a table with more blocks than this, it sees fewer: they come from memory, not from the cache.
-const LARGE_TABLE: usize = 96;
-const BLOCKS_OF_LARGE_TABLE: usize = 12;
-
-/// One more turn shares a window on the tables for so many overloaded machines, up to this many turns.
-const MACHINES_PER_TURN_SHARED: usize = 16;
-const MOST_TURNS_SHARED: usize = 16;
 
 /// Whose row of a table it is.
 #[derive(Clone, Copy)]
@@ -59,17 +50,13 @@ pub(super) struct Layout<'a> {
     position_in_overloaded: Vec<Option<usize>>,
     /// The work done so far, in about ten nanoseconds.
     pub steps: usize,
-    turns: usize,
-    shares: bool,
-    narrows: bool,
-    /// For each type, the first block of its table that exchanges see.
-    windows: Vec<usize>,
+    windows: Windows,
     scratch: Vec<f32>,
 }
 
 impl<'a> Layout<'a> {
     /// Call [`set_target`](Self::set_target) before any exchange.
-    pub fn new(run: &crate::base::run::Run<'a>, area: &Area, schedule: &Schedule) -> Self {
+    pub fn new(run: &Run<'a>, area: &Area, schedule: &Schedule) -> Self {
         let instance = run.instance;
         let (dimensions, types) = (instance.dimensions(), instance.types().len());
         let machines: Vec<Machine> = instance.all_machines().collect();
@@ -95,10 +82,7 @@ impl<'a> Layout<'a> {
             position_in_overloaded: vec![None; machines.len()],
             machines,
             steps: 0,
-            turns: 0,
-            shares: instance.machines() < 200 || run.uses("shared windows in local search"),
-            narrows: instance.jobs() < 1500 || run.uses("narrow windows in local search"),
-            windows: vec![0; types],
+            windows: Windows::new(run),
             scratch: vec![0.0; dimensions],
         };
         layout.unit = evaluate(instance, schedule, Objective::Makespan)
@@ -157,7 +141,7 @@ impl<'a> Layout<'a> {
             let first = self.machines[machine].kind * self.dimensions;
             let weights = self.weights[machine * self.dimensions..].iter_mut();
             for (weight, price) in weights.zip(&self.prices[first..first + self.dimensions]) {
-                *weight = (*weight * factor).max(0.5 * price + 0.05);
+                *weight = (*weight * factor).max(tuning::lowest_weight(*price));
             }
             self.refresh(machine);
         }
@@ -166,7 +150,7 @@ impl<'a> Layout<'a> {
     /// Scales the weights of the dimensions in which a machine exceeds the target.
     pub fn raise_weights(&mut self, machine: usize, factor: f32) {
         for cell in self.cells(machine).filter(|&cell| self.excess[cell] > 0.0) {
-            self.weights[cell] = (self.weights[cell] * factor).min(HIGHEST_WEIGHT);
+            self.weights[cell] = (self.weights[cell] * factor).min(tuning::HIGHEST_WEIGHT);
         }
         self.refresh(machine);
     }
@@ -177,43 +161,31 @@ impl<'a> Layout<'a> {
             (self.machines[machine].kind, self.cells(machine), &self.jobs_on[machine]);
         let before = self.penalty(machine);
         let mut best = (-1e-7 * (before + 0.01), None);
-        let (mut excess, mut windows) =
-            (std::mem::take(&mut self.scratch), std::mem::take(&mut self.windows));
+        let mut excess = std::mem::take(&mut self.scratch);
         let first = random.random_range(0..jobs.len().max(1));
-        // While many machines take turns, they see the same blocks, which then stay in the cache.
-        let patience = (self.overloaded.len() / MACHINES_PER_TURN_SHARED)
-            .clamp(1, if self.shares { MOST_TURNS_SHARED } else { 1 });
-        (self.steps, self.turns) = (self.steps + 2, self.turns + 1);
-        for &job in jobs.iter().cycle().skip(first).take(jobs.len().min(JOBS_PER_TURN)) {
+        self.windows.start_turn(self.overloaded.len());
+        self.steps += 2;
+        for &job in jobs.iter().cycle().skip(first).take(jobs.len().min(tuning::JOBS_PER_TURN)) {
             let without = self.excess[cells.clone()].iter().zip(self.sizes_of(job, kind));
             excess.iter_mut().zip(without).for_each(|(excess, (with, size))| *excess = with - size);
             let released = before + self.price(job, kind);
             for (other, table) in self.tables.iter().enumerate() {
-                let (sizes, paid) = (self.sizes_of(job, other), self.price(job, other));
-                if sizes[0] >= BARRED || table.blocks() == 0 {
+                if self.sizes_of(job, other)[0] >= BARRED || table.blocks() == 0 {
                     continue;
                 }
-                let seen = if table.blocks() > LARGE_TABLE && self.narrows {
-                    BLOCKS_OF_LARGE_TABLE
-                } else {
-                    table.blocks().min(BLOCKS_PER_TURN)
-                };
-                if self.turns.is_multiple_of(patience) {
-                    let start = random.random_range(0..table.blocks() + seen);
-                    windows[other] = start.saturating_sub(seen);
-                }
-                let start = windows[other].min(table.blocks() - seen);
+                let window = self.windows.next(other, table.blocks(), random);
+                self.steps += 5 + window.len() * (2 + self.dimensions) / 4;
+                let (sizes, paid) = (self.sizes_of(job, other), self.price(job, other));
                 let (weights, prices) =
                     (&self.weights[cells.clone()], &self.prices[kind * self.dimensions..]);
                 let leaver = Leaver { machine, kind, excess: &excess, weights, prices, sizes };
-                let (energy, row) = table.best_exchange(&leaver, start..start + seen);
-                self.steps += 5 + seen * (2 + self.dimensions) / 4;
+                let (energy, row) = table.best_exchange(&leaver, window);
                 if energy + paid - released < best.0 {
                     best = (energy + paid - released, Some((job, self.owners[other][row])));
                 }
             }
         }
-        (self.scratch, self.windows) = (excess, windows);
+        self.scratch = excess;
         let Some((job, partner)) = best.1 else { return false };
         let other = match partner {
             Owner::Machine(other) => other,

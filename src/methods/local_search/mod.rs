@@ -4,3 +4,5 @@ pub(crate) mod annealer;
 pub(crate) mod balancer;
 mod exchange;
 mod layout;
+mod tuning;
+mod windows;
