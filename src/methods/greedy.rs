@@ -13,10 +13,13 @@ use crate::model::objective::Objective;
 use crate::model::ticks;
 use crate::relaxations::area::Allotment;
 
+/// Fewer notice the time limit sooner; more let longer runs end with a schedule whatever the limit.
 const STEPS_PER_CHECKPOINT: usize = 1 << 15;
 /// In linear time, all groups together look at about so many machines of a type, and each within these limits.
+/// More give evener loads, later.
 const QUICK_LOOKS: usize = 10_000_000;
-const WINDOWS: (usize, usize) = (16, 1024);
+const NARROWEST_WINDOW: usize = 16;
+const WIDEST_WINDOW: usize = 1024;
 
 /// A type's machines.
 #[derive(Clone, Default)]
@@ -56,7 +59,8 @@ pub(crate) fn fill(
 /// As [`fill`] on idle machines, in linear time: where machines are many, a job looks at only some.
 pub(crate) fn quickly(run: &Run, lots: Vec<Lot>) -> Result<Vec<Batch>, Halt> {
     let (instance, machines) = (run.instance, run.instance.machine_counts());
-    let window = (QUICK_LOOKS / instance.groups().len().max(1)).clamp(WINDOWS.0, WINDOWS.1);
+    let window =
+        (QUICK_LOOKS / instance.groups().len().max(1)).clamp(NARROWEST_WINDOW, WIDEST_WINDOW);
     fill_within(run, Batch::idle(&machines), lots, window)
 }
 

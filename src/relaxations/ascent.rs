@@ -5,14 +5,20 @@
 
 use crate::base::run::Halt;
 
-/// How much each step stretches the space. More learns ridges sooner, and is less stable.
+/// How much each round stretches the space. More learns ridges sooner, and is less stable.
 const STRETCH: f64 = 2.5;
+/// The step size grows by this factor with each move of a round beyond so many. More crosses long slopes sooner,
+/// and overshoots further.
+const GROWTH: f64 = 1.3;
+const MOVES_BEFORE_GROWTH: u32 = 2;
+/// It shrinks by this factor after a round of one move. Less settles sooner, and perhaps short of the top.
+const SHRINKAGE: f64 = 0.95;
 
 pub(super) struct Ascent {
-    /// The length of the first step.
-    pub step: f64,
-    /// It stops at steps that are shorter than this, or after so many evaluations.
-    pub shortest_step: f64,
+    /// That of the first move.
+    pub step_size: f64,
+    /// It stops once a round goes less far than this, or after so many evaluations.
+    pub shortest_move: f64,
     pub evaluations: usize,
 }
 
@@ -27,25 +33,29 @@ impl Ascent {
         let unit = |row: usize| (0..size).map(|column| f64::from(row == column)).collect();
         let mut basis: Vec<Vec<f64>> = (0..size).map(unit).collect();
         let (value, mut slope) = evaluate(&point)?;
-        let (mut best, mut step, mut left) = ((value, point.clone()), self.step, self.evaluations);
+        let (mut best, mut step_size, mut left) =
+            ((value, point.clone()), self.step_size, self.evaluations);
         while let Some((_, direction)) = stretched(&basis, &slope) {
-            let (before, mut steps) = (slope.clone(), 0);
+            let (before, mut moves) = (slope.clone(), 0);
             // Goes on for as long as the function rises.
-            while left > 0 && (steps == 0 || dot(&direction, &slope) > 0.0) {
-                point.iter_mut().zip(&direction).for_each(|(x, direction)| *x += step * direction);
+            while left > 0 && (moves == 0 || dot(&direction, &slope) > 0.0) {
+                point
+                    .iter_mut()
+                    .zip(&direction)
+                    .for_each(|(x, direction)| *x += step_size * direction);
                 let value;
                 (value, slope) = evaluate(&point)?;
                 if value > best.0 {
                     best = (value, point.clone());
                 }
-                (steps, left) = (steps + 1, left - 1);
-                step *= if steps > 2 { 1.3 } else { 1.0 };
+                (moves, left) = (moves + 1, left - 1);
+                step_size *= if moves > MOVES_BEFORE_GROWTH { GROWTH } else { 1.0 };
             }
-            let length = f64::from(steps) * step * dot(&direction, &direction).sqrt();
-            if left == 0 || length < self.shortest_step {
+            let length = f64::from(moves) * step_size * dot(&direction, &direction).sqrt();
+            if left == 0 || length < self.shortest_move {
                 break;
             }
-            step *= if steps == 1 { 0.95 } else { 1.0 };
+            step_size *= if moves == 1 { SHRINKAGE } else { 1.0 };
             let change: Vec<f64> = slope.iter().zip(before).map(|(new, old)| new - old).collect();
             let Some((axis, image)) = stretched(&basis, &change) else { break };
             for (row, image) in basis.iter_mut().zip(image) {
@@ -84,7 +94,7 @@ mod tests {
             let (a, b) = (-1000.0 * across.signum(), -along.signum());
             Ok((-1000.0 * across.abs() - along.abs(), vec![b + a, b - a]))
         };
-        let ascent = Ascent { step: 1.0, shortest_step: 1e-9, evaluations: 300 };
+        let ascent = Ascent { step_size: 1.0, shortest_move: 1e-9, evaluations: 300 };
         let (_, top) = ascent.maximise(vec![-1.0, 0.5], ridge).unwrap();
         assert!(top.iter().all(|x| (x - 3.0).abs() < 1e-5), "{top:?}");
     }

@@ -10,7 +10,7 @@
 //!            Σ_{q of type k} y_q ≤ m_k                dual e_k: what a machine earns
 //! ```
 //! Only the dual is solved, over e and r. The base a_q is the highest at which no machine earns more
-//! than e, and a job pays the least of a_q + r_q · c_j. So a step is one pass over the jobs.
+//! than e, and a job pays the least of a_q + r_q · c_j. So an evaluation is one pass over the jobs.
 
 use super::area::Area;
 use super::ascent::Ascent;
@@ -22,12 +22,24 @@ use crate::proof::certificate::{Certificate, MAX_RATE, PoolPrices, ProofNode};
 
 /// With more jobs than this to a machine, their number says next to nothing.
 const MOST_JOBS_A_MACHINE: usize = 20;
-/// A step of the ascent costs the square of the number of prices.
+/// A move of the ascent costs the square of the number of prices.
 const MOST_PRICES: usize = 200;
 /// The ascent sees so many jobs, and the proof all. More find a slightly better bound.
 const SAMPLE: usize = 8192;
-/// Evaluations of one ascent, for each price. More find a slightly better bound.
-const EVALUATIONS: usize = 6;
+/// The ascent for one target. A longer one finds a slightly better bound.
+fn ascent(prices: usize) -> Ascent {
+    Ascent { step_size: 0.3, shortest_move: 1e-4, evaluations: 6 * prices }
+}
+/// Each price starts so far above the area's, on a scale where a machine earns 1. More wakes unpriced dimensions
+/// sooner, and starts further from the area bound.
+const FIRST_LIFT: f64 = 1e-3;
+/// The highest target. A higher one may prove more, but lets in long options that weaken every bound.
+fn highest_target(bound: u64) -> u64 {
+    bound + bound / 2
+}
+/// The next target is above the bound by this share of what the jobs have overpaid. More needs fewer ascents, and
+/// wastes more on targets that stand.
+const STRIDE_SHARE: f64 = 0.35;
 
 #[derive(Clone, Copy)]
 struct Mode {
@@ -68,10 +80,9 @@ pub(crate) fn raise_bound(
     }
     run.timed(Phase::Area, || {
         let start = run.makespan_bound();
-        let limit = run.makespan().min(start + start / 2);
+        let limit = run.makespan().min(highest_target(start));
         let modes = Modes::new(run, area, limit);
         let (mut point, mut bound, mut best) = (modes.area_point(area), start, None);
-        let ascent = Ascent { step: 0.3, shortest_step: 1e-4, evaluations: EVALUATIONS * prices };
         let (mut stride, mut open) = (resolution, limit);
         // Dinkelbach's method: prices that refute one target mostly refute higher ones too.
         while open > bound + (resolution * bound as f64) as u64
@@ -84,13 +95,14 @@ pub(crate) fn raise_bound(
                 run.checkpoint_after(modes.table.steps(modes.modes.len()))
                     .map(|()| modes.ratio(point, target))
             };
-            let (ratio, found) = ascent.maximise(point.clone(), evaluate)?;
+            let (ratio, found) = ascent(prices).maximise(point.clone(), evaluate)?;
             run.note(format_args!("T = {target} ticks, by modes: {ratio:.5}"));
             let Some((raised, leaf)) = modes.leaf(&found, target) else {
                 open = target;
                 continue;
             };
-            (bound, best, point, stride) = (raised, Some(leaf), found, 0.35 * (ratio - 1.0));
+            (bound, best, point, stride) =
+                (raised, Some(leaf), found, STRIDE_SHARE * (ratio - 1.0));
             let mean = modes.earn(&point) / instance.machines() as f64;
             point.iter_mut().for_each(|price| *price /= mean);
         }
@@ -131,7 +143,7 @@ impl<'a> Modes<'a> {
         let of_type = |kind: usize| {
             let prices =
                 &area.prices[kind * self.instance.dimensions()..][..self.instance.dimensions()];
-            prices.iter().map(|price| price * self.instance.machines() as f64 + 1e-3)
+            prices.iter().map(|price| price * self.instance.machines() as f64 + FIRST_LIFT)
         };
         let earns = (0..self.instance.types().len()).map(|kind| of_type(kind).sum());
         earns.chain(self.modes.iter().flat_map(|mode| of_type(mode.kind))).collect()

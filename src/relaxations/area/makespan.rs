@@ -14,12 +14,11 @@
 //! cost gives each job its cheapest type, and its priced work is a Lagrangian bound on T.
 
 use super::rates::{certify, integer_rates, least_affordable};
-use super::{Allotment, attainable, longest_job};
+use super::{Allotment, attainable, longest_job, tuning};
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::lp::{Lp, LpStatus};
 use crate::base::run::{Halt, Run};
 use crate::model::jobs::Group;
-use crate::relaxations::ascent::Ascent;
 use crate::relaxations::price_pass::CostTable;
 
 /// The area LP's solution.
@@ -31,24 +30,8 @@ pub(crate) struct Area {
     level: f64,
 }
 
-/// The weight of the best prices so far in the next ones. More damps the duals' swings; less
-/// follows the master sooner.
-const SMOOTHING: f64 = 0.6;
 /// Keeps the work of a very poor choice of types within what Clp can take.
 const LARGEST_ENTRY: f64 = 1e7;
-/// The price passes for each work row, and in all. More may tighten a bound that converges slowly.
-const PASSES_PER_ROW: usize = 60;
-const MOST_PASSES: usize = 3000;
-/// With so many work rows Dantzig–Wolfe is slow, and starts from the last columns of an ascent.
-const MANY_ROWS: std::ops::RangeInclusive<usize> = 9..=300;
-/// For each row: the ascent's passes, and those of them that become columns. Then the passes after it.
-const ASCENT_PER_ROW: usize = 12;
-const COLUMNS_PER_ROW: usize = 4;
-const PASSES_AFTER_ASCENT: usize = 20;
-/// With yet more rows: the passes of multiplicative weights, and those of them that become columns.
-const REWEIGHINGS: (usize, usize) = (300, 60);
-/// The bisection on T ends within this many precisions. Fewer would chase the error of each LP.
-const BISECTION_PRECISIONS: f64 = 4.0;
 /// A column with less weight is left out of the mix, which saves its pass over the jobs.
 const LEAST_WEIGHT: f64 = 1e-9;
 
@@ -80,7 +63,7 @@ impl Area {
             }
             let lower = run.makespan_bound() as f64;
             let next = ((lower + feasible) / 2.0) as u64;
-            if feasible - lower <= (BISECTION_PRECISIONS * precision * lower).max(1.0)
+            if feasible - lower <= (tuning::BISECTION_PRECISIONS * precision * lower).max(1.0)
                 || next == target
             {
                 return Ok(area);
@@ -106,24 +89,26 @@ impl Area {
             run.checkpoint_after(table.steps(instance.types().len()))
                 .map(|()| tallies.into_iter().flat_map(|tally| tally.work).collect())
         };
-        // A step of the ascent costs the square of the rows, which few jobs do not repay.
+        // A move of the ascent costs the square of the rows, which few jobs do not repay.
         let (mut waiting, passes) = match machines.len() {
-            rows if rows > *MANY_ROWS.end() && run.uses("multiplicative weights for the area") => {
-                (reweigh(start, &machines, work_at)?, PASSES_AFTER_ASCENT)
+            rows if rows > *tuning::MANY_ROWS.end()
+                && run.uses("multiplicative weights for the area") =>
+            {
+                (reweigh(start, &machines, work_at)?, tuning::PASSES_AFTER_FIRST_COLUMNS)
             }
-            rows if MANY_ROWS.contains(&rows)
+            rows if tuning::MANY_ROWS.contains(&rows)
                 && instance.groups().len() >= rows
                 && run.uses("ascent for the area") =>
             {
-                (ascend(start, &machines, work_at)?, PASSES_AFTER_ASCENT)
+                (ascend(start, &machines, work_at)?, tuning::PASSES_AFTER_FIRST_COLUMNS)
             }
-            rows => (vec![normalised(start.to_vec(), &machines)], PASSES_PER_ROW * rows),
+            rows => (vec![normalised(start.to_vec(), &machines)], tuning::passes(rows)),
         };
         let (mut lagrangian_bound, mut best_prices) = (f64::NEG_INFINITY, waiting[0].clone());
         // Each column with the prices that give it, and the columns' weights in the last optimum.
         let (mut columns, mut weights) = (Vec::new(), vec![1.0]);
         let (mut unit, mut level) = (None, f64::INFINITY);
-        for _ in 0..waiting.len() + passes.min(MOST_PASSES) {
+        for _ in 0..waiting.len() + passes {
             let Some(prices) = waiting.pop() else { break };
             let work = work_at(&prices)?;
             let value: f64 = work.iter().zip(&prices).map(|(work, price)| work * price).sum();
@@ -149,7 +134,9 @@ impl Area {
             }
             let duals =
                 work_rows.iter().zip(&machines).map(|(&row, m)| lp.multiplier(row) / m.max(1.0));
-            let smoothed = |(dual, best): (f64, &f64)| SMOOTHING * best + (1.0 - SMOOTHING) * dual;
+            let smoothed = |(dual, best): (f64, &f64)| {
+                tuning::SMOOTHING * best + (1.0 - tuning::SMOOTHING) * dual
+            };
             waiting.push(normalised(duals.zip(&best_prices).map(smoothed).collect(), &machines));
         }
 
@@ -182,10 +169,9 @@ fn ascend(
         normalised(point.iter().map(|x| (x - highest).max(-40.0).exp()).collect(), machines)
     };
     let mut tried = Vec::new();
-    let ascent =
-        Ascent { step: 0.5, shortest_step: 1e-5, evaluations: ASCENT_PER_ROW * machines.len() };
-    let (_, best) =
-        ascent.maximise(start.iter().map(|price| (price + 1e-9).ln()).collect(), |point| {
+    let (_, best) = tuning::ascent(machines.len()).maximise(
+        start.iter().map(|price| (price + 1e-9).ln()).collect(),
+        |point| {
             let prices = prices_at(point);
             let work = work_at(&prices)?;
             let value: f64 = work.iter().zip(&prices).map(|(work, price)| work * price).sum();
@@ -193,29 +179,32 @@ fn ascend(
             let slope = (0..machines.len()).map(slope).collect();
             tried.push(prices);
             Ok((value, slope))
-        })?;
-    tried.drain(..tried.len().saturating_sub(COLUMNS_PER_ROW * machines.len()));
+        },
+    )?;
+    tried.drain(..tried.len().saturating_sub(tuning::COLUMNS_PER_ROW * machines.len()));
     tried.push(prices_at(&best));
     Ok(tried)
 }
 
-/// The last prices of multiplicative weights: a row's price grows with its load, in shrinking steps.
+/// The last prices of multiplicative weights: a row's price grows with its load, by a shrinking step size.
 fn reweigh(
     start: &[f64],
     machines: &[f64],
     work_at: impl Fn(&[f64]) -> Result<Vec<f64>, Halt>,
 ) -> Result<Vec<Vec<f64>>, Halt> {
     let mut tried = vec![normalised(start.iter().map(|price| price + 1e-9).collect(), machines)];
-    for pass in 0..REWEIGHINGS.0 {
-        let (prices, step) = (&tried[pass], 0.5 * 0.98_f64.powi(pass as i32));
+    for pass in 0..tuning::REWEIGHINGS {
+        let (prices, step_size) = (&tried[pass], tuning::reweighing_step_size(pass));
         let work = work_at(prices)?;
         let mean = work.iter().zip(prices).map(|(work, price)| work * price).sum::<f64>() + 1e-9;
         let excess = work.iter().zip(machines).map(|(work, m)| work / m.max(1.0) / mean - 1.0);
-        let next =
-            prices.iter().zip(excess).map(|(price, excess)| price * (step * excess.min(1.0)).exp());
+        let next = prices
+            .iter()
+            .zip(excess)
+            .map(|(price, excess)| price * (step_size * excess.min(1.0)).exp());
         tried.push(normalised(next.collect(), machines));
     }
-    Ok(tried.split_off(tried.len() - REWEIGHINGS.1))
+    Ok(tried.split_off(tried.len() - tuning::REWEIGHED_COLUMNS))
 }
 
 fn normalised(mut prices: Vec<f64>, machines: &[f64]) -> Vec<f64> {

@@ -1,11 +1,12 @@
 //! Area bounds: jobs may be split over the types, and each type is one pool of work.
 //!
-//! Only a few prices couple the jobs, so each step is one pass over their groups and no LP has n rows.
+//! Only a few prices couple the jobs, so each round is one pass over their groups and no LP has n rows.
 
 mod allotment;
 mod makespan;
 mod norm;
 pub(crate) mod rates;
+mod tuning;
 
 pub(crate) use allotment::Allotment;
 pub(crate) use makespan::Area;
@@ -14,7 +15,7 @@ pub(crate) use norm::NormArea;
 use crate::model::instance::Instance;
 
 /// Keeps a relative precision within what the area bounds can work to. Below this range the price
-/// pass's single precision would only spin; above it a norm's ascent would not take a step.
+/// pass's single precision would only spin; above it a norm's ascent would make no pass.
 fn attainable(precision: f64) -> f64 {
     precision.clamp(1e-6, 0.5)
 }

@@ -1,7 +1,7 @@
 //! The area bound on a norm, in which a job above its type's level gets a machine of its own.
 
 use super::rates::certify;
-use super::{Allotment, attainable, longest_job};
+use super::{Allotment, attainable, longest_job, tuning};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
 use crate::model::instance::Instance;
@@ -13,12 +13,9 @@ pub(crate) struct NormArea {
     p: f64,
     /// The level of each type, in ticks.
     pub levels: Vec<f64>,
-    /// Rounded from the last steps.
+    /// Rounded from the last passes.
     pub allotment: Allotment,
 }
-
-/// The last steps zigzag about the optimum, so their choices mix to a nearly optimal split.
-const MIXED_STEPS: usize = 16;
 
 /// What one pass over the jobs finds.
 struct Pass {
@@ -30,7 +27,7 @@ struct Pass {
 }
 
 impl NormArea {
-    /// Ascends on the levels with shrinking steps, down to `precision`, and raises the run's bound.
+    /// Ascends on the levels with a step size that shrinks to `precision`, and raises the run's bound.
     pub fn solve(run: &Run, p: f64, precision: f64) -> Result<NormArea, Halt> {
         run.timed(Phase::Area, || {
             let instance = run.instance;
@@ -45,10 +42,9 @@ impl NormArea {
             let work = lengths.sum::<u64>() as f64;
             let mut levels = vec![work / instance.machines() as f64; machines.len()];
             let (mut best, mut mix) = ((0.0, levels.clone()), Vec::new());
-            // Small instances can afford to shrink the step slowly, which crosses ridges better.
-            let decay = 1.0 - (instance.groups().len() as f64 / 1e6).clamp(0.025, 0.1);
-            let mut step = 1.0;
-            while step > attainable(precision) {
+            let (mut step_size, decay) =
+                (tuning::FIRST_STEP_SIZE, tuning::step_size_decay(instance.groups().len()));
+            while step_size > attainable(precision) {
                 if let Err(halt @ Halt::TimeLimit) = run.checkpoint() {
                     return Err(halt);
                 }
@@ -58,13 +54,13 @@ impl NormArea {
                 }
                 for ((level, usage), &machines) in levels.iter_mut().zip(found.usage).zip(&machines)
                 {
-                    *level *= (step * (usage / machines.max(1) as f64 - 1.0).min(1.0)).exp();
+                    *level *= (step_size * (usage / machines.max(1) as f64 - 1.0).min(1.0)).exp();
                 }
-                if mix.len() == MIXED_STEPS {
+                if mix.len() == tuning::MIXED_PASSES {
                     mix.remove(0);
                 }
                 mix.push((1.0, found.choices));
-                step *= decay;
+                step_size *= decay;
             }
             certify_levels(run, p, best.0, &best.1, BoundSource::Area)?;
             Ok(NormArea { p, levels: best.1, allotment: Allotment::of_mix(instance, &mix) })
