@@ -6,22 +6,15 @@
 
 use super::master::Master;
 use super::pricing::Prices;
+use super::tuning;
 use crate::base::run::{Halt, Run};
 use crate::proof::knapsack::table::Table;
 use crate::relaxations::configuration::Verdict;
 
-/// An LP that stands is improved until its bound is within this share of its value, for up to so many rounds.
-/// More gives better branches, and fewer of them in a second.
-const GAP: f64 = 0.5;
-const SPARE_ROUNDS: usize = 6;
-/// Once the LP in its box is solved to within this share, the sides that hold a price back move out by this factor.
-const BOX_GAP: f64 = 0.2;
-const BOX_GROWTH: f64 = 3.0;
-
 impl Master<'_> {
     /// Generates columns for about `steps`. An LP that the simplex method fails on stands, as a branch is always sound.
     pub fn decide(&mut self, run: &Run, table: &mut Table, steps: usize) -> Result<Verdict, Halt> {
-        let (limit, mut spare_rounds) = (self.work() + steps, SPARE_ROUNDS);
+        let (limit, mut spare_rounds) = (self.work() + steps, tuning::SPARE_ROUNDS);
         let mut centre = Prices::at_centre(&self.node);
         let (mut prices, mut bound) = (centre.clone(), f64::NEG_INFINITY);
         // The LP's prices, while pricing has not looked at them.
@@ -40,11 +33,13 @@ impl Master<'_> {
             if is_solved {
                 let (is_optimal, gap) = (!has_added && unseen.is_none(), self.lack - bound);
                 let is_widened =
-                    !self.held_back.is_empty() && (is_optimal || gap <= BOX_GAP * -bound);
+                    !self.held_back.is_empty() && (is_optimal || gap <= tuning::BOX_GAP * -bound);
                 if is_widened {
-                    self.held_back.iter().for_each(|&group| self.node.radii[group] *= BOX_GROWTH);
+                    self.held_back
+                        .iter()
+                        .for_each(|&group| self.node.radii[group] *= tuning::BOX_GROWTH);
                 } else if is_optimal
-                    || self.stands() && (spare_rounds == 0 || gap <= GAP * -self.lack)
+                    || self.stands() && (spare_rounds == 0 || gap <= tuning::GAP * -self.lack)
                 {
                     return Ok(Verdict::Stands);
                 } else if let Some(own) = unseen.take_if(|_| !has_added) {

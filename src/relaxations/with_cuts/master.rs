@@ -6,21 +6,14 @@ use rustc_hash::FxBuildHasher;
 
 use super::case::Sizes;
 use super::node::{NOISE, Node, Pattern, Row};
-use super::odd_sets;
 use super::pricing::Prices;
+use super::{odd_sets, tuning};
 use crate::base::figures::Figure;
 use crate::base::lp::DenseLp;
 use crate::base::run::Run;
 
-/// What a job without a place costs, in machines.
-const SHORTAGE: f64 = 20.0;
 /// Costs and right sides are perturbed by up to this, which ends ties in the simplex method.
 const PERTURBATION: f64 = 2e-7;
-/// A solve ends after so many pivots for each row.
-const PIVOTS_PER_ROW: usize = 30;
-/// A node keeps so many unused patterns for each row, and an LP with three times as many is rebuilt. More save
-/// pricing, and slow each pivot.
-const UNUSED_PER_ROW: usize = 2;
 
 /// Its variables are the slacks, then two *sides* for each group, then the patterns. The sides stand for jobs that
 /// lack a place and for spare places, and their costs bound the group's price.
@@ -105,7 +98,7 @@ impl<'a> Master<'a> {
             (DenseLp::new(node.rows.iter().map(right).collect()), RowIndex::new(&node));
         index.of_pool.iter().flatten().for_each(|&slack| lp.fix(slack));
         for row in &index.of_group {
-            lp.add(SHORTAGE, row.map(|row| (row, -1.0)));
+            lp.add(tuning::SHORTAGE, row.map(|row| (row, -1.0)));
             lp.add(0.0, row.map(|row| (row, 1.0)));
         }
         let slacks = (0..lp.rows()).filter(|&row| node.rows[row].1);
@@ -142,22 +135,21 @@ impl<'a> Master<'a> {
 
     /// Solves over the patterns that there are. Returns whether that has worked.
     pub(super) fn solve(&mut self, run: &Run) -> bool {
-        if self.lack.is_finite()
-            && self.node.patterns.len() > 100 + 3 * UNUSED_PER_ROW * self.lp.rows()
+        if self.lack.is_finite() && self.node.patterns.len() > tuning::most_patterns(self.lp.rows())
         {
             self.thin();
             self.rebuild();
         }
         let (rows, first_pattern) = (self.lp.rows(), self.first_pattern());
         let Node { rows: slacks, patterns, sides, centre, radii, .. } = &mut self.node;
-        let highest = |group: usize| (centre[group] + radii[group]).min(SHORTAGE);
+        let highest = |group: usize| (centre[group] + radii[group]).min(tuning::SHORTAGE);
         let lowest = |group: usize| (centre[group] - radii[group]).max(0.0);
         for group in 0..centre.len() {
             self.lp.set_cost(rows + 2 * group, highest(group));
             self.lp.set_cost(rows + 2 * group + 1, -lowest(group));
         }
         run.count(Figure::LpSolves, 1);
-        let is_optimal = self.lp.solve(100 + PIVOTS_PER_ROW * rows);
+        let is_optimal = self.lp.solve(tuning::most_pivots(rows));
 
         slacks.iter_mut().for_each(|(_, is_slack)| *is_slack = false);
         patterns.iter_mut().for_each(|pattern| pattern.amount = None);
@@ -167,8 +159,11 @@ impl<'a> Master<'a> {
                 patterns[variable - first_pattern].amount = Some(value);
             } else if let Some(side) = variable.checked_sub(rows) {
                 let group = side / 2;
-                let is_of_box =
-                    if side % 2 == 0 { highest(group) < SHORTAGE } else { lowest(group) > 0.0 };
+                let is_of_box = if side % 2 == 0 {
+                    highest(group) < tuning::SHORTAGE
+                } else {
+                    lowest(group) > 0.0
+                };
                 sides.push(side);
                 self.held_back.extend((is_of_box && value > NOISE).then_some(group));
             } else {
@@ -227,7 +222,7 @@ impl<'a> Master<'a> {
         patterns.sort_by_cached_key(|(variable, pattern)| {
             (!is_needed(pattern), (self.lp.reduced_cost(*variable).max(0.0) + 0.0).to_bits())
         });
-        patterns.truncate(needed + UNUSED_PER_ROW * self.lp.rows());
+        patterns.truncate(needed + tuning::UNUSED_PER_ROW * self.lp.rows());
         self.node.patterns = patterns.into_iter().map(|(_, pattern)| pattern).collect();
     }
 

@@ -21,6 +21,7 @@ mod master;
 mod node;
 mod odd_sets;
 mod pricing;
+mod tuning;
 
 pub(crate) use case::{Question, Sizes};
 pub(crate) use master::Master;

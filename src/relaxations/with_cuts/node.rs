@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::case::{Case, Question, Sizes};
+use super::tuning;
 use crate::model::schedule::Schedule;
 
 /// Amounts below this come from the perturbation.
 pub(super) const NOISE: f64 = 1e-5;
-/// The root's first box lets a price move by the worth of so many ticks.
-const FIRST_RADIUS: f64 = 0.5;
 
 #[derive(Clone)]
 pub(super) enum Row {
@@ -76,7 +75,7 @@ impl Node {
     pub fn at_target(mut self, sizes: &Sizes) -> Node {
         let room = sizes.rooms.iter().copied().fold(1, usize::max);
         (self.case, self.radii) =
-            (Case::whole(sizes), vec![FIRST_RADIUS / room as f64; self.centre.len()]);
+            (Case::whole(sizes), vec![tuning::FIRST_RADIUS / room as f64; self.centre.len()]);
         self.doom_misfits(sizes);
         self
     }

@@ -6,23 +6,14 @@
 
 use super::case::Sizes;
 use super::node::Node;
-
-/// A round adds up to so many sets, with no group in more than so many.
-const MOST_SETS: usize = 20;
-const MOST_USES: usize = 3;
-/// Sets have up to so many groups. Longer ones cut deeper, and slow the pricing; so a set's merit is its
-/// violation over this power of its jobs.
-const MOST_GROUPS: usize = 9;
-const LENGTH_POWER: f64 = 0.3;
-/// A set needs a weight below this, and grows only by groups that add less than so much.
-const HIGHEST_WEIGHT: f64 = 0.9;
-const HIGHEST_CHANGE: f64 = 0.5;
+use super::tuning;
 
 /// The sets, and the work.
 pub(super) fn violated(sizes: &Sizes, node: &Node) -> (Vec<Vec<usize>>, usize) {
     let mut growth = Growth::new(sizes, node);
     let mut pairs = Vec::new();
-    for (groups, _) in growth.patterns.iter().filter(|(_, amount)| *amount < HIGHEST_WEIGHT) {
+    for (groups, _) in growth.patterns.iter().filter(|(_, amount)| *amount < tuning::HIGHEST_WEIGHT)
+    {
         pairs.extend(
             groups
                 .iter()
@@ -36,9 +27,9 @@ pub(super) fn violated(sizes: &Sizes, node: &Node) -> (Vec<Vec<usize>>, usize) {
     found.dedup_by(|a, b| a.1 == b.1);
     let (mut uses, mut sets) = (vec![0; sizes.members.len()], Vec::new());
     for (_, set) in found {
-        if sets.len() < MOST_SETS
+        if sets.len() < tuning::MOST_SETS
             && !sets.contains(&set)
-            && set.iter().all(|&group| uses[group] < MOST_USES)
+            && set.iter().all(|&group| uses[group] < tuning::MOST_USES)
         {
             set.iter().for_each(|&group| uses[group] += 1);
             sets.push(set);
@@ -89,8 +80,8 @@ impl<'a> Growth<'a> {
         for &pattern in &self.patterns_of[group] {
             self.is_odd[pattern] = !self.is_odd[pattern];
             let (groups, amount) = &self.patterns[pattern];
-            let step = if self.is_odd[pattern] { -2.0 } else { 2.0 } * amount;
-            groups.iter().for_each(|&other| self.changes[other] += step);
+            let shift = if self.is_odd[pattern] { -2.0 } else { 2.0 } * amount;
+            groups.iter().for_each(|&other| self.changes[other] += shift);
             self.work += 1 + groups.len() / 4;
         }
         change
@@ -102,14 +93,17 @@ impl<'a> Growth<'a> {
             (pair.to_vec(), self.toggle(pair[0]) + self.toggle(pair[1]), None);
         loop {
             let jobs: usize = set.iter().map(|&group| self.sizes.members[group].len()).sum();
-            let merit = (1.0 - weight) / (jobs as f64).powf(LENGTH_POWER);
-            if jobs % 2 == 1 && weight < HIGHEST_WEIGHT && best.is_none_or(|(old, _)| merit > old) {
+            let merit = (1.0 - weight) / (jobs as f64).powf(tuning::LENGTH_POWER);
+            if jobs % 2 == 1
+                && weight < tuning::HIGHEST_WEIGHT
+                && best.is_none_or(|(old, _)| merit > old)
+            {
                 best = Some((merit, set.len()));
             }
-            if set.len() >= MOST_GROUPS {
+            if set.len() >= tuning::MOST_GROUPS {
                 break;
             }
-            let mut next = (HIGHEST_CHANGE, None);
+            let mut next = (tuning::HIGHEST_CHANGE, None);
             for (group, &change) in self.changes.iter().enumerate() {
                 if change < next.0 && !set.contains(&group) && !self.patterns_of[group].is_empty() {
                     next = (change, Some(group));

@@ -3,6 +3,7 @@
 use super::case::{Case, Pool, SCALE, Sizes};
 use super::master::Master;
 use super::node::{Node, Pattern, Row};
+use super::tuning;
 use crate::base::run::{Halt, Run};
 use crate::proof::certificate::{OddSet, PoolPrices, ProofNode};
 use crate::proof::knapsack::table::{Bin, Charges, MAX_PIECE_PRICE, Piece, Table};
@@ -10,8 +11,6 @@ use crate::proof::knapsack::table::{Bin, Charges, MAX_PIECE_PRICE, Piece, Table}
 /// A node of the table's search is about so many steps, and a step fills so many cells.
 const STEPS_PER_NODE: usize = 20;
 const CELLS_PER_STEP: usize = 3;
-/// A pool gets up to so many new patterns a round, and one more for each machine.
-const PATTERNS_PER_POOL: usize = 3;
 
 /// For each group, and for each odd set in the order of the rows.
 #[derive(Clone)]
@@ -195,7 +194,7 @@ impl Master<'_> {
             work += table.fill(pieces.collect(), &bins) / CELLS_PER_STEP
                 + (3 + 2 * bins.len()) * case.open.len();
             for (&pool, mut bin) in pools.iter().zip(bins) {
-                let most = PATTERNS_PER_POOL + case.pools[pool].machines;
+                let most = tuning::new_patterns(case.pools[pool].machines);
                 let mut best = BestSets { floor: bin.floor, most, sets: Vec::new() };
                 for (worth, set) in table.traces(&bin, &prices.charges, most) {
                     (_, bin.floor) = best.keep(&set, worth);

@@ -7,6 +7,7 @@ mod questions;
 mod rounding;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use super::record::{Id, MOST_NUMBERS, ROOT, Record, conclude};
 use crate::base::figures::{Figure, Phase, ScheduleSource};
@@ -14,23 +15,10 @@ use crate::base::run::{Halt, Run};
 use crate::methods::bounds::Bounding;
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::ProofNode;
-use crate::proof::knapsack::table::{MAX_CELLS, MAX_PIECES, Table};
+use crate::proof::knapsack::table::{MAX_PIECES, Table};
 use crate::relaxations::configuration::{Goal, Verdict};
 use crate::relaxations::with_cuts::{Master, Node, Question, Sizes};
 use questions::History;
-
-/// With more groups and types, the LP's inverse leaves the cache.
-const MOST_ROWS: usize = 400;
-/// With more jobs times ticks, a round of pricing takes longer than branch and price does for a node.
-const MOST_CELLS: usize = MAX_CELLS / 4;
-/// The rounds of cuts at the root and at other nodes. An LP with more machines to spare than this gets none.
-const CUT_ROUNDS: (usize, usize) = (30, 2);
-const MOST_SPARE_TO_CUT: f64 = 0.05;
-/// A tree is judged at so many nodes, and whenever those have doubled. It starts afresh if less than this share
-/// of it is closed, and is then judged later by this factor.
-const FIRST_REVIEW: f64 = 100.0;
-const LEAST_CLOSED: f64 = 0.1;
-const REVIEW_GROWTH: f64 = 1.5;
 
 /// Decides the target whose refutation would prove eps. It can be paused, and starts a new tree when that target moves.
 #[derive(Default)]
@@ -77,8 +65,10 @@ impl CutSearch {
         instance.dimensions() == 1
             && (types == 1 || types == instance.machines())
             && instance.jobs() <= MAX_PIECES
-            && instance.groups().len() + types <= MOST_ROWS
-            && run.decisive_target().is_some_and(|target| cells(target) <= MOST_CELLS as u128)
+            && instance.groups().len() + types <= tuning::MOST_ROWS
+            && run
+                .decisive_target()
+                .is_some_and(|target| cells(target) <= tuning::MOST_CELLS as u128)
     }
 
     /// Goes on for about `steps`, and returns the work.
@@ -96,8 +86,8 @@ impl CutSearch {
                 run.note(format_args!("the tree for {target} ticks starts afresh"));
                 self.restarts += 1;
             }
-            let review = FIRST_REVIEW * REVIEW_GROWTH.powi(self.restarts);
-            let start = || Tree::new(bounding, target, self.learnt.root.clone(), review as usize);
+            let review = tuning::first_review(self.restarts);
+            let start = || Tree::new(bounding, target, self.learnt.root.clone(), review);
             let tree = self.tree.get_or_insert_with(start);
             let Some(next) = tree.pending.pop() else {
                 run.note(format_args!("{target} ticks are refuted in {} nodes", tree.record.nodes));
@@ -123,7 +113,13 @@ impl Tree {
             Some(root) => root.at_target(&sizes),
             None => Node::root(&sizes, &bounding.run.schedule().expect("there is a schedule")),
         };
-        let root = Pending { id: ROOT, node, question: None, share: 1.0, cut_rounds: CUT_ROUNDS.0 };
+        let root = Pending {
+            id: ROOT,
+            node,
+            question: None,
+            share: 1.0,
+            cut_rounds: tuning::ROOT_CUT_ROUNDS,
+        };
         Tree {
             target,
             sizes,
@@ -137,7 +133,7 @@ impl Tree {
     fn fails_review(&mut self) -> bool {
         let is_due = self.record.nodes >= self.next_review;
         self.next_review *= 1 + usize::from(is_due);
-        is_due && self.closed < LEAST_CLOSED
+        is_due && self.closed < tuning::LEAST_CLOSED
     }
 
     /// Makes a leaf or a branch of a node, unless its LP takes more than `steps` or rounds to a schedule. Returns
@@ -158,7 +154,7 @@ impl Tree {
                 break Verdict::Refuted(ProofNode::default());
             }
             let verdict = master.decide(run, &mut learnt.table, steps)?;
-            let may_cut = cut_rounds > 0 && master.lack > -MOST_SPARE_TO_CUT;
+            let may_cut = cut_rounds > 0 && master.lack > -tuning::MOST_SPARE_TO_CUT;
             if !(matches!(verdict, Verdict::Stands)
                 && may_cut
                 && run.uses("odd sets")
@@ -199,7 +195,7 @@ impl Tree {
                     node: node.child(sizes, question, is_yes),
                     question: Some(question),
                     share: share / 2.0,
-                    cut_rounds: CUT_ROUNDS.1,
+                    cut_rounds: tuning::NODE_CUT_ROUNDS,
                 }));
             }
         }

@@ -5,12 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::tuning;
 use crate::relaxations::with_cuts::{Node, Question, Sizes};
-
-/// A question's merit grows with the square root of 1 plus so much for each of its leaves.
-const LEAF_WEIGHT: f64 = 10.0;
-/// Even a question that the LP answers clearly has this split, and one about a job of no length this length.
-const LEAST: f64 = 1e-3;
 
 /// For each question, how many of its answers were refuted at once.
 #[derive(Default)]
@@ -32,9 +28,13 @@ impl History {
                 held.chain(question.groups()).filter_map(|&g| sizes.of[pool.kind][g]).sum();
             let length = ticks as f64 / sizes.rooms[pool.kind].max(1) as f64;
             let split = 2.0 * (share - share.round()).abs();
-            let success = 1.0 + LEAF_WEIGHT * self.0.get(&question).unwrap_or(&0.0);
+            let success = tuning::success(*self.0.get(&question).unwrap_or(&0.0));
             // Positive floats order as their bits do.
-            (((split + LEAST) * (length + LEAST) * success.sqrt()).to_bits(), question)
+            (
+                ((split + tuning::LEAST_FACTOR) * (length + tuning::LEAST_FACTOR) * success)
+                    .to_bits(),
+                question,
+            )
         };
         let any = || {
             let mut all =

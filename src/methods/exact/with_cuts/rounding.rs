@@ -1,5 +1,6 @@
 //! From a node's LP to a schedule.
 
+use super::tuning;
 use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::with_cuts::{Node, Sizes};
 
@@ -16,7 +17,9 @@ pub(super) fn rounded(sizes: &Sizes, node: &Node) -> Option<Schedule> {
     for (pattern, amount) in used {
         let idle = machines[pattern.pool].iter_mut().skip(filled[pattern.pool]);
         for (room, groups) in idle.take(amount.round().max(1.0) as usize) {
-            if amount < 0.5 && pattern.further.iter().any(|&group| open[group] == 0) {
+            if amount < tuning::LEAST_AMOUNT_TO_TRIM
+                && pattern.further.iter().any(|&group| open[group] == 0)
+            {
                 break;
             }
             for &group in pattern.further.iter() {
