@@ -17,7 +17,7 @@ def load(path: str, norm: float | None) -> pd.DataFrame:
     """The runs of one objective, on the cases where every series has a schedule."""
     runs = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype={"algorithm": str})
     runs = runs[runs["norm"].isna() if norm is None else runs["norm"] == norm]
-    # A file of release 0.1.0 lacks these two columns.
+    # A file of the first release lacks these two columns.
     runs = runs.assign(algorithm_seed=runs.get("algorithm_seed", runs["seed"]))
     runs = runs.assign(settings=runs.get("settings")).dropna(subset="ratio")
     # A leading apostrophe keeps a name such as =1+1 from being a formula in a spreadsheet.

@@ -2,7 +2,7 @@
 
 use fewtypes::Algorithm;
 
-/// So many algorithms did release 0.1.0 have. Its configs may give any other name to a command.
+/// So many algorithms did the first release have. Its configs may give any other name to a command.
 const RESERVED: usize = 8;
 
 /// The algorithm that `name` means wherever it stands. Under a later built-in name, a row may as

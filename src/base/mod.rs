@@ -1,4 +1,4 @@
-//! What every algorithm stands on: its run, a budget of steps, the classes of jobs, and Clp.
+//! What every algorithm stands on: its run, a budget of steps, threads, and the simplex method.
 
 pub(crate) mod effort;
 pub(crate) mod figures;

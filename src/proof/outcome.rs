@@ -67,6 +67,19 @@ impl Status {
     }
 }
 
+/// The least bound that proves `upper` within `eps`: the inverse of [`largest_within`].
+pub(crate) fn least_bound_within(upper: u64, eps: f64) -> u64 {
+    // The estimate has four roundings of 2^-53 each, and is then cut to a whole number.
+    let (estimate, error) = ((upper as f64 / (1.0 + eps)) as u64, 2 + (upper >> 50));
+    let (mut low, mut high) =
+        (estimate.saturating_sub(error), estimate.saturating_add(error).min(upper));
+    while low < high {
+        let middle = low.midpoint(high);
+        if largest_within(middle, eps) < upper { low = middle + 1 } else { high = middle }
+    }
+    low
+}
+
 /// The largest makespan that is at most (1 + `eps`) × `bound`, exactly. Eps counts as the decimal
 /// that it prints as, which is what the user gave and what a solution file holds.
 pub(crate) fn largest_within(bound: u64, eps: f64) -> u64 {

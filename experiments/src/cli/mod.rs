@@ -37,7 +37,7 @@ Examples:
   fewtypes solve demo.json
   fewtypes init && fewtypes sweep
 
-Exit codes: 0 done, even at a time limit; 1 a check or a run failed; 2 bad input or usage."
+Exit codes: 0 done, even at a time limit; 1 a check or a run failed; 2 bad input or usage; 130 interrupted."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -49,7 +49,7 @@ enum Command {
     /// Schedule one instance, and prove how good the schedule is
     #[command(after_help = solve::EXAMPLES)]
     Solve(solve::Arguments),
-    /// Find the fewest machines of a type that meet a deadline, or the makespan for each count
+    /// Find the fewest machines, or the cheapest mix, that meet a deadline, or the makespan for each count
     #[command(after_help = size::EXAMPLES)]
     Size(size::Arguments),
     /// Check a solution, a sizing or a plan against its instance

@@ -101,7 +101,7 @@ impl Cells<'_> {
         })
     }
 
-    /// Release 0.1.0 has the machines of each type only within a name: `[cpu=8,gpu=2]` for a file,
+    /// The first release has the machines of each type only within a name: `[cpu=8,gpu=2]` for a file,
     /// and `machines=cpu:8+gpu:2` among the parameters.
     fn named_mix(&self) -> Option<String> {
         let (list, comma, equals) = match self.text("parameters").strip_prefix("machines=") {
@@ -113,7 +113,7 @@ impl Cells<'_> {
         Some(list.split(comma).map(count).collect::<Option<Vec<_>>>()?.join("+"))
     }
 
-    /// Release 0.1.0 has no such column, but a built-in algorithm's version is its build.
+    /// The first release has no such column, but a built-in algorithm's version is its build.
     fn version(&self) -> String {
         let build = || {
             let build = self.beside.builds.get(self.text("environment").parse::<usize>().ok()?)?;

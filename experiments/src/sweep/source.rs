@@ -133,7 +133,7 @@ pub struct Subject {
     pub jobs: usize,
     pub machines: usize,
     pub types: usize,
-    /// The machines of each type; absent from a plan of release 0.1.0.
+    /// The machines of each type; absent from a plan of the first release.
     #[serde(default)]
     pub counts: Vec<usize>,
     pub dimensions: usize,

@@ -13,7 +13,7 @@ use crate::watch;
 /// What a command's arguments may hold in braces.
 pub const PLACEHOLDERS: &[&str] = &["instance", "time_limit", "eps", "norm", "seed"];
 
-/// The argument that asks for a start. It must be a whole argument, since release 0.1.0 left these
+/// The argument that asks for a start. It must be a whole argument, since the first release left these
 /// letters alone within an inline script.
 pub const START: &str = "{start}";
 
@@ -39,7 +39,7 @@ pub struct Command {
     pub checksum: u32,
     /// The patterns of the solver's files, if the config gives them.
     pub watch: Option<Vec<String>>,
-    /// The checksum of the watched files; absent from a plan of release 0.1.0.
+    /// The checksum of the watched files; absent from a plan of the first release.
     pub sources: Option<u32>,
 }
 

@@ -65,7 +65,7 @@ fn references_are_optima_on_request() {
     }
     assert!(desk.read("out/store/plan.json").matches("\"steps\":null").count() == 2);
 
-    // A folder of release 0.1.0 has these bounding runs, and keeps them.
+    // A folder of the first release has these bounding runs, and keeps them.
     desk.write("sweep.toml", config("eps = 0\nsteps = 2000"));
     desk.run("sweep --out old").exits(0);
     desk.write("sweep.toml", config("eps = 0"));

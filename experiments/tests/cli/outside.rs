@@ -235,7 +235,7 @@ fn a_solver_may_ask_for_the_start_that_cbc_gets() {
     assert_eq!(log(&desk, row), "{start}\n");
 }
 
-/// Release 0.1.0 had no built-in `multifit`, so its configs may give a command that name.
+/// The first release had no built-in `multifit`, so its configs may give a command that name.
 #[test]
 fn a_command_keeps_a_name_that_has_since_been_built_in() {
     let desk = Desk::with_config(&format!(

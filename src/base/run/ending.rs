@@ -2,7 +2,7 @@
 
 use super::Run;
 use crate::model::objective::Value;
-use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status, largest_within};
+use crate::proof::outcome::{NORM_OPTIMALITY, Outcome, Status, largest_within, least_bound_within};
 
 impl Run<'_> {
     /// The eps to prove; 0 asks for the optimum.
@@ -44,20 +44,7 @@ impl Run<'_> {
         if let Some(target) = self.decisive_deadline() {
             return Some(target.min(upper.saturating_sub(1)));
         }
-        Some(Self::least_bound_within(upper, eps).saturating_sub(1))
-    }
-
-    /// The least bound that proves `upper` within `eps`: the inverse of [`largest_within`].
-    pub fn least_bound_within(upper: u64, eps: f64) -> u64 {
-        // The estimate has four roundings of 2^-53 each, and is then cut to a whole number.
-        let (estimate, error) = ((upper as f64 / (1.0 + eps)) as u64, 2 + (upper >> 50));
-        let (mut low, mut high) =
-            (estimate.saturating_sub(error), estimate.saturating_add(error).min(upper));
-        while low < high {
-            let middle = low.midpoint(high);
-            if largest_within(middle, eps) < upper { low = middle + 1 } else { high = middle }
-        }
-        low
+        Some(least_bound_within(upper, eps).saturating_sub(1))
     }
 
     /// The norm to be excluded so that the best schedule is proved within eps.

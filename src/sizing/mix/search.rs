@@ -12,6 +12,7 @@ use crate::formats::Whole;
 use crate::methods::bulk;
 use crate::model::batch::Batch;
 use crate::proof::certificate::{Counts, Cut, MixProof, Offer, ProofNode, Refutation, Remainder};
+use crate::proof::outcome::least_bound_within;
 use crate::relaxations::configuration::Solution;
 use crate::sizing::in_bulk::applies;
 use crate::sizing::runner::{Goal, Runner, unless_late};
@@ -122,7 +123,7 @@ impl Search<'_> {
 
     /// The least bound that proves the best mix within eps.
     pub fn enough(&self) -> u64 {
-        Run::least_bound_within(self.shop.best_price(), self.shop.runner.options.eps)
+        least_bound_within(self.shop.best_price(), self.shop.runner.options.eps)
     }
 
     /// Raises the bound of a box that is in hand, or settles its counts, or branches.

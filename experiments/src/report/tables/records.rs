@@ -77,7 +77,7 @@ impl Records {
         let of_case = |records: &mut Records, factor: Factor| {
             records.levels(factor.column(), each().map(|s| s.comparison.level(factor)));
         };
-        // What release 0.1.0 lacks comes last, so that none of its columns has moved.
+        // What the first release lacks comes last, so that none of its columns has moved.
         let is_new = |measure: &Measure| {
             use Measure::{Objective, OnlyStart, PrimalIntegral, WorstSeconds};
             matches!(measure, WorstSeconds | Objective | PrimalIntegral | OnlyStart)

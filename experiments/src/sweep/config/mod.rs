@@ -45,7 +45,7 @@ pub struct Config {
     pub solvers: Vec<Solver>,
     /// The bounding run of each instance, unless it is switched off.
     pub reference: Option<(Solver, Limits)>,
-    /// The bounding run that release 0.1.0 made of this config, and a folder with it keeps.
+    /// The bounding run that the first release made of this config, and a folder with it keeps.
     pub former_reference: Option<(Solver, Limits)>,
     pub slurm: SlurmConfig,
 }
