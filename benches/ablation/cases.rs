@@ -1,4 +1,4 @@
-//! The instances of the ablation, each with its question. Between them they use every mechanism.
+//! The instances of the ablation, each with its question. Between them they use nearly every mechanism.
 
 use std::error::Error;
 use std::time::Duration;
@@ -7,7 +7,7 @@ use fewtypes::formats::{ReadOptions, parse_instance};
 use fewtypes::{Algorithm, Instance, Objective, Observer, Options, Status, sizing, solve_observed};
 use fewtypes_generators::{Family, Machines, Spec};
 
-const TIME_LIMIT: Duration = Duration::from_secs(4);
+const TIME_LIMIT: Duration = Duration::from_secs(3);
 
 #[derive(Debug, Clone, Copy)]
 enum Question {
@@ -25,11 +25,12 @@ use Question::{Auto, Count, Norm, Ptas};
 type Shape = (&'static str, [usize; 2], [usize; 3], Question, u64);
 
 const SHAPES: &[Shape] = &[
-    ("cpu-gpu uniform large-small planted", [100, 1], [20, 3, 2], Auto(0.015), 4),
-    ("cpu-gpu uniform large-small planted", [100, 1], [20, 3, 2], Ptas(0.02), 3),
-    ("cpu-gpu uniform correlated", [100, 1], [20, 3, 4], Auto(0.03), 3),
+    ("cpu-gpu planted", [100, 1], [20, 3, 2], Auto(0.01), 4),
+    ("uniform large-small", [100, 1], [20, 3, 2], Auto(0.02), 4),
+    ("cpu-gpu uniform large-small planted", [100, 1], [20, 3, 2], Ptas(0.025), 3),
+    ("cpu-gpu uniform correlated", [100, 1], [20, 3, 4], Auto(0.035), 2),
     ("uniform correlated", [200, 1], [20, 6, 2], Ptas(0.02), 2),
-    ("cpu-gpu uniform large-small", [700, 1], [200, 3, 2], Auto(0.01), 2),
+    ("cpu-gpu uniform large-small", [700, 1], [200, 3, 2], Auto(0.012), 2),
     ("cpu-gpu uniform large-small", [1750, 1], [500, 3, 2], Ptas(0.02), 2),
     ("cpu-gpu large-small", [7000, 1], [2000, 3, 2], Auto(0.015), 1),
     ("uniform", [7000, 1], [2000, 3, 2], Ptas(0.02), 1),
@@ -42,7 +43,14 @@ const SHAPES: &[Shape] = &[
     ("uniform correlated", [60, 1], [8, 8, 1], Auto(0.0), 3),
     ("uniform", [100, 1], [40, 1, 1], Auto(0.0), 4),
     ("uniform cpu-gpu", [30, 1000], [10_000, 3, 2], Auto(0.002), 3),
-    ("uniform", [200, 5], [300, 3, 2], Auto(0.005), 2),
+    ("uniform", [120, 5], [200, 3, 2], Auto(0.005), 2),
+    ("uniform", [40, 4], [40, 2, 2], Auto(0.005), 3),
+    ("uniform cpu-gpu", [50, 1], [20, 3, 4], Ptas(0.02), 2),
+    ("planted", [90, 1], [30, 1, 3], Auto(0.0), 3),
+    ("planted", [14_000, 1], [4000, 3, 2], Ptas(0.02), 1),
+    ("large-small", [12_000, 1], [1000, 3, 2], Ptas(0.01), 1),
+    ("heavy-tail cpu-gpu", [600, 1], [60, 3, 2], Auto(0.003), 2),
+    ("correlated", [150, 1], [50, 1, 6], Count(0.0), 2),
     ("uniform correlated", [150, 1], [50, 1, 3], Count(0.0), 3),
     ("uniform", [50, 40], [600, 1, 2], Count(0.0), 2),
     ("uniform", [2000, 1], [300, 1, 2], Count(0.01), 2),

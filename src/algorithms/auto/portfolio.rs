@@ -88,16 +88,18 @@ impl Account {
 }
 
 /// The exact search has most of the time where its end is in sight: for the optimum of few jobs, or the last ticks.
+/// Its share grows there, and for any optimum, which the other methods seldom prove.
 fn exact_share(run: &Run, effort: Effort) -> f64 {
-    let (jobs, has_vectors) = (run.instance.jobs(), run.instance.dimensions() > 1);
-    let is_in_sight = run.eps() == 0.0 && jobs <= tuning::FEW_JOBS
-        || run.way_left() <= tuning::LAST_TICKS && (!has_vectors || jobs <= tuning::FEW_VECTORS);
-    if is_in_sight && run.uses("more exact search near the end") {
-        let grown = effort.scale(tuning::FIRST_SHARE_IN_SIGHT, tuning::SHARE_GROWTH_IN_SIGHT);
-        grown.min(tuning::MOST_SHARE_IN_SIGHT)
-    } else {
-        tuning::EXACT_SHARE
+    let seeks_optimum = run.eps() == 0.0;
+    // For vectors and a deadline, local search soon comes within a few ticks, however far the answer is.
+    let ticks_tell = run.settings.deadline.is_none() || run.instance.dimensions() == 1;
+    let is_in_sight = seeks_optimum && run.instance.jobs() <= tuning::FEW_JOBS
+        || ticks_tell && run.way_left() <= tuning::LAST_TICKS;
+    if !((is_in_sight || seeks_optimum) && run.uses("more exact search near the end")) {
+        return tuning::EXACT_SHARE;
     }
+    let first = if is_in_sight { tuning::EXACT_SHARE_IN_SIGHT } else { tuning::EXACT_SHARE };
+    effort.scale(first, 2.0).min(tuning::MOST_EXACT_GROWTH * first)
 }
 
 fn bulk_share(run: &Run) -> f64 {

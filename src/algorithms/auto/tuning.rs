@@ -28,15 +28,13 @@ pub(super) fn area_precision(eps: f64) -> f64 {
 pub(super) const GAIN: f64 = 0.1;
 /// The exact search shows nothing before its end, so it gets this much for each step of another method.
 pub(super) const EXACT_SHARE: f64 = 0.25;
-/// Where that end is in sight, it gets this much at first, this factor more after each turn, and this much at most.
-pub(super) const FIRST_SHARE_IN_SIGHT: f64 = 2.0;
-pub(super) const SHARE_GROWTH_IN_SIGHT: f64 = 1.5;
-pub(super) const MOST_SHARE_IN_SIGHT: f64 = 10.0;
-/// It is in sight for the optimum of so many jobs, or with so many ticks to go; with vectors, only up to so many
-/// jobs. More of each takes time from the other methods on trees that will not end.
+/// Where that end is in sight, it gets this much. A share that grows doubles with each turn, up to this factor.
+pub(super) const EXACT_SHARE_IN_SIGHT: f64 = 2.0;
+pub(super) const MOST_EXACT_GROWTH: f64 = 5.0;
+/// It is in sight for the optimum of so many jobs, or with so many ticks to go. More of either takes time from the
+/// other methods on trees that will not end.
 pub(super) const FEW_JOBS: usize = 100;
 pub(super) const LAST_TICKS: f64 = 3.0;
-pub(super) const FEW_VECTORS: usize = 200;
 /// The search in bulk gets a share in proportion to the jobs in a group: an even one for so many, and up to so many
 /// times that. For a deadline it gets at least this, as its dive is often the only one that is tight enough.
 pub(super) const EVEN_GROUP_SIZE: f64 = 4.0;

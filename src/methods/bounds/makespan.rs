@@ -50,8 +50,15 @@ impl<'a> MakespanBounding<'a> {
     ) -> Result<usize, Halt> {
         let (run, bounding) = (self.run, self.prepared()?);
         // The least target that has not been refuted, and the share by which the next lies above the bound at least.
-        let (mut work, mut unrefuted, mut stride) = (0, u64::MAX, resolution);
-        let (fluid_share, mut has_stood) = (self.fluid_share(bounding, effort), false);
+        let (mut unrefuted, mut stride) = (u64::MAX, resolution);
+        let (mut work, mut has_stood) = (0, false);
+        let (fluid_share, steps) = match self.has_many_jobs() {
+            true => (
+                tuning::coarse_fluid_share(bounding.learnt().fineness.min(effort)),
+                steps.saturating_mul(tuning::PATIENCE_FOR_MANY),
+            ),
+            false => (tuning::fluid_share(effort), steps),
+        };
         while work < steps {
             run.checkpoint()?;
             let bound = run.makespan_bound();
@@ -90,12 +97,9 @@ impl<'a> MakespanBounding<'a> {
         Ok(work)
     }
 
-    fn fluid_share(&self, bounding: &Bounding, effort: Effort) -> f64 {
-        let has_many_jobs = self.run.instance.groups().len() >= tuning::MANY_JOBS;
-        match has_many_jobs && self.run.uses("coarse bound for many jobs") {
-            true => tuning::coarse_fluid_share(bounding.learnt().fineness.min(effort)),
-            false => tuning::fluid_share(effort),
-        }
+    fn has_many_jobs(&self) -> bool {
+        self.run.instance.groups().len() >= tuning::MANY_JOBS
+            && self.run.uses("coarse bound for many jobs")
     }
 
     /// A target from `least` on and below `unrefuted`, given an `estimate` of where the LP starts to stand. None
@@ -111,6 +115,9 @@ impl<'a> MakespanBounding<'a> {
                 let margin = (tuning::APPROACH * run.eps()).max(tuning::LEAST_MARGIN);
                 towards(estimate).max((estimate as f64 / (1.0 + margin)) as u64)
             }
+            None if self.has_many_jobs() => towards(
+                decisive.min(unrefuted).min(bound + bound / tuning::FIRST_RISE_PART_FOR_MANY),
+            ),
             None if decisive <= first_estimate => decisive,
             None => towards(first_estimate),
         };

@@ -64,7 +64,11 @@ impl<'a> Bounding<'a> {
     pub fn capacity_for_dive(&self, wanted: u64) -> u64 {
         let (better, mut learnt) = (self.run.makespan().saturating_sub(1), self.learnt());
         let needed = learnt.needed.take().filter(|&needed| needed < better);
-        wanted.max(learnt.standing.max(needed).unwrap_or(0)).min(better)
+        let has_margin = self.run.instance.machines() >= tuning::MANY_MACHINES
+            && self.run.uses("margin for a dive on many machines");
+        let with_margin = |standing: u64| standing + (tuning::DIVE_MARGIN * standing as f64) as u64;
+        let roomy = learnt.standing.map(with_margin).filter(|&roomy| has_margin && roomy < better);
+        wanted.max(learnt.standing.max(roomy).max(needed).unwrap_or(0)).min(better)
     }
 
     pub fn note_failed_dive(&self, needed: u64) {

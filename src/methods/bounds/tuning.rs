@@ -9,9 +9,10 @@ pub(super) fn fluid_share(effort: Effort) -> f64 {
 
 // The makespan
 
-/// From so many distinct jobs on, a proof is dear. The fluid share then starts higher, and falls only once the LP
-/// has stood.
+/// From so many distinct jobs on, an LP and its proof are dear. The fluid share then starts higher, and falls only
+/// once the LP has stood. A turn has so many times the steps, as an LP that is cut off has proved nothing.
 pub(super) const MANY_JOBS: usize = 5000;
+pub(super) const PATIENCE_FOR_MANY: usize = 2;
 
 pub(super) fn coarse_fluid_share(fineness: Effort) -> f64 {
     fineness.scale(0.4, 0.75)
@@ -28,8 +29,9 @@ pub(super) fn rise_to_stand(value: f64) -> f64 {
     0.8 * (value.clamp(0.8, 1.3) - 1.0)
 }
 
-/// Without an estimate, the LP is taken to stand this part above the bound.
+/// Without an estimate, the LP is taken to stand this part above the bound. For many jobs a bolder guess saves an LP.
 pub(super) const FIRST_RISE_PART: u64 = 20;
+pub(super) const FIRST_RISE_PART_FOR_MANY: u64 = 5;
 /// A target goes this share of the way to the estimate. The rest is the proof's margin: more of it takes more LPs,
 /// each with a shorter proof.
 pub(super) const APPROACH: f64 = 0.6;
@@ -39,6 +41,9 @@ pub(super) const LEAST_MARGIN: f64 = 0.008;
 pub(super) const STRIDE_GROWTH: f64 = 1.3;
 /// An LP that misses by less than this share of the resolution is not worth refuting.
 pub(super) const TOLERANCE_SHARE: f64 = 0.5;
+/// From so many machines on, no repair makes up for a dive that has less than this share above the LP's capacity.
+pub(super) const MANY_MACHINES: usize = 1000;
+pub(super) const DIVE_MARGIN: f64 = 0.007;
 
 // A norm
 

@@ -39,12 +39,13 @@ impl Master<'_> {
         let run = self.formulation.run;
         let (limit, mut step_size, mut calm_rounds) =
             (self.work + steps, tuning::FIRST_STEP_SIZE, 0);
+        let fineness = self.fineness();
         // With many dimensions a proof at rough prices can take far longer than better prices do. Once such a trial
         // has run out of steps, this is the work that the next waits for.
         let mut wait_until = None;
         while self.work <= limit {
-            self.improve(step_size, random)?;
-            let seen = Reading::of(self);
+            self.improve(fineness * step_size, random)?;
+            let seen = Reading::of(self, fineness);
             if seen.looks_refutable() && (seen.is_clear() || wait_until <= Some(self.work)) {
                 let is_trial = wait_until.is_none()
                     && !seen.is_clear()
@@ -71,6 +72,13 @@ impl Master<'_> {
         }
         Ok(Verdict::OutOfSteps)
     }
+
+    /// Where next to nothing may be wasted, prices must be finer than that waste. Step sizes and margins shrink by this.
+    fn fineness(&self) -> f64 {
+        let fineness = (self.formulation.slack() / tuning::AMPLE_SLACK).max(tuning::FINEST);
+        let is_tight = fineness < 1.0 && self.formulation.run.uses("finer prices for little slack");
+        if is_tight { fineness } else { 1.0 }
+    }
 }
 
 /// The LP's value after a round, from both sides. Neither is a bound yet; above 1, the jobs do not fit.
@@ -81,10 +89,11 @@ struct Reading {
 }
 
 impl Reading {
-    fn of(master: &Master) -> Reading {
+    fn of(master: &Master, fineness: f64) -> Reading {
+        let magnified = |value: f64| 1.0 + (value - 1.0) / fineness;
         Reading {
-            primal: master.primal_bound(),
-            dual: master.dual_bound(),
+            primal: magnified(master.primal_bound()),
+            dual: magnified(master.dual_bound()),
             residual: master.residual(),
         }
     }

@@ -57,6 +57,8 @@ pub(super) const LEAST_PRICED_SHARE: f64 = 0.05;
 
 /// The fewest jobs in a block. More give better patterns, and are slower to search.
 pub(super) const BLOCK_JOBS: usize = 1024;
+/// The jobs in a block where only exchanges are made, whose bit tables make its size cheap.
+pub(super) const LARGE_BLOCK_JOBS: usize = 16_384;
 /// The fewest for the first patterns, which are greedy and cost a pass over their block each.
 pub(super) const FIRST_BLOCK_JOBS: usize = 256;
 /// From so many jobs on, exchanges alone find poor patterns in one dimension.
@@ -104,6 +106,9 @@ pub(super) const STEP_SIZE_DECAY: f64 = 0.95;
 pub(super) const LEAST_STEP_SIZE: f64 = 0.1;
 /// After a trial that has run too long it falls further, as less noise shortens a proof.
 pub(super) const LEAST_STEP_SIZE_AFTER_TRIAL: f64 = 0.03;
+/// With less slack than this, step sizes and margins shrink in proportion, down to this share.
+pub(super) const AMPLE_SLACK: f64 = 0.003;
+pub(super) const FINEST: f64 = 0.005;
 /// A proof is tried once the dual bound has this share of the primal side's margin above 1, and the residual
 /// is below this. Waiting longer shortens the proof's search.
 pub(super) const MARGIN_SHARE: f64 = 0.2;

@@ -112,8 +112,19 @@ impl<'a> Master<'a> {
         used.shuffle(random);
         let wanted = machines.max(2).min(useful.len());
         let length = self.problem.jobs.len() / self.problem.machines();
-        let fewest = if used.len() > 1 { tuning::BLOCK_JOBS } else { tuning::FIRST_BLOCK_JOBS };
-        let block_jobs = (tuning::BLOCK_MACHINES * length).clamp(fewest, tuning::MOST_BLOCK_JOBS);
+        let (is_first, formulation) = (used.len() <= 1, &self.formulation);
+        let fewest = if is_first { tuning::FIRST_BLOCK_JOBS } else { tuning::BLOCK_JOBS };
+        let mut block_jobs =
+            (tuning::BLOCK_MACHINES * length).clamp(fewest, tuning::MOST_BLOCK_JOBS);
+        let only_exchanges = matches!(formulation.goal, Goal::Capacity(_))
+            && !is_first
+            && length < tuning::LONG_PATTERN;
+        if only_exchanges
+            && useful.len() > block_jobs
+            && formulation.run.uses("large blocks in pricing")
+        {
+            block_jobs = tuning::LARGE_BLOCK_JOBS;
+        }
         let blocks = useful.len().div_ceil(block_jobs).min(machines);
         if blocks > 1 {
             useful.shuffle(random);
