@@ -16,6 +16,7 @@ import tempfile
 import unittest
 from decimal import Decimal
 from pathlib import Path
+from unittest import mock
 
 import check
 
@@ -196,6 +197,10 @@ class Checkers(unittest.TestCase):
                 instance = instance_of([1], [[cost] for cost in costs])
                 self.expect(code, instance, {"assignment": None, "certificate": proof})
         self.assertGreater(tried, 20)
+
+    def test_the_tables_of_a_long_search_lose_no_set(self):
+        with mock.patch("checker.knapsack.CELLS_PER_CALL", 10**9):
+            self.test_a_makespan_leaf_holds_down_to_the_best_set_and_no_further()
 
     def test_a_norm_leaf_holds_down_to_the_best_set_and_no_further(self):
         rng, unit, tried = random.Random(4), 2**36, 0

@@ -7,6 +7,7 @@ mod equal_jobs;
 mod formats;
 mod lst;
 mod many_machines;
+mod mechanisms;
 mod near_equal;
 mod planning;
 mod planted_norms;

@@ -121,6 +121,7 @@ items! {
     <() as Observer>::improved => fn(&(), &Outcome);
     <() as Observer>::note => fn(&(), fmt::Arguments<'_>);
     <() as Observer>::should_stop => fn(&()) -> bool;
+    <() as Observer>::allows => fn(&(), Str) -> bool;
 
     formats::parse_instance => fn(&[u8], &str, &ReadOptions) -> Result<Loaded, ReadError>;
     formats::read_solution => fn(&[u8], &str, &Instance) -> Result<Solution, ReadError>;
