@@ -11,7 +11,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 study=(
     eps outside-solvers rounding rounding-norm enumeration cpu-gpu optima adversarial
-    types dimensions types-dimensions jobs machines largest norm
+    types dimensions types-dimensions jobs machines largest equal-jobs norm
 )
 (($# == 0)) || study=("$@")
 

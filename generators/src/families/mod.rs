@@ -2,6 +2,7 @@
 
 mod correlated;
 mod cpu_gpu;
+mod equal_jobs;
 mod heavy_tail;
 mod large_small;
 mod lpt_worst;
@@ -18,6 +19,7 @@ const ALL: &[Family] = &[
     lpt_worst::FAMILY,
     heavy_tail::FAMILY,
     planted::FAMILY,
+    equal_jobs::FAMILY,
 ];
 
 impl Family {

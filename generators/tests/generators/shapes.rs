@@ -80,6 +80,13 @@ fn a_tenth_of_the_heavy_tail_carries_over_a_third_of_the_work() {
 }
 
 #[test]
+fn equal_jobs_has_as_many_distinct_ones_as_asked() {
+    let instance = instance(&spec("equal-jobs", [1000, 30, 3, 2], 0));
+    let costs = |job| [0, 1, 2].map(|kind| instance.cost(job, kind));
+    assert_eq!(std::collections::HashSet::<_>::from_iter((0..1000).map(costs)).len(), 12);
+}
+
+#[test]
 fn planted_overloads_the_cheapest_type() {
     let generated = spec("planted", [300, 30, 3, 1], 1).generate().unwrap();
     let mut volume = [0; 3];
