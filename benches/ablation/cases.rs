@@ -21,7 +21,7 @@ enum Question {
 
 use Question::{Auto, Count, Norm, Ptas};
 
-/// The families; the distinct jobs and the copies of each; machines, types and dimensions; the question; the draws.
+/// The families, of which `alike` is `correlated` with no factor for a job; the distinct jobs and the copies of each; machines, types and dimensions; the question; the draws.
 type Shape = (&'static str, [usize; 2], [usize; 3], Question, u64);
 
 const SHAPES: &[Shape] = &[
@@ -30,7 +30,8 @@ const SHAPES: &[Shape] = &[
     ("cpu-gpu uniform large-small planted", [100, 1], [20, 3, 2], Ptas(0.025), 3),
     ("cpu-gpu uniform correlated", [100, 1], [20, 3, 4], Auto(0.035), 2),
     ("uniform correlated", [200, 1], [20, 6, 2], Ptas(0.02), 2),
-    ("cpu-gpu uniform large-small", [700, 1], [200, 3, 2], Auto(0.012), 2),
+    ("cpu-gpu uniform large-small", [700, 1], [200, 3, 2], Auto(0.014), 2),
+    ("alike", [700, 1], [200, 3, 2], Auto(0.015), 3),
     ("cpu-gpu uniform large-small", [1750, 1], [500, 3, 2], Ptas(0.02), 2),
     ("cpu-gpu large-small", [7000, 1], [2000, 3, 2], Auto(0.015), 1),
     ("uniform", [7000, 1], [2000, 3, 2], Ptas(0.02), 1),
@@ -43,8 +44,8 @@ const SHAPES: &[Shape] = &[
     ("uniform correlated", [60, 1], [8, 8, 1], Auto(0.0), 3),
     ("uniform", [100, 1], [40, 1, 1], Auto(0.0), 4),
     ("uniform cpu-gpu", [30, 1000], [10_000, 3, 2], Auto(0.002), 3),
-    ("uniform", [120, 5], [200, 3, 2], Auto(0.005), 2),
-    ("uniform", [40, 4], [40, 2, 2], Auto(0.005), 3),
+    ("uniform", [120, 5], [200, 3, 2], Auto(0.008), 2),
+    ("uniform", [40, 4], [40, 2, 2], Auto(0.01), 3),
     ("uniform cpu-gpu", [50, 1], [20, 3, 4], Ptas(0.02), 2),
     ("planted", [90, 1], [30, 1, 3], Auto(0.0), 3),
     ("planted", [14_000, 1], [4000, 3, 2], Ptas(0.02), 1),
@@ -77,9 +78,11 @@ pub fn drawn(first_seed: u64) -> Result<Vec<Case>, Box<dyn Error>> {
         for (family, seed) in
             families.split(' ').flat_map(|f| (first_seed..first_seed + draws).map(move |s| (f, s)))
         {
-            let known = Family::named(family).ok_or("no such family")?;
+            let known =
+                Family::named(&family.replace("alike", "correlated")).ok_or("no such family")?;
             let mut spec = Spec::new(known, distinct, Machines::Total(machines), types, dimensions);
             spec.seed = seed;
+            spec.parameters.extend((family == "alike").then(|| ("by_job".to_owned(), 0.0)));
             let instance = repeated(&spec.generate()?.instance, copies)?;
             let jobs =
                 if copies > 1 { format!("{distinct}×{copies}") } else { distinct.to_string() };

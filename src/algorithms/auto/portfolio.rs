@@ -37,7 +37,7 @@ impl Method {
             Method::Bound => run.uses("configuration bound"),
             Method::Dive => run.uses("dive"),
             Method::CoarseDive => run.uses("coarse dive"),
-            Method::ExactSearch => exact::applies(run.instance) && run.uses("exact search"),
+            Method::ExactSearch => run.uses("exact search"),
             Method::Bulk | Method::Lpt | Method::Modes => true,
         }
     }
@@ -119,8 +119,8 @@ impl Ledger {
         self.accounts().iter().map(|account| account.spent).sum()
     }
 
-    /// Starts a turn of the method that is due. Returns its index and its account; `None` if none can run.
-    fn claim(&self, run: &Run) -> Option<(usize, Account)> {
+    /// Starts a turn of the method that is due. Returns its index and its account.
+    fn claim(&self, run: &Run) -> (usize, Account) {
         let mut accounts = self.accounts();
         let has_bounded = accounts.iter().all(|a| a.method != Method::Bound || a.ended > 0);
         let may_start = |account: &Account| match account.method {
@@ -134,9 +134,11 @@ impl Ledger {
         let is_last_resort = |a: &Account| a.method == Method::LocalSearch && a.running > 0;
         let ready = accounts.iter_mut().enumerate().filter(|(_, account)| may_start(account));
         // Positive floats order as their bits do.
-        let (index, next) = ready.min_by_key(|(_, a)| (is_last_resort(a), a.due(run).to_bits()))?;
+        let (index, next) = ready
+            .min_by_key(|(_, a)| (is_last_resort(a), a.due(run).to_bits()))
+            .expect("local search may always start");
         (next.spent, next.running) = (next.spent + next.steps() as f64, next.running + 1);
-        Some((index, *next))
+        (index, *next)
     }
 
     /// Ends a turn that was claimed for `steps`.
@@ -168,13 +170,14 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
     worker: impl Fn(u64) -> Turn + Sync,
 ) -> Result<(), Halt> {
     let (instance, jobs) = (run.instance, run.instance.effective_jobs());
-    let used = methods.iter().filter(|(method, _)| method.is_used(run));
-    let used = used.map(|(method, first)| (*method, first.fixed + first.per_job * jobs));
+    let applies = |method| method != Method::ExactSearch || exact::applies(instance);
+    let given = methods.iter().filter(|(method, _)| applies(*method));
+    let given = given.map(|(method, first)| (*method, first.fixed + first.per_job * jobs));
     let in_bulk = (limit.is_none() && bulk::applies(run))
         .then(|| (Method::Bulk, bulk::first_steps(instance)));
     let late_lpt = (!start::is_lpt_quick(instance)).then(|| (Method::Lpt, greedy::steps(instance)));
     let ledger =
-        Ledger(Mutex::new(used.chain(in_bulk).chain(late_lpt).map(Account::new).collect()));
+        Ledger(Mutex::new(given.chain(in_bulk).chain(late_lpt).map(Account::new).collect()));
 
     let (done, threads) = (AtomicBool::new(false), run.settings.threads);
     let ends = parallel::map(&Vec::from_iter(0..threads as u64), threads, usize::MAX, |&number| {
@@ -183,11 +186,11 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Hal
             && limit.is_none_or(|limit| ledger.spent() < limit as f64)
         {
             run.checkpoint()?;
-            let Some((index, account)) = ledger.claim(run) else { break };
+            let (index, account) = ledger.claim(run);
             let (method, effort, steps) = (account.method, account.effort, account.steps());
             run.note(format_args!("{method:?}, effort {}", effort.level()));
             let (before, way) = (method.own_part_of_gap(run), run.way_left().max(0.0));
-            let work = turn(method, effort, steps)?;
+            let work = if method.is_used(run) { turn(method, effort, steps)? } else { steps };
             let gain = before - method.own_part_of_gap(run);
             ledger.settle(index, steps, work, gain > tuning::GAIN * way);
         }

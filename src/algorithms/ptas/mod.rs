@@ -32,7 +32,7 @@
 //! | Lemma 1: a vertex is sparse | `rounding/vertex.rs`, `rounding/mod.rs` | `move_to_vertex`, `reduce` | `check_sparsity`; figure `sparsest_machine` |
 //! | Proposition 3: a machine leaves | `rounding/mod.rs` | `close` | `check_feasibility`; `a_closed_machine_takes_its_fractional_jobs_and_no_more` |
 //! | Proposition 4: a slot leaves | `rounding/mod.rs` | `merge` | `check_feasibility`; `an_artificial_job_mixes_sizes_by_amount` |
-//! | Lemma 2: an overload of 2D | `rounding/mod.rs` | `round` | `check_overload`; figure `overload_merged` |
+//! | Lemma 2: an overload of 2D | `rounding/mod.rs` | `round` | `check_overload`; `the_lemmas_hold_on_random_lps_that_reach_every_case`; figure `overload_merged` |
 //! | Lemma 3, Figure 1: the forest | `rounding/unmerge.rs` | `leaves`, `expand` | `checked_places`; `any_forest_unmerges_within_d_further_small_jobs` |
 //! | Lemma 4: Art-LP, and 3D | `rounding/unmerge.rs` | `art_lp` | `check_overload`; figure `overload_unmerged` |
 //! | Theorem 1 | `makespan/mod.rs` | `solve`, `worst_case_delta` | `a_fixed_delta_is_kept_and_its_worst_case_factor_holds`; figure `total_excess` |

@@ -13,7 +13,8 @@ pub(super) const HOPELESS: f64 = 1.04;
 
 // The stages
 
-/// The share of the open machines that a stage fixes. More is faster, and follows the LP less.
+/// The share of the open machines that a stage fixes, but for [`FIRST_SHARE`] and [`HASTY_PART`]. More is faster, and
+/// follows the LP less.
 pub(super) fn share(effort: Effort) -> f64 {
     effort.scale(0.25, 0.6).max(0.05)
 }

@@ -57,12 +57,12 @@ pub(super) const LEAST_PRICED_SHARE: f64 = 0.05;
 
 /// The fewest jobs in a block. More give better patterns, and are slower to search.
 pub(super) const BLOCK_JOBS: usize = 1024;
-/// The jobs in a block where only exchanges are made, whose bit tables make its size cheap.
+/// The jobs in a later block for the makespan, whose bit tables make its size cheap.
 pub(super) const LARGE_BLOCK_JOBS: usize = 16_384;
+/// That is for patterns of fewer jobs than this.
+pub(super) const LONG_PATTERN: usize = 8;
 /// The fewest for the first patterns, which are greedy and cost a pass over their block each.
 pub(super) const FIRST_BLOCK_JOBS: usize = 256;
-/// From so many jobs on, exchanges alone find poor patterns in one dimension.
-pub(super) const LONG_PATTERN: usize = 8;
 /// A block holds at least this many machines' worth of jobs, up to `MOST_BLOCK_JOBS`.
 pub(super) const BLOCK_MACHINES: usize = 8;
 pub(super) const MOST_BLOCK_JOBS: usize = 2048;
@@ -89,13 +89,6 @@ pub(super) const RANDOM_PIECE: f64 = 0.3;
 pub(super) const GREEDY_NOISE: f64 = 0.01;
 /// A dimension that is free in the area LP can bind on a machine, so each has this share of the mean rate on top.
 pub(super) const LEAST_WEIGHT: f64 = 0.1;
-
-// Pricing by branch and bound, in one dimension
-
-/// The last few records are all good patterns, and differ in just the jobs that are in doubt.
-pub(super) const LINE_RECORDS: usize = 3;
-/// The nodes beyond the greedy pattern. More find a better one.
-pub(super) const LINE_NODES: usize = 1000;
 
 // Deciding a target
 

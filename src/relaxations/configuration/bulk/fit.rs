@@ -15,7 +15,7 @@ use crate::proof::knapsack::{Item, Knapsack, bundles};
 use crate::relaxations::configuration::certify::{Attempt, Steps, hints};
 use crate::relaxations::configuration::decide::Verdict;
 use crate::relaxations::configuration::measures::RoomPrice;
-use crate::relaxations::configuration::pricing::{Piece, Task};
+use crate::relaxations::configuration::pricing::{Piece, Task, refill};
 
 /// A proof's prices are scaled so that a tick of the best machine earns about this.
 const RATE: f64 = (1_u64 << 26) as f64;
@@ -137,7 +137,7 @@ impl BulkMaster<'_> {
             patience,
             are_disjoint: false,
         };
-        let (patterns, work) = task.patterns(self.run, room, &rates, random);
+        let (patterns, work) = refill::patterns(&task, room, &rates, random);
         self.work += work + 20 * bundled.len() + 50 * patterns.len();
         patterns.into_iter().filter_map(|jobs| self.order.pattern(instance, kind, jobs)).collect()
     }

@@ -3,8 +3,7 @@
 //! A pool's jobs are dealt into blocks of about a thousand. Each block yields patterns that share no new
 //! job. Nothing here is complete; where that matters, `certify` searches.
 
-mod line;
-mod refill;
+pub(super) mod refill;
 
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
@@ -14,7 +13,7 @@ use super::master::Master;
 use super::measures::RoomPrice;
 use super::proximal::Row;
 use crate::base::parallel;
-use crate::base::run::{Halt, Random, Run};
+use crate::base::run::{Halt, Random};
 use crate::model::ticks;
 use crate::proof::knapsack::{LoadItem, LoadKnapsack};
 use crate::proof::powers::Tangent;
@@ -40,28 +39,6 @@ pub(super) struct Task<'a, Id = Row> {
     pub are_disjoint: bool,
 }
 
-impl<Id: Copy + PartialEq> Task<'_, Id> {
-    /// For the makespan: good patterns, and the work that they took. `rates` weigh the dimensions.
-    pub fn patterns(
-        &self,
-        run: &Run,
-        room: &[u64],
-        rates: &[f64],
-        random: &mut Random,
-    ) -> (Vec<Vec<Id>>, usize) {
-        let (mut patterns, mut work) = refill::patterns(self, room, rates, random);
-        if let &[room] = room
-            && patterns.iter().any(|pattern| pattern.len() >= tuning::LONG_PATTERN)
-            && run.uses("branch and bound in pricing")
-        {
-            let (more, steps) = line::patterns(self, room);
-            patterns.extend(more);
-            work += steps;
-        }
-        (patterns, work)
-    }
-}
-
 /// One block's share of a pool's pricing: the pool, the task, and the seed of its random choices.
 type Block<'a> = (usize, Task<'a>, u64);
 
@@ -80,7 +57,7 @@ impl<'a> Master<'a> {
                     let pool = &self.problem.pools[pool];
                     let (room, rates) =
                         (self.formulation.room(pool), &self.formulation.guide.rates[pool.kind]);
-                    task.patterns(run, &room, rates, &mut Random::seed_from_u64(seed))
+                    refill::patterns(task, &room, rates, &mut Random::seed_from_u64(seed))
                 }
                 Goal::PowerSum { p, unit } => self.fill_to_level(pool, task, p, unit),
             })
@@ -116,10 +93,10 @@ impl<'a> Master<'a> {
         let fewest = if is_first { tuning::FIRST_BLOCK_JOBS } else { tuning::BLOCK_JOBS };
         let mut block_jobs =
             (tuning::BLOCK_MACHINES * length).clamp(fewest, tuning::MOST_BLOCK_JOBS);
-        let only_exchanges = matches!(formulation.goal, Goal::Capacity(_))
+        let may_be_large = matches!(formulation.goal, Goal::Capacity(_))
             && !is_first
             && length < tuning::LONG_PATTERN;
-        if only_exchanges
+        if may_be_large
             && useful.len() > block_jobs
             && formulation.run.uses("large blocks in pricing")
         {

@@ -38,7 +38,7 @@ struct Block<'a, Id> {
 }
 
 /// A pattern from each of the task's starts, and the work that they took. `rates` weigh the dimensions.
-pub(super) fn patterns<'a, Id: Copy + PartialEq>(
+pub(in crate::relaxations::configuration) fn patterns<'a, Id: Copy + PartialEq>(
     task: &'a Task<Id>,
     room: &[u64],
     rates: &[f64],
