@@ -27,6 +27,7 @@ large-small 210ed9ae959842eb 758dd063d68d9cda
 lpt-worst c85213fe734e8af1 12ec7a89182f44ce
 heavy-tail 437bb64732c6d278 614daba60151d59e
 planted 881ce873db277551 4f6da4c56ad2bba2
+equal-jobs 4501ac498b0cc1ca 095f13bd761482ea
 ";
 
 #[test]
