@@ -14,7 +14,7 @@ from checker.values import Json, Vector, require, whole
 Test = Callable[[float, float], bool]  # of a set's load and gain
 Table = list[list[list[int]]]  # by first item, number of items and step of room
 MAX_SET = 2000  # items that a search may put together
-MAX_CELLS = 1 << 22  # of the tables of one search
+MAX_CELLS = 1 << 22  # pairs of cells in the tables of one search
 CELLS_PER_CALL = 16  # a search makes its tables once it has taken about as long as they do
 
 

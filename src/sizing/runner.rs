@@ -68,7 +68,7 @@ impl<'a> Runner<'a> {
         self.observer.note(format_args!("{line}, after {:.3} s", self.elapsed().as_secs_f64()));
     }
 
-    /// An observer that passes on nothing but the caller's wish to stop.
+    /// An observer that passes on nothing but the caller's wish to stop, and the mechanisms that it allows.
     pub fn silent(&self) -> impl Observer + use<'a> {
         self.referee(Goal::default())
     }

@@ -10,7 +10,7 @@ use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Random, Run};
-use crate::methods::bounds::{Bounding, MakespanBounding};
+use crate::methods::bounds::{Bounding, MANY_MACHINES, MakespanBounding};
 use crate::methods::bulk::{LeastMakespan, Search};
 use crate::methods::dive::{Repair, Root};
 use crate::methods::exact::{CutSearch, ExactSearch};
@@ -120,7 +120,7 @@ fn dive(
 ) -> Result<usize, Halt> {
     let run = bounding.run;
     // On few machines a more careful dive is cheap.
-    let (effort, caution) = match run.instance.machines() < tuning::MANY_MACHINES {
+    let (effort, caution) = match run.instance.machines() < MANY_MACHINES {
         true => (effort.next(), tuning::MOST_CAUTION),
         false => (effort, tuning::CAUTION_ON_MANY),
     };

@@ -30,7 +30,7 @@ pub(super) enum Method {
 }
 
 impl Method {
-    /// The others are switched off where they are found to apply.
+    /// `Bulk` and `Modes` have their switches where they are found to apply. `Lpt` is a promise, and has none.
     fn is_used(self, run: &Run) -> bool {
         match self {
             Method::LocalSearch => run.uses("local search"),

@@ -72,8 +72,7 @@ pub(super) const COARSE_FLUID_SHARE: f64 = 0.15;
 /// More fails less often, and gains less. If that way is below `NEAR` of the makespan, the capacity is the least.
 pub(super) const MOST_CAUTION: f64 = 0.7;
 pub(super) const NEAR: f64 = 0.003;
-/// From so many machines on, a dive is dear: it has this caution, and no level of effort above its turn's.
-pub(super) const MANY_MACHINES: usize = 1000;
+/// On many machines the least capacity has a margin already, so the share is this.
 pub(super) const CAUTION_ON_MANY: f64 = MOST_CAUTION / 3.0;
 /// The local search after a dive gets this part of its steps.
 pub(super) const SEARCH_AFTER_DIVE_PART: usize = 4;

@@ -11,6 +11,7 @@ use crate::base::run::Run;
 use crate::relaxations::configuration::{Formulation, Goal, Guide, Master};
 pub(crate) use makespan::MakespanBounding;
 pub(crate) use norm::NormBounding;
+pub(crate) use tuning::MANY_MACHINES;
 
 /// What all configuration LPs of a run start from. Threads may share it.
 pub(crate) struct Bounding<'a> {

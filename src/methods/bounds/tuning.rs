@@ -42,7 +42,7 @@ pub(super) const STRIDE_GROWTH: f64 = 1.3;
 /// An LP that misses by less than this share of the resolution is not worth refuting.
 pub(super) const TOLERANCE_SHARE: f64 = 0.5;
 /// From so many machines on, no repair makes up for a dive that has less than this share above the LP's capacity.
-pub(super) const MANY_MACHINES: usize = 1000;
+pub(crate) const MANY_MACHINES: usize = 1000;
 pub(super) const DIVE_MARGIN: f64 = 0.007;
 
 // A norm

@@ -7,7 +7,7 @@ use super::dive::BulkDive;
 use super::seed;
 use super::tuning;
 use crate::base::effort::Effort;
-use crate::base::figures::Figure;
+use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Random, Run};
 use crate::proof::certificate::ProofNode;
 use crate::relaxations::configuration::{BulkMaster, Order, Solution, Verdict};
@@ -148,7 +148,8 @@ impl Search {
 
             run.count(Figure::DecisionCalls, 1);
             if self.last.patterns.is_empty()
-                && let Some((seeded, spent)) = seed::patterns(run, question.order(at), random)?
+                && let Some((seeded, spent)) =
+                    run.timed(Phase::Master, || seed::patterns(run, question.order(at), random))?
             {
                 (self.last, work) = (seeded, work + spent);
             }

@@ -20,6 +20,7 @@ pub(super) fn patterns(
     mut order: Order,
     random: &mut Random,
 ) -> Result<Option<(Solution, usize)>, Halt> {
+    // As for a dive, a market with one type on sale becomes counts.
     order.start_dive();
     let (groups, jobs) = (run.instance.groups().len(), run.instance.jobs());
     let (Aim::Fit { rooms }, None) = (&order.aim, &order.market) else { return Ok(None) };

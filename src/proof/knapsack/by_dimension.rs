@@ -24,13 +24,13 @@ pub(super) struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    /// The cells for sets of up to `count` of so many `items`, unless they are too many.
+    /// The cells for sets of up to `count` of so many `items`, unless they are too many or there is one dimension.
     pub fn cells(items: usize, count: usize, room: &[u64]) -> Option<usize> {
         let cells = (items + 1).checked_mul(count * room.len() * shift_and_steps(room).1)?;
         (room.len() > 1 && cells <= MOST_CELLS).then_some(cells)
     }
 
-    /// `None` if the prices have too many digits.
+    /// `None` if the gains or the hint have too many digits.
     pub fn new(items: &[Item], count: usize, room: &[u64], hint: &'a [u64]) -> Option<Tables<'a>> {
         let is_short = |item: &Item| item.gain.max(dot(hint, item.size)) <= HIGHEST_VALUE;
         items.iter().all(is_short).then_some(())?;
