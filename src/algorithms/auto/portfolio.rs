@@ -91,10 +91,12 @@ impl Account {
 /// Its share grows there, and for any optimum, which the other methods seldom prove.
 fn exact_share(run: &Run, effort: Effort) -> f64 {
     let seeks_optimum = run.eps() == 0.0;
-    // For vectors and a deadline, local search soon comes within a few ticks, however far the answer is.
-    let ticks_tell = run.settings.deadline.is_none() || run.instance.dimensions() == 1;
-    let is_in_sight = seeks_optimum && run.instance.jobs() <= tuning::FEW_JOBS
-        || ticks_tell && run.way_left() <= tuning::LAST_TICKS;
+    let has_few_jobs = run.instance.jobs() <= tuning::FEW_JOBS;
+    // With vectors, the other methods soon come within a few ticks of a deadline or of eps, however large the tree is.
+    let ticks_tell = run.instance.dimensions() == 1
+        || run.settings.deadline.is_none() && (seeks_optimum || has_few_jobs);
+    let is_in_sight =
+        seeks_optimum && has_few_jobs || ticks_tell && run.way_left() <= tuning::LAST_TICKS;
     if !((is_in_sight || seeks_optimum) && run.uses("more exact search near the end")) {
         return tuning::EXACT_SHARE;
     }
