@@ -73,6 +73,12 @@ pub(super) const MOST_JOBS_FOR_EXACT_RUNS: usize = 100;
 /// The head start is so many times as long while only a proof is lacking. More delays runs job by job, but those
 /// would need the same knapsack, at poorer prices.
 pub(super) const PATIENCE_FOR_PROOFS: usize = 8;
+/// Fresh dives seek the last machine if the LP needs so many more than the area. Less takes time from local search.
+pub(super) const LP_ABOVE_AREA: f64 = 0.25;
+/// Their number. More delays the exact search, which can prove that machine needed, but only for few jobs.
+pub(super) fn fresh_dives(groups: usize) -> usize {
+    groups / 5
+}
 /// The search for a time ends after so many turns in a row that close less than this share of the gap. More
 /// patience outlasts a slow phase, and delays runs job by job.
 pub(super) const IDLE_TURNS: usize = 2;

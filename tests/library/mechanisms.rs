@@ -82,3 +82,37 @@ fn a_bulk_lp_that_starts_from_the_proximal_master_finds_a_planted_count() {
         assert!(switch.asked.lock().unwrap().contains("proximal start in bulk"));
     }
 }
+
+/// Jobs of which three or so share a machine, on a varied type and beside two machines that some jobs need.
+fn vectors(seed: u64) -> Instance {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut builder = Instance::builder([("varied", 1), ("fixed", 2)], 5).unwrap();
+    for job in 0..42 {
+        let [varied, fixed] = [(); 2].map(|()| [(); 5].map(|()| rng.random_range(1..55)));
+        builder.job(&[(job > 0 || seed.is_multiple_of(2)).then_some(varied), Some(fixed)]).unwrap();
+    }
+    builder.build()
+}
+
+#[test]
+fn what_follows_a_failed_dive_in_bulk_does_not_change_the_least_count() {
+    let mut options = sizing::Options::default();
+    options.eps = 0.0;
+    let mut switched = BTreeSet::new();
+    for seed in seeds(30) {
+        let instance = vectors(seed);
+        let least = |switch: &Switch| {
+            let found = sizing::fewest_machines(&instance, 0, 100, &options, switch).unwrap();
+            assert_eq!(found.machines, Some(found.at_least), "seed {seed}");
+            found.at_least
+        };
+        // Short runs would settle most of these before any dive.
+        let in_bulk = Switch::new("short runs before bulk", usize::MAX);
+        let by_job = Switch::new("least count in bulk", usize::MAX);
+        assert_eq!(least(&in_bulk), least(&by_job), "seed {seed}");
+        switched.extend(in_bulk.asked.into_inner().unwrap());
+    }
+    for mechanism in ["first fit after a dive in bulk", "fresh dives for the last machine"] {
+        assert!(switched.contains(mechanism), "{mechanism}");
+    }
+}

@@ -25,13 +25,12 @@ impl BulkDive {
     /// whose LP had a solution.
     pub fn new(
         run: &Run,
-        mut rest: Order,
+        order: Order,
         solution: Solution,
         steps: usize,
         random: &mut Random,
     ) -> Result<BulkDive, Halt> {
-        rest.start_dive();
-        let mut dive = BulkDive { fixed: Vec::new(), rest, solution, work: 0 };
+        let mut dive = BulkDive::start(order, solution);
         let mut deepest = dive.clone();
         for failures in 0.. {
             dive.descend(run, steps, random)?;
@@ -48,8 +47,18 @@ impl BulkDive {
         Ok(BulkDive { work: dive.work, ..deepest })
     }
 
+    pub(super) fn start(mut rest: Order, solution: Solution) -> BulkDive {
+        rest.start_dive();
+        BulkDive { fixed: Vec::new(), rest, solution, work: 0 }
+    }
+
     /// Goes on until all jobs have a place, or a stage of one machine leaves the LP without a solution.
-    fn descend(&mut self, run: &Run, steps: usize, random: &mut Random) -> Result<(), Halt> {
+    pub(super) fn descend(
+        &mut self,
+        run: &Run,
+        steps: usize,
+        random: &mut Random,
+    ) -> Result<(), Halt> {
         let mut pace = tuning::PACE;
         while !self.rest.is_done() && self.work < 2 * steps {
             let before = self.fixed.len();

@@ -31,6 +31,10 @@ pub(crate) trait Question {
     fn estimate(&self, at: u64, lack: f64) -> f64;
     /// The least value at which a solution that stands `at` one value still does.
     fn lowered(&self, at: u64, solution: &Solution) -> u64;
+    /// A higher value at which a solution that lacks machines `at` one value stands as it is, if there is any.
+    fn raised(&self, _at: u64, _solution: &Solution) -> Option<u64> {
+        None
+    }
     /// Raises the bound by a leaf that refutes a value.
     fn refute(&mut self, at: u64, leaf: ProofNode) -> Result<(), Halt>;
     /// Makes a schedule of a dive, which may have jobs left. Returns the work.
@@ -58,9 +62,13 @@ impl Search {
         Search { estimate: Some(estimate), ..Search::default() }
     }
 
-    /// Whether the latest LP suggests that it can refute `bound`.
-    pub fn may_refute(&self, bound: u64) -> bool {
-        self.estimate.is_some_and(|estimate| estimate > bound as f64)
+    /// Whether the latest LP suggests that it starts to stand above a `value`.
+    pub fn seems_above(&self, value: f64) -> bool {
+        self.estimate.is_some_and(|estimate| estimate > value)
+    }
+
+    pub fn stands_at(&self, at: u64) -> bool {
+        self.standing.as_ref().is_some_and(|(standing, _)| *standing <= at)
     }
 
     pub fn has_stood(&self) -> bool {
@@ -109,6 +117,22 @@ impl Search {
             at = (at + 1).max(roomier.min(at.midpoint(question.bracket().best)));
         }
         Ok(work)
+    }
+
+    /// Dives once from the standing LP to the wanted value, and takes nothing back. With little slack a dive fails by
+    /// its early choices, so a new one succeeds sooner than a repair of its last.
+    pub fn dive_afresh(
+        &self,
+        run: &Run,
+        question: &mut impl Question,
+        random: &mut Random,
+    ) -> Result<(), Halt> {
+        let Some((_, solution)) = &self.standing else { return Ok(()) };
+        let (at, steps) = (question.bracket().wanted, tuning::first_steps(run.instance));
+        let mut dive = BulkDive::start(question.order(at), solution.clone());
+        dive.descend(run, steps, random)?;
+        question.finish(at, dive, Effort::default(), random)?;
+        run.checkpoint()
     }
 
     /// Decides LPs until one stands near the bound. Returns the work.
@@ -163,6 +187,10 @@ impl Search {
                     self.standing = Some((question.lowered(at, &self.last), self.last.clone()))
                 }
                 Verdict::Refuted(leaf) => question.refute(at, leaf)?,
+                Verdict::OutOfSteps if self.standing.is_none() => {
+                    // A dive need not wait for the proof.
+                    self.standing = question.raised(at, &self.last).zip(Some(self.last.clone()))
+                }
                 Verdict::OutOfSteps => {}
             }
             undecided.push(at);

@@ -32,7 +32,7 @@ pub(super) fn narrow(runner: &Runner, times: &mut Times) -> Result<(), Error> {
     let per_tick = times.values_per_tick(&whole.scale);
     let question = &mut LeastTime { run, runner, whole, times, per_tick };
     let (mut last_gap, mut idle) = (f64::INFINITY, 0);
-    take_turns(run, question, Search::default(), |_, bracket, _| {
+    take_turns(run, question, &mut Search::default(), |_, bracket, _| {
         let gap = (bracket.best - bracket.bound) as f64;
         let has_gained = gap <= (1.0 - tuning::LEAST_GAIN) * last_gap;
         (last_gap, idle) = (gap, if has_gained { 0 } else { idle + 1 });
