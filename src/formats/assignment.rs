@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::exact::Original;
 use super::spreadsheet::escape_cell;
+use crate::model::exact::Original;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;

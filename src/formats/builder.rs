@@ -2,13 +2,13 @@
 
 use std::fmt::{Display, Write};
 
-use super::decimal::Decimal;
 use super::error::{Fault, ReadError, quoted};
 use super::input_format::InputFormat;
 use super::loaded::{Loaded, labelled};
 use super::options::ReadOptions;
 use super::table::{Table, job_label};
 use super::units::Unit;
+use crate::model::decimal::Decimal;
 use crate::model::instance::InstanceError;
 
 /// Stands for the file in messages.

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::decimal::Decimal;
 use super::error::{ParseError, quoted};
 use super::machines::{FileType, fold};
+use crate::model::decimal::Decimal;
 
 /// The types' speeds, for jobs that have one time each. Parsed from `a100=1,l4=0.25`, or from `1,2,2`,
 /// which is a machine for each number.

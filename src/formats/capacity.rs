@@ -3,11 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::decimal::Decimal;
 use super::duration::Duration;
 use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
 use super::machines::{find_name, fold};
 use super::units::{Quantity, Unit, quantity};
+use crate::model::decimal::Decimal;
 
 /// An exact number in the user's units, parsed from `3600`, `0.5` or, as seconds, `01:00:00`.
 #[derive(Debug, Clone, Copy, Eq)]

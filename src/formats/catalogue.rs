@@ -5,9 +5,9 @@ use dashu_int::ops::Gcd;
 use dashu_ratio::RBig;
 
 use super::by_type::Prices;
-use super::decimal::{Decimal, power_of_ten};
 use super::error::{Fault, quoted, suggestion};
 use super::machines::{Machines, find_name};
+use crate::model::decimal::{Decimal, power_of_ten};
 use crate::model::limits::MAX_MACHINES;
 use crate::proof::certificate::Offer;
 

@@ -1,7 +1,7 @@
 //! Durations as clocks, Slurm, pandas and ISO 8601 write them, in seconds.
 
-use super::decimal::Decimal;
 use super::error::quoted;
+use crate::model::decimal::Decimal;
 
 /// What text that has the shape of a duration stands for.
 pub(super) enum Duration {

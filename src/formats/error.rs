@@ -3,6 +3,7 @@
 use std::collections::TryReserveError;
 use std::fmt;
 
+use crate::model::decimal::NumberError;
 use crate::model::instance::InstanceError;
 
 /// Why a file was refused. It prints as `file, line 3, column 7: cause; mend`.
@@ -96,6 +97,22 @@ impl From<TryReserveError> for Fault {
 /// Where `part`, a slice of `text`, starts.
 pub(super) fn offset_in(text: &str, part: &str) -> usize {
     part.as_ptr().addr().saturating_sub(text.as_ptr().addr())
+}
+
+impl NumberError {
+    /// Cause and mend for a cost; `barred` is how the format says that a job cannot run.
+    pub fn explain(self, text: &str, barred: Option<&str>) -> String {
+        let text = quoted(text);
+        let cause = match self {
+            NumberError::NotANumber => "is not a number; write one such as 12 or 0.5",
+            NumberError::Negative => "is negative; give a cost of 0 or more",
+            NumberError::TooLarge => "is 1e100 or more; use a coarser unit",
+        };
+        match barred {
+            Some(barred) => format!("{text} {cause}, or {barred} where the job cannot run"),
+            None => format!("{text} {cause}"),
+        }
+    }
 }
 
 /// The user's text for a message: quoted, short, and free of control characters.

@@ -6,11 +6,11 @@ use dashu_ratio::RBig;
 
 use super::capacity::Amount;
 use super::catalogue::Catalogue;
-use super::decimal::{Decimal, power_of_ten};
 use super::error::{Fault, ReadError};
-use super::exact::{Costs, Original, Rounding, Scale, Sizes, Whole};
 use super::options::ReadOptions;
 use super::units::Unit;
+use crate::model::decimal::{Decimal, power_of_ten};
+use crate::model::exact::{Costs, Original, Rounding, Scale, Sizes, Whole};
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;

@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Write};
 use dashu_ratio::RBig;
 
 use super::assignment::{self, write_assignment};
-use super::exact::Original;
-use super::fraction::{self, shown};
 use super::json::write::{write_head, write_instance};
 use super::loaded::Loaded;
+use crate::model::exact::Original;
+use crate::model::fraction::{self, shown};
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
 use crate::proof::check::ScheduleError;

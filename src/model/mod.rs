@@ -1,6 +1,9 @@
 //! The problem and its schedules, free of any algorithm.
 
 pub(crate) mod batch;
+pub(crate) mod decimal;
+pub(crate) mod exact;
+pub(crate) mod fraction;
 pub(crate) mod grid;
 pub(crate) mod instance;
 pub(crate) mod jobs;

@@ -6,7 +6,9 @@ use serde_json::json;
 
 use super::{Point, Sizing};
 use crate::formats::planning::{self, ScaleText, Scaled};
-use crate::formats::{Loaded, Whole, bottleneck, field, write_solution};
+use crate::formats::{Loaded, bottleneck, field, write_solution};
+use crate::model::exact::Whole;
+
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
 use crate::proof::certificate::Refutation;

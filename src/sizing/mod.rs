@@ -42,7 +42,7 @@ pub use mix::{Mix, cheapest_mix};
 pub use question::Question;
 
 use crate::api::options::OptionsError;
-use crate::formats::Scale;
+use crate::model::exact::Scale;
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;

@@ -5,7 +5,9 @@ use std::time::Instant;
 
 use super::{Error, Evidence, Options, Point, Sizing, curve, fewest_machines, json};
 use crate::base::observer::Observer;
-use crate::formats::{Loaded, Whole};
+use crate::formats::Loaded;
+use crate::model::exact::Whole;
+
 use crate::model::objective::Objective;
 use crate::model::stats::Stat;
 

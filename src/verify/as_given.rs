@@ -3,11 +3,11 @@
 use super::failure::{Failure, wrong};
 use super::solution::{Verified, verify_until};
 use crate::formats::error::quoted;
-use crate::formats::exact::Whole;
 use crate::formats::json::document::{Node, Object};
 use crate::formats::json::planning;
 use crate::formats::json::solution::{self, Solution};
 use crate::formats::loaded::Loaded;
+use crate::model::exact::Whole;
 use crate::model::objective::{Objective, Value};
 use crate::model::stats::Stat;
 

@@ -4,13 +4,13 @@ use super::as_given::{Stop, check_rooms, of_type, read_solution, verify_exactly}
 use super::failure::{Failure, wrong};
 use super::solution::Verified;
 use crate::formats::capacity::Amount;
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, counted, quoted};
-use crate::formats::exact::Whole;
 use crate::formats::json::document::{Node, Object, unquoted};
 use crate::formats::json::planning::Scaled;
 use crate::formats::loaded::Loaded;
 use crate::formats::table::job_label;
+use crate::model::decimal::Decimal;
+use crate::model::exact::Whole;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::ticks;

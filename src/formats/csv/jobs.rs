@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::records::Record;
 use super::summary::{Label, Statistic, is_near};
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::table::Table;
+use crate::model::decimal::Decimal;
 
 /// A footer has at most this many rows.
 const MAX_FOOTER: usize = 16;

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::rows::{Body, Rows};
-use crate::formats::decimal::{Decimal, NumberError};
 use crate::formats::duration::Duration;
 use crate::formats::error::quoted;
 use crate::formats::text::narrow;
 use crate::formats::units::Unit;
+use crate::model::decimal::{Decimal, NumberError};
 
 const MISSING: &[&str] = &["", "-", "–", "—", "na", "n/a"];
 /// Missing too, but these may also come of a computation that failed.

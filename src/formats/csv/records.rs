@@ -8,11 +8,11 @@ use super::rows::{Row, Rows};
 use super::slurm::Slurm;
 use super::summary::{Label, Statistic};
 use super::units::{self, Notation};
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted, shell_word};
 use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::table::Table;
 use crate::formats::units::{Quantity, quantity};
+use crate::model::decimal::Decimal;
 
 /// A job, unless it turns out to be a summary of others.
 pub(super) struct Record {

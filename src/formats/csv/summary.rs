@@ -1,8 +1,8 @@
 //! Rows such as `Total` and `Average`, which read as jobs would distort every schedule.
 
-use crate::formats::decimal::Decimal;
 use crate::formats::machines::fold;
 use crate::formats::units::is_among;
+use crate::model::decimal::Decimal;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Statistic {

@@ -1,10 +1,10 @@
 //! Chameleon task lists: a line has an id, a CPU time, one or two GPU times, and any predecessors.
 
 use super::tokens;
-use crate::formats::decimal::parse_count;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::machines::Machines;
 use crate::formats::table::Table;
+use crate::model::decimal::parse_count;
 
 pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<Table, Fault> {
     let types = type_names(text)?;

@@ -3,10 +3,10 @@
 
 use super::matrix::Matrix;
 use super::tokens;
-use crate::formats::decimal::parse_count;
 use crate::formats::error::Fault;
 use crate::formats::machines::Machines;
 use crate::formats::table::Table;
+use crate::model::decimal::parse_count;
 
 /// The words in a file that starts with these counts, `width` of them on its first line.
 pub(super) fn length(counts: &[Option<usize>], width: usize) -> Option<usize> {

@@ -1,10 +1,10 @@
 //! A plain list is only m, n and n numbers. BPPLIB's files and bare times can look just the same.
 
 use super::tokens;
-use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::Fault;
 use crate::formats::machines::Machines;
 use crate::formats::options::ReadOptions;
+use crate::model::decimal::{Decimal, parse_count};
 
 /// Refuses a file that would be read as a list but is as likely something else, and returns a
 /// warning if it only may be.

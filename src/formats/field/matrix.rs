@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::tokens::Tokens;
-use crate::formats::decimal::Decimal;
 use crate::formats::error::Fault;
 use crate::formats::machines::Machines;
 use crate::formats::table::Table;
+use crate::model::decimal::Decimal;
 use crate::model::limits::{MAX_JOBS, MAX_MACHINES};
 
 /// How the matrix lies in its file.

@@ -11,11 +11,11 @@ mod tokens;
 pub(super) mod unrelated;
 pub(super) mod vbp;
 
-use super::decimal::{Decimal, NumberError, parse_count};
 use super::error::Fault;
 use super::input_format::InputFormat;
 use super::machines::{Machines, fold, named_types};
 use super::options::ReadOptions;
+use crate::model::decimal::{Decimal, NumberError, parse_count};
 
 /// The format of `text` if it is one of the field's, and any warning that it may be another.
 pub(super) fn recognise(

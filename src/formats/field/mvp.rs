@@ -2,11 +2,11 @@
 //! the number of rows, each with its ways and its demand, then D sizes for each way.
 
 use super::tokens::{self, Tokens};
-use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::{Fault, counted, quoted};
 use crate::formats::input_format::InputFormat;
 use crate::formats::options::ReadOptions;
 use crate::formats::table::Table;
+use crate::model::decimal::{Decimal, parse_count};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
 /// As a type's count: there is no end of them.

@@ -1,7 +1,7 @@
 //! Words between spaces, outside comments.
 
-use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::{Fault, quoted};
+use crate::model::decimal::{Decimal, parse_count};
 
 /// The lines that are neither empty nor a comment, which starts with `#`, `%` or DIMACS's `c `.
 pub(super) fn lines(text: &str) -> impl DoubleEndedIterator<Item = &str> {

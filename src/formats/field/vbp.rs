@@ -3,10 +3,10 @@
 use dashu_int::ops::Gcd;
 
 use super::tokens::Tokens;
-use crate::formats::decimal::{Decimal, parse_count};
 use crate::formats::error::Fault;
 use crate::formats::machines::{Machines, only_type};
 use crate::formats::table::Table;
+use crate::model::decimal::{Decimal, parse_count};
 
 /// Capacities with no common multiple up to this are scaled to it, rounding sizes down.
 const MAX_COMMON_CAPACITY: u128 = 1_000_000_000;

@@ -11,9 +11,9 @@ use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
-use crate::formats::decimal::parse_count;
 use crate::formats::error::{Fault, offset_in, quoted, suggestion};
-use crate::formats::fraction;
+use crate::model::decimal::parse_count;
+use crate::model::fraction;
 
 /// The newest version of both formats. A file without a version has version 1.
 pub(super) const VERSION: usize = 1;

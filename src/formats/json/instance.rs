@@ -2,11 +2,11 @@
 
 use super::document::{Node, unquoted};
 use super::jobs;
-use crate::formats::decimal::{Decimal, NumberError};
 use crate::formats::error::Fault;
 use crate::formats::machines::{FileType, Machines};
 use crate::formats::table::Table;
 use crate::formats::units::Unit;
+use crate::model::decimal::{Decimal, NumberError};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
 pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {

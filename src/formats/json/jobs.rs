@@ -7,9 +7,9 @@ use serde::de::{Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::document::{Any, Node, Text, duplicate_key, unknown_key, unquoted};
-use crate::formats::decimal::{Decimal, NumberError, parse_count};
 use crate::formats::error::{Fault, quoted};
 use crate::formats::table::Table;
+use crate::model::decimal::{Decimal, NumberError, parse_count};
 
 /// Reads every job into `table`, whose types have these names.
 pub(super) fn read(jobs: Node, types: &[String], table: &mut Table) -> Result<(), Fault> {

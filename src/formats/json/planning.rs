@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::formats::catalogue::Catalogue;
-use crate::formats::exact::{Rooms, Rounding, Scale, Sizes};
-use crate::formats::fraction;
 use crate::formats::loaded::Loaded;
+use crate::model::exact::{Rooms, Rounding, Scale, Sizes};
+use crate::model::fraction;
 use crate::model::instance::{Instance, MachineType};
 use crate::proof::certificate::{CertificateError, Offer};
 

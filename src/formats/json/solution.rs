@@ -1,10 +1,10 @@
 //! Reads solution JSON, ours or an outside solver's. Nothing in it is believed yet.
 
 use super::document::{Node, Object};
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, ReadError, quoted};
 use crate::formats::file::check_size;
 use crate::formats::text::decode_text;
+use crate::model::decimal::Decimal;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::schedule::{Machine, Schedule};

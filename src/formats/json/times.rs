@@ -8,10 +8,10 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::document::{Any, Node, Text, duplicate_key, unquoted};
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::machines::{Machines, only_type};
 use crate::formats::table::Table;
+use crate::model::decimal::Decimal;
 
 /// Whether `text` is an object with a number in it and no list or object. Instance JSON has lists.
 pub(in crate::formats) fn is_object_of_times(text: &str) -> bool {

@@ -1,13 +1,13 @@
 //! An input made a table again, to be read with other options.
 
 use super::rows::Table;
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, ReadError};
-use crate::formats::exact::for_each_row;
 use crate::formats::input_format::InputFormat;
 use crate::formats::loaded::{Loaded, labelled};
 use crate::formats::machines::Machines;
 use crate::formats::options::ReadOptions;
+use crate::model::decimal::Decimal;
+use crate::model::exact::for_each_row;
 
 impl Loaded {
     /// The same input with other options, but for those that choose a file's format, sheet and columns. A

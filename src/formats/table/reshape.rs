@@ -3,13 +3,13 @@
 
 use super::rows::{Table, job_label};
 use crate::formats::capacity::Capacity;
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, listed, quoted, shell_word};
-use crate::formats::exact::Costs;
 use crate::formats::input_format::InputFormat;
 use crate::formats::machines::{find_name, resolve};
 use crate::formats::options::ReadOptions;
 use crate::formats::units::{Quantity, quantity};
+use crate::model::decimal::Decimal;
+use crate::model::exact::Costs;
 use crate::model::instance::Instance;
 use crate::model::limits::MAX_TOTAL_COST;
 

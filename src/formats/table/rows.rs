@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use crate::formats::capacity::Axes;
 use crate::formats::catalogue::Listing;
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
-use crate::formats::exact::{Costs, Original};
 use crate::formats::machines::{FileType, Machines, resolve};
 use crate::formats::units::Unit;
+use crate::model::decimal::Decimal;
+use crate::model::exact::{Costs, Original};
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::limits::{MAX_COST_ENTRIES, MAX_FILE_BYTES, MAX_JOBS};
 

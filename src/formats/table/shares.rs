@@ -1,10 +1,10 @@
 //! Dimensions in different units become comparable as shares of a machine's capacity.
 
 use super::rows::Table;
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted, shell_word};
 use crate::formats::options::ReadOptions;
 use crate::formats::units::Unit;
+use crate::model::decimal::Decimal;
 
 /// A dimension whose costs add up to this many times another's is likely in another unit.
 const SUSPECT_RATIO: f64 = 20.0;

@@ -1,8 +1,8 @@
 //! Chooses the tick in which a table's costs are whole numbers.
 
 use super::rows::{Table, job_label};
-use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
+use crate::model::decimal::Decimal;
 use crate::model::limits::MAX_TOTAL_COST;
 
 /// A tick is at least 10 to the minus this.

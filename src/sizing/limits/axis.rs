@@ -4,9 +4,11 @@ use dashu_int::UBig;
 use dashu_int::ops::Gcd;
 use dashu_ratio::RBig;
 
-use crate::formats::fraction::{floor, shown};
 use crate::formats::planning::{ScaleText, Scaled};
-use crate::formats::{Loaded, Rounding, Scale, Sizes, Whole, proved};
+use crate::formats::{Loaded, proved};
+use crate::model::exact::{Rounding, Scale, Sizes, Whole};
+use crate::model::fraction::{floor, shown};
+
 use crate::model::instance::Instance;
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::{Certificate, Refutation};

@@ -4,6 +4,6 @@ mod costs;
 mod original;
 mod whole;
 
-pub(super) use self::costs::{Costs, for_each_row};
-pub(super) use self::original::Original;
+pub(crate) use self::costs::{Costs, for_each_row};
+pub(crate) use self::original::Original;
 pub(crate) use self::whole::{Rooms, Rounding, Scale, Sizes, Whole};

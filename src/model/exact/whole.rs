@@ -14,8 +14,8 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::original::Original;
-use crate::formats::decimal::Decimal;
-use crate::formats::fraction::floor;
+use crate::model::decimal::Decimal;
+use crate::model::fraction::floor;
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::limits::MAX_TOTAL_COST;
 
@@ -74,7 +74,7 @@ impl Whole {
 }
 
 impl Sizes {
-    pub(in crate::formats) fn new(original: &Original, like: &Instance) -> Sizes {
+    pub(crate) fn new(original: &Original, like: &Instance) -> Sizes {
         let given = &original.costs;
         let (mut known, mut firsts) = (HashTable::<usize>::new(), Vec::new());
         let (mut copies, mut runs) = (Vec::new(), Vec::<(usize, usize)>::new());

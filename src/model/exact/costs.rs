@@ -2,7 +2,7 @@
 
 use std::collections::TryReserveError;
 
-use crate::formats::decimal::Decimal;
+use crate::model::decimal::Decimal;
 use crate::model::instance::Instance;
 
 /// Stands for the digits of a cost where the job cannot run.
@@ -123,7 +123,7 @@ impl Costs {
 }
 
 /// Visits each run of equal jobs that have one name: that name, their costs and their number.
-pub(in crate::formats) fn for_each_row<E>(
+pub(crate) fn for_each_row<E>(
     instance: &Instance,
     mut visit: impl FnMut(Option<&str>, &[Option<Decimal>], usize) -> Result<(), E>,
 ) -> Result<(), E> {

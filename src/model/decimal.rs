@@ -5,8 +5,6 @@ use std::fmt;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
-use super::error::quoted;
-
 /// Significant digits kept. A cost in ticks has at most 16, so any more are rounded off anyway.
 const PRECISION: u32 = 18;
 /// Numbers are below 10 to this power.
@@ -29,22 +27,6 @@ pub(crate) enum NumberError {
     NotANumber,
     Negative,
     TooLarge,
-}
-
-impl NumberError {
-    /// Cause and mend for a cost; `barred` is how the format says that a job cannot run.
-    pub fn explain(self, text: &str, barred: Option<&str>) -> String {
-        let text = quoted(text);
-        let cause = match self {
-            NumberError::NotANumber => "is not a number; write one such as 12 or 0.5",
-            NumberError::Negative => "is negative; give a cost of 0 or more",
-            NumberError::TooLarge => "is 1e100 or more; use a coarser unit",
-        };
-        match barred {
-            Some(barred) => format!("{text} {cause}, or {barred} where the job cannot run"),
-            None => format!("{text} {cause}"),
-        }
-    }
 }
 
 impl Decimal {
@@ -182,7 +164,7 @@ impl fmt::Display for Decimal {
     }
 }
 
-pub(super) fn power_of_ten(exponent: i32) -> RBig {
+pub(crate) fn power_of_ten(exponent: i32) -> RBig {
     let power = RBig::from(UBig::from(10u8).pow(exponent.unsigned_abs() as usize));
     if exponent < 0 { RBig::ONE / power } else { power }
 }

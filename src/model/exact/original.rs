@@ -5,8 +5,8 @@ use dashu_int::ops::Gcd;
 use dashu_ratio::RBig;
 
 use super::costs::Costs;
-use crate::formats::decimal::{Decimal, power_of_ten};
-use crate::formats::fraction::shown;
+use crate::model::decimal::{Decimal, power_of_ten};
+use crate::model::fraction::shown;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
