@@ -26,6 +26,7 @@ use cbc_src as _;
 mod algorithms;
 mod api;
 mod base;
+mod engine;
 pub mod formats;
 mod methods;
 mod model;

@@ -52,8 +52,15 @@ impl Observer for Switch<'_> {
     }
 }
 
+/// The answer and the bound where it is proved that no schedule keeps the limits.
+const IMPOSSIBLE: [Option<f64>; 2] = [Some(f64::MAX); 2];
+
 /// The answer, its bound, the seconds and the steps.
 type Figures = (Option<f64>, Option<f64>, f64, Option<u64>);
+
+fn steps(outcome: &Outcome) -> Option<u64> {
+    if let Some(&Stat::Count(steps)) = outcome.stats.get("steps") { Some(steps) } else { None }
+}
 
 impl Case {
     fn eps(&self) -> f64 {
@@ -90,12 +97,22 @@ impl Case {
                 let question = sizing::Question::new(&loaded).ok_or("no type to count")?;
                 let found = question.fewest_machines(&planning, switch)?;
                 let machines = found.machines.map(|machines| machines as f64);
-                (machines, Some(found.at_least as f64), found.seconds, None)
+                (
+                    machines,
+                    Some(found.at_least as f64),
+                    found.seconds,
+                    found.solution.and_then(|run| steps(&run.outcome)),
+                )
             }
             Mix(_) => {
                 let found = sizing::cheapest_mix(&loaded, &planning, switch)?;
                 let (price, bound) = (found.price, found.price_at_least);
-                (price.map(Value::to_f64), Some(bound.to_f64()), found.seconds, None)
+                (
+                    price.map(Value::to_f64),
+                    Some(bound.to_f64()),
+                    found.seconds,
+                    found.solution.and_then(|run| steps(&run.outcome)),
+                )
             }
             Within(_) => self.figures(sizing::shortest(&loaded, &planning, switch)?.outcome)?,
             _ => self.figures(fewtypes::solve_observed(&loaded.instance, &options, switch)?)?,
@@ -105,16 +122,16 @@ impl Case {
 
     fn figures(&self, outcome: Outcome) -> Result<Figures, Fault> {
         let Outcome { status, reason, stats, .. } = &outcome;
-        if matches!(status, Status::Invalid | Status::Unsupported | Status::Impossible) {
+        if matches!(status, Status::Invalid | Status::Unsupported) {
             return Err(format!("{}: {status}, {reason:?}", self.name).into());
         } else if stats.get("failed_checks").is_some() {
             return Err(format!("{}: a certificate was refused", self.name).into());
         }
-        let steps =
-            if let Some(&Stat::Count(steps)) = stats.get("steps") { Some(steps) } else { None };
         let [answer, bound] =
             [outcome.objective, outcome.lower_bound].map(|v| v.map(Value::to_f64));
-        Ok((answer, bound, outcome.seconds, steps))
+        let [answer, bound] =
+            if *status == Status::Impossible { IMPOSSIBLE } else { [answer, bound] };
+        Ok((answer, bound, outcome.seconds, steps(&outcome)))
     }
 
     pub fn solve_by(&self, binary: &Path, seed: u64, limit: f64) -> Result<Measured, Fault> {
@@ -137,8 +154,10 @@ impl Case {
         let output = command.output()?;
         let json: serde_json::Value = serde_json::from_slice(&output.stdout)
             .map_err(|_| format!("{}: {}", self.name, String::from_utf8_lossy(&output.stderr)))?;
-        let [answer, bound] = keys.map(|key| json[key].as_f64());
+        let given = keys.map(|key| json[key].as_f64());
+        let [answer, bound] = if json["status"] == "impossible" { IMPOSSIBLE } else { given };
         let seconds = json["seconds"].as_f64().ok_or("an answer has no seconds")?;
-        Ok(self.measured(seed, (answer, bound, seconds, json["stats"]["steps"].as_u64())))
+        let stats = json.get("solution").unwrap_or(&json).get("stats");
+        Ok(self.measured(seed, (answer, bound, seconds, stats.and_then(|it| it["steps"].as_u64()))))
     }
 }

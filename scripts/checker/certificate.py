@@ -16,6 +16,7 @@ from checker.prices import (
     norm_prices,
     open_lots,
 )
+from checker.reduction import reduced
 from checker.tabled import check_tabled, is_tabled
 from checker.values import Json, require, whole
 
@@ -127,6 +128,11 @@ def proved_by(instance: Instance, certificate: Json) -> Fraction:
     require(p or bound.denominator == 1, "the certificate's bound is not whole")
     require(not p or instance.dimensions == 1, "a norm's certificate needs one dimension")
     require(bound > 0 if p else 0 <= bound <= MAX_BOUND, "the certificate's bound is out of range")
+    proved = (bound - instance.discount) / instance.scale
+    if (reduction := certificate.get("reduction")) is not None:
+        require(not p or whole(reduction["unit"]) == 1, "a norm's certificate needs the unit 1")
+        instance = reduced(instance, reduction)
+        bound = bound if p else Fraction(math.ceil(bound / whole(reduction["unit"])))
     unproved = [Node(instance.root, frozenset(), 0)]
     for step in tree or [{"pools": types}]:
         require(unproved, "the tree goes on after its last leaf")
@@ -135,4 +141,4 @@ def proved_by(instance: Instance, certificate: Json) -> Fraction:
         else:
             check_leaf(instance, unproved.pop(), step, bound, p)
     require(not unproved, "the tree lacks a leaf")
-    return (bound - instance.discount) / instance.scale
+    return proved

@@ -154,6 +154,11 @@ impl Algorithm {
         }
     }
 
+    /// The baselines and `ptas-enum` get an instance as it was written.
+    pub(crate) fn is_presolved(self) -> bool {
+        [Algorithm::AUTO, Algorithm::PTAS].contains(&self)
+    }
+
     pub(crate) fn uses_threads(self) -> bool {
         self == Algorithm::default()
     }

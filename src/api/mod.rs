@@ -3,16 +3,23 @@
 pub(crate) mod algorithm;
 mod discount;
 pub(crate) mod options;
+mod presolve;
+mod renumber;
 #[cfg(test)]
 mod tests;
 
+use crate::base::figures::Figure;
 use crate::base::observer::Observer;
+use crate::base::plan::{Features, Plan};
 use crate::base::run::{Halt, Run, Settings};
+use crate::base::steps;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
+use crate::model::stats::Stat;
 use crate::proof::outcome::Outcome;
-use discount::Discounted;
+use algorithm::Algorithm;
 use options::{Options, OptionsError};
+use presolve::Presolved;
 
 /// Runs an algorithm. Running out of time is a [`Status`](crate::Status), not an error.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome, OptionsError> {
@@ -25,27 +32,83 @@ pub fn solve_observed(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Outcome, OptionsError> {
-    solve_for_deadline(instance, options, None, observer)
+    options.validate()?;
+    let algorithm = options.algorithm;
+    Ok(solve_with(instance, algorithm, options.settings(), algorithm.is_presolved(), observer))
 }
 
-/// As [`solve_observed`]. With a deadline, the run ends once that is met or refuted, whatever eps is.
-pub(crate) fn solve_for_deadline(
+/// As [`solve_observed`], with settings that are valid.
+pub(crate) fn solve_with(
     instance: &Instance,
-    options: &Options,
-    deadline: Option<u64>,
+    algorithm: Algorithm,
+    settings: Settings,
+    presolves: bool,
     observer: &dyn Observer,
-) -> Result<Outcome, OptionsError> {
-    options.validate()?;
-    let discounted = Discounted { instance, options, observer };
-    let usable = without_spare_machines(instance);
-    let run = Run::new(&usable, Settings { deadline, ..options.settings() }, &discounted);
-    let end = match (options.objective, instance.dimensions()) {
-        (Objective::Norm(_), dimensions @ 2..) => Err(Halt::Unsupported(format!(
-            "a norm needs one-dimensional jobs, and these have {dimensions} dimensions"
-        ))),
-        _ => (options.algorithm.run)(&run),
+) -> Outcome {
+    let (start, objective) = (std::time::Instant::now(), settings.objective);
+    let is_supported = objective == Objective::Makespan || instance.dimensions() == 1;
+    let sorts = Plan::choose(&Features::of(instance, objective), &()).sorts_jobs;
+    let presolves = presolves && is_supported && observer.allows("presolve");
+    let presolved = presolves.then(|| Presolved::new(instance, objective, sorts)).flatten();
+    let unit = presolved.as_ref().map_or(1, |presolved| presolved.reduction.unit);
+    if unit > 1 {
+        observer
+            .note(format_args!("all costs are multiples of {unit} ticks, which now count as one"));
+    }
+    let settings = Settings {
+        unit,
+        deadline: settings.deadline.map(|deadline| deadline / unit),
+        time_limit: settings.time_limit.map(|limit| limit.saturating_sub(start.elapsed())),
+        ..settings
     };
-    Ok(discounted.apply(run.finish(end)))
+    let restore = |outcome: Outcome| {
+        let outcome = match &presolved {
+            Some(presolved) => presolved.restore(outcome),
+            None => outcome,
+        };
+        let seconds = start.elapsed().as_secs_f64();
+        discount::apply(instance, settings.eps, Outcome { seconds, ..outcome })
+    };
+    let usable = without_spare_machines(presolved.as_ref().map_or(instance, |it| &it.instance));
+    let is_as_given = presolved.is_none() && instance.bound_discount() == 0;
+    let restoring = Restoring { restore: &restore, observer };
+    let run = Run::new(&usable, settings, if is_as_given { observer } else { &restoring });
+    let (end, spent) = steps::counted(|| match is_supported {
+        true => (algorithm.run)(&run),
+        false => Err(Halt::Unsupported(format!(
+            "a norm needs one-dimensional jobs, and these have {} dimensions",
+            instance.dimensions()
+        ))),
+    });
+    // The others do not count all their work.
+    if algorithm.is_presolved() {
+        run.record(Figure::Steps, Stat::Count(spent as u64));
+    }
+    restore(run.finish(end))
+}
+
+/// Passes on what a run reports, as it holds for the instance that was given.
+struct Restoring<'a> {
+    restore: &'a (dyn Fn(Outcome) -> Outcome + Sync),
+    observer: &'a dyn Observer,
+}
+
+impl Observer for Restoring<'_> {
+    fn improved(&self, best: &Outcome) {
+        self.observer.improved(&(self.restore)(best.clone()));
+    }
+
+    fn note(&self, line: std::fmt::Arguments<'_>) {
+        self.observer.note(line);
+    }
+
+    fn should_stop(&self) -> bool {
+        self.observer.should_stop()
+    }
+
+    fn allows(&self, mechanism: &'static str) -> bool {
+        self.observer.allows(mechanism)
+    }
 }
 
 /// No schedule uses more machines of a type than there are jobs. With one more than that, a certificate's

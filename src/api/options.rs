@@ -72,18 +72,11 @@ impl Options {
     }
 
     /// What the algorithm gets to see of them.
-    pub(super) fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Settings {
         let &Options { objective, delta, time_limit, threads, seed, .. } = self;
         let threads = if self.algorithm.uses_threads() { threads } else { 1 };
-        Settings {
-            objective,
-            eps: self.effective_eps(),
-            deadline: None,
-            delta,
-            time_limit,
-            threads,
-            seed,
-        }
+        let eps = self.effective_eps();
+        Settings { eps, delta, time_limit, threads, seed, ..Settings::exact(objective) }
     }
 
     /// Refuses what [`solve`](crate::solve) would refuse.

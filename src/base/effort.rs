@@ -26,8 +26,8 @@ impl Effort {
         base * growth.powf(f64::from(self.0))
     }
 
-    /// A count that is `base` at first and doubles with each level, up to more than any run can use.
+    /// A count that is `base` at first and doubles with each level. From `usize::MAX` on, a budget has no end.
     pub fn doubling(self, base: usize) -> usize {
-        self.scale(base as f64, 2.0).min(1e15) as usize
+        self.scale(base as f64, 2.0) as usize
     }
 }

@@ -48,6 +48,8 @@ spelt! {
         HugeExcess = "huge_excess",
         NormExcess = "norm_excess",
         ObjectiveBeforeLp = "objective_before_lp",
+        Steps = "steps",
+        FailedLps = "failed_lps",
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::steps;
+
 /// Less work than this, in steps of ten nanoseconds, is not worth starting a thread.
 const WORK_PER_THREAD: usize = 20_000;
 
@@ -22,10 +24,13 @@ pub(crate) fn map<T: Sync, R: Send>(
         claimed.map_while(|index| Some((index, of_task(tasks.get(index)?)))).collect()
     };
     let mut results = std::thread::scope(|scope| {
-        let others: Vec<_> = (1..threads).map(|_| scope.spawn(share)).collect();
+        let others: Vec<_> = (1..threads).map(|_| scope.spawn(|| steps::counted(share))).collect();
         let mut results = share();
         for other in others {
-            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            let (more, spent) =
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            results.extend(more);
+            steps::spend(spent);
         }
         results
     });

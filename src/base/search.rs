@@ -1,6 +1,7 @@
 //! What exhaustive searches share: a budget of steps, and a stack deep enough for their recursion.
 
 use super::run::{Halt, Run};
+use super::steps;
 
 /// Why a search has ended before its last branch.
 #[derive(Debug)]
@@ -25,26 +26,23 @@ pub(crate) enum Searched {
     OutOfSteps,
 }
 
-/// Steps that a search may take; each is some ten nanoseconds of work.
+/// Steps that a search may take, on whichever thread it runs. `usize::MAX` is any number.
 pub(crate) struct Budget<'a> {
     run: &'a Run<'a>,
     left: usize,
-    until_checkpoint: usize,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(run: &'a Run<'a>, steps: usize) -> Self {
-        Budget { run, left: steps, until_checkpoint: 0 }
+        Budget { run, left: steps }
     }
 
     /// Takes `steps` off, and looks at the clock now and then.
     pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
-        self.left = self.left.checked_sub(steps).ok_or(Stop::OutOfSteps)?;
-        self.until_checkpoint = match self.until_checkpoint.checked_sub(steps) {
-            Some(left) => left,
-            None => self.run.checkpoint().map(|()| 1 << 14)?,
-        };
-        Ok(())
+        if self.left < usize::MAX {
+            self.left = self.left.checked_sub(steps).ok_or(Stop::OutOfSteps)?;
+        }
+        Ok(self.run.checkpoint_after(steps)?)
     }
 }
 
@@ -56,10 +54,13 @@ pub(crate) fn search(
     const STACK_PER_LEVEL: usize = 2048;
     let stack = (4 << 20) + STACK_PER_LEVEL * (run.instance.jobs() + run.instance.machines());
     let end = std::thread::scope(|scope| {
+        let work = || steps::counted(work);
         let thread = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, work);
         let thread = thread
             .map_err(|fault| Halt::Unsupported(format!("no stack for the search: {fault}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let (end, spent) = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        steps::spend(spent);
+        end
     });
     match end {
         Ok(()) => Ok(Searched::Exhausted),

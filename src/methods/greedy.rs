@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use crate::base::run::{Halt, Run};
 use crate::model::batch::Batch;
+use crate::model::index::{Group, TypeId};
 use crate::model::instance::Instance;
-use crate::model::jobs::Group;
 use crate::model::objective::Objective;
 use crate::model::ticks;
 use crate::relaxations::area::Allotment;
@@ -29,14 +29,8 @@ struct Loaded {
     loads: Vec<u64>,
 }
 
-/// About the steps that [`fill`] takes for all jobs: a group looks at each batch, and splits one or two.
-pub(crate) fn steps(instance: &Instance) -> usize {
-    let groups = instance.groups().len();
-    groups * instance.machines().min(2 * groups) * (1 + instance.dimensions()) / 12
-}
-
 /// So many jobs of a group, perhaps with the type that they must take.
-pub(crate) type Lot = (Group, usize, Option<usize>);
+pub(crate) type Lot = (Group, usize, Option<TypeId>);
 
 pub(crate) fn anywhere(groups: Vec<(Group, usize)>) -> Vec<Lot> {
     groups.into_iter().map(|(group, count)| (group, count, None)).collect()
@@ -56,12 +50,14 @@ pub(crate) fn fill(
     fill_within(run, machines, lots, usize::MAX)
 }
 
-/// As [`fill`] on idle machines, in linear time: where machines are many, a job looks at only some.
-pub(crate) fn quickly(run: &Run, lots: Vec<Lot>) -> Result<Vec<Batch>, Halt> {
-    let (instance, machines) = (run.instance, run.instance.machine_counts());
-    let window =
-        (QUICK_LOOKS / instance.groups().len().max(1)).clamp(NARROWEST_WINDOW, WIDEST_WINDOW);
-    fill_within(run, Batch::idle(&machines), lots, window)
+/// As [`fill`], in linear time: where machines are many, a job looks at only some.
+pub(crate) fn quickly(
+    run: &Run,
+    machines: impl Iterator<Item = Batch>,
+    lots: Vec<Lot>,
+) -> Result<Vec<Batch>, Halt> {
+    let window = (QUICK_LOOKS / lots.len().max(1)).clamp(NARROWEST_WINDOW, WIDEST_WINDOW);
+    fill_within(run, machines, lots, window)
 }
 
 fn fill_within(
@@ -89,8 +85,10 @@ fn fill_within(
 fn options<'a>(
     instance: &'a Instance,
     &(group, _, given): &Lot,
-) -> impl Iterator<Item = (usize, &'a [u64])> + use<'a> {
-    let kinds = given.map_or(0..instance.types().len(), |kind| kind..kind + 1);
+) -> impl Iterator<Item = (TypeId, &'a [u64])> + use<'a> {
+    let kinds = given
+        .map_or(0..instance.types().len(), |kind| kind.index()..kind.index() + 1)
+        .map(TypeId::new);
     let usable = kinds.filter(move |&kind| instance.types()[kind].machines > 0);
     usable.filter_map(move |kind| Some((kind, instance.cost_of(group, kind)?)))
 }
@@ -103,7 +101,7 @@ fn place(
     unseen: &mut usize,
 ) -> Result<(), Halt> {
     let (options, (group, mut count, _)) = (options(run.instance, &lot), lot);
-    let candidate = |kind: usize, cost: &[u64], (peak, batch): (u64, usize)| {
+    let candidate = |kind: TypeId, cost: &[u64], (peak, batch): (u64, usize)| {
         Reverse((harm(run.settings.objective, peak, cost), kind, batch))
     };
     let (mut candidates, mut seen) = (Vec::new(), 0);

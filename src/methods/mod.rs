@@ -1,8 +1,4 @@
-//! The methods that `ptas` and `auto` are made of.
+//! Methods that place jobs without an LP.
 
-pub(crate) mod bounds;
-pub(crate) mod bulk;
-pub(crate) mod dive;
-pub(crate) mod exact;
 pub(crate) mod greedy;
 pub(crate) mod local_search;

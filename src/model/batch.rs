@@ -1,14 +1,14 @@
-//! Schedules in bulk: their size follows the groups of equal jobs, and not the jobs or the machines.
+//! Schedules of high multiplicity: their size follows the groups of equal jobs, and not the jobs or the machines.
 
+use super::index::{Group, TypeId};
 use super::instance::Instance;
-use super::jobs::Group;
 use super::schedule::{Machine, Schedule};
 use super::ticks;
 
 /// Machines of one type that hold the same jobs.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Batch {
-    pub kind: usize,
+    pub kind: TypeId,
     pub machines: usize,
     /// Groups, each with the number of its jobs on each machine.
     pub jobs: Vec<(Group, usize)>,
@@ -17,7 +17,11 @@ pub(crate) struct Batch {
 impl Batch {
     /// So many machines of each type, without jobs.
     pub fn idle(counts: &[usize]) -> impl Iterator<Item = Batch> {
-        (0..).zip(counts).map(|(kind, &machines)| Batch { kind, machines, jobs: Vec::new() })
+        (0..).map(TypeId::new).zip(counts).map(|(kind, &machines)| Batch {
+            kind,
+            machines,
+            jobs: Vec::new(),
+        })
     }
 
     /// The load of each of its machines.
@@ -50,8 +54,7 @@ impl Part {
         let mut builder = Instance::builder(types, whole.dimensions()).ok()?;
         builder.decimals(whole.decimals());
         for &(group, count) in &jobs {
-            let costs: Vec<_> =
-                (0..machines.len()).map(|kind| whole.cost_of(group, kind)).collect();
+            let costs: Vec<_> = whole.kinds().map(|kind| whole.cost_of(group, kind)).collect();
             builder.equal_jobs(None, &costs, count).ok()?;
         }
         Some(Part {
@@ -76,7 +79,7 @@ impl Schedule {
         let mut places: Vec<_> = places.map(|(job, &on)| (on, instance.group_of(job))).collect();
         places.sort_unstable();
         let batch = |on: &[(Machine, Group)]| Batch {
-            kind: on[0].0.kind,
+            kind: TypeId::new(on[0].0.kind),
             machines: 1,
             jobs: on.chunk_by(|a, b| a == b).map(|same| (same[0].1, same.len())).collect(),
         };
@@ -87,7 +90,7 @@ impl Schedule {
     pub(crate) fn of_batches(instance: &Instance, batches: &[Batch]) -> Schedule {
         let (mut next, mut shares) = (vec![0; instance.types().len()], Vec::new());
         for &Batch { kind, machines, ref jobs } in batches {
-            let first = (kind, next[kind], machines);
+            let first = (kind.index(), next[kind], machines);
             shares.extend(jobs.iter().map(|&(group, count)| (group, count * machines, first)));
             next[kind] += machines;
         }

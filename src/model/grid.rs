@@ -36,6 +36,11 @@ impl Grid {
         self.usable(kind, target).collect()
     }
 
+    /// The greatest common divisor of all costs on these types in these dimensions.
+    pub fn divisor(&self, kinds: &[usize], dimensions: &[usize]) -> u64 {
+        kinds.iter().flat_map(|&kind| dimensions.iter().map(move |&d| self.0[kind][d])).fold(0, gcd)
+    }
+
     /// The lowest load from `ticks` on that lies on the grid.
     pub fn ceil(&self, ticks: u64) -> u64 {
         let divisors = self.0.iter().flatten().filter(|&&divisor| divisor > 0);

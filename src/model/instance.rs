@@ -1,8 +1,10 @@
 //! The validated problem: typed machines, and jobs with a cost vector for each type.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::jobs::{Group, Grouping, Jobs};
+use super::index::{Group, TypeId};
+use super::jobs::{Grouping, Jobs};
 use super::limits::{
     MAX_COST_ENTRIES, MAX_DIMENSIONS, MAX_JOBS, MAX_LOAD_ENTRIES, MAX_MACHINES, MAX_TOTAL_COST,
     MAX_TYPES,
@@ -176,15 +178,19 @@ impl Instance {
     #[inline]
     pub fn cost(&self, job: usize, kind: usize) -> Option<&[u64]> {
         assert!(kind < self.types.len(), "no machine type {kind}");
-        self.cost_of(self.group_of(job), kind)
+        self.cost_of(self.group_of(job), TypeId::new(kind))
     }
 
     /// The [`cost`](Self::cost) of each job of a group.
     #[inline]
-    pub(crate) fn cost_of(&self, group: Group, kind: usize) -> Option<&[u64]> {
-        let start = (group.index() * self.types.len() + kind) * self.dimensions;
+    pub(crate) fn cost_of(&self, group: Group, kind: TypeId) -> Option<&[u64]> {
+        let start = (group.index() * self.types.len() + kind.index()) * self.dimensions;
         let cost = &self.jobs.costs[start..start + self.dimensions];
         (cost[0] != BARRED).then_some(cost)
+    }
+
+    pub(crate) fn kinds(&self) -> impl Iterator<Item = TypeId> + Clone + use<> {
+        (0..self.types.len()).map(TypeId::new)
     }
 
     /// The groups of equal jobs.
@@ -203,12 +209,6 @@ impl Instance {
         self.jobs.first_job(group)
     }
 
-    /// The first job that has the same costs as this one.
-    #[inline]
-    pub(crate) fn first_twin(&self, job: usize) -> usize {
-        self.first_job(self.group_of(job))
-    }
-
     /// The jobs that budgets count. A group's jobs beyond one for each machine count little: a million unit jobs
     /// are no harder to place than a few, and only lengthen the passes over the jobs.
     pub(crate) fn effective_jobs(&self) -> usize {
@@ -216,6 +216,11 @@ impl Instance {
         let machines = self.machines();
         let spread: usize = self.distinct_jobs().map(|(_, count)| count.min(machines)).sum();
         spread + (self.jobs() - spread) / SURPLUS_PER_JOB
+    }
+
+    /// The jobs in order, in runs that have one group and one name.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (Range<usize>, Group)> {
+        self.jobs.runs()
     }
 
     /// Every group with its number of jobs.

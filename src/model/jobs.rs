@@ -1,20 +1,12 @@
 //! The jobs of an instance. Those with equal costs form a *group*, whose costs are stored once.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-/// The jobs that have the same costs on every type. Groups count from 0, in the order of their first jobs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Group(u32);
-
-impl Group {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+use super::index::Group;
 
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub(super) struct Jobs {
@@ -30,7 +22,7 @@ pub(super) struct Jobs {
 
 impl Jobs {
     pub fn all_groups(&self) -> impl ExactSizeIterator<Item = Group> + Clone + use<> {
-        (0..self.members.len() as u32).map(Group)
+        (0..self.members.len()).map(Group::new)
     }
 
     /// Where all jobs differ, each has the number of its group, which saves a look at memory.
@@ -42,7 +34,7 @@ impl Jobs {
     #[inline]
     pub fn group_of(&self, job: usize) -> Group {
         if self.are_distinct() && job < self.groups.len() {
-            Group(job as u32)
+            Group::new(job)
         } else {
             self.groups[job]
         }
@@ -56,6 +48,19 @@ impl Jobs {
     pub fn name(&self, job: usize) -> Option<&str> {
         let run = self.names.partition_point(|&(end, _)| end as usize <= job);
         self.names.get(run)?.1.as_deref()
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = (Range<usize>, Group)> {
+        let (mut start, mut ends) = (0, self.names.iter().map(|run| run.0 as usize).peekable());
+        std::iter::from_fn(move || {
+            let group = *self.groups.get(start)?;
+            ends.next_if(|&end| end <= start);
+            let named_alike =
+                &self.groups[start..ends.peek().copied().unwrap_or(self.groups.len())];
+            let jobs = start..start + named_alike.iter().take_while(|&&g| g == group).count();
+            start = jobs.end;
+            Some((jobs, group))
+        })
     }
 }
 
@@ -80,7 +85,7 @@ impl Grouping {
             |group| of(group) == costs,
             |group| FxBuildHasher.hash_one(of(group)),
         );
-        let group = *entry.or_insert(Group(members.len() as u32)).get();
+        let group = *entry.or_insert(Group::new(members.len())).get();
         if group.index() == members.len() {
             members.push((start, 0));
             stored.extend_from_slice(costs);

@@ -5,6 +5,7 @@ pub(crate) mod decimal;
 pub(crate) mod exact;
 pub(crate) mod fraction;
 pub(crate) mod grid;
+pub(crate) mod index;
 pub(crate) mod instance;
 pub(crate) mod jobs;
 pub mod limits;

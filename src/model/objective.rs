@@ -44,6 +44,14 @@ impl Value {
         Value { amount: Amount::Real(ticks), decimals: instance.decimals() }
     }
 
+    pub(crate) fn times(self, factor: u64) -> Value {
+        let amount = match self.amount {
+            Amount::Exact(ticks) => Amount::Exact(ticks * factor),
+            Amount::Real(ticks) => Amount::Real(ticks * factor as f64),
+        };
+        Value { amount, ..self }
+    }
+
     /// The exact number of ticks; `None` for a norm.
     pub fn ticks(self) -> Option<u64> {
         match self.amount {

@@ -72,6 +72,8 @@ impl Stats {
         "norm_excess",
         "objective_before_lp",
         "seconds_schedule",
+        "steps",
+        "failed_lps",
     ];
 
     /// The figure of that name.

@@ -2,7 +2,5 @@
 
 pub(crate) mod area;
 mod ascent;
-pub(crate) mod configuration;
 pub(crate) mod modes;
 pub(crate) mod price_pass;
-pub(crate) mod with_cuts;

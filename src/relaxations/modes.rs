@@ -17,29 +17,9 @@ use super::ascent::Ascent;
 use super::price_pass::{CostTable, Offer};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::instance::Instance;
 use crate::proof::certificate::{Certificate, MAX_RATE, PoolPrices, ProofNode};
-
-/// With more jobs than this to a machine, their number says next to nothing.
-const MOST_JOBS_A_MACHINE: usize = 20;
-/// A move of the ascent costs the square of the number of prices.
-const MOST_PRICES: usize = 200;
-/// The ascent sees so many jobs, and the proof all. More find a slightly better bound.
-const SAMPLE: usize = 8192;
-/// The ascent for one target. A longer one finds a slightly better bound.
-fn ascent(prices: usize) -> Ascent {
-    Ascent { step_size: 0.3, shortest_move: 1e-4, evaluations: 6 * prices }
-}
-/// Each price starts so far above the area's, on a scale where a machine earns 1. More wakes unpriced dimensions
-/// sooner, and starts further from the area bound.
-const FIRST_LIFT: f64 = 1e-3;
-/// The highest target. A higher one may prove more, but lets in long options that weaken every bound.
-fn highest_target(bound: u64) -> u64 {
-    bound + bound / 2
-}
-/// The next target is above the bound by this share of what the jobs have overpaid. More needs fewer ascents, and
-/// wastes more on targets that stand.
-const STRIDE_SHARE: f64 = 0.35;
 
 #[derive(Clone, Copy)]
 struct Mode {
@@ -63,7 +43,7 @@ struct Modes<'a> {
     threads: usize,
 }
 
-/// Raises the run's bound to within `resolution` of the LP's. If that is a gain, returns each job's
+/// Raises the run's bound to within `resolution` of the LP's. If that is a gain, returns each group's
 /// price, scaled so that an average machine earns 1.
 pub(crate) fn raise_bound(
     run: &Run,
@@ -71,16 +51,15 @@ pub(crate) fn raise_bound(
     resolution: f64,
 ) -> Result<Option<Vec<f64>>, Halt> {
     let instance = run.instance;
-    let prices = instance.types().len() * (1 + 4 * instance.dimensions());
-    if instance.jobs() > MOST_JOBS_A_MACHINE * instance.machines()
-        || prices > MOST_PRICES
-        || !run.uses("mode bound")
-    {
+    let evaluations =
+        TUNING.area.mode_passes * instance.types().len() * (1 + 4 * instance.dimensions());
+    let ascent = Ascent { step_size: 0.3, shortest_move: 1e-4, evaluations };
+    if !run.plan().has_mode_bound {
         return Ok(None);
     }
     run.timed(Phase::Area, || {
         let start = run.makespan_bound();
-        let limit = run.makespan().min(highest_target(start));
+        let limit = run.makespan().min(start + start / TUNING.area.mode_reach_part);
         let modes = Modes::new(run, area, limit);
         let (mut point, mut bound, mut best) = (modes.area_point(area), start, None);
         let (mut stride, mut open) = (resolution, limit);
@@ -95,24 +74,24 @@ pub(crate) fn raise_bound(
                 run.checkpoint_after(modes.table.steps(modes.modes.len()))
                     .map(|()| modes.ratio(point, target))
             };
-            let (ratio, found) = ascent(prices).maximise(point.clone(), evaluate)?;
+            let (ratio, found) = ascent.maximise(point.clone(), evaluate)?;
             run.note(format_args!("T = {target} ticks, by modes: {ratio:.5}"));
             let Some((raised, leaf)) = modes.leaf(&found, target) else {
                 open = target;
                 continue;
             };
             (bound, best, point, stride) =
-                (raised, Some(leaf), found, STRIDE_SHARE * (ratio - 1.0));
+                (raised, Some(leaf), found, TUNING.area.mode_stride * (ratio - 1.0));
             let mean = modes.earn(&point) / instance.machines() as f64;
             point.iter_mut().for_each(|price| *price /= mean);
         }
         let Some((prices, pools)) = best else { return Ok(None) };
-        let price = |job: usize| prices[instance.group_of(job).index()] as f64;
-        let scale = instance.machines() as f64 / (0..instance.jobs()).map(price).sum::<f64>();
-        let job_prices = (0..instance.jobs()).map(|job| price(job) * scale).collect();
+        let paid = |group| prices[group] as f64 * instance.count(group) as f64;
+        let scale = instance.machines() as f64 / instance.groups().map(paid).sum::<f64>();
+        let scaled = prices.iter().map(|&price| price as f64 * scale).collect();
         let leaf = ProofNode::by_group(instance, prices, pools);
         run.certify(Certificate::on_makespan(bound, vec![leaf]), BoundSource::Modes)?;
-        Ok(Some(job_prices))
+        Ok(Some(scaled))
     })
 }
 
@@ -129,12 +108,16 @@ impl<'a> Modes<'a> {
             modes.extend(ranges.map(|(fewest, most)| Mode { kind, fewest, most }));
         }
         let (jobs, threads) = (run.instance.jobs(), run.settings.threads);
-        let (table, weight) = if run.instance.groups().len() <= SAMPLE {
+        let (table, weight) = if run.instance.groups().len() <= TUNING.area.mode_sample {
             (CostTable::new(run.instance, limit), 1.0)
         } else {
-            let sample = rand::seq::index::sample(&mut run.random(0), jobs, SAMPLE);
+            let sample =
+                rand::seq::index::sample(&mut run.random(0), jobs, TUNING.area.mode_sample);
             let sample = sample.into_iter().map(|job| (job, 1));
-            (CostTable::of_jobs(run.instance, limit, sample), jobs as f64 / SAMPLE as f64)
+            (
+                CostTable::of_jobs(run.instance, limit, sample),
+                jobs as f64 / TUNING.area.mode_sample as f64,
+            )
         };
         Modes { instance: run.instance, modes, table, weight, limit, threads }
     }
@@ -143,7 +126,9 @@ impl<'a> Modes<'a> {
         let of_type = |kind: usize| {
             let prices =
                 &area.prices[kind * self.instance.dimensions()..][..self.instance.dimensions()];
-            prices.iter().map(|price| price * self.instance.machines() as f64 + FIRST_LIFT)
+            prices
+                .iter()
+                .map(|price| price * self.instance.machines() as f64 + TUNING.area.mode_lift)
         };
         let earns = (0..self.instance.types().len()).map(|kind| of_type(kind).sum());
         earns.chain(self.modes.iter().flat_map(|mode| of_type(mode.kind))).collect()

@@ -200,7 +200,9 @@ mod tests {
                 let (_, index, cost) = priced.min().unwrap();
                 tallies[index].jobs += 1.0;
                 tallies[index].work.iter_mut().zip(cost).for_each(|(work, &c)| *work += c as f64);
-                choices.extend((instance.first_twin(job) == job).then_some(index as u16));
+                choices.extend(
+                    (instance.first_job(instance.group_of(job)) == job).then_some(index as u16),
+                );
             }
             let table = CostTable::new(&instance, 60);
             assert_eq!(table.choices(&offers), choices);

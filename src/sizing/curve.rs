@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use super::fleet::Fleet;
 use super::runner::{Goal, bound, makespan};
-use super::{Error, Options, tuning};
+use super::{Error, Options};
 use crate::base::observer::Observer;
+use crate::base::tuning::TUNING;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
 use crate::proof::outcome::Status;
@@ -37,7 +38,7 @@ pub fn curve(
     let fleet = Fleet::new(instance, kind, options, observer)?;
     let solve = |machines: usize, runs_left: usize| {
         let slice = fleet.runner.time_left().map(|left| left.div_f64(runs_left as f64));
-        let goal = Goal { eps: options.eps, slice, ..Goal::default() };
+        let goal = Goal { eps: options.eps, slice, deadline: None, ..Goal::decide(0) };
         fleet.runner.run(fleet.with(machines)?, goal).map(|run| run.outcome)
     };
     let mut counts = counts.to_vec();
@@ -48,7 +49,8 @@ pub fn curve(
     if counts.is_empty() {
         let jobs = (0..instance.jobs()).filter(|&job| instance.cost(job, kind).is_some()).count();
         let (most, own) = (jobs.clamp(1, fleet.most()), instance.types()[kind].machines);
-        let next = |&count: &usize| Some(tuning::next_count(count));
+        let (dense, part) = (TUNING.sizing.dense_counts, TUNING.sizing.count_growth_part);
+        let next = |&count: &usize| Some(count + if count < dense { 1 } else { count / part });
         counts.extend(std::iter::successors(Some(fleet.least()), next).take_while(|&c| c < most));
         counts.push(most);
         let outcome = solve(most, counts.len() + 1)?;

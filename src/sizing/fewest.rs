@@ -1,14 +1,21 @@
 //! The fewest machines of one type that meet a deadline.
 
+use super::by_runs::RunSearch;
+use super::counts::Counts;
 use super::fleet::Fleet;
-use super::search::{Axis, Search, Tactics};
+use super::runner::{Goal, unless_late};
 use super::start::{self, Start};
 use super::trend::Trend;
-use super::{Error, Evidence, Options, Sizing, first_fit, in_bulk, tuning};
+use super::{Error, Options, Sizing, first_fit};
+use crate::base::effort::Effort;
 use crate::base::observer::Observer;
-use crate::methods::bulk;
+use crate::base::plan::Plan;
+use crate::base::run::{Halt, Run};
+use crate::base::steps::StepLimit;
+use crate::base::tuning::TUNING;
+use crate::engine::{Axis, Bracket, Search, SimplexSearch};
+use crate::model::index::TypeId;
 use crate::model::instance::Instance;
-use crate::proof::outcome::Status;
 
 /// Finds the fewest machines of type `kind` with which the makespan is at most `deadline` ticks.
 /// The instance's own count of that type plays no part. The `observer` gets a note on each run,
@@ -45,82 +52,82 @@ pub fn fewest_machines(
         Start::Undecided => found.reason = runner.ending().map(str::to_owned),
         Start::Met(mut batches, open) => {
             let is_late = || runner.ending().is_some();
-            batches.extend(first_fit::decreasing(instance, kind, deadline, open, &is_late));
+            batches.extend(first_fit::decreasing(
+                instance,
+                TypeId::new(kind),
+                deadline,
+                open,
+                &is_late,
+            ));
             fleet.keep(batches, &mut found)?;
             found.reason = narrow(fleet, deadline, &mut found)?.map(str::to_owned);
         }
     }
+    found.solution.iter_mut().for_each(|run| runner.record_steps(&mut run.outcome));
     found.seconds = runner.elapsed().as_secs_f64();
     Ok(found)
 }
 
 /// Narrows the counts from a first schedule. Returns why eps is not proved, if it is not.
 fn narrow(fleet: &Fleet, deadline: u64, found: &mut Sizing) -> Result<Option<&'static str>, Error> {
-    let (runner, eps) = (&fleet.runner, fleet.runner.options.eps);
-    let has_short_runs = fleet.instance.jobs() <= tuning::MOST_JOBS_FOR_SHORT_RUNS;
-    let seeks_least =
-        has_short_runs && (eps == 0.0 || runner.observer.allows("exact count within eps"));
-    let counts = &mut Counts { fleet, deadline, seeks_least, found };
-    let trend = &mut Trend::new(fleet.other_machines(), start::guess(fleet, deadline));
-    // The LP in bulk can take seconds to prove what the area, or local search, shows at once.
-    if has_short_runs && runner.observer.allows("short runs before bulk") {
-        let search = Search::new(runner, counts, trend);
-        if bulk::comes_first(&fleet.instance) { search.glance() } else { search.briefly() }?;
+    let (runner, jobs, observer) = (&fleet.runner, fleet.instance.jobs(), fleet.runner.silent());
+    let run = &Run::new(&fleet.instance, runner.settings(), &observer);
+    let plan = run.plan_for(found.machines.unwrap_or(fleet.most()) + fleet.other_machines());
+    let (counts, area) =
+        (&mut Counts { run, fleet, deadline, found }, start::guess(fleet, deadline));
+    let mut runs = RunSearch::new(runner, Trend::new(fleet.other_machines() as u64), area);
+    // The simplex master can take seconds to prove what the area, or local search, shows at once.
+    if plan.leads_with_simplex_in_sizing
+        && fleet.instance.bound_discount() == 0
+        && counts.found.machines.is_some()
+    {
+        if plan.has_short_runs && runner.observer.allows("short runs before the simplex master") {
+            let steps =
+                if plan.starts_with_simplex { 0 } else { Goal::steps(jobs, Effort::default()) };
+            runs.briefly(counts, steps)?;
+        }
+        unless_late(by_simplex(counts, &plan, area))?;
     }
-    in_bulk::narrow(fleet, deadline, eps, counts.found)?;
-    if Search::new(runner, counts, trend).narrow()? {
-        return Ok(None);
+    runs.finish(counts, jobs)?;
+    if !counts.bracket().is_closed() || counts.found.machines.is_none() {
+        let unsettled = if counts.found.at_least > fleet.most() {
+            "the count exceeds the limit on machines"
+        } else {
+            "bounds were lowered for negative sizes, and cannot settle the count"
+        };
+        return Ok(runner.ending().or(Some(unsettled)));
     }
-    let unsettled = if counts.at_least() > fleet.most() {
-        "the count exceeds the limit on machines"
-    } else {
-        "bounds were lowered for negative sizes, and cannot settle the count"
+    // The least count is often cheap, so it is sought for a while even within eps.
+    if plan.has_short_runs {
+        runs.limit = StepLimit::after(TUNING.sizing.steps_for_least.saturating_sub(runner.spent()));
+        runs.eps = 0.0;
+        runs.finish(counts, jobs)?;
+    }
+    Ok(None)
+}
+
+/// Narrows the counts with the simplex master, unless that takes longer than runs job by job would.
+fn by_simplex(counts: &mut Counts, plan: &Plan, area: f64) -> Result<(), Halt> {
+    let (run, tuning, random) = (counts.run, &TUNING.sizing, &mut counts.run.random(0));
+    let seems_above = |search: &Search, count: f64| search.estimate.is_some_and(|it| it > count);
+    // Whether jobs that are vectors, and mostly differ, need one machine more than the LP. Longer turns do not mend that.
+    let has_missed_by_one = |search: &Search, bracket: Bracket| {
+        search.feasible.is_some_and(|feasible| feasible <= bracket.wanted)
+            && bracket.best == bracket.wanted + 1
+            && plan.has_fresh_dives
     };
-    Ok(runner.ending().or(Some(unsettled)))
-}
-
-struct Counts<'a> {
-    fleet: &'a Fleet<'a>,
-    deadline: u64,
-    seeks_least: bool,
-    found: &'a mut Sizing,
-}
-
-impl Axis for Counts<'_> {
-    fn at_least(&self) -> usize {
-        self.found.at_least
+    let mut simplex = SimplexSearch { search: Search::near(area), ..SimplexSearch::default() };
+    simplex.take_turns(counts, plan.simplex_steps, random, |search, bracket, steps| {
+        let may_refute = seems_above(search, bracket.bound as f64);
+        let patience = if may_refute { tuning.patience_for_proofs } else { 1 };
+        !has_missed_by_one(search, bracket) && steps <= patience * plan.simplex_head_start
+    })?;
+    // Where the LP is hardly above the area, many patterns are good, and local search finds them sooner.
+    let is_above = seems_above(&simplex.search, area + tuning.lp_above_area);
+    for _ in 0..run.instance.groups().len() / tuning.groups_per_fresh_dive {
+        if is_above && has_missed_by_one(&simplex.search, counts.bracket()) {
+            simplex.dive_afresh(counts, plan.simplex_steps, random)?;
+        }
     }
-
-    fn best(&self) -> Option<usize> {
-        self.found.machines
-    }
-
-    fn most(&self) -> usize {
-        self.fleet.most()
-    }
-
-    fn problem(&mut self, machines: usize) -> Result<(Instance, u64), Error> {
-        Ok((self.fleet.with(machines)?, self.deadline))
-    }
-
-    fn meet(&mut self, machines: usize, run: Evidence) {
-        (self.found.machines, self.found.solution) = (Some(machines), Some(as_feasible(run)));
-    }
-
-    fn refute(&mut self, machines: usize, run: Evidence) -> bool {
-        (self.found.at_least, self.found.proof) = (machines + 1, Some(as_feasible(run)));
-        true
-    }
-
-    fn tactics(&self) -> Tactics {
-        Tactics { seeks_least: self.seeks_least, trusts_bound: true, ..Tactics::default() }
-    }
-}
-
-/// The run was stopped on purpose, and its eps is not the user's.
-fn as_feasible(mut run: Evidence) -> Evidence {
-    if run.outcome.status != Status::Optimal && run.outcome.schedule.is_some() {
-        (run.outcome.status, run.outcome.reason) = (Status::Feasible, None);
-    }
-    run
+    Ok(())
 }

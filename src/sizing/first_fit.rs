@@ -2,17 +2,21 @@
 
 use std::cmp::Reverse;
 
-use super::tuning;
+use crate::base::steps;
+use crate::base::tuning::TUNING;
 use crate::model::batch::Batch;
+use crate::model::index::{Group, TypeId};
 use crate::model::instance::Instance;
-use crate::model::jobs::Group;
 use crate::model::ticks;
+
+/// It looks at the clock after so many nodes.
+const NODES_PER_LOOK: usize = 1 << 18;
 
 /// Packs jobs that each fit `capacity` on machines of one type: in the order of their largest costs, or of
 /// their sums if that takes fewer machines.
 pub(super) fn decreasing(
     instance: &Instance,
-    kind: usize,
+    kind: TypeId,
     capacity: u64,
     mut jobs: Vec<(Group, usize)>,
     is_late: &dyn Fn() -> bool,
@@ -95,8 +99,9 @@ impl Shelf {
         None
     }
 
-    fn pack(mut self, kind: usize, capacity: u64, is_late: &dyn Fn() -> bool) -> Vec<Batch> {
-        let (dimensions, most_seen) = (self.width - 2, tuning::first_fit_nodes(self.jobs.len()));
+    fn pack(mut self, kind: TypeId, capacity: u64, is_late: &dyn Fn() -> bool) -> Vec<Batch> {
+        let (dimensions, most_seen) =
+            (self.width - 2, TUNING.sizing.first_fit_nodes.of(self.jobs.len()));
         let (mut batches, mut first, mut patience, mut checked) = (Vec::new(), 0, usize::MAX, 0);
         while first < self.jobs.len() {
             let (mut room, mut taken, mut next) =
@@ -114,13 +119,14 @@ impl Shelf {
             let jobs = taken.iter().map(|&(at, copies)| (self.jobs[at].0, copies)).collect();
             batches.push(Batch { kind, machines, jobs });
             first += self.jobs[first..].iter().take_while(|job| job.1 == 0).count();
-            if self.seen > checked + tuning::NODES_PER_CHECKPOINT {
+            if self.seen > checked + NODES_PER_LOOK {
                 checked = self.seen;
                 if self.seen > most_seen || is_late() {
-                    patience = tuning::HURRIED_NODES;
+                    patience = TUNING.sizing.hurried_nodes;
                 }
             }
         }
+        steps::spend(self.seen + 10 * self.jobs.len());
         batches
     }
 

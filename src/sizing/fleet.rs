@@ -54,7 +54,7 @@ impl<'a> Fleet<'a> {
     /// Checks batches that meet the deadline, and makes them the solution if their count is the lowest.
     pub fn keep(&self, mut batches: Vec<Batch>, found: &mut Sizing) -> Result<(), Error> {
         batches.retain(|batch| !batch.jobs.is_empty());
-        let varied = batches.iter().filter(|batch| batch.kind == self.kind);
+        let varied = batches.iter().filter(|batch| batch.kind.index() == self.kind);
         let machines: usize = varied.map(|batch| batch.machines).sum();
         if machines < found.machines.unwrap_or(self.most() + 1) {
             let instance = self.with(machines.max(self.least()))?;

@@ -17,20 +17,19 @@
 //! Every claim is a schedule or a bound at one count. More machines never hurt, so a schedule
 //! holds for all larger counts, and a bound for all smaller ones.
 
+mod by_runs;
+mod counts;
 mod curve;
 mod fewest;
 mod first_fit;
 mod fleet;
-mod in_bulk;
 mod json;
 mod limits;
 mod mix;
 mod question;
 mod runner;
-mod search;
 mod start;
 mod trend;
-mod tuning;
 
 use std::time::Duration;
 

@@ -1,15 +1,20 @@
 //! Runs of the solver that share one time limit, each until a deadline is met or refuted.
 
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Error, Evidence, Options, tuning};
-use crate::api::{self, solve_for_deadline};
-use crate::base::figures::Phase;
+use super::{Error, Evidence, Options};
+use crate::api::algorithm::Algorithm;
+use crate::api::{self, solve_with};
+use crate::base::effort::Effort;
+use crate::base::figures::{Figure, Phase};
 use crate::base::observer::Observer;
 use crate::base::run::{Halt, Settings};
+use crate::base::steps;
+use crate::base::tuning::TUNING;
 use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
+use crate::model::stats::Stat;
 use crate::proof::certificate::Certificate;
 use crate::proof::outcome::{Outcome, Status};
 
@@ -21,32 +26,54 @@ pub(super) struct Runner<'a> {
     pub options: Options,
     pub observer: &'a dyn Observer,
     start: Instant,
+    first_step: usize,
 }
 
 /// When a run ends.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Goal {
     pub eps: f64,
     /// As soon as this makespan is met or refuted, and not at eps.
     pub deadline: Option<u64>,
-    /// After so many times as long as its start took: the area bound, and LPT on its types.
-    pub effort: Option<f64>,
-    /// After so long, once its start is over.
+    /// After about so many steps, or after so long, once its start is over: the area bound, and LPT on its types.
+    pub steps: usize,
     pub slice: Option<Duration>,
+    /// Whether its certificate must be about the instance as it is, without presolve.
+    pub keeps_form: bool,
 }
 
 impl Goal {
-    /// Ends with the first schedule.
-    pub fn quick(deadline: u64) -> Goal {
-        Goal { eps: tuning::QUICK_EPS, deadline: Some(deadline), effort: Some(0.0), slice: None }
+    pub fn decide(deadline: u64) -> Goal {
+        Goal {
+            eps: 0.0,
+            deadline: Some(deadline),
+            steps: usize::MAX,
+            slice: None,
+            keeps_form: false,
+        }
+    }
+
+    /// Those of a run on so many jobs in a round.
+    pub fn steps(jobs: usize, effort: Effort) -> usize {
+        effort.scale(TUNING.sizing.run_steps.of(jobs) as f64, TUNING.sizing.run_growth) as usize
     }
 }
 
 impl<'a> Runner<'a> {
     pub fn new(options: &Options, observer: &'a dyn Observer) -> Result<Runner<'a>, Error> {
-        let runner = Runner { options: options.clone(), observer, start: Instant::now() };
-        runner.solver_options(options.eps).validate()?;
-        Ok(runner)
+        let (start, first_step) = (Instant::now(), steps::now());
+        let (eps, threads) = (Some(options.eps), options.threads);
+        api::options::Options { eps, threads, ..Default::default() }.validate()?;
+        Ok(Runner { options: options.clone(), observer, start, first_step })
+    }
+
+    pub fn spent(&self) -> usize {
+        steps::now() - self.first_step
+    }
+
+    /// Gives an answer the steps of the whole search.
+    pub fn record_steps(&self, outcome: &mut Outcome) {
+        outcome.stats.set(Figure::Steps.name(), Stat::Count(self.spent() as u64));
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -70,7 +97,7 @@ impl<'a> Runner<'a> {
 
     /// An observer that passes on nothing but the caller's wish to stop, and the mechanisms that it allows.
     pub fn silent(&self) -> impl Observer + use<'a> {
-        self.referee(Goal::default())
+        self.referee(None)
     }
 
     /// For a run that only keeps the time.
@@ -79,13 +106,16 @@ impl<'a> Runner<'a> {
         Settings { time_limit, seed, ..Settings::exact(Objective::Makespan) }
     }
 
-    fn referee(&self, goal: Goal) -> Referee<'a> {
-        Referee { goal, outer: self.observer, start: Instant::now(), started: OnceLock::new() }
+    fn referee(&self, slice: Option<Duration>) -> Referee<'a> {
+        Referee { slice, outer: self.observer, start: Instant::now(), has_started: false.into() }
     }
 
     pub fn run(&self, instance: Instance, goal: Goal) -> Result<Evidence, Error> {
-        let options = self.solver_options(goal.eps);
-        let outcome = solve_for_deadline(&instance, &options, goal.deadline, &self.referee(goal))?;
+        let Goal { eps, deadline, steps, slice, keeps_form } = goal;
+        let (eps, threads) = (Some(eps), self.options.threads);
+        let settings = Settings { eps, deadline, steps, threads, ..self.settings() };
+        let outcome =
+            solve_with(&instance, Algorithm::AUTO, settings, !keeps_form, &self.referee(slice));
         if matches!(outcome.status, Status::Invalid | Status::Crashed | Status::Unsupported) {
             return Err(Error::Failed(outcome.reason.unwrap_or_default()));
         }
@@ -98,13 +128,6 @@ impl<'a> Runner<'a> {
             shown(outcome.lower_bound),
         ));
         Ok(Evidence { instance, outcome })
-    }
-
-    fn solver_options(&self, eps: f64) -> api::options::Options {
-        let mut options = api::options::Options::default();
-        (options.eps, options.time_limit) = (Some(eps), self.time_left());
-        (options.threads, options.seed) = (self.options.threads, self.options.seed);
-        options
     }
 }
 
@@ -134,28 +157,22 @@ pub(super) fn refuting(outcome: &Outcome, deadline: u64) -> Option<Certificate> 
     outcome.certificate.clone().filter(|certificate| certificate.bound() > deadline)
 }
 
-/// Stops a run once its effort or its slice is spent.
+/// Stops a run once its slice is spent, and passes on nothing that it reports.
 struct Referee<'a> {
-    goal: Goal,
+    slice: Option<Duration>,
     outer: &'a dyn Observer,
     start: Instant,
-    started: OnceLock<Duration>,
+    has_started: AtomicBool,
 }
 
 impl Observer for Referee<'_> {
     fn improved(&self, best: &Outcome) {
-        if best.stats.get(Phase::Area.name()).is_some() {
-            self.started.get_or_init(|| self.start.elapsed().max(tuning::SHORTEST_START));
-        }
+        self.has_started.fetch_or(best.stats.get(Phase::Area.name()).is_some(), Ordering::Relaxed);
     }
 
     fn should_stop(&self) -> bool {
-        let is_spent = |first: &Duration| {
-            let elapsed = self.start.elapsed();
-            self.goal.effort.is_some_and(|effort| elapsed.div_duration_f64(*first) > effort)
-                || self.goal.slice.is_some_and(|slice| elapsed > slice)
-        };
-        self.started.get().is_some_and(is_spent) || self.outer.should_stop()
+        let is_spent = self.slice.is_some_and(|slice| self.start.elapsed() > slice);
+        is_spent && self.has_started.load(Ordering::Relaxed) || self.outer.should_stop()
     }
 
     fn allows(&self, mechanism: &'static str) -> bool {

@@ -4,8 +4,8 @@ use super::Error;
 use super::fleet::Fleet;
 use super::runner::{Goal, Runner, bound, makespan, refuting};
 use crate::model::batch::Batch;
+use crate::model::index::Group;
 use crate::model::instance::Instance;
-use crate::model::jobs::Group;
 use crate::model::objective::Value;
 use crate::model::ticks;
 use crate::proof::certificate::{Refutation, Remainder};
@@ -39,8 +39,7 @@ pub(super) fn any_count(
     }
     let too_many = || Error::Failed("the counts exceed the limit on machines".to_owned());
     let (about, part) = remainder.instance(instance).ok_or_else(too_many)?;
-    let goal = Goal { deadline: Some(deadline), ..Goal::default() };
-    let outcome = runner.run(about.clone(), goal)?.outcome;
+    let outcome = runner.run(about.clone(), Goal::decide(deadline))?.outcome;
     if bound(&outcome) > deadline {
         let unlimited = instance.types().iter().zip(&machines).filter(|(_, count)| count.is_none());
         let reason = format!(

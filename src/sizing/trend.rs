@@ -8,13 +8,13 @@ use crate::proof::outcome::Outcome;
 /// What a run has shown at one value, in shares of its deadline.
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
-    pub at: usize,
+    pub at: u64,
     pub bound: f64,
     pub makespan: f64,
 }
 
 impl Sample {
-    pub fn new(at: usize, deadline: u64, outcome: &Outcome) -> Sample {
+    pub fn new(at: u64, deadline: u64, outcome: &Outcome) -> Sample {
         let share = |ticks: u64| ticks.max(1) as f64 / deadline.max(1) as f64;
         Sample { at, bound: share(bound(outcome)), makespan: share(makespan(outcome)) }
     }
@@ -22,18 +22,14 @@ impl Sample {
 
 pub(super) struct Trend {
     /// About the throughput at the value 0, counted in values: the machines of other types.
-    head_start: usize,
-    /// Where the bound meets the deadline, until there is a sample.
-    guess: f64,
+    head_start: u64,
     /// Those whose bound is nearest the deadline come first.
     samples: Vec<Sample>,
-    /// From this value on, a quick run is known to refute nothing.
-    pub beyond_quick: usize,
 }
 
 impl Trend {
-    pub fn new(head_start: usize, guess: f64) -> Trend {
-        Trend { head_start, guess, samples: Vec::new(), beyond_quick: usize::MAX }
+    pub fn new(head_start: u64) -> Trend {
+        Trend { head_start, samples: Vec::new() }
     }
 
     pub fn add(&mut self, sample: Sample) {
@@ -45,19 +41,18 @@ impl Trend {
         self.samples.sort_by(|a, b| a.bound.ln().abs().total_cmp(&b.bound.ln().abs()));
     }
 
-    /// The value from which on the lower bound no longer refutes the deadline.
+    /// The value from which on the lower bound no longer refutes the deadline. There is a sample.
     pub fn where_bounds_meet(&self) -> f64 {
-        let nearest = self.samples.first();
-        nearest.map_or(self.guess, |sample| self.where_met(sample.at, sample.bound))
+        self.where_met(self.samples[0].at, self.samples[0].bound)
     }
 
     /// The value at which something that is a `share` of the deadline `at` one value meets it.
-    pub fn where_met(&self, at: usize, share: f64) -> f64 {
+    pub fn where_met(&self, at: u64, share: f64) -> f64 {
         at as f64 + (1.0 - share.recip()) / self.slope()
     }
 
     /// The lower bound that a run at this value is likely to prove.
-    pub fn bound_at(&self, at: usize) -> Option<f64> {
+    pub fn bound_at(&self, at: u64) -> Option<f64> {
         let near = self.samples.iter().min_by_key(|sample| sample.at.abs_diff(at))?;
         Some((near.bound.recip() + self.slope() * (at as f64 - near.at as f64)).recip())
     }

@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::support::{Shape, optimum, seeds, tiny};
 
-/// Without the exact search a run may never end, so it is stopped after so many looks.
+/// Without the tree a run may never end, so it is stopped after so many looks.
 struct Switch {
     off: &'static str,
     asked: Mutex<BTreeSet<&'static str>>,
@@ -71,15 +71,15 @@ fn triplets(seed: u64, machines: usize) -> Instance {
 }
 
 #[test]
-fn a_bulk_lp_that_starts_from_the_proximal_master_finds_a_planted_count() {
+fn a_simplex_lp_that_starts_from_the_proximal_master_finds_a_planted_count() {
     let mut options = sizing::Options::default();
     options.eps = 0.0;
     for seed in seeds(2) {
-        let switch = Switch::new("short runs before bulk", usize::MAX);
+        let switch = Switch::new("short runs before the simplex master", usize::MAX);
         let found =
             sizing::fewest_machines(&triplets(seed, 40), 0, 1000, &options, &switch).unwrap();
         assert_eq!((found.at_least, found.machines), (40, Some(40)), "seed {seed}");
-        assert!(switch.asked.lock().unwrap().contains("proximal start in bulk"));
+        assert!(switch.asked.lock().unwrap().contains("proximal start"));
     }
 }
 
@@ -95,7 +95,7 @@ fn vectors(seed: u64) -> Instance {
 }
 
 #[test]
-fn what_follows_a_failed_dive_in_bulk_does_not_change_the_least_count() {
+fn what_follows_a_failed_simplex_dive_does_not_change_the_least_count() {
     let mut options = sizing::Options::default();
     options.eps = 0.0;
     let mut switched = BTreeSet::new();
@@ -107,12 +107,12 @@ fn what_follows_a_failed_dive_in_bulk_does_not_change_the_least_count() {
             found.at_least
         };
         // Short runs would settle most of these before any dive.
-        let in_bulk = Switch::new("short runs before bulk", usize::MAX);
-        let by_job = Switch::new("least count in bulk", usize::MAX);
-        assert_eq!(least(&in_bulk), least(&by_job), "seed {seed}");
-        switched.extend(in_bulk.asked.into_inner().unwrap());
+        let by_simplex = Switch::new("short runs before the simplex master", usize::MAX);
+        let by_job = Switch::new("simplex for few jobs", usize::MAX);
+        assert_eq!(least(&by_simplex), least(&by_job), "seed {seed}");
+        switched.extend(by_simplex.asked.into_inner().unwrap());
     }
-    for mechanism in ["first fit after a dive in bulk", "fresh dives for the last machine"] {
+    for mechanism in ["job by job after a simplex dive", "fresh dives"] {
         assert!(switched.contains(mechanism), "{mechanism}");
     }
 }

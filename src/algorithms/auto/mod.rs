@@ -8,50 +8,29 @@ mod norm;
 mod portfolio;
 mod rest;
 mod start;
-mod tuning;
 
-use crate::base::effort::Effort;
 use crate::base::figures::ScheduleSource;
-use crate::base::run::{Halt, Random, Run};
-use crate::methods::bulk::BulkDive;
-use crate::methods::dive::Packing;
-use crate::model::batch::Batch;
+use crate::base::run::{Halt, Run};
+use crate::engine::Packing;
 use crate::model::objective::Objective;
 use crate::model::schedule::Schedule;
+pub(crate) use rest::finish_dive;
 
 pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
-    solve_for(run, None)
+    solve_by(run, run.plan().has_simplex)
 }
 
-/// A `limit` in steps marks the rest of a dive in bulk, which is not solved in bulk again.
-fn solve_for(run: &Run, limit: Option<usize>) -> Result<(), Halt> {
+/// With or without the simplex master's search.
+fn solve_by(run: &Run, has_simplex: bool) -> Result<(), Halt> {
     match run.settings.objective {
-        Objective::Makespan => makespan::solve(run, limit),
-        Objective::Norm(p) => norm::solve(run, p, limit),
+        Objective::Makespan => makespan::solve(run, has_simplex),
+        Objective::Norm(p) => norm::solve(run, p, has_simplex),
     }
-}
-
-/// Gives `take` the schedules that a dive in bulk leads to, and returns the work. `take` says if it is content.
-pub(crate) fn finish_in_bulk(
-    run: &Run,
-    dive: BulkDive,
-    deadline: Option<u64>,
-    effort: Effort,
-    random: &mut Random,
-    mut take: impl FnMut(&[Batch]) -> Result<bool, Halt>,
-) -> Result<usize, Halt> {
-    if take(&dive.completed(run)?)? || !run.uses("job by job after a dive in bulk") {
-        return Ok(0);
-    }
-    let solve = |inner: &Run, steps| solve_for(inner, Some(steps));
-    let (batches, work) = rest::solve_rest(run, dive, deadline, effort, random, solve)?;
-    batches.map_or(Ok(false), |batches| take(&batches)).map(|_| work)
 }
 
 /// Offers a dive's schedule, in which LPT places the fluid jobs.
-fn offer_packing(run: &Run, mut packing: Packing, random: &mut Random) -> Result<Schedule, Halt> {
-    packing.place_left(run.instance, random);
-    let placement = packing.placement(run.instance);
+fn offer_packing(run: &Run, packing: Packing) -> Result<Schedule, Halt> {
+    let (placement, _) = packing.placement(run)?;
     let schedule = start::within_types(run, |job| placement[job])?;
     run.offer(schedule.clone(), ScheduleSource::Dive).map(|_| schedule)
 }

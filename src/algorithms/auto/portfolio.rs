@@ -6,17 +6,16 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::start;
-use super::tuning::{self, FirstTurn};
 use crate::base::effort::Effort;
 use crate::base::parallel;
 use crate::base::run::{Halt, Run};
-use crate::methods::{bulk, exact, greedy};
+use crate::base::steps::{self, StepLimit};
+use crate::base::tuning::{Linear, TUNING};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Method {
-    /// The LP of few groups, and its dive.
-    Bulk,
+    /// The simplex master's bound and dive.
+    Simplex,
     /// `lpt`, which has one turn where it was too slow to come first.
     Lpt,
     LocalSearch,
@@ -26,19 +25,17 @@ pub(super) enum Method {
     Dive,
     /// A dive in which all but the long jobs are fluid.
     CoarseDive,
-    ExactSearch,
+    Tree,
 }
 
 impl Method {
-    /// `Bulk` and `Modes` have their switches where they are found to apply. `Lpt` is a promise, and has none.
+    /// The others have their switches in the plan.
     fn is_used(self, run: &Run) -> bool {
         match self {
             Method::LocalSearch => run.uses("local search"),
-            Method::Bound => run.uses("configuration bound"),
-            Method::Dive => run.uses("dive"),
-            Method::CoarseDive => run.uses("coarse dive"),
-            Method::ExactSearch => run.uses("exact search"),
-            Method::Bulk | Method::Lpt | Method::Modes => true,
+            Method::Bound => run.uses("proximal bound"),
+            Method::Dive => run.uses("proximal dive"),
+            _ => true,
         }
     }
 
@@ -46,7 +43,7 @@ impl Method {
     fn own_part_of_gap(self, run: &Run) -> f64 {
         match self {
             Method::Modes | Method::Bound => -run.lower_bound(),
-            Method::Bulk => run.objective() - run.lower_bound(),
+            Method::Simplex => run.objective() - run.lower_bound(),
             _ => run.objective(),
         }
     }
@@ -76,10 +73,10 @@ impl Account {
     fn due(&self, run: &Run) -> f64 {
         let steps = self.steps() as f64;
         match self.method {
-            Method::ExactSearch => (self.spent + steps) / exact_share(run, self.effort),
+            Method::Tree => (self.spent + steps) / tree_share(run, self.effort),
             // A large share does not bring a long first turn forward.
-            Method::Bulk => {
-                let share = bulk_share(run);
+            Method::Simplex => {
+                let share = simplex_share(run);
                 self.spent / share + steps / share.min(1.0)
             }
             _ => self.spent + steps,
@@ -87,27 +84,26 @@ impl Account {
     }
 }
 
-/// The exact search has most of the time where its end is in sight: for the optimum of few jobs, or the last ticks.
-/// Its share grows there, and for any optimum, which the other methods seldom prove.
-fn exact_share(run: &Run, effort: Effort) -> f64 {
-    let seeks_optimum = run.eps() == 0.0;
-    let has_few_jobs = run.instance.jobs() <= tuning::FEW_JOBS;
+/// The tree has most of the time where its end is in sight: for the optimum of few jobs, or the last ticks. Its share
+/// grows there, and for any optimum, which the other methods seldom prove.
+fn tree_share(run: &Run, effort: Effort) -> f64 {
+    let (seeks_optimum, has_few_jobs, tuning) =
+        (run.eps() == 0.0, run.plan().has_few_jobs, &TUNING.auto);
     // With vectors, the other methods soon come within a few ticks of a deadline or of eps, however large the tree is.
     let ticks_tell = run.instance.dimensions() == 1
         || run.settings.deadline.is_none() && (seeks_optimum || has_few_jobs);
-    let is_in_sight =
-        seeks_optimum && has_few_jobs || ticks_tell && run.way_left() <= tuning::LAST_TICKS;
-    if !((is_in_sight || seeks_optimum) && run.uses("more exact search near the end")) {
-        return tuning::EXACT_SHARE;
+    match seeks_optimum && has_few_jobs || ticks_tell && run.way_left() <= tuning.last_ticks {
+        true => tuning.tree_share_in_sight.by(effort),
+        false => tuning.tree_share.by(if seeks_optimum { effort } else { Effort::default() }),
     }
-    let first = if is_in_sight { tuning::EXACT_SHARE_IN_SIGHT } else { tuning::EXACT_SHARE };
-    effort.scale(first, 2.0).min(tuning::MOST_EXACT_GROWTH * first)
 }
 
-fn bulk_share(run: &Run) -> f64 {
+fn simplex_share(run: &Run) -> f64 {
     let group_size = run.instance.jobs() as f64 / run.instance.groups().len() as f64;
-    let least = run.settings.deadline.map_or(0.0, |_| tuning::LEAST_BULK_SHARE_FOR_DEADLINE);
-    (group_size / tuning::EVEN_GROUP_SIZE).clamp(least, tuning::MOST_BULK_SHARE)
+    match run.settings.deadline {
+        Some(_) => TUNING.auto.simplex_share_for_deadline.of(group_size),
+        None => TUNING.auto.simplex_share.of(group_size),
+    }
 }
 
 struct Ledger(Mutex<Vec<Account>>);
@@ -117,10 +113,6 @@ impl Ledger {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn spent(&self) -> f64 {
-        self.accounts().iter().map(|account| account.spent).sum()
-    }
-
     /// Starts a turn of the method that is due. Returns its index and its account.
     fn claim(&self, run: &Run) -> (usize, Account) {
         let mut accounts = self.accounts();
@@ -128,9 +120,9 @@ impl Ledger {
         let may_start = |account: &Account| match account.method {
             Method::LocalSearch | Method::CoarseDive => true,
             Method::Lpt | Method::Modes => account.running + account.ended == 0,
-            Method::Bulk | Method::Bound => account.running == 0,
-            // Without the LP's prices and its capacity, these two grope.
-            Method::Dive | Method::ExactSearch => has_bounded,
+            Method::Simplex | Method::Bound => account.running == 0,
+            // Without the LP's duals and its target, these two grope.
+            Method::Dive | Method::Tree => has_bounded,
         };
         // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
         let is_last_resort = |a: &Account| a.method == Method::LocalSearch && a.running > 0;
@@ -163,38 +155,42 @@ impl Drop for Done<'_> {
     }
 }
 
-/// Takes turns until the run halts, or `limit` steps are spent. `Bulk` and `Lpt` join the `methods` where they apply.
-/// `worker` makes, from a thread's number, what does a turn with an effort and its steps, and returns the work done.
-pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<usize, Halt>>(
+/// Takes turns until the run halts, or its steps are spent. `Simplex` and `Lpt` join the `methods` where they apply.
+/// `worker` makes, from a thread's number, what does a turn with an effort and its steps.
+pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<(), Halt>>(
     run: &Run,
-    methods: &[(Method, FirstTurn)],
-    limit: Option<usize>,
+    methods: &[(Method, Linear)],
+    has_simplex: bool,
     worker: impl Fn(u64) -> Turn + Sync,
 ) -> Result<(), Halt> {
-    let (instance, jobs) = (run.instance, run.instance.effective_jobs());
-    let applies = |method| method != Method::ExactSearch || exact::applies(instance);
-    let given = methods.iter().filter(|(method, _)| applies(*method));
-    let given = given.map(|(method, first)| (*method, first.fixed + first.per_job * jobs));
-    let in_bulk = (limit.is_none() && bulk::applies(run))
-        .then(|| (Method::Bulk, bulk::first_steps(instance)));
-    let late_lpt = (!start::is_lpt_quick(instance)).then(|| (Method::Lpt, greedy::steps(instance)));
+    let (plan, jobs) = (run.plan(), run.instance.effective_jobs());
+    let given = methods.iter().filter(|(method, _)| *method != Method::Tree || plan.tree.is_some());
+    let given = given.map(|(method, first)| (*method, first.of(jobs)));
+    let simplex = has_simplex.then_some((Method::Simplex, plan.simplex_steps));
+    let late_lpt = (!plan.starts_with_lpt).then_some((Method::Lpt, plan.lpt_steps));
     let ledger =
-        Ledger(Mutex::new(given.chain(in_bulk).chain(late_lpt).map(Account::new).collect()));
+        Ledger(Mutex::new(given.chain(simplex).chain(late_lpt).map(Account::new).collect()));
 
     let (done, threads) = (AtomicBool::new(false), run.settings.threads);
     let ends = parallel::map(&Vec::from_iter(0..threads as u64), threads, usize::MAX, |&number| {
         let (_done, mut turn) = (Done(&done), worker(number));
-        while !done.load(Ordering::Relaxed)
-            && limit.is_none_or(|limit| ledger.spent() < limit as f64)
-        {
+        let limit = StepLimit::after(run.settings.steps);
+        while !done.load(Ordering::Relaxed) {
             run.checkpoint()?;
+            if limit.is_reached() {
+                return Err(Halt::TimeLimit);
+            }
             let (index, account) = ledger.claim(run);
             let (method, effort, steps) = (account.method, account.effort, account.steps());
             run.note(format_args!("{method:?}, effort {}", effort.level()));
             let (before, way) = (method.own_part_of_gap(run), run.way_left().max(0.0));
-            let work = if method.is_used(run) { turn(method, effort, steps)? } else { steps };
+            let (end, work) = match method.is_used(run) {
+                true => steps::counted(|| turn(method, effort, steps)),
+                false => (Ok(()), steps),
+            };
+            end?;
             let gain = before - method.own_part_of_gap(run);
-            ledger.settle(index, steps, work, gain > tuning::GAIN * way);
+            ledger.settle(index, steps, work, gain > TUNING.auto.gain * way);
         }
         Ok(())
     });

@@ -3,29 +3,22 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::tuning::{QUICK_LPT_STEPS, QUICK_LPT_STEPS_PER_COST, WINDOW};
 use crate::algorithms::baselines::lpt;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::parallel;
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::methods::greedy;
-use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Allotment;
 
 const JOBS_PER_CHECKPOINT: usize = 64;
 
-/// Whether `lpt` takes about as long as a few passes over the jobs.
-pub(super) fn is_lpt_quick(instance: &Instance) -> bool {
-    let costs = instance.jobs() * instance.types().len() * instance.dimensions();
-    greedy::steps(instance) <= QUICK_LPT_STEPS + QUICK_LPT_STEPS_PER_COST * costs
-}
-
 /// A schedule before all else: `lpt` if that is quick, or else the jobs dealt out on their shortest types.
 pub(super) fn at_once(run: &Run) -> Result<(), Halt> {
     let instance = run.instance;
-    if is_lpt_quick(instance) {
+    if run.plan().starts_with_lpt {
         return lpt::greedy(run);
     }
     let mut dealt = vec![0; instance.types().len()];
@@ -40,14 +33,14 @@ pub(super) fn at_once(run: &Run) -> Result<(), Halt> {
 /// LPT on the area LP's types.
 pub(super) fn on_types(run: &Run, allotment: &Allotment) -> Result<(), Halt> {
     run.checkpoint()?;
-    if is_lpt_quick(run.instance) {
+    if run.plan().starts_with_lpt {
         lpt::on_types(run, allotment)?;
     } else {
         let kinds = allotment.kinds(run.instance);
         let place = || within_types(run, |job| (kinds[job], None));
         run.offer(run.timed(Phase::LocalSearch, place)?, ScheduleSource::LptLp)?;
     }
-    // Sizing measures a run's effort from here.
+    // A run with a slice of time may be stopped from here on.
     run.announce();
     run.checkpoint()
 }
@@ -75,9 +68,11 @@ pub(super) fn within_types(
             order.iter().zip(costs.chunks_exact(instance.dimensions()))
         {
             if places.len() % JOBS_PER_CHECKPOINT == JOBS_PER_CHECKPOINT - 1 {
-                run.checkpoint_after(JOBS_PER_CHECKPOINT * (1 + WINDOW.min(machines) / 4))?;
+                run.checkpoint_after(
+                    JOBS_PER_CHECKPOINT * (1 + TUNING.auto.window.min(machines) / 4),
+                )?;
             }
-            let parts = greedy::wrapping_window(machines, WINDOW, places.len());
+            let parts = greedy::wrapping_window(machines, TUNING.auto.window, places.len());
             let lowest = || parts.map(|part| lowest_peak(&loads, cost, part)).into_iter().min();
             let index = if length == u64::MAX { given(job).1 } else { lowest().map(|best| best.1) };
             let index = index.expect("the type has a machine");

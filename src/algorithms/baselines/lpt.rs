@@ -4,6 +4,7 @@ use crate::base::figures::ScheduleSource;
 use crate::base::run::{Halt, Run};
 use crate::methods::greedy::{self, Lot};
 use crate::model::batch::Batch;
+use crate::model::index::TypeId;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::ticks;
@@ -17,8 +18,9 @@ pub(crate) fn greedy(run: &Run) -> Result<(), Halt> {
 /// `lpt-fastest`: the type on which the job is shortest.
 pub(crate) fn fastest(run: &Run) -> Result<(), Halt> {
     let instance = run.instance;
-    let lot =
-        |(group, count)| (group, count, Some(shortest_type(instance, instance.first_job(group))));
+    let lot = |(group, count)| {
+        (group, count, Some(TypeId::new(shortest_type(instance, instance.first_job(group)))))
+    };
     offer(run, instance.counted_groups().into_iter().map(lot).collect(), ScheduleSource::LptFastest)
 }
 

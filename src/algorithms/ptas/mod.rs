@@ -7,7 +7,6 @@
 //!
 //! - `paper/` is the schemes themselves, which run as `ptas-enum`. The paper's ε is δ here.
 //! - `guided/` is ours, and runs as `ptas`: it looks for a good guess before it tries them all.
-//! - `tuning.rs` has the numbers that trade time for quality. No bound rests on them.
 //!
 //! Every schedule comes out of `SlotLp::round`. `docs/makespan-proof.md` and `docs/norm-proof.md`
 //! derive the factors, and list where the code departs from the paper.
@@ -58,7 +57,6 @@ mod paper;
 mod precision;
 #[cfg(test)]
 mod tests;
-mod tuning;
 
 use crate::base::run::{Halt, Run};
 use crate::model::objective::Objective;

@@ -1,7 +1,7 @@
 //! How δ falls from round to round.
 
-use super::tuning;
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 
 /// No cost has so many ticks that a δ below this leaves a job small or rounded.
 const LEAST_DELTA: f64 = 1e-18;
@@ -17,7 +17,7 @@ pub(super) struct Precision {
 
 impl Precision {
     pub fn new(run: &Run, worst_case: f64) -> Precision {
-        let delta = run.settings.delta.unwrap_or(tuning::first_delta(run.eps()));
+        let delta = run.settings.delta.unwrap_or(TUNING.ptas.first_delta.of(run.eps()));
         Precision { delta, worst_case, is_fixed: run.settings.delta.is_some() }
     }
 
@@ -30,11 +30,11 @@ impl Precision {
         if self.is_fixed {
             return Ok(!closed);
         } else if self.delta > self.worst_case {
-            self.delta = (self.delta / tuning::DELTA_DIVISOR).max(self.worst_case);
+            self.delta = (self.delta / TUNING.ptas.delta_divisor).max(self.worst_case);
         } else if closed && self.delta < LEAST_DELTA {
             return Err(Halt::Invalid("the search has closed without a proof".to_owned()));
         } else if closed {
-            self.delta /= tuning::DELTA_DIVISOR_BELOW_WORST_CASE;
+            self.delta /= TUNING.ptas.delta_divisor_below_worst_case;
         }
         Ok(true)
     }

@@ -1,9 +1,11 @@
-//! The simplex method on a dense inverse, for a search that solves thousands of LPs of a few hundred rows.
+//! The simplex method on a dense inverse, for searches that solve many LPs of up to about a thousand rows.
 //!
 //! Such an inverse stays in the cache, where a pivot and the exact steepest edges of Forrest and Goldfarb
 //! take a pass each. The ratio tests are Harris's. A solve has next to no fixed cost.
 
 use multiversion::multiversion;
+
+use crate::base::steps;
 
 const LANES: usize = 8;
 type Lanes = [f64; LANES];
@@ -15,6 +17,24 @@ const LEAST_PIVOT: f64 = 1e-7;
 const LEAST_FIRST_PIVOT: f64 = 1e-6;
 /// The inverse is made anew after so many pivots.
 const FRESH_PIVOTS: usize = 1000;
+/// A solution may miss a row by this share of the row's largest term.
+const LARGEST_RESIDUAL: f64 = 1e-7;
+
+/// How a solve has ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DenseStatus {
+    Optimal,
+    /// These two are floating point, and prove nothing.
+    Infeasible,
+    Unbounded,
+    /// Even a fresh inverse gives a solution that misses its rows.
+    Inaccurate,
+    PivotLimit,
+    Stopped,
+}
+
+/// Asked before each pivot; `true` ends the solve.
+type Stop<'a> = &'a mut dyn FnMut() -> bool;
 
 /// Lanes that start on a line of the cache, so that no load spans two.
 struct Matrix {
@@ -71,8 +91,6 @@ pub(crate) struct DenseLp {
     duals: Vec<f64>,
     /// The pivots since the inverse was made.
     age: usize,
-    /// The work done so far, in about ten nanoseconds.
-    pub work: usize,
     pivots: usize,
 }
 
@@ -89,7 +107,6 @@ impl DenseLp {
             inverse: Matrix::new(rows * rows.div_ceil(LANES)),
             duals: vec![0.0; rows],
             age: 0,
-            work: 0,
             pivots: 0,
         };
         (0..rows).for_each(|row| _ = lp.add(0.0, [(row, 1.0)]));
@@ -140,8 +157,9 @@ impl DenseLp {
             let size = |&position: &usize| column.as_flattened()[position].abs();
             let free = (0..rows).filter(|&at| is_free[at] && size(&at) > LEAST_FIRST_PIVOT);
             if let Some(position) = free.max_by_key(|position| size(position).to_bits()) {
-                self.work +=
-                    rows / 8 + eliminate(&mut self.inverse, &column, position) * blocks / 20;
+                steps::spend(
+                    rows / 8 + eliminate(&mut self.inverse, &column, position) * blocks / 20,
+                );
                 (self.basis[position], is_free[position]) = (variable, false);
             }
         }
@@ -151,25 +169,57 @@ impl DenseLp {
         self.basis.iter().for_each(|&variable| self.variables[variable].is_basic = true);
     }
 
-    /// Solves from the last basis, in up to `pivots`. Returns whether it has reached the optimum.
-    pub fn solve(&mut self, pivots: usize) -> bool {
-        let limit = self.pivots + pivots;
-        if self.age > FRESH_PIVOTS {
-            self.start_from(&self.basis.clone());
+    /// Solves from the last basis, in up to `pivots`.
+    pub fn solve(&mut self, pivots: usize, stop: Stop) -> DenseStatus {
+        let (limit, mut is_suspect) = (self.pivots + pivots, false);
+        loop {
+            if self.age >= FRESH_PIVOTS || is_suspect {
+                self.start_from(&self.basis.clone());
+            }
+            let until = limit.min(self.pivots + FRESH_PIVOTS - self.age);
+            self.find_values();
+            let end =
+                self.reach_feasibility(until, stop).and_then(|()| self.reach_optimum(until, stop));
+            self.find_duals();
+            match end.and_then(|()| self.check_residuals()) {
+                Ok(()) => return DenseStatus::Optimal,
+                Err(DenseStatus::PivotLimit) if self.pivots < limit => {}
+                Err(status @ (DenseStatus::PivotLimit | DenseStatus::Stopped)) => return status,
+                Err(status) if is_suspect => return status,
+                Err(_) => is_suspect = true,
+            }
         }
-        self.find_values();
-        let is_optimal = self.reach_feasibility(limit) && self.reach_optimum(limit);
-        self.find_duals();
-        is_optimal
+    }
+
+    fn check_residuals(&self) -> Result<(), DenseStatus> {
+        let mut rows =
+            Vec::from_iter(self.right.iter().map(|&right| (right, right.abs().max(1.0))));
+        for (variable, value) in self.basic() {
+            for (row, entry) in self.entries(variable) {
+                let ((residual, largest), term) = (&mut rows[row], value * f64::from(entry));
+                (*residual, *largest) = (*residual - term, largest.max(term.abs()));
+            }
+        }
+        let holds = |(residual, largest): &(f64, f64)| residual.abs() <= LARGEST_RESIDUAL * largest;
+        rows.iter().all(holds).then_some(()).ok_or(DenseStatus::Inaccurate)
+    }
+
+    fn may_pivot(&self, limit: usize, stop: Stop) -> Result<(), DenseStatus> {
+        (self.pivots < limit).then_some(()).ok_or(DenseStatus::PivotLimit)?;
+        (!stop()).then_some(()).ok_or(DenseStatus::Stopped)
+    }
+
+    pub fn entries(&self, variable: usize) -> impl Iterator<Item = (usize, f32)> {
+        self.variables[variable].of(&self.entries).iter().map(|&(row, entry)| (row as usize, entry))
+    }
+
+    pub fn cost(&self, variable: usize) -> f64 {
+        self.variables[variable].cost
     }
 
     /// The basic variables, with their values at the last solve.
     pub fn basic(&self) -> impl Iterator<Item = (usize, f64)> {
         self.basis.iter().copied().zip(self.values.as_flattened().iter().copied())
-    }
-
-    pub fn objective(&self) -> f64 {
-        self.basic().map(|(variable, value)| self.variables[variable].cost * value).sum()
     }
 
     /// What one more unit on a row's right side would save.
@@ -186,7 +236,7 @@ impl DenseLp {
         self.values.fill([0.0; LANES]);
         let terms = self.right.iter().copied().enumerate();
         add_columns(&self.inverse, terms, &mut self.values);
-        self.work += self.inverse.len() / 20;
+        steps::spend(self.inverse.len() / 20);
     }
 
     fn find_duals(&mut self) {
@@ -196,14 +246,14 @@ impl DenseLp {
         }
         products(&self.inverse, &costs, &mut self.duals);
         for variable in &mut self.variables {
-            variable.reduced_cost =
-                variable.cost - variable.dot(&self.entries, self.duals.as_chunks::<1>().0)[0];
+            let [used] = variable.dot(&self.entries, self.duals.as_chunks::<1>().0);
+            variable.reduced_cost = if variable.is_basic { 0.0 } else { variable.cost - used };
         }
-        self.work += self.inverse.len() / 20 + self.entries.len() / 10;
+        steps::spend(self.inverse.len() / 20 + self.entries.len() / 10);
     }
 
     /// The dual method. Negative reduced costs count as just above 0, so any basis will do.
-    fn reach_feasibility(&mut self, limit: usize) -> bool {
+    fn reach_feasibility(&mut self, limit: usize, stop: Stop) -> Result<(), DenseStatus> {
         let (mut column, mut overlaps, mut lengths) =
             (self.values.clone(), self.values.clone(), Vec::new());
         loop {
@@ -213,9 +263,10 @@ impl DenseLp {
             };
             let wrong = self.basic().map(excess).enumerate().filter(|wrong| wrong.1 > TOLERANCE);
             let wrong = Vec::from_iter(wrong);
-            if wrong.is_empty() || self.pivots >= limit {
-                return wrong.is_empty();
+            if wrong.is_empty() {
+                return Ok(());
             }
+            self.may_pivot(limit, stop)?;
             if lengths.is_empty() {
                 self.find_duals();
                 for (index, variable) in self.variables.iter_mut().enumerate() {
@@ -236,7 +287,7 @@ impl DenseLp {
             self.variables.iter_mut().for_each(|v| [v.in_row] = v.dot(&self.entries, &row));
             let ratios =
                 (0..).zip(&self.variables).map(|(at, v)| (at, v.reduced_cost, sign * v.in_row));
-            let Some(entering) = harris(ratios) else { return false };
+            let entering = harris(ratios).ok_or(DenseStatus::Infeasible)?;
             self.transform(entering, &mut column);
             overlaps.fill([0.0; LANES]);
             let terms =
@@ -256,7 +307,7 @@ impl DenseLp {
     }
 
     /// The primal method.
-    fn reach_optimum(&mut self, limit: usize) -> bool {
+    fn reach_optimum(&mut self, limit: usize, stop: Stop) -> Result<(), DenseStatus> {
         self.find_duals();
         let (mut column, mut overlaps) = (self.values.clone(), self.duals.clone());
         loop {
@@ -274,9 +325,8 @@ impl DenseLp {
                     }
                 }
             }
-            let Some(entering) = steepest.1.filter(|_| self.pivots < limit) else {
-                return steepest.1.is_none();
-            };
+            let Some(entering) = steepest.1 else { return Ok(()) };
+            self.may_pivot(limit, stop)?;
             let edge = self.transform(entering, &mut column);
             let ratio = |(at, ((variable, value), &rate)): (usize, ((usize, f64), &f64))| {
                 if self.variables[variable].is_fixed {
@@ -286,7 +336,7 @@ impl DenseLp {
                 }
             };
             let ratios = self.basic().zip(column.as_flattened()).enumerate().map(ratio);
-            let Some(position) = harris(ratios) else { return false };
+            let position = harris(ratios).ok_or(DenseStatus::Unbounded)?;
             let (pivot, leaving) = (column.as_flattened()[position], self.basis[position]);
             products(&self.inverse, &column, &mut overlaps);
             let row =
@@ -316,7 +366,7 @@ impl DenseLp {
             entries.iter().map(|&(row, entry)| (row as usize, entry.into())),
             column,
         );
-        self.work += 3 + (2 + entries.len()) * column.len() / 20;
+        steps::spend(3 + (2 + entries.len()) * column.len() / 20);
         let mut square = [0.0];
         products(column, column, &mut square);
         1.0 + square[0]
@@ -340,8 +390,9 @@ impl DenseLp {
         eliminate(&mut self.values, column, position);
         eliminate(&mut self.inverse, column, position);
         (self.age, self.pivots) = (self.age + 1, self.pivots + 1);
-        self.work +=
-            100 + self.inverse.len() / 6 + self.entries.len() / 6 + self.variables.len() / 2;
+        steps::spend(
+            100 + self.inverse.len() / 6 + self.entries.len() / 6 + self.variables.len() / 2,
+        );
     }
 }
 
@@ -444,6 +495,20 @@ mod tests {
     use super::*;
 
     #[test]
+    fn names_each_way_in_which_a_solve_can_fail() {
+        let solve = |right: f64, cost, entry, pivots, stops| {
+            let mut lp = DenseLp::new(vec![right]);
+            lp.add(cost, [(0, entry)]);
+            lp.solve(pivots, &mut || stops)
+        };
+        assert_eq!(solve(1.0, -1.0, 1.0, 9, false), DenseStatus::Optimal);
+        assert_eq!(solve(-1.0, 1.0, 1.0, 9, false), DenseStatus::Infeasible);
+        assert_eq!(solve(1.0, -1.0, -1.0, 9, false), DenseStatus::Unbounded);
+        assert_eq!(solve(1.0, -1.0, 1.0, 0, false), DenseStatus::PivotLimit);
+        assert_eq!(solve(1.0, -1.0, 1.0, 9, true), DenseStatus::Stopped);
+    }
+
+    #[test]
     fn agrees_with_clp_from_any_basis_and_after_changes() {
         for seed in 0..300 {
             let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -474,12 +539,14 @@ mod tests {
                     let any = (0..4 * rows).filter(|_| random.random_bool(0.3));
                     dense.start_from(&Vec::from_iter(any));
                 }
-                assert!(dense.solve(10_000), "seed {seed}");
+                assert_eq!(dense.solve(10_000, &mut || false), DenseStatus::Optimal, "seed {seed}");
                 doomed.into_iter().for_each(|variable| dense.fix(variable));
-                assert!(dense.solve(10_000), "seed {seed}");
+                assert_eq!(dense.solve(10_000, &mut || false), DenseStatus::Optimal, "seed {seed}");
                 let dual: f64 =
                     (0..rows).map(|row| -dense.multiplier(row) * dense.right[row]).sum();
-                for found in [dense.objective(), dual] {
+                let primal =
+                    dense.basic().map(|(variable, value)| dense.cost(variable) * value).sum();
+                for found in [primal, dual] {
                     assert!((found - truth).abs() < 1e-6, "seed {seed}: {found}, not {truth}");
                 }
             }

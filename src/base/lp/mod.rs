@@ -4,5 +4,5 @@ mod clp;
 mod dense;
 mod simplex;
 
-pub(crate) use dense::DenseLp;
+pub(crate) use dense::{DenseLp, DenseStatus};
 pub(crate) use simplex::{Column, Lp, LpStatus, Row};

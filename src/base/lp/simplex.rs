@@ -73,7 +73,6 @@ pub(crate) struct Lp {
     /// Whether the last basis may have lost primal feasibility, which calls for the dual simplex.
     tightened: bool,
     objective: f64,
-    pivots: usize,
     values: Vec<f64>,
     duals: Vec<f64>,
 }
@@ -101,7 +100,6 @@ impl Lp {
             new_costs: Vec::new(),
             tightened: false,
             objective: 0.0,
-            pivots: 0,
             values: Vec::new(),
             duals: Vec::new(),
         }
@@ -204,7 +202,6 @@ impl Lp {
             // Clp's own limit counts the CPU time of the whole process, so solve in slices.
             // Their length does not depend on the clock, which keeps runs reproducible.
             let mut slice = PIVOTS_PER_SLICE;
-            self.pivots = 0;
             let status = loop {
                 Clp_setMaximumIterations(model, to_int(slice));
                 if dual {
@@ -212,7 +209,6 @@ impl Lp {
                 } else {
                     Clp_primal(model, 0)
                 };
-                self.pivots += Clp_numberIterations(model).unsigned_abs() as usize;
                 let paused = Clp_status(model) == 3 && Clp_numberIterations(model) > 0;
                 if !paused || time_left.is_some_and(|left| start.elapsed() >= left) {
                     break Clp_status(model);
@@ -249,11 +245,6 @@ impl Lp {
             status = self.solve(time_left);
         }
         status
-    }
-
-    /// The pivots of the last solve.
-    pub fn pivots(&self) -> usize {
-        self.pivots
     }
 
     /// The cost at the last solve.

@@ -13,6 +13,8 @@ use rand::SeedableRng;
 use super::figures::{BoundSource, Figure, Phase, ScheduleSource};
 use super::lp::{Lp, LpStatus};
 use super::observer::Observer;
+use super::plan::{Features, Plan};
+use super::steps::{self, StepLimit};
 use crate::model::batch::{self, Batch};
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
@@ -51,8 +53,9 @@ pub(crate) struct Run<'a> {
     proved: AtomicBool,
     /// Set within `despite_proof`.
     goes_on: AtomicBool,
-    /// The steps that `checkpoint_after` has been told of.
-    steps: AtomicUsize,
+    /// The clock of steps at the start, and the period since then in which `checkpoint_after` has last looked.
+    first_step: usize,
+    last_look: AtomicUsize,
 }
 
 impl<'a> Run<'a> {
@@ -67,7 +70,8 @@ impl<'a> Run<'a> {
             best,
             proved: false.into(),
             goes_on: false.into(),
-            steps: 0.into(),
+            first_step: steps::now(),
+            last_look: usize::MAX.into(),
         }
     }
 
@@ -105,13 +109,32 @@ impl<'a> Run<'a> {
         result
     }
 
-    /// As [`checkpoint`](Self::checkpoint), for a small piece of work. Only about every half
-    /// millisecond's worth is looked at, since a sweep limits its bounding runs by those looks.
+    /// Spends `steps`, and makes a [`checkpoint`](Self::checkpoint) about every third of a millisecond's worth. A
+    /// sweep limits its bounding runs by those looks.
+    #[inline]
     pub fn checkpoint_after(&self, steps: usize) -> Result<(), Halt> {
         const STEPS_PER_LOOK: usize = 1 << 15;
-        let before = self.steps.fetch_add(steps, Ordering::Relaxed);
-        let is_due = before.div_ceil(STEPS_PER_LOOK) != (before + steps).div_ceil(STEPS_PER_LOOK);
-        if is_due || self.proved.load(Ordering::Relaxed) { self.checkpoint() } else { Ok(()) }
+        steps::spend(steps);
+        let period = steps::now().wrapping_sub(self.first_step) / STEPS_PER_LOOK;
+        if period == self.last_look.load(Ordering::Relaxed) && !self.proved.load(Ordering::Relaxed)
+        {
+            return Ok(());
+        }
+        self.last_look.store(period, Ordering::Relaxed);
+        self.checkpoint()
+    }
+
+    /// The methods for this instance, at its present target.
+    pub fn plan(&self) -> Plan {
+        self.plan_for(self.instance.machines())
+    }
+
+    /// The same for its jobs on about so many machines.
+    pub fn plan_for(&self, machines: usize) -> Plan {
+        let features = Features::of(self.instance, self.settings.objective);
+        let is_makespan = self.settings.objective == Objective::Makespan;
+        let target = is_makespan.then(|| self.decisive_target()).flatten();
+        Plan::choose(&Features { machines, target, ..features }, self.observer)
     }
 
     /// The best schedule so far.
@@ -163,7 +186,11 @@ impl<'a> Run<'a> {
         if is_best {
             (best.schedule, best.objective) = (Some(schedule), Some(value));
             best.stats.set(Figure::ScheduleFrom.name(), Stat::Text(source.name().to_owned()));
-            self.note(format_args!("schedule {value} from {}", source.name()));
+            self.note(format_args!(
+                "schedule {} from {}",
+                value.times(self.settings.unit),
+                source.name()
+            ));
             self.publish(&mut best)?;
         }
         Ok(is_best)
@@ -223,18 +250,28 @@ impl<'a> Run<'a> {
             Err(CertificateError::Stopped) => self.checkpoint().map(|()| false),
             Err(fault) => {
                 self.count(Figure::FailedChecks, 1);
-                self.note(format_args!("the exact check refuses the prices: {fault}"));
+                self.note(format_args!("the exact check refuses a certificate: {fault}"));
                 Ok(false)
             }
         }
     }
 
-    /// Tells a certificate's check, which asks at every step, when the run halts.
+    /// Tells a certificate's check, which asks at every node, when the run halts.
     pub fn stopper(&self) -> impl FnMut() -> bool {
-        let mut steps = 0_usize;
+        self.stopper_within(StepLimit::after(usize::MAX), 2)
+    }
+
+    /// The same for a search whose nodes take so many steps, and which also ends at a limit.
+    pub fn stopper_within(&self, limit: StepLimit, per_node: usize) -> impl FnMut() -> bool {
+        const STEPS_PER_SPENDING: usize = 256;
+        let (mut unspent, mut is_over) = (0, false);
         move || {
-            steps += 1;
-            steps.is_multiple_of(1 << 14) && self.checkpoint().is_err()
+            unspent += per_node;
+            if unspent >= STEPS_PER_SPENDING {
+                is_over |= self.checkpoint_after(std::mem::take(&mut unspent)).is_err()
+                    || limit.is_reached();
+            }
+            is_over
         }
     }
 
@@ -248,7 +285,11 @@ impl<'a> Run<'a> {
         if best.lower_bound.is_none_or(|old| bound.real_ticks() > old.real_ticks()) {
             best.lower_bound = Some(bound);
             best.stats.set(Figure::BoundFrom.name(), Stat::Text(source.name().to_owned()));
-            self.note(format_args!("lower bound {bound} from {}", source.name()));
+            self.note(format_args!(
+                "lower bound {} from {}",
+                bound.times(self.settings.unit),
+                source.name()
+            ));
             self.publish(&mut best)?;
         }
         Ok(())

@@ -11,6 +11,10 @@ pub(crate) struct Settings {
     pub eps: Option<f64>,
     /// If given, the run ends once this makespan is met or refuted, and eps only says how finely to work.
     pub deadline: Option<u64>,
+    /// `auto` starts no further turn after so many steps beyond its first schedules.
+    pub steps: usize,
+    /// The user's ticks in one of the instance's, where presolve has divided the costs.
+    pub unit: u64,
     pub delta: Option<f64>,
     pub time_limit: Option<Duration>,
     pub threads: usize,
@@ -24,6 +28,8 @@ impl Settings {
             objective,
             eps: Some(0.0),
             deadline: None,
+            steps: usize::MAX,
+            unit: 1,
             delta: None,
             time_limit: None,
             threads: 1,

@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
-use super::tuning;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::run::{Halt, Random, Run};
+use crate::base::tuning::TUNING;
 use crate::model::schedule::Machine;
 
 /// A trial is about this many steps of ten nanoseconds.
@@ -17,17 +17,16 @@ pub(crate) fn anneal(run: &Run, p: f64, steps: usize, random: &mut Random) -> Re
         let mut state = State::new(run, p);
         let (jobs, machines) = (state.places.len() as f64, state.machines.len() as f64);
         // What it costs to put a machine off balance by a fraction of a job. The sum is about 1.
-        let imbalance = (machines / jobs).min(1.0) * random.random_range(tuning::FIRST_IMBALANCE);
-        let mut temperature =
-            (p * (p - 1.0) * imbalance * imbalance).min(tuning::HOTTEST) / machines.min(jobs);
-        for _ in 0..tuning::STAGES {
-            for trial in 0..steps / tuning::STAGES / STEPS_PER_TRIAL {
-                if (trial + 1).is_multiple_of(tuning::TRIALS_PER_CHECKPOINT) {
-                    run.checkpoint()?;
-                }
+        let imbalance =
+            (machines / jobs).min(1.0) * random.random_range(TUNING.annealer.first_imbalance);
+        let mut temperature = (p * (p - 1.0) * imbalance * imbalance).min(TUNING.annealer.hottest)
+            / machines.min(jobs);
+        for _ in 0..TUNING.annealer.stages {
+            for _ in 0..steps / TUNING.annealer.stages / STEPS_PER_TRIAL {
+                run.checkpoint_after(STEPS_PER_TRIAL)?;
                 state.try_exchange(temperature, random);
             }
-            temperature *= tuning::COOLING.powf(1.0 / tuning::STAGES as f64);
+            temperature *= TUNING.annealer.cooling.powf(1.0 / TUNING.annealer.stages as f64);
         }
         run.offer(
             state.places.iter().map(|&machine| state.machines[machine]).collect(),
@@ -85,7 +84,7 @@ impl<'a> State<'a> {
     fn try_exchange(&mut self, temperature: f64, random: &mut Random) -> Option<()> {
         let job = random.random_range(0..self.places.len());
         let partner = random
-            .random_bool(tuning::SWAP_SHARE)
+            .random_bool(TUNING.annealer.swap_share)
             .then(|| random.random_range(0..self.places.len()));
         let from = self.places[job];
         let to = partner.map_or_else(
@@ -100,7 +99,7 @@ impl<'a> State<'a> {
         let joined = self.with_power(self.loads[to].0 + self.length(job, to)? - of_partner(to)?);
         let rise = left.1 + joined.1 - self.loads[from].1 - self.loads[to].1;
         if rise <= 0.0
-            || rise < tuning::HOPELESS_RISE * temperature
+            || rise < TUNING.annealer.hopeless_rise * temperature
                 && random.random::<f64>() < (-rise / temperature).exp()
         {
             (self.loads[from], self.loads[to], self.places[job]) = (left, joined, to);

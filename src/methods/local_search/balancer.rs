@@ -4,12 +4,14 @@
 //! times a weight. A machine that no exchange relieves gets a higher weight, and all weights decay,
 //! so the excess wanders until it finds room, as in Morris's breakout method.
 
+use std::ops::Range;
+
 use rand::RngExt;
 
 use super::layout::Layout;
-use super::tuning;
 use crate::base::figures::{Phase, ScheduleSource};
 use crate::base::run::{Halt, Random, Run};
+use crate::base::tuning::TUNING;
 use crate::model::schedule::Schedule;
 use crate::relaxations::area::Area;
 
@@ -17,13 +19,21 @@ pub(crate) struct Balancer<'a> {
     run: &'a Run<'a>,
     area: &'a Area,
     random: Random,
+    /// The steps that one of a layout's takes.
+    slowness: usize,
     /// The search that started from the best schedule, and the best makespan that it knows of.
     layout: Option<(Layout<'a>, u64)>,
 }
 
 impl<'a> Balancer<'a> {
     pub fn new(run: &'a Run<'a>, area: &'a Area, stream: u64) -> Self {
-        Balancer { run, area, random: run.random(stream), layout: None }
+        Balancer {
+            run,
+            area,
+            random: run.random(stream),
+            slowness: run.plan().search_slowness,
+            layout: None,
+        }
     }
 
     /// Goes on where the last call stopped, unless another method has found a better schedule.
@@ -51,17 +61,19 @@ impl<'a> Balancer<'a> {
     /// Lowers the target from `best` towards the one that would prove eps, in cycles of growing
     /// length. Returns the best makespan reached.
     fn search(&mut self, layout: &mut Layout, mut best: u64, steps: usize) -> Result<u64, Halt> {
-        let end = layout.steps + steps;
-        let (mut share, mut cycle) = (tuning::FIRST_STRIDE, tuning::first_cycle(steps));
+        let (tuning, steps) = (&TUNING.balancer, steps / self.slowness);
+        let end = layout.steps.saturating_add(steps);
+        let (mut share, mut cycle) = (tuning.first_stride, steps / tuning.cycle_part + 1000);
         while layout.steps < end {
             self.run.checkpoint()?;
             let way = best.saturating_sub(self.run.good_enough());
-            let is_near = way as f64 <= tuning::NEAR * share * best as f64;
+            let is_near = way as f64 <= TUNING.balancer.near * share * best as f64;
             let stride = if is_near { way } else { (share * way as f64) as u64 };
             layout.set_target(&self.run.grid, best - stride.max(1).min(best));
             if !self.relieve(layout, cycle, &mut best)? {
-                share = tuning::stride_after_miss(share);
-                cycle = tuning::cycle_after_miss(cycle);
+                let is_least = share < tuning.least_stride;
+                share = if is_least { tuning.first_stride } else { share / tuning.stride_divisor };
+                cycle += cycle / tuning.cycle_growth_part;
             }
         }
         Ok(best)
@@ -71,25 +83,27 @@ impl<'a> Balancer<'a> {
     /// cycle weights decay fast, so jobs go to their cheapest types; late, the weights win.
     fn relieve(&mut self, layout: &mut Layout, steps: usize, best: &mut u64) -> Result<bool, Halt> {
         let machines = self.run.instance.machines();
-        let (start, mut stuck, mut next_checkpoint) = (layout.steps, 0, layout.steps);
+        let (start, mut stuck, mut spent) = (layout.steps, 0, layout.steps);
         while !layout.overloaded().is_empty() && layout.steps < start + steps {
-            if layout.steps >= next_checkpoint {
-                self.run.checkpoint()?;
-                next_checkpoint = layout.steps + tuning::STEPS_PER_CHECKPOINT;
-            }
+            self.run.checkpoint_after(self.slowness * (layout.steps - spent))?;
+            spent = layout.steps;
             let machine =
                 layout.overloaded()[self.random.random_range(0..layout.overloaded().len())];
             if layout.exchange_from(machine, &mut self.random) {
                 // With few machines over the target, the makespan is quick to find, and may be a record.
-                if layout.overloaded().len() <= tuning::FEW_OVERLOADED {
+                if layout.overloaded().len() <= TUNING.balancer.few_overloaded {
                     self.keep_if_better(layout, best)?;
                 }
             } else {
-                layout.raise_weights(machine, tuning::weight_growth(self.random.random()));
+                layout.raise_weights(
+                    machine,
+                    self.random.random_range(TUNING.balancer.weight_growth),
+                );
                 stuck += 1;
                 if stuck % machines == 0 {
                     let ahead = (1.0 - (layout.steps - start) as f32 / steps as f32).max(0.0);
-                    layout.decay_weights(tuning::weight_decay(ahead));
+                    let Range { start: first, end: last } = TUNING.balancer.weight_decay;
+                    layout.decay_weights(last - (last - first) * ahead * ahead);
                 }
             }
         }

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::exchange::{Leaver, Table, penalty};
-use super::tuning;
 use super::windows::Windows;
 use crate::base::run::{Random, Run};
+use crate::base::tuning::TUNING;
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
@@ -141,7 +141,8 @@ impl<'a> Layout<'a> {
             let first = self.machines[machine].kind * self.dimensions;
             let weights = self.weights[machine * self.dimensions..].iter_mut();
             for (weight, price) in weights.zip(&self.prices[first..first + self.dimensions]) {
-                *weight = (*weight * factor).max(tuning::lowest_weight(*price));
+                let [share, least] = TUNING.balancer.lowest_weight;
+                *weight = (*weight * factor).max(share * *price + least);
             }
             self.refresh(machine);
         }
@@ -150,7 +151,7 @@ impl<'a> Layout<'a> {
     /// Scales the weights of the dimensions in which a machine exceeds the target.
     pub fn raise_weights(&mut self, machine: usize, factor: f32) {
         for cell in self.cells(machine).filter(|&cell| self.excess[cell] > 0.0) {
-            self.weights[cell] = (self.weights[cell] * factor).min(tuning::HIGHEST_WEIGHT);
+            self.weights[cell] = (self.weights[cell] * factor).min(TUNING.balancer.highest_weight);
         }
         self.refresh(machine);
     }
@@ -165,7 +166,9 @@ impl<'a> Layout<'a> {
         let first = random.random_range(0..jobs.len().max(1));
         self.windows.start_turn(self.overloaded.len());
         self.steps += 2;
-        for &job in jobs.iter().cycle().skip(first).take(jobs.len().min(tuning::JOBS_PER_TURN)) {
+        for &job in
+            jobs.iter().cycle().skip(first).take(jobs.len().min(TUNING.balancer.jobs_per_turn))
+        {
             let without = self.excess[cells.clone()].iter().zip(self.sizes_of(job, kind));
             excess.iter_mut().zip(without).for_each(|(excess, (with, size))| *excess = with - size);
             let released = before + self.price(job, kind);

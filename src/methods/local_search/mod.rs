@@ -4,5 +4,4 @@ pub(crate) mod annealer;
 pub(crate) mod balancer;
 mod exchange;
 mod layout;
-mod tuning;
 mod windows;

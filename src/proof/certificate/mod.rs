@@ -7,6 +7,7 @@ mod makespan;
 mod mix;
 mod node;
 mod norm;
+mod reduction;
 mod refutation;
 mod tabled;
 
@@ -22,6 +23,7 @@ use crate::model::objective::Value;
 pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer};
 use node::{Node, Path};
 pub(crate) use norm::NORM_SCALE;
+pub(crate) use reduction::Reduction;
 pub(crate) use refutation::{Refutation, Remainder};
 
 /// A proof of a lower bound on the makespan or on a norm, which [`check`](Self::check) redoes.
@@ -32,6 +34,9 @@ pub struct Certificate {
     bound: Number,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     norm: Option<Number>,
+    /// If given, the tree is about the reduced instance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reduction: Option<Reduction>,
     /// Short for a tree that is one leaf with these pools.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     types: Vec<PoolPrices>,
@@ -154,13 +159,33 @@ impl Certificate {
         let is_short = |only: &mut ProofNode| !only.has_prices() && !only.pools.is_empty();
         let types = if tree.len() == 1 { tree.pop_if(is_short) } else { None };
         let types = types.unwrap_or_default().pools;
-        Certificate { bound: bound.into(), norm: None, types, tree }
+        Certificate { bound: bound.into(), norm: None, reduction: None, types, tree }
     }
 
     /// Claims that no Lp norm is below `bound` ticks.
     pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<ProofNode>) -> Certificate {
         let number = |real| Number::from_f64(real).expect("a finite number");
-        Certificate { bound: number(bound), norm: Some(number(p)), types: Vec::new(), tree }
+        let (bound, norm) = (number(bound), Some(number(p)));
+        Certificate { bound, norm, reduction: None, types: Vec::new(), tree }
+    }
+
+    /// The same claim for the instance that its own is a `reduction` of, after an edit of its steps.
+    pub(crate) fn restated(
+        mut self,
+        reduction: Option<Reduction>,
+        edit: impl FnOnce(&mut [ProofNode]),
+    ) -> Certificate {
+        if self.tree.is_empty() {
+            let mut short = [ProofNode { pools: self.types, ..ProofNode::default() }];
+            edit(&mut short);
+            [ProofNode { pools: self.types, .. }] = short;
+        } else {
+            edit(&mut self.tree);
+        }
+        if let Some(Reduction { unit: unit @ 2.., .. }) = reduction {
+            self.bound = (self.bound() * unit).into();
+        }
+        Certificate { reduction, ..self }
     }
 
     /// With a makespan's bound raised to the grid, which leaves every room as it is.
@@ -212,6 +237,11 @@ impl Certificate {
         let is_whole = self.bound.as_u64().is_some_and(|bound| bound <= MAX_BOUND);
         require(self.norm.is_some() || is_whole, "the bound is no whole number up to 2^53")?;
         require(self.types.is_empty() != self.tree.is_empty(), "it needs types or a tree")?;
+        let unit = self.reduction.as_ref().map_or(1, |reduction| reduction.unit);
+        let is_plain = instance.dimensions() == 1 && unit == 1;
+        require(self.norm.is_none() || is_plain, "a norm needs one dimension and no unit")?;
+        let reduced = self.reduction.as_ref().map(|it| it.checked(instance)).transpose()?;
+        let (instance, bound) = (reduced.as_ref().unwrap_or(instance), self.bound().div_ceil(unit));
         let short = [ProofNode { pools: self.types.clone(), ..ProofNode::default() }];
         let (grid, mut path, mut is_closed) = (Grid::of(instance), Path::default(), false);
         let table = &mut Table::default();
@@ -223,7 +253,7 @@ impl Certificate {
             }
             let node = path.node(instance, step, stop)?;
             step.check_shape(instance, &node)?;
-            match (self.norm_bound(), self.bound().checked_sub(1)) {
+            match (self.norm_bound(), bound.checked_sub(1)) {
                 (None, Some(target)) if tabled::applies(&node, step, target) => {
                     tabled::check_leaf(&node, step, &grid, target, table, stop)?
                 }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Branch, CertificateError, ProofNode, require};
+use crate::model::index::Group;
 use crate::model::instance::Instance;
-use crate::model::jobs::Group;
 use crate::model::ticks;
 use crate::proof::knapsack::Stop;
 

@@ -21,7 +21,6 @@ pub(super) fn check_leaf(
     stop: Stop,
 ) -> Result<(), CertificateError> {
     require(p > 1.0 && bound > 0.0, "a norm needs p above 1 and a bound above 0")?;
-    require(node.instance.dimensions() == 1, "a norm needs one dimension")?;
     let mut lowest_price = vec![HIGHEST_PRICE; node.open.len()];
     let open_jobs: usize = node.open.iter().map(|open| open.count).sum();
     let (mut sum, mut magnitude) = (0.0, 1.0);

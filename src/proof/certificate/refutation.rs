@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Certificate, CertificateError, require};
 use crate::model::batch::Part;
+use crate::model::index::Group;
 use crate::model::instance::Instance;
-use crate::model::jobs::Group;
 use crate::model::ticks;
 use crate::proof::knapsack::Stop;
 
@@ -30,7 +30,7 @@ pub(crate) struct Remainder {
 impl Remainder {
     pub fn new(instance: &Instance, room: u64, machines: &[Option<usize>]) -> Remainder {
         let fits = |group: Group, is_meant: fn(Option<usize>) -> bool| {
-            let kinds = (0..machines.len()).filter(|&kind| is_meant(machines[kind]));
+            let kinds = instance.kinds().filter(|&kind| is_meant(machines[kind]));
             kinds.filter_map(|k| instance.cost_of(group, k)).any(|cost| ticks::peak(cost) <= room)
         };
         let (fitting, remaining): (Vec<_>, Vec<_>) =

@@ -54,6 +54,10 @@ impl LoadKnapsack {
         self.items.retain(|(item, _)| set.iter().all(|taken| taken.id != item.id));
     }
 
+    pub fn len(&self) -> usize {
+        self.items.len()
+    }
+
     pub fn total_price(&self) -> f64 {
         self.items.iter().map(|(item, _)| item.price).sum()
     }

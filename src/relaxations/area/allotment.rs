@@ -1,11 +1,11 @@
 //! A type for each job, rounded from an area LP.
 
 use crate::model::batch::deal;
+use crate::model::index::{Group, TypeId};
 use crate::model::instance::Instance;
-use crate::model::jobs::Group;
 
 /// So many jobs of a group go to this type.
-pub(crate) struct Allotment(pub Vec<(Group, usize, usize)>);
+pub(crate) struct Allotment(pub Vec<(Group, usize, TypeId)>);
 
 impl Allotment {
     /// Rounds a weighted mix of choices, each a type for every group. Each type's work stays close to the mix's.
@@ -14,9 +14,9 @@ impl Allotment {
         let total: f64 = mix.iter().map(|(weight, _)| weight).sum();
         let choices = |group: Group| {
             mix.iter()
-                .map(move |(weight, choice)| (weight / total, usize::from(choice[group.index()])))
+                .map(move |(weight, choice)| (weight / total, TypeId::new(choice[group].into())))
         };
-        let first = |group: Group| usize::from(mix[0].1[group.index()]);
+        let first = |group: Group| TypeId::new(mix[0].1[group].into());
         let is_split = |&group: &Group| choices(group).any(|(_, kind)| kind != first(group));
         let (mut split, whole): (Vec<Group>, Vec<Group>) = instance.groups().partition(is_split);
         let mut shares =
@@ -27,7 +27,7 @@ impl Allotment {
 
         // For each type and dimension: the rounded work less the mix's, for one machine.
         let mut excess = vec![0.0; instance.types().len() * dimensions];
-        let per_machine = |group: Group, kind: usize| {
+        let per_machine = |group: Group, kind: TypeId| {
             let machines = instance.types()[kind].machines as f64;
             instance
                 .cost_of(group, kind)
@@ -35,8 +35,8 @@ impl Allotment {
                 .flatten()
                 .map(move |&cost| cost as f64 / machines)
         };
-        let add = |excess: &mut [f64], group: Group, kind: usize, jobs: f64| {
-            let excess = excess[kind * dimensions..].iter_mut();
+        let add = |excess: &mut [f64], group: Group, kind: TypeId, jobs: f64| {
+            let excess = excess[kind.index() * dimensions..].iter_mut();
             excess.zip(per_machine(group, kind)).for_each(|(excess, cost)| *excess += jobs * cost);
         };
         for group in split {
@@ -49,8 +49,9 @@ impl Allotment {
                 left -= whole;
             }
             for _ in 0..left {
-                let growth = |kind: usize| -> f64 {
-                    let terms = excess[kind * dimensions..].iter().zip(per_machine(group, kind));
+                let growth = |kind: TypeId| -> f64 {
+                    let terms =
+                        excess[kind.index() * dimensions..].iter().zip(per_machine(group, kind));
                     terms.map(|(excess, cost)| cost * (2.0 * excess + cost)).sum()
                 };
                 let used = choices(group).map(|(_, kind)| kind);
@@ -64,6 +65,15 @@ impl Allotment {
 
     /// The type of each job.
     pub fn kinds(&self, instance: &Instance) -> Vec<usize> {
-        deal(instance, self.0.clone()).map(|(kind, _)| kind).collect()
+        deal(instance, self.0.clone()).map(|(kind, _)| kind.index()).collect()
+    }
+
+    /// For each group, the type of its largest share.
+    pub fn favourites(&self, instance: &Instance) -> Vec<TypeId> {
+        let mut largest = vec![(0, TypeId::new(0)); instance.groups().len()];
+        self.0
+            .iter()
+            .for_each(|&(group, count, kind)| largest[group] = largest[group].max((count, kind)));
+        largest.into_iter().map(|(_, kind)| kind).collect()
     }
 }

@@ -14,11 +14,14 @@
 //! cost gives each job its cheapest type, and its priced work is a Lagrangian bound on T.
 
 use super::rates::{certify, integer_rates, least_affordable};
-use super::{Allotment, attainable, longest_job, tuning};
+use super::{Allotment, attainable, longest_job};
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::lp::{Lp, LpStatus};
+use crate::base::plan::AreaStart;
 use crate::base::run::{Halt, Run};
-use crate::model::jobs::Group;
+use crate::base::tuning::TUNING;
+use crate::model::index::{Group, TypeId};
+use crate::relaxations::ascent::Ascent;
 use crate::relaxations::price_pass::CostTable;
 
 /// The area LP's solution.
@@ -48,7 +51,7 @@ impl Area {
         certify(run, longest_job(instance), &free, BoundSource::LongestJob)?;
         let mut area = Area::at_limit(run, u64::MAX, &vec![1.0; free.len()], precision)?;
         let mut target = run.makespan_bound();
-        let too_long = |&(group, _, kind): &(Group, usize, usize)| {
+        let too_long = |&(group, _, kind): &(Group, usize, TypeId)| {
             instance.cost_of(group, kind).is_some_and(|cost| cost.iter().any(|&cost| cost > target))
         };
         if !area.allotment.0.iter().any(too_long) {
@@ -63,7 +66,7 @@ impl Area {
             }
             let lower = run.makespan_bound() as f64;
             let next = ((lower + feasible) / 2.0) as u64;
-            if feasible - lower <= (tuning::BISECTION_PRECISIONS * precision * lower).max(1.0)
+            if feasible - lower <= (TUNING.area.bisection_precisions * precision * lower).max(1.0)
                 || next == target
             {
                 return Ok(area);
@@ -89,20 +92,14 @@ impl Area {
             run.checkpoint_after(table.steps(instance.types().len()))
                 .map(|()| tallies.into_iter().flat_map(|tally| tally.work).collect())
         };
-        // A move of the ascent costs the square of the rows, which few jobs do not repay.
-        let (mut waiting, passes) = match machines.len() {
-            rows if rows > *tuning::MANY_ROWS.end()
-                && run.uses("multiplicative weights for the area") =>
-            {
-                (reweigh(start, &machines, work_at)?, tuning::PASSES_AFTER_FIRST_COLUMNS)
+        let later_passes = TUNING.area.passes_after_first_columns;
+        let (mut waiting, passes) = match run.plan().area_start {
+            AreaStart::MultiplicativeWeights => (reweigh(start, &machines, work_at)?, later_passes),
+            AreaStart::Ascent => (ascend(start, &machines, work_at)?, later_passes),
+            AreaStart::Cold => {
+                let passes = TUNING.area.passes.of(machines.len() as f64) as usize;
+                (vec![normalised(start.to_vec(), &machines)], passes)
             }
-            rows if tuning::MANY_ROWS.contains(&rows)
-                && instance.groups().len() >= rows
-                && run.uses("ascent for the area") =>
-            {
-                (ascend(start, &machines, work_at)?, tuning::PASSES_AFTER_FIRST_COLUMNS)
-            }
-            rows => (vec![normalised(start.to_vec(), &machines)], tuning::passes(rows)),
         };
         let (mut lagrangian_bound, mut best_prices) = (f64::NEG_INFINITY, waiting[0].clone());
         // Each column with the prices that give it, and the columns' weights in the last optimum.
@@ -135,7 +132,7 @@ impl Area {
             let duals =
                 work_rows.iter().zip(&machines).map(|(&row, m)| lp.multiplier(row) / m.max(1.0));
             let smoothed = |(dual, best): (f64, &f64)| {
-                tuning::SMOOTHING * best + (1.0 - tuning::SMOOTHING) * dual
+                TUNING.area.smoothing * best + (1.0 - TUNING.area.smoothing) * dual
             };
             waiting.push(normalised(duals.zip(&best_prices).map(smoothed).collect(), &machines));
         }
@@ -169,7 +166,8 @@ fn ascend(
         normalised(point.iter().map(|x| (x - highest).max(-40.0).exp()).collect(), machines)
     };
     let mut tried = Vec::new();
-    let (_, best) = tuning::ascent(machines.len()).maximise(
+    let evaluations = TUNING.area.ascent_passes * machines.len();
+    let (_, best) = Ascent { step_size: 0.5, shortest_move: 1e-5, evaluations }.maximise(
         start.iter().map(|price| (price + 1e-9).ln()).collect(),
         |point| {
             let prices = prices_at(point);
@@ -181,7 +179,7 @@ fn ascend(
             Ok((value, slope))
         },
     )?;
-    tried.drain(..tried.len().saturating_sub(tuning::COLUMNS_PER_ROW * machines.len()));
+    tried.drain(..tried.len().saturating_sub(TUNING.area.columns_per_row * machines.len()));
     tried.push(prices_at(&best));
     Ok(tried)
 }
@@ -193,8 +191,8 @@ fn reweigh(
     work_at: impl Fn(&[f64]) -> Result<Vec<f64>, Halt>,
 ) -> Result<Vec<Vec<f64>>, Halt> {
     let mut tried = vec![normalised(start.iter().map(|price| price + 1e-9).collect(), machines)];
-    for pass in 0..tuning::REWEIGHINGS {
-        let (prices, step_size) = (&tried[pass], tuning::reweighing_step_size(pass));
+    for pass in 0..TUNING.area.reweighings {
+        let (prices, step_size) = (&tried[pass], TUNING.area.reweighing_step_size.at(pass as u32));
         let work = work_at(prices)?;
         let mean = work.iter().zip(prices).map(|(work, price)| work * price).sum::<f64>() + 1e-9;
         let excess = work.iter().zip(machines).map(|(work, m)| work / m.max(1.0) / mean - 1.0);
@@ -204,7 +202,7 @@ fn reweigh(
             .map(|(price, excess)| price * (step_size * excess.min(1.0)).exp());
         tried.push(normalised(next.collect(), machines));
     }
-    Ok(tried.split_off(tried.len() - tuning::REWEIGHED_COLUMNS))
+    Ok(tried.split_off(tried.len() - TUNING.area.reweighed_columns))
 }
 
 fn normalised(mut prices: Vec<f64>, machines: &[f64]) -> Vec<f64> {

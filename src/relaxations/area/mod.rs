@@ -6,7 +6,6 @@ mod allotment;
 mod makespan;
 mod norm;
 pub(crate) mod rates;
-mod tuning;
 
 pub(crate) use allotment::Allotment;
 pub(crate) use makespan::Area;

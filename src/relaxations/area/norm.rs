@@ -1,9 +1,10 @@
 //! The area bound on a norm, in which a job above its type's level gets a machine of its own.
 
 use super::rates::certify;
-use super::{Allotment, attainable, longest_job, tuning};
+use super::{Allotment, attainable, longest_job};
 use crate::base::figures::{BoundSource, Phase};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::instance::Instance;
 use crate::proof::certificate::{Certificate, NORM_SCALE, PoolPrices, ProofNode};
 use crate::proof::powers::{self, Tangent};
@@ -42,8 +43,10 @@ impl NormArea {
             let work = lengths.sum::<u64>() as f64;
             let mut levels = vec![work / instance.machines() as f64; machines.len()];
             let (mut best, mut mix) = ((0.0, levels.clone()), Vec::new());
-            let (mut step_size, decay) =
-                (tuning::FIRST_STEP_SIZE, tuning::step_size_decay(instance.groups().len()));
+            let (mut step_size, decay) = (
+                TUNING.area.first_step_size,
+                1.0 - TUNING.area.step_size_decay.of(instance.groups().len() as f64),
+            );
             while step_size > attainable(precision) {
                 if let Err(halt @ Halt::TimeLimit) = run.checkpoint() {
                     return Err(halt);
@@ -56,7 +59,7 @@ impl NormArea {
                 {
                     *level *= (step_size * (usage / machines.max(1) as f64 - 1.0).min(1.0)).exp();
                 }
-                if mix.len() == tuning::MIXED_PASSES {
+                if mix.len() == TUNING.area.mixed_passes {
                     mix.remove(0);
                 }
                 mix.push((1.0, found.choices));

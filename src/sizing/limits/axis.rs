@@ -9,13 +9,14 @@ use crate::formats::{Loaded, proved};
 use crate::model::exact::{Rounding, Scale, Sizes, Whole};
 use crate::model::fraction::{floor, shown};
 
+use crate::engine::Bracket;
 use crate::model::instance::Instance;
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::{Certificate, Refutation};
 use crate::proof::outcome::{Outcome, Status};
+use crate::sizing::by_runs::Instances;
 use crate::sizing::runner::{Runner, refuting};
-use crate::sizing::search::{Axis, Tactics};
-use crate::sizing::{Error, Evidence, tuning};
+use crate::sizing::{Error, Evidence};
 
 /// The axis has at most so many values, which floats still tell apart.
 const MOST_VALUES: u64 = 1 << 50;
@@ -54,7 +55,7 @@ impl Found {
 }
 
 pub(super) struct Times<'a> {
-    loaded: &'a Loaded,
+    pub loaded: &'a Loaded,
     sizes: &'a Sizes,
     pub dimension: usize,
     rounding: Rounding,
@@ -62,10 +63,10 @@ pub(super) struct Times<'a> {
     found: &'a mut Found,
     /// The time that the values count. If that leaves few enough, every load is a multiple of it.
     unit: RBig,
-    most: usize,
+    pub most: u64,
     /// What holds with this rounding.
-    at_least: usize,
-    best: Option<usize>,
+    at_least: u64,
+    pub best: Option<u64>,
     /// Those of the last problem.
     last: Option<(Scale, u64)>,
     /// Whether a schedule has passed that is overfull but for rounding.
@@ -108,16 +109,16 @@ impl<'a> Times<'a> {
         }
     }
 
-    fn rooms(&self, at: usize) -> Vec<Option<RBig>> {
+    fn rooms(&self, at: u64) -> Vec<Option<RBig>> {
         self.loaded.rooms_within(Some(&self.unit * UBig::from(at)))
     }
 
-    pub fn whole(&self, at: usize) -> Whole {
+    pub fn whole(&self, at: u64) -> Whole {
         self.sizes.whole(&self.rooms(at), self.rounding)
     }
 
     /// For each type, its rooms at one value on the scale of another.
-    pub fn scaled_rooms(&self, at: usize, scale: &Scale) -> Vec<Vec<u64>> {
+    pub fn scaled_rooms(&self, at: u64, scale: &Scale) -> Vec<Vec<u64>> {
         let rooms = self.sizes.scaled_rooms(&self.rooms(at), scale);
         rooms.chunks(self.loaded.instance.dimensions()).map(<[_]>::to_vec).collect()
     }
@@ -130,7 +131,7 @@ impl<'a> Times<'a> {
     }
 
     /// The longest job, or the mean load, with each job on its fastest type of those that it fits `at` a value.
-    pub fn guess(&self, at: usize) -> f64 {
+    pub fn guess(&self, at: u64) -> f64 {
         let Whole { instance, room, scale, .. } = self.whole(at);
         let (per_tick, mut longest, mut work) = (self.values_per_tick(&scale), 0.0_f64, 0.0);
         for (job, count) in instance.distinct_jobs() {
@@ -142,7 +143,7 @@ impl<'a> Times<'a> {
     }
 
     /// Takes a valid schedule that meets a value with this rounding.
-    pub fn offer(&mut self, at: usize, schedule: Schedule) {
+    pub fn offer(&mut self, at: u64, schedule: Schedule) {
         let (fits, time) = self.loaded.measure(&schedule);
         let exact = value(&time, &self.unit);
         self.best = Some(exact.min(at).min(self.best.unwrap_or(at)));
@@ -155,7 +156,7 @@ impl<'a> Times<'a> {
     }
 
     /// Takes a certificate that has passed its check on the [`whole`](Self::whole) for a value.
-    pub fn raise(&mut self, at: usize, scale: &Scale, certificate: Certificate) {
+    pub fn raise(&mut self, at: u64, scale: &Scale, certificate: Certificate) {
         let time = &self.unit * UBig::from(at);
         let bound = self.sizes.next_load(self.dimension, &time);
         self.at_least = bound.as_ref().map_or(self.most + 1, |bound| value(bound, &self.unit));
@@ -173,40 +174,29 @@ impl<'a> Times<'a> {
 }
 
 /// The least value that is not below a time.
-fn value(time: &RBig, unit: &RBig) -> usize {
-    usize::try_from((time / unit).ceil()).expect("the unit leaves few enough values")
+fn value(time: &RBig, unit: &RBig) -> u64 {
+    u64::try_from((time / unit).ceil()).expect("the unit leaves few enough values")
 }
 
-impl Axis for Times<'_> {
-    fn at_least(&self) -> usize {
-        self.at_least
+impl Instances for Times<'_> {
+    fn bracket_within(&self, eps: f64) -> Bracket {
+        Bracket::within(eps, self.at_least, self.best.unwrap_or(self.most + 1).max(self.at_least))
     }
 
-    fn best(&self) -> Option<usize> {
-        self.best.map(|best| best.max(self.at_least))
-    }
-
-    fn most(&self) -> usize {
-        self.most
-    }
-
-    fn problem(&mut self, at: usize) -> Result<(Instance, u64), Error> {
+    fn instance(&mut self, at: u64) -> Result<(Instance, u64), Error> {
         let Whole { instance, room, scale, .. } = self.whole(at);
         self.last = Some((scale, room));
         Ok((instance, room))
     }
 
-    fn meet(&mut self, at: usize, run: Evidence) {
+    fn meet(&mut self, at: u64, run: Evidence) {
         self.offer(at, run.outcome.schedule.expect("the run has met its deadline"));
     }
 
-    fn refute(&mut self, at: usize, run: Evidence) -> bool {
-        let (scale, room) = self.last.take().expect("the run is of the last problem");
-        refuting(&run.outcome, room).map(|proof| self.raise(at, &scale, proof)).is_some()
-    }
-
-    fn tactics(&self) -> Tactics {
-        let has_exact_runs = self.loaded.instance.jobs() <= tuning::MOST_JOBS_FOR_EXACT_RUNS;
-        Tactics { has_exact_runs, has_fine_values: true, ..Tactics::default() }
+    fn refute(&mut self, at: u64, run: Evidence) {
+        let (scale, room) = self.last.take().expect("the run is of the last instance");
+        if let Some(proof) = refuting(&run.outcome, room) {
+            self.raise(at, &scale, proof);
+        }
     }
 }

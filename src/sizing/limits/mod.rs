@@ -1,16 +1,17 @@
 //! The least load in one dimension, such as time, while the others keep their limits.
 
 mod axis;
-mod in_bulk;
+mod by_simplex;
 
 use std::io::{self, BufWriter, Write};
 
 use self::axis::{Found, Times};
+use super::by_runs::{self, Instances, RunSearch};
 use super::runner::{Goal, Runner, UNSETTLED};
-use super::search::{self, Axis, Search};
 use super::trend::Trend;
 use super::{Error, Options};
 use crate::base::observer::Observer;
+use crate::base::plan::{Features, Plan};
 use crate::formats::planning::{self, Scaled};
 use crate::formats::{Loaded, field, write_solution_keys};
 use crate::model::exact::Rounding;
@@ -69,23 +70,25 @@ pub fn shortest(
         outcome.status =
             if outcome.schedule.is_some() { Status::Feasible } else { Status::Unsupported };
     }
+    runner.record_steps(&mut outcome);
     let proof = found.proof.map(|(load, proof)| (fraction::text(&load), proof));
     Ok(Shortest { outcome, eps: options.eps, proof })
 }
 
 fn minimise(runner: &Runner, times: &mut Times) -> Result<(), Error> {
-    if times.best().is_none() {
+    if times.best.is_none() {
         // With no limit on the time, it is settled whether the jobs fit at all.
-        let any = times.most();
-        let (instance, room) = times.problem(any)?;
-        let run = runner.run(instance, Goal { deadline: Some(room), ..Goal::default() })?;
-        search::record(times, any, room, run);
+        let (any, (instance, room)) = (times.most, times.instance(times.most)?);
+        by_runs::record(times, any, room, runner.run(instance, Goal::decide(room))?);
     }
-    if let Some(best) = times.best().filter(|&best| best > times.at_least()) {
-        let trend = &mut Trend::new(0, times.guess(best));
-        Search::new(runner, times, trend).glance()?;
-        in_bulk::narrow(runner, times)?;
-        Search::new(runner, times, trend).narrow()?;
+    let (instance, bracket) = (&times.loaded.instance, times.bracket_within(runner.options.eps));
+    if times.best.is_some() && !bracket.is_closed() {
+        let mut runs = RunSearch::new(runner, Trend::new(0), times.guess(bracket.best));
+        runs.are_exact =
+            Plan::choose(&Features::of(instance, Objective::Makespan), &()).has_few_jobs;
+        runs.briefly(times, 0)?;
+        by_simplex::narrow(runner, times)?;
+        runs.finish(times, instance.jobs())?;
     }
     Ok(())
 }

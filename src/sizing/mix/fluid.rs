@@ -1,41 +1,44 @@
-//! The area LP of a mix, in which jobs are fluid: the cheapest real counts in a box whose machines hold the work.
+//! The area LP of a mix, in which jobs are fluid: the cheapest real counts in a node whose machines hold the work.
 //!
 //! As for the makespan, it is solved by Dantzig–Wolfe. A column s gives every job one type.
 //!
 //! ```text
 //! minimise  Σ_k price_k · y_k                                  dual
 //!           Σ_s λ_s · W(s, k, d) / room ≤ y_k   for k and d    the rent of a machine's room in d
-//!           Σ_s λ_s = 1,  y in the box,  y meets the cuts that runs have proved
+//!           Σ_s λ_s = 1,  y in the node,  y meets the cuts that runs have proved
 //! ```
 
-use super::boxes::Place;
+use super::nodes::NodeId;
 use super::search::Search;
 use crate::base::lp::{LpStatus, Row};
 use crate::base::run::Halt;
+use crate::base::tuning::TUNING;
 use crate::proof::certificate::{MAX_RATE, PoolPrices, ProofNode};
 use crate::relaxations::price_pass::CostTable;
-use crate::sizing::tuning;
 
 impl Search<'_> {
-    /// Returns the counts, and raises the box's bound by the rents as a cut.
-    pub(super) fn fluid_counts(&mut self, place: Place) -> Result<Vec<f64>, Halt> {
-        let (run, room) = (self.run, self.shop.room);
+    /// Returns the counts, and raises the node's bound by the rents as a cut.
+    pub(super) fn fluid_counts(&mut self, id: NodeId) -> Result<Vec<f64>, Halt> {
+        let (run, room) = (self.run, self.incumbent.room);
         let (dimensions, table) = (run.instance.dimensions(), CostTable::new(run.instance, room));
-        let rooms = (0..self.shop.offers.len()).flat_map(|kind| run.grid.usable(kind, room));
+        let rooms = (0..self.incumbent.offers.len()).flat_map(|kind| run.grid.usable(kind, room));
         let rooms = Vec::from_iter(rooms.map(|room| room.max(1) as f64));
-        let mut master = self.boxes.master(place, &self.shop, dimensions);
+        let mut master = self.nodes.master(id, &self.incumbent, dimensions);
         let convexity = master.lp.add_row(1.0, 1.0);
-        let precision = tuning::fluid_precision(self.shop.runner.options.eps);
-        let prices =
-            self.shop.offers.iter().map(|offer| offer.price as f64 / self.shop.typical_price());
+        let precision = TUNING.mix.precision.of(self.incumbent.runner.options.eps);
+        let prices = self
+            .incumbent
+            .offers
+            .iter()
+            .map(|offer| offer.price as f64 / self.incumbent.typical_price());
         let even = prices.flat_map(|price| vec![price.max(1e-6) / dimensions as f64; dimensions]);
         let mut rents = Vec::from_iter(even);
         // The rents with the highest Lagrangian bound, in which the cuts have no part.
         let (mut best, mut duals) = ((f64::NEG_INFINITY, rents.clone()), None::<Vec<f64>>);
-        for _ in 0..tuning::fluid_passes(rooms.len()) {
+        for _ in 0..TUNING.area.passes.of(rooms.len() as f64) as usize {
             let rates = Vec::from_iter(rents.iter().zip(&rooms).map(|(rent, room)| rent / room));
             let tallies = table.tally(&table.by_type(&rates), run.settings.threads);
-            run.checkpoint_after(table.steps(self.shop.offers.len()))?;
+            run.checkpoint_after(table.steps(self.incumbent.offers.len()))?;
             let work = tallies.into_iter().flat_map(|tally| tally.work);
             let machines = Vec::from_iter(work.zip(&rooms).map(|(work, room)| work / room));
             let paid =
@@ -65,13 +68,13 @@ impl Search<'_> {
             let dual = |&row: &Row| master.lp.multiplier(row);
             let latest = duals.insert(master.work_rows.iter().map(dual).collect());
             let smoothed = |(best, dual): (&f64, &f64)| {
-                tuning::SMOOTHING * best + (1.0 - tuning::SMOOTHING) * dual
+                TUNING.area.smoothing * best + (1.0 - TUNING.area.smoothing) * dual
             };
             rents = best.1.iter().zip(latest.iter()).map(smoothed).collect();
         }
         let rates = Vec::from_iter(best.1.iter().zip(&rooms).map(|(rent, room)| rent / room));
-        self.add_cut(place, self.area_leaf(&rates))?;
-        self.boxes.relax(place, &self.shop);
+        self.add_cut(id, self.area_leaf(&rates))?;
+        self.nodes.relax(id, &self.incumbent);
         Ok(master.counts())
     }
 
@@ -80,7 +83,10 @@ impl Search<'_> {
         let pool = |(kind, rates): (usize, &[f64])| {
             let rates = rates.iter().map(|rate| ((rate * scale) as u64).min(MAX_RATE)).collect();
             let pool = PoolPrices { rates, ..PoolPrices::default() };
-            PoolPrices { earns: pool.of_room(&self.run.grid.room(kind, self.shop.room)), ..pool }
+            PoolPrices {
+                earns: pool.of_room(&self.run.grid.room(kind, self.incumbent.room)),
+                ..pool
+            }
         };
         let pools = rates.chunks(self.run.instance.dimensions()).enumerate().map(pool).collect();
         ProofNode { pools, ..ProofNode::default() }

@@ -1,9 +1,9 @@
-//! The LP over the counts in a box: the least price at which they meet some cuts, and hold some work.
+//! The LP over the counts in a node: the least price at which they meet some cuts, and hold some work.
 
-use super::shop::Shop;
+use super::incumbent::Incumbent;
 use crate::base::lp::{Column, Lp, Row};
+use crate::base::tuning::TUNING;
 use crate::proof::certificate::{Counts, Cut};
-use crate::sizing::tuning;
 
 /// Money is counted in typical machines.
 pub(super) struct Master {
@@ -19,14 +19,16 @@ pub(super) struct Master {
 }
 
 impl Master {
-    pub fn new(shop: &Shop, counts: &Counts, cuts: &[&Cut], dimensions: usize) -> Master {
-        let (mut lp, machines, typical) = (Lp::new(), shop.machines() as f64, shop.typical_price());
-        let prices = Vec::from_iter(shop.offers.iter().map(|offer| offer.price as f64 / typical));
+    pub fn new(incumbent: &Incumbent, counts: &Counts, cuts: &[&Cut], dimensions: usize) -> Master {
+        let (mut lp, machines, typical) =
+            (Lp::new(), incumbent.machines() as f64, incumbent.typical_price());
+        let prices =
+            Vec::from_iter(incumbent.offers.iter().map(|offer| offer.price as f64 / typical));
         let work_rows = lp.add_rows_at_most((0..prices.len() * dimensions).map(|_| 0.0));
         let row =
             |cut: &&Cut| (lp.add_row(machines, f64::INFINITY), machines / cut.pay.max(1) as f64);
         let cut_rows = Vec::from_iter(cuts.iter().map(row));
-        let penalty = tuning::PENALTY * prices.iter().copied().fold(1.0, f64::max);
+        let penalty = TUNING.mix.penalty * prices.iter().copied().fold(1.0, f64::max);
         lp.add_column(penalty, cut_rows.iter().map(|&(row, _)| (row, 1.0)));
         let column = |(kind, &price): (usize, &f64)| {
             let holds = work_rows[kind * dimensions..][..dimensions].iter().map(|&row| (row, -1.0));
@@ -41,7 +43,7 @@ impl Master {
         Master { lp, work_rows, cut_rows, columns, prices, counts: counts.clone() }
     }
 
-    /// Those of the last solve; the box's lowest if there was none.
+    /// Those of the last solve; the node's lowest if there was none.
     pub fn counts(&self) -> Vec<f64> {
         let is_solved = self.lp.values().len() == self.lp.columns();
         let count = |(&column, &low): (&Column, &usize)| {
@@ -55,7 +57,7 @@ impl Master {
         self.cut_rows.iter().map(|&(row, factor)| self.lp.dual(row).max(0.0) * factor).collect()
     }
 
-    /// The least that counts in the box cost, if each machine gets the `rents` of its dimensions back.
+    /// The least that counts in the node cost, if each machine gets the `rents` of its dimensions back.
     pub fn least_net_price(&self, rents: &[f64]) -> f64 {
         let net = |(kind, rents): (usize, &[f64])| {
             let net = self.prices[kind] - rents.iter().sum::<f64>();

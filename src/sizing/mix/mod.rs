@@ -1,15 +1,15 @@
 //! The cheapest mix of machines that holds the jobs.
 //!
-//! `boxes` has the lower bound: cuts on the counts, and a tree over them. `shop` has the best mix. `search`
-//! narrows the two: by the area LP in `fluid`, by the LP of `in_bulk` where the jobs are of few kinds, and `by_runs`.
+//! `nodes` has the lower bound: cuts on the counts, and a tree over them. `incumbent` has the best mix. `search`
+//! narrows the two: by the area LP in `fluid`, by the LP of `by_simplex` where the jobs are of few kinds, and `by_runs`.
 
-mod boxes;
 mod by_runs;
+mod by_simplex;
 mod fluid;
-mod in_bulk;
+mod incumbent;
 mod master;
+mod nodes;
 mod search;
-mod shop;
 
 use std::io::{self, BufWriter, Write};
 
@@ -79,7 +79,8 @@ pub fn cheapest_mix(
         let whole = sizes.whole(&rooms, Rounding::Up);
         best = fitting(loaded, &whole, &search::cheapest(&runner, &whole, &catalogue.offers)?)?;
     }
-    let (counts, solution) = best.unzip();
+    let (counts, mut solution) = best.unzip();
+    solution.iter_mut().for_each(|run| runner.record_steps(&mut run.outcome));
     let price = counts.as_deref().map(|counts| catalogue.price(counts));
     let is_impossible = found.bound == u64::MAX;
     let is_within_eps =

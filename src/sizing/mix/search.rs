@@ -1,23 +1,24 @@
-//! Branch and bound on the counts, the box with the lowest bound first.
+//! Branch and bound on the counts, the node with the lowest bound first.
 //!
-//! A box gets cuts until the LP's counts stand. If those are not whole, it is split there. If they are, the
-//! solver tries that mix, and the box is split until the mix is its highest, which a refutation then closes.
+//! A node gets cuts until the LP's counts are feasible. If those are not whole, it is split there. If they are, the
+//! solver tries that mix, and the node is split until the mix is its highest, which a refutation then closes.
 
-use super::boxes::{Boxes, Place};
 use super::by_runs::Trial;
-use super::shop::Shop;
+use super::incumbent::Incumbent;
+use super::nodes::{NodeId, Nodes};
 use crate::base::effort::Effort;
 use crate::base::run::{Halt, Random, Run};
-use crate::methods::bulk;
+use crate::base::steps;
+use crate::base::tuning::TUNING;
+use crate::engine::{ColumnPool, SimplexSearch};
 use crate::model::batch::Batch;
 use crate::model::exact::Whole;
 use crate::proof::certificate::{Counts, Cut, MixProof, Offer, ProofNode, Refutation, Remainder};
 use crate::proof::outcome::least_bound_within;
-use crate::relaxations::configuration::Solution;
-use crate::sizing::in_bulk::applies;
-use crate::sizing::runner::{Goal, Runner, unless_late};
+use crate::sizing::Error;
+use crate::sizing::runner::{Runner, unless_late};
 use crate::sizing::start::{self, Start};
-use crate::sizing::{Error, tuning};
+use std::sync::Arc;
 
 /// A count of the LP is whole if it is within so much of one.
 const WHOLE: f64 = 1e-5;
@@ -34,14 +35,15 @@ pub(super) struct Found {
 pub(super) struct Search<'a> {
     /// It keeps the time, and gets no schedule or bound.
     pub run: &'a Run<'a>,
-    pub shop: Shop<'a>,
-    pub boxes: Boxes<'a>,
-    /// The latest of the bulk LP's solutions in a box.
-    pub patterns: Solution,
+    pub incumbent: Incumbent<'a>,
+    pub nodes: Nodes<'a>,
+    /// Those of the simplex master's latest LP in a node.
+    pub columns: Arc<ColumnPool>,
     pub random: Random,
-    /// The steps of this round.
+    /// The steps of the first round, and what this one has been charged.
+    pub first_steps: usize,
     pub work: usize,
-    is_in_bulk: bool,
+    has_simplex: bool,
 }
 
 pub(super) fn cheapest(runner: &Runner, whole: &Whole, offers: &[Offer]) -> Result<Found, Error> {
@@ -52,12 +54,13 @@ pub(super) fn cheapest(runner: &Runner, whole: &Whole, offers: &[Offer]) -> Resu
     let start = start::any_count(runner, instance, room, all.high.iter().map(limit).collect())?;
     let mut search = Search {
         run,
-        boxes: Boxes::new(offers, all.clone()),
-        shop: Shop { runner, instance, room, offers, all, best: None },
-        patterns: Solution::default(),
+        nodes: Nodes::new(offers, all.clone()),
+        incumbent: Incumbent { runner, instance, room, offers, all, best: None },
+        columns: Arc::default(),
+        first_steps: run.plan().simplex_steps,
         random: run.random(0),
         work: 0,
-        is_in_bulk: false,
+        has_simplex: false,
     };
     let mut reason = None;
     match start {
@@ -66,49 +69,49 @@ pub(super) fn cheapest(runner: &Runner, whole: &Whole, offers: &[Offer]) -> Resu
                 Some(job) => format!("job {job} fits no machine that can be had"),
                 None => "the jobs overfill all the machines that can be had".to_owned(),
             });
-            search.boxes.add_refutation(Boxes::ROOT, refutation);
+            search.nodes.add_refutation(Nodes::ROOT, refutation);
         }
         Start::Refuted(_, None) | Start::Undecided => {}
         Start::Met(batches, open) => {
-            search.shop.complete(batches, open);
-            let machines = search.shop.machines();
-            search.is_in_bulk = applies(instance, tuning::MACHINE_HEADROOM * machines)
-                && instance.jobs() <= tuning::MOST_JOBS_IN_BULK * machines;
+            search.incumbent.complete(batches, open);
+            let machines = TUNING.mix.machine_headroom * search.incumbent.machines();
+            search.has_simplex = run.plan_for(machines).has_simplex_for_mix;
             unless_late(search.narrow())?;
         }
     }
-    let Search { shop, boxes, .. } = search;
-    Ok(Found { best: shop.best, bound: boxes.bound(), proof: boxes.into_proof(), reason })
+    let Search { incumbent, nodes, .. } = search;
+    Ok(Found { best: incumbent.best, bound: nodes.bound(), proof: nodes.into_proof(), reason })
 }
 
 impl Search<'_> {
     fn narrow(&mut self) -> Result<(), Halt> {
         let (run, mut random) = (self.run, self.run.random(1));
         // Mostly the area LP and LPT on its types end the search, as they do that for a makespan.
-        self.seek(Goal::quick(self.shop.room))?;
-        let mut at_root = bulk::Search::default();
+        self.seek(self.goal(None))?;
+        let mut at_root = SimplexSearch::default();
         for effort in Effort::levels() {
-            let steps = effort.doubling(bulk::first_steps(run.instance));
-            if self.is_in_bulk && !self.is_done() {
-                at_root.turn(run, self, effort, steps, &mut random)?;
-                self.is_in_bulk = at_root.has_stood() || effort.level() < tuning::PATIENT_ROUNDS;
-                if self.patterns.patterns.is_empty() {
-                    self.patterns = at_root.last().clone();
+            let steps = effort.doubling(self.first_steps);
+            if self.has_simplex && !self.is_done() {
+                at_root.turn(self, effort, steps, &mut random)?;
+                self.has_simplex =
+                    at_root.search.feasible.is_some() || effort.level() < TUNING.mix.patient_rounds;
+                if self.columns.columns.is_empty() {
+                    self.columns = at_root.pools.last.clone().unwrap_or_default();
                 }
             }
-            if !self.is_done() && (!self.is_in_bulk || self.has_many_machines()) {
-                self.seek(self.goal(effort))?;
+            if !self.is_done() && (!self.has_simplex || self.has_many_machines()) {
+                self.seek(self.goal(Some(effort)))?;
             }
             self.work = 0;
-            self.boxes.start_round();
+            self.nodes.start_round();
             // With many machines, counts are branched on only once all else has had a few rounds.
-            let branches = !self.has_many_machines() || effort.level() >= tuning::PATIENT_ROUNDS;
+            let branches = !self.has_many_machines() || effort.level() >= TUNING.mix.patient_rounds;
             while branches && self.work < steps && !self.is_done() {
                 run.checkpoint()?;
-                let Some(place) = self.boxes.take_lowest(self.enough()) else { break };
-                self.explore(place, steps).inspect_err(|_| self.boxes.queue(place))?;
+                let Some(id) = self.nodes.take_lowest(self.enough()) else { break };
+                self.explore(id, steps).inspect_err(|_| self.nodes.queue(id))?;
             }
-            self.shop.runner.note(format_args!("lower bound {} units", self.boxes.bound()));
+            self.incumbent.runner.note(format_args!("lower bound {} units", self.nodes.bound()));
             if self.is_done() {
                 break;
             }
@@ -118,38 +121,38 @@ impl Search<'_> {
     }
 
     pub fn is_done(&self) -> bool {
-        self.boxes.bound() >= self.enough()
+        self.nodes.bound() >= self.enough()
     }
 
     /// The least bound that proves the best mix within eps.
     pub fn enough(&self) -> u64 {
-        least_bound_within(self.shop.best_price(), self.shop.runner.options.eps)
+        least_bound_within(self.incumbent.best_price(), self.incumbent.runner.options.eps)
     }
 
-    /// Raises the bound of a box that is in hand, or settles its counts, or branches.
-    fn explore(&mut self, place: Place, steps: usize) -> Result<(), Halt> {
-        self.work += bulk::first_steps(self.run.instance) / tuning::BOXES_PER_ROUND;
-        let before = self.boxes.node(place).bound;
-        self.boxes.relax(place, &self.shop);
-        if self.boxes.node(place).bound > before {
-            self.boxes.queue(place);
-        } else if self.boxes.node(place).settled.is_some() {
-            self.branch(place, steps)?;
-        } else if self.is_in_bulk && self.settle_in_bulk(place, steps)? {
-            self.boxes.queue(place);
+    /// Raises the bound of a node that is in hand, or settles its counts, or branches.
+    fn explore(&mut self, id: NodeId, steps: usize) -> Result<(), Halt> {
+        self.work += self.first_steps / TUNING.mix.nodes_per_round;
+        let before = self.nodes.node(id).bound;
+        self.nodes.relax(id, &self.incumbent);
+        if self.nodes.node(id).bound > before {
+            self.nodes.queue(id);
+        } else if self.nodes.node(id).settled.is_some() {
+            self.branch(id, steps)?;
+        } else if self.has_simplex && self.settle_by_simplex(id, steps)? {
+            self.nodes.queue(id);
         } else {
-            self.boxes.node(place).settled = Some(self.fluid_counts(place)?);
-            self.boxes.queue(place);
+            self.nodes.node(id).settled = Some(self.fluid_counts(id)?);
+            self.nodes.queue(id);
         }
         Ok(())
     }
 
-    /// Splits a box whose counts have settled, until they are whole, its highest mix and at its bound.
-    fn branch(&mut self, place: Place, steps: usize) -> Result<(), Halt> {
-        let node = self.boxes.node(place).clone();
+    /// Splits a node whose counts have settled, until they are whole, its highest mix and at its bound.
+    fn branch(&mut self, id: NodeId, steps: usize) -> Result<(), Halt> {
+        let node = self.nodes.node(id).clone();
         let (Counts { low, high }, mut real) =
             (node.counts, node.settled.expect("they have settled"));
-        let price = |kind: usize| self.shop.offers[kind].price;
+        let price = |kind: usize| self.incumbent.offers[kind].price;
         for (kind, count) in real.iter_mut().enumerate() {
             let whole = if price(kind) == 0 { high[kind] as f64 } else { count.round() };
             let is_whole = price(kind) == 0 || (*count - whole).abs() <= WHOLE;
@@ -160,51 +163,52 @@ impl Search<'_> {
         let below_highest = (0..low.len()).filter(|&kind| real[kind] < high[kind] as f64);
         let split = below_highest.max_by(|&a, &b| stake(a).total_cmp(&stake(b)));
         let has_cheaper = |&kind: &usize| {
-            low[kind] < high[kind] && price(kind) > 0 && node.bound < self.shop.price(&high)
+            low[kind] < high[kind] && price(kind) > 0 && node.bound < self.incumbent.price(&high)
         };
         let cheaper = (0..low.len()).find(has_cheaper).map(|kind| (kind, high[kind] - 1));
         let split = split.map(|kind| (kind, real[kind] as usize)).or(cheaper);
-        self.boxes.node(place).settled = Some(real);
+        self.nodes.node(id).settled = Some(real);
         match split {
-            Some((kind, at_most)) => self.boxes.split(place, kind, at_most),
+            Some((kind, at_most)) => self.nodes.split(id, kind, at_most),
             None => {
-                self.try_highest(place, &high, steps)?;
-                self.boxes.set_aside(place);
+                self.try_highest(id, &high, steps)?;
+                self.nodes.set_aside(id);
             }
         }
         Ok(())
     }
 
-    /// Fills a box's highest mix, or refutes it and so closes the box, or does neither with this effort.
-    fn try_highest(&mut self, place: Place, counts: &[usize], steps: usize) -> Result<(), Halt> {
+    /// Fills a node's highest mix, or refutes it and so closes the node, or does neither with this effort.
+    fn try_highest(&mut self, id: NodeId, counts: &[usize], steps: usize) -> Result<(), Halt> {
         let machines = Vec::from_iter(counts.iter().copied().map(Some));
-        if Remainder::new(self.run.instance, self.shop.room, &machines).misfit.is_some() {
-            self.boxes.add_refutation(place, Refutation { machines, certificate: None });
+        if Remainder::new(self.run.instance, self.incumbent.room, &machines).misfit.is_some() {
+            self.nodes.add_refutation(id, Refutation { machines, certificate: None });
             return Ok(());
         }
-        // Each box starts with a quick try, so that hard ones do not hold up the search for an easy one.
-        let tried = self.boxes.node(place).effort;
+        // Each node starts with a quick try, so that hard ones do not hold up the search for an easy one.
+        let tried = self.nodes.node(id).effort;
         let effort =
-            *self.boxes.node(place).effort.insert(tried.map_or(Effort::default(), Effort::next));
-        let goal = effort.previous().map_or(Goal::quick(self.shop.room), |less| self.goal(less));
-        if self.is_in_bulk {
-            self.dive_on(counts, effort, steps)?;
+            *self.nodes.node(id).effort.insert(tried.map_or(Effort::default(), Effort::next));
+        let goal = self.goal(effort.previous());
+        if self.has_simplex {
+            let (end, spent) = steps::counted(|| self.dive_on(counts, effort, steps));
+            self.work += end.map(|()| spent)?;
         }
-        if self.boxes.node(place).bound < self.enough()
+        if self.nodes.node(id).bound < self.enough()
             && let Trial::CutOff(certificate) | Trial::Refuted(certificate) =
-                self.try_mix(place, counts, goal)?
+                self.try_mix(id, counts, goal)?
         {
-            self.boxes
-                .add_refutation(place, Refutation { machines, certificate: Some(certificate) });
+            self.nodes.add_refutation(id, Refutation { machines, certificate: Some(certificate) });
         }
         Ok(())
     }
 
     /// Checks a leaf as a cut. Returns whether it has passed.
-    pub fn add_cut(&mut self, place: Place, leaf: ProofNode) -> Result<bool, Halt> {
-        let checked = Cut::new(self.run.instance, self.shop.room, &leaf, &mut self.run.stopper());
+    pub fn add_cut(&mut self, id: NodeId, leaf: ProofNode) -> Result<bool, Halt> {
+        let checked =
+            Cut::new(self.run.instance, self.incumbent.room, &leaf, &mut self.run.stopper());
         match checked {
-            Ok(cut) => self.boxes.add_cut(place, cut, leaf),
+            Ok(cut) => self.nodes.add_cut(id, cut, leaf),
             Err(_) => return self.run.checkpoint().map(|()| false),
         }
         Ok(true)

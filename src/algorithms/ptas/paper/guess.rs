@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::classes::Classes;
-use crate::algorithms::ptas::tuning::CANDIDATES;
 use crate::base::figures::GuessSource;
+use crate::base::tuning::TUNING;
 use crate::model::schedule::Machine;
 use crate::model::ticks;
 
@@ -159,8 +159,8 @@ pub(crate) fn least_loaded(
     cost: &[u64],
     offset: usize,
 ) -> usize {
-    let seen = (0..machines.len().min(CANDIDATES))
-        .map(|index| machines.start + (offset * CANDIDATES + index) % machines.len());
+    let seen = (0..machines.len().min(TUNING.ptas.candidates))
+        .map(|index| machines.start + (offset * TUNING.ptas.candidates + index) % machines.len());
     seen.min_by_key(|&machine| ticks::peak_with(&loads[machine], cost))
         .expect("the type has a machine")
 }

@@ -3,8 +3,8 @@
 use rand::RngExt;
 
 use super::classes::Classes;
-use crate::algorithms::ptas::tuning::{MOST_PROBES, PATTERN_COUNT_STEPS};
 use crate::base::run::{Halt, Random, Run};
+use crate::base::tuning::TUNING;
 use crate::model::ticks;
 
 /// The logarithm to base 10 of the number of ways to give each type a multiset of patterns.
@@ -42,7 +42,7 @@ fn count(classes: &Classes, kind: usize, mut room: Vec<u64>) -> Option<usize> {
     let list = &classes.list[classes.of_type(kind)];
     let (mut used, mut taken) = (vec![0; list.len()], Vec::new());
     let (mut patterns, mut next) = (1, 0);
-    for _ in 0..PATTERN_COUNT_STEPS {
+    for _ in 0..TUNING.ptas.pattern_count_steps {
         match list.get(next) {
             Some(class) if used[next] < class.jobs.len() && ticks::fits(&class.size, &room) => {
                 ticks::subtract(&mut room, &class.size);
@@ -65,7 +65,7 @@ fn count(classes: &Classes, kind: usize, mut room: Vec<u64>) -> Option<usize> {
 fn estimate(classes: &Classes, kind: usize, room: &[u64], random: &mut Random) -> f64 {
     let list = &classes.list[classes.of_type(kind)];
     let (mut total, mut probes, mut steps) = (f64::NEG_INFINITY, 0, 0);
-    while probes < MOST_PROBES && steps < PATTERN_COUNT_STEPS {
+    while probes < TUNING.ptas.most_probes && steps < TUNING.ptas.pattern_count_steps {
         let (mut room, mut used, mut weight) = (room.to_vec(), vec![0; list.len()], 0.0);
         let mut fitting: Vec<usize> = (0..list.len()).collect();
         for slots in 1.. {

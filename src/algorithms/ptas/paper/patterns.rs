@@ -9,6 +9,9 @@ use crate::base::search::{Budget, Stop};
 use crate::model::schedule::Machine;
 use crate::model::ticks;
 
+/// A pass over the jobs takes about so many steps for each.
+pub(super) const PASS_STEPS_PER_JOB: usize = 10;
+
 /// The patterns of the guess that is being built. They grow only inside the `with_` methods, each
 /// of which takes back what it has added, so no branch can leave anything behind for the next.
 pub(super) struct Partial<'a> {

@@ -4,11 +4,15 @@
 
 use crate::algorithms::ptas::guided::draft::Draft;
 use crate::algorithms::ptas::paper::classes::{Classes, Fit};
-use crate::algorithms::ptas::tuning::makespan::{STEPS_PER_ROOM, TWINS_SEEN, leaf_steps};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
+use crate::base::tuning::{Linear, TUNING};
 use crate::model::ticks;
 use crate::relaxations::area::Area;
+
+/// A leaf's Slot-LP takes about so many steps, by the jobs, and a look at a machine's room so many.
+const LEAF_STEPS: Linear = Linear::new(20_000, 100);
+const STEPS_PER_ROOM: usize = 2;
 
 /// Takes a leaf, or refuses it with a proof.
 type Accept<'a> = &'a (dyn Fn(&Draft) -> Result<bool, Halt> + Sync);
@@ -101,7 +105,7 @@ impl<'a> Branching<'a> {
     /// job that equals it takes nothing earlier.
     fn place(&mut self, depth: usize, slack: i128, previous: (usize, usize)) -> Result<(), Stop> {
         let Some((job, options)) = self.jobs.get(depth) else {
-            self.budget.spend(leaf_steps(self.draft.len()))?;
+            self.budget.spend(LEAF_STEPS.of(self.draft.len()))?;
             return if (self.accept)(&self.draft)? { Err(Stop::Found) } else { Ok(()) };
         };
         // Small jobs may differ on the types that their one option stands for.
@@ -122,7 +126,7 @@ impl<'a> Branching<'a> {
             self.budget.spend(STEPS_PER_ROOM * self.rooms[kind].len())?;
             for index in if option == first.0 { first.1 } else { 0 }..self.rooms[kind].len() {
                 let (earlier, room) = (
-                    &self.rooms[kind][index.saturating_sub(TWINS_SEEN)..index],
+                    &self.rooms[kind][index.saturating_sub(TUNING.ptas.twins_seen)..index],
                     &self.rooms[kind][index],
                 );
                 if !ticks::fits(size, room) || earlier.contains(room) {

@@ -4,9 +4,9 @@ use crate::algorithms::ptas::paper::guess::{Guess, Home};
 use crate::algorithms::ptas::paper::makespan::decide::{IfInfeasible, solve_and_round};
 use crate::algorithms::ptas::paper::slot_lp::SlotLp;
 use crate::algorithms::ptas::paper::slot_lp::start::Start;
-use crate::algorithms::ptas::tuning::{LEVELS, MOST_MACHINES_FOR_ALL_LEVELS, RELUCTANCE};
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::ticks;
 
 /// Rounds a guess that has seats, whether or not it fits `target`, and offers the schedules. Here the choices that
@@ -21,14 +21,13 @@ pub(super) fn round_anyway(
     let start = run.timed(Phase::SlotLp, || Start::new(guess, homes, true));
     let highest = start.loads.iter().map(|load| ticks::peak(load)).fold(target, u64::max);
     let level = |share: &f64| highest - (share * (highest - target) as f64).ceil() as u64;
-    let every =
-        if guess.patterns.len() <= MOST_MACHINES_FOR_ALL_LEVELS { 1 } else { LEVELS.len() - 1 };
-    let mut levels: Vec<u64> = LEVELS.iter().step_by(every).map(level).collect();
+    let every = if run.plan().rounds_at_all_levels { 1 } else { TUNING.ptas.levels.len() - 1 };
+    let mut levels: Vec<u64> = TUNING.ptas.levels.iter().step_by(every).map(level).collect();
     levels.dedup();
     for level in levels {
         let build = || SlotLp::starting_at(guess, homes, &start, level.max(1) as f64, 1.0);
         let mut program = run.timed(Phase::SlotLp, build);
-        program.reluctance = RELUCTANCE;
+        program.reluctance = TUNING.ptas.reluctance;
         solve_and_round(run, program, level, IfInfeasible::RoundAnyway)?;
     }
     Ok(())

@@ -6,20 +6,21 @@ use crate::algorithms::ptas::guided::draft::{Draft, draft_of};
 use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::guess::{Guess, Home, SlottedMachine};
 use crate::algorithms::ptas::paper::makespan::decide::round_or_refute;
-use crate::algorithms::ptas::tuning::makespan as tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
 use crate::base::search::Searched;
-use crate::methods::bounds::Bounding;
-use crate::methods::bulk::{self, BulkDive, LeastMakespan, Search};
-use crate::methods::dive::{Repair, Root};
+use crate::base::steps;
+use crate::base::tuning::TUNING;
+use crate::engine::{Dive, LeastMakespan, MakespanEngine, SimplexSearch};
 use crate::methods::greedy;
-use crate::model::batch;
+use crate::model::batch::{self, Batch};
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::relaxations::area::Area;
-use crate::relaxations::configuration::Goal;
+
+/// A rounding takes about so many steps for each job.
+const ROUNDING_STEPS_PER_JOB: usize = 100;
 
 /// The highest capacity at which a guess should round to a schedule that proves eps.
 fn wanted_capacity(run: &Run, delta: f64) -> u64 {
@@ -28,54 +29,48 @@ fn wanted_capacity(run: &Run, delta: f64) -> u64 {
         |&(job, _): &(usize, usize)| (instance.length(job) as f64) < delta * bound as f64;
     let small: usize = instance.distinct_jobs().filter(is_small).map(|(_, count)| count).sum();
     let overload =
-        tuning::USUAL_OVERLOAD * delta * (small as f64 / instance.machines() as f64).min(1.0);
-    let good_enough = run.good_enough().min(tuning::MOST_CAPACITY_OVER_BOUND * bound);
+        TUNING.ptas.usual_overload * delta * (small as f64 / instance.machines() as f64).min(1.0);
+    let good_enough = run.good_enough().min(TUNING.ptas.most_over_bound * bound);
     ((good_enough as f64 / (1.0 + overload)) as u64).clamp(bound, good_enough)
 }
 
-/// For few groups of equal jobs: bounds and dives in bulk, until that has had its head start.
-pub(super) fn in_bulk<'a>(run: &'a Run<'a>, delta: f64, random: &mut Random) -> Result<(), Halt> {
-    let (instance, mut search, mut work) = (run.instance, Search::default(), 0);
+/// For high multiplicity: bounds and dives of the simplex master, until that has had its head start.
+pub(super) fn by_simplex(
+    engine: &MakespanEngine,
+    delta: f64,
+    random: &mut Random,
+) -> Result<(), Halt> {
+    let (run, instance, plan) = (engine.root.run, engine.root.run.instance, engine.root.run.plan());
     // A rounding can end above its guess, and the same guess is not worth a second one.
     let mut lowest = u64::MAX;
-    let finish = |capacity: u64, dive: BulkDive, _, _: &mut Random| {
+    let finish = |target: u64, dive: Dive, _, _: &mut Random| {
         let batches = dive.completed(run)?;
         let makespan = batch::makespan(instance, &batches);
         if makespan < lowest.min(run.makespan()) {
             lowest = makespan;
             let draft = draft_of(&Schedule::of_batches(instance, &batches));
-            round_draft(run, &draft, capacity, delta, GuessSource::Dive)?;
+            round_draft(run, &draft, target, delta, GuessSource::Dive)?;
         }
-        Ok(tuning::BULK_ROUNDING_STEPS_PER_JOB * instance.jobs())
+        Ok(())
     };
-    let question = &mut LeastMakespan { run, wanted: || wanted_capacity(run, delta), finish };
-    for effort in Effort::levels() {
-        work += search.turn(
-            run,
-            question,
-            effort,
-            effort.doubling(bulk::first_steps(instance)),
-            random,
-        )?;
-        if work > bulk::head_start(instance) {
-            break;
-        }
-    }
+    let axis = &mut LeastMakespan { engine, wanted: || wanted_capacity(run, delta), finish };
+    let is_early = |_: &_, _, steps| steps <= plan.simplex_head_start;
+    SimplexSearch::default().take_turns(axis, plan.simplex_steps, random, is_early)?;
     run.checkpoint()
 }
 
 /// Rounds a greedy guess, so that there is a schedule early.
 pub(super) fn round_greedy(run: &Run, area: &Area, delta: f64) -> Result<(), Halt> {
-    let (instance, mut packings) = (run.instance, Vec::new());
-    let jobs_per_machine = instance.jobs() / instance.machines();
+    let (instance, machines, mut packings) =
+        (run.instance, run.instance.machine_counts(), Vec::new());
     let mut pack = |lots| {
-        run.timed(Phase::Search, || greedy::quickly(run, lots))
+        run.timed(Phase::Search, || greedy::quickly(run, Batch::idle(&machines), lots))
             .map(|batches| packings.push(batches))
     };
-    if jobs_per_machine >= tuning::AREA_TYPES_FROM {
+    if run.plan().guesses_on_area_types {
         pack(greedy::on_types(&area.allotment))?;
     }
-    if jobs_per_machine < tuning::GREEDY_TYPES_BELOW {
+    if run.plan().guesses_on_any_type {
         pack(greedy::anywhere(instance.counted_groups()))?;
     }
     let best = packings
@@ -90,41 +85,25 @@ pub(super) fn round_greedy(run: &Run, area: &Area, delta: f64) -> Result<(), Hal
 /// Dives for a guess that would prove eps, and repairs it for about `steps`; where that stalls, the capacity
 /// gives way. Rounds the guess if it promises a gain. Returns whether it is within the capacity that was wanted.
 pub(super) fn dive_and_round(
-    bounding: &Bounding,
+    engine: &MakespanEngine,
     delta: f64,
     effort: Effort,
     steps: usize,
     random: &mut Random,
 ) -> Result<bool, Halt> {
-    let (run, instance) = (bounding.run, bounding.run.instance);
-    let (wanted, better) = (wanted_capacity(run, delta), run.makespan().saturating_sub(1));
-    let capacity = bounding.capacity_for_dive(wanted);
-    let small_below = Classes::threshold_at(delta, capacity as f64).ceil() as u64;
-    let formulation = bounding.formulation(Goal::Capacity(capacity), |_| small_below);
-    let root = Root::new(formulation, bounding.last().as_deref(), effort, random)?;
-    if root.is_hopeless() && bounding.last().is_none() && run.uses("no dive from a hopeless LP") {
-        bounding.keep_hopeless(root.master);
+    let (run, wanted) = (engine.root.run, wanted_capacity(engine.root.run, delta));
+    let target = engine.target_for_dive(wanted);
+    let small_below = Classes::threshold_at(delta, target as f64).ceil() as u64;
+    let (packing, target, is_whole) = engine.dive(target, small_below, effort, steps, random)?;
+    let (draft, highest_load) = packing.placement(run)?;
+    if highest_load >= run.makespan() {
         return Ok(false);
     }
-    let mut repair = Repair::new(root.dive(random)?);
-    run.note(format_args!(
-        "a dive within {} ticks lacks {:.2} machines",
-        repair.capacity(),
-        repair.shortfall()
-    ));
-    if !repair.is_hopeful() {
-        bounding.note_failed_dive(repair.sufficient_capacity());
-    }
-    let is_whole = repair.is_hopeful() && repair.give_way(steps, better, random)?;
-    let (capacity, mut packing) = (repair.capacity(), repair.dive.packing);
-    if packing.place_left(instance, random) > better {
-        return Ok(false);
-    }
-    round_draft(run, &packing.placement(instance), capacity, delta, GuessSource::Dive)?;
-    Ok(is_whole && capacity <= wanted)
+    round_draft(run, &draft, target, delta, GuessSource::Dive)?;
+    Ok(is_whole && target <= wanted)
 }
 
-/// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
+/// Rounds the guess that a schedule of the tree gives. Returns whether that is a gain.
 pub(super) fn round_found(run: &Run, found: &Schedule, delta: f64) -> Result<bool, Halt> {
     let (before, target) = (run.makespan(), run.decisive_target().unwrap_or(0));
     round_draft(run, &draft_of(found), target, delta, GuessSource::Branching)?;
@@ -139,6 +118,7 @@ fn round_draft(
     delta: f64,
     found_by: GuessSource,
 ) -> Result<(), Halt> {
+    steps::spend(ROUNDING_STEPS_PER_JOB * draft.len());
     let length =
         |(job, &(kind, _)): (usize, &(usize, _))| run.instance.cost(job, kind).map(ticks::peak);
     let longest = draft.iter().enumerate().filter_map(length).fold(target, u64::max);

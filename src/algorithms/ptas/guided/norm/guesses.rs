@@ -7,16 +7,18 @@ use crate::algorithms::ptas::paper::guess::{
 };
 use crate::algorithms::ptas::paper::norm::slot_cp::NormGuess;
 use crate::algorithms::ptas::paper::norm::{fix_costless_jobs, very_huge_count};
-use crate::algorithms::ptas::tuning::norm as tuning;
 use crate::base::effort::Effort;
 use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Random, Run};
-use crate::methods::bounds::NormBounding;
-use crate::methods::bulk::{self, NormSearch};
-use crate::methods::dive::Root;
+use crate::base::steps::{self, StepLimit};
+use crate::base::tuning::{Linear, TUNING};
+use crate::engine::NormEngine;
 use crate::model::instance::Instance;
 use crate::model::schedule::{Machine, Schedule};
 use crate::relaxations::area::NormArea;
+
+/// Slot-CP and its rounding take about so many steps, by the jobs.
+const ROUNDING_STEPS: Linear = Linear::new(50_000, 1000);
 
 /// For each type and machine, the jobs with their lengths there. Jobs of length 0 are left out.
 type Contents = Vec<Vec<Vec<(u64, usize)>>>;
@@ -28,54 +30,42 @@ pub(super) fn round_greedy(run: &Run, area: &NormArea, p: f64, delta: f64) -> Re
     round_contents(run, &contents(run.instance, &draft), p, delta, GuessSource::Greedy)
 }
 
-/// For few groups of equal jobs: bounds and dives in bulk, until that has had its head start.
-pub(super) fn in_bulk<'a>(
-    run: &'a Run<'a>,
+/// For high multiplicity: bounds and dives of the simplex master, until that has had its head start.
+pub(super) fn by_simplex(
+    run: &Run,
+    engine: &NormEngine,
     p: f64,
     delta: f64,
     random: &mut Random,
 ) -> Result<(), Halt> {
-    let (instance, mut search, mut work) = (run.instance, NormSearch::default(), 0);
-    for effort in Effort::levels() {
-        let dive =
-            search.turn(run, p, effort, effort.doubling(bulk::first_steps(instance)), random)?;
+    let (instance, plan) = (run.instance, run.plan());
+    let limit = StepLimit::after(plan.simplex_head_start);
+    for effort in Effort::levels().take_while(|_| !limit.is_reached()) {
+        let dive = engine.simplex_turn(effort, effort.doubling(plan.simplex_steps), random)?;
         let draft = draft_of(&Schedule::of_batches(instance, &dive.completed(run)?));
         round_contents(run, &contents(instance, &draft), p, delta, GuessSource::Dive)?;
-        work += dive.work + effort.doubling(tuning::BULK_ROUNDING_STEPS_PER_JOB * instance.jobs());
-        if work > bulk::head_start(instance) {
-            break;
-        }
     }
     run.checkpoint()
 }
 
 /// Dives in the configuration LP, and rounds the guess.
 pub(super) fn dive_and_round(
-    bounds: &NormBounding,
+    run: &Run,
+    engine: &NormEngine,
     p: f64,
     delta: f64,
     effort: Effort,
     random: &mut Random,
 ) -> Result<(), Halt> {
-    for _ in 0..tuning::dives(effort) {
+    for _ in 0..TUNING.ptas.most_norm_dives.min(1 + effort.level()) {
         // α·c_max is at least half a type's level, so these jobs are small.
-        let (formulation, bounding) = bounds.formulation(delta / 2.0);
-        let (run, last) = (bounding.run, bounding.last());
-        let mut packing =
-            Root::new(formulation, last.as_deref(), effort, random)?.dive(random)?.packing;
-        packing.place_left(run.instance, random);
-        round_contents(
-            run,
-            &contents(run.instance, &packing.placement(run.instance)),
-            p,
-            delta,
-            GuessSource::Dive,
-        )?;
+        let (draft, _) = engine.dive(delta / 2.0, effort, random)?.placement(run)?;
+        round_contents(run, &contents(run.instance, &draft), p, delta, GuessSource::Dive)?;
     }
     Ok(())
 }
 
-/// Rounds the guess that a schedule of the exact search gives. Returns whether that is a gain.
+/// Rounds the guess that a schedule of the tree gives. Returns whether that is a gain.
 pub(super) fn round_found(run: &Run, found: &Schedule, p: f64, delta: f64) -> Result<bool, Halt> {
     let before = run.objective();
     round_contents(run, &contents(run.instance, &draft_of(found)), p, delta, GuessSource::Branching)
@@ -120,6 +110,7 @@ fn round_contents(
     found_by: GuessSource,
 ) -> Result<(), Halt> {
     let instance = run.instance;
+    steps::spend(ROUNDING_STEPS.of(instance.jobs()));
     let mut classes = Classes::new(instance, delta);
     let mut homes: Vec<Option<Home>> =
         fix_costless_jobs(instance).into_iter().map(|free| free.map(Home::Fixed)).collect();

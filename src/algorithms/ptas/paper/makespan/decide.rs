@@ -14,9 +14,9 @@
 
 use crate::algorithms::ptas::paper::guess::{Guess, Home};
 use crate::algorithms::ptas::paper::slot_lp::SlotLp;
-use crate::algorithms::ptas::tuning::LEVEL_PRECISION;
 use crate::base::figures::{Figure, Phase};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::schedule::Schedule;
 use crate::model::ticks;
 use crate::proof::powers::margin;
@@ -80,7 +80,8 @@ pub(crate) fn solve_and_round(
         let is_refuted = priced.lagrangian_bound - at_target
             > margin(priced.magnitude + at_target, homes.len() + program.lp.rows(), 1.0);
         let is_close = is_levelling
-            && highest - priced.lagrangian_bound / total < LEVEL_PRECISION * guess.classes.delta;
+            && highest - priced.lagrangian_bound / total
+                < TUNING.ptas.level_precision * guess.classes.delta;
         if is_refuted && rule == IfInfeasible::Refute {
             return Ok(None);
         } else if is_refuted && !is_levelling {

@@ -4,8 +4,9 @@ use super::decide::round_or_refute;
 use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::guess::Guess;
 use crate::algorithms::ptas::paper::guess_space::log10_guesses;
-use crate::algorithms::ptas::paper::patterns::{Enumerator, Partial, patterns_from};
-use crate::algorithms::ptas::tuning;
+use crate::algorithms::ptas::paper::patterns::{
+    Enumerator, PASS_STEPS_PER_JOB, Partial, patterns_from,
+};
 use crate::base::figures::{Figure, GuessSource};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
@@ -58,7 +59,7 @@ impl Enumerator for Enumeration<'_> {
         if partial.taken() < self.needing_slots {
             return Ok(());
         }
-        partial.budget.spend(tuning::PASS_STEPS_PER_JOB * instance.jobs())?;
+        partial.budget.spend(PASS_STEPS_PER_JOB * instance.jobs())?;
         let guess = Guess {
             classes: self.classes,
             patterns: partial.patterns(),

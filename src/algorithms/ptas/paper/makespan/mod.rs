@@ -5,10 +5,10 @@ pub(crate) mod enumerate;
 
 use super::classes::Classes;
 use crate::algorithms::ptas::precision::Precision;
-use crate::algorithms::ptas::tuning;
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
+use crate::base::tuning::TUNING;
 use crate::relaxations::area::Area;
 
 /// A guess that is feasible for T rounds to at most (1 + (3D + 2)·δ)·T; this δ makes that 1 + ε/2.
@@ -18,7 +18,7 @@ pub(crate) fn worst_case_delta(run: &Run) -> f64 {
 
 /// `ptas-enum`: Theorem 1.
 pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
-    Area::solve(run, tuning::area_precision(run.eps()))?;
+    Area::solve(run, TUNING.ptas.area_precision * run.eps())?;
     let mut precision = Precision::new(run, worst_case_delta(run));
     loop {
         close_gap(run, precision.delta, |classes, target| {
@@ -38,13 +38,13 @@ pub(crate) fn close_gap(
     delta: f64,
     decide: impl Fn(&Classes, u64) -> Result<Searched, Halt>,
 ) -> Result<bool, Halt> {
-    let mut stride = tuning::first_stride(run.eps());
+    let mut stride = TUNING.ptas.first_stride * run.eps();
     loop {
         run.checkpoint()?;
         let (lower, upper) = (run.makespan_bound() as f64, run.makespan());
         let target = run
             .decisive_target()
-            .unwrap_or((lower * (1.0 + stride.min(tuning::WIDEST_STRIDE))) as u64);
+            .unwrap_or((lower * (1.0 + stride.min(TUNING.ptas.widest_stride))) as u64);
         let classes =
             run.timed(Phase::Classify, || Classes::for_target(run.instance, target, delta));
         run.count(Figure::DecisionCalls, 1);
@@ -58,6 +58,6 @@ pub(crate) fn close_gap(
             Searched::Found => return run.checkpoint().map(|()| true),
             Searched::OutOfSteps => return Ok(false),
         }
-        stride *= tuning::STRIDE_GROWTH;
+        stride *= TUNING.ptas.stride_growth;
     }
 }

@@ -18,15 +18,19 @@ use super::slot_cp::NormGuess;
 use super::{fix_costless_jobs, very_huge_count};
 use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::guess::{Guess, HugeMachines};
-use crate::algorithms::ptas::paper::patterns::{Enumerator, Partial, patterns_from};
-use crate::algorithms::ptas::tuning;
+use crate::algorithms::ptas::paper::patterns::{
+    Enumerator, PASS_STEPS_PER_JOB, Partial, patterns_from,
+};
 use crate::base::figures::GuessSource;
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
+use crate::base::tuning::Linear;
 use crate::model::schedule::Machine;
 use crate::proof::powers::{Tangent, level_at, margin};
 use crate::relaxations::area::NormArea;
 
+/// A Slot-CP takes about so many steps, by the jobs.
+const SLOT_CP_STEPS: Linear = Linear::new(50_000, 100);
 /// Relative margins for floating point in two tests that drop a guess; each errs towards keeping it.
 const COST_MARGIN: f64 = 1e-9;
 const DELTA_MARGIN: f64 = 1.001;
@@ -238,7 +242,7 @@ impl Prefix<'_> {
         guess: TypeGuess<'s>,
     ) -> Result<Patterns<'s>, Stop> {
         let (search, kind) = (self.search, self.types.len());
-        partial.budget.spend(tuning::PASS_STEPS_PER_JOB * (search.run.instance.jobs() + 1))?;
+        partial.budget.spend(PASS_STEPS_PER_JOB * (search.run.instance.jobs() + 1))?;
         let mut classes = self.classes.clone();
         classes.push_type(guess.least_load() as f64, guess.c_max);
         let is_small =
@@ -252,7 +256,7 @@ impl Prefix<'_> {
     /// Bounds a whole guess by its Slot-CP, and rounds it unless that refutes it.
     fn solve(&self, partial: &mut Partial) -> Result<(), Stop> {
         let Search { run, p, cutoff, ref lengths, ref costless, ref least_cost, .. } = *self.search;
-        partial.budget.spend(tuning::PASS_STEPS_PER_JOB * costless.len())?;
+        partial.budget.spend(PASS_STEPS_PER_JOB * costless.len())?;
         let (mut fixed, mut huge) = (costless.clone(), Vec::new());
         for (kind, guess) in self.types.iter().enumerate() {
             for job in std::iter::successors(guess.very_huge, |job| job.longer) {
@@ -281,7 +285,7 @@ impl Prefix<'_> {
         if run.objective() < before {
             return Err(Stop::Found);
         }
-        partial.budget.spend(tuning::norm::slot_cp_steps(homes.len()))
+        partial.budget.spend(SLOT_CP_STEPS.of(homes.len()))
     }
 }
 

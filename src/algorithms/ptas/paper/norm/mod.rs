@@ -5,10 +5,10 @@ pub(crate) mod slot_cp;
 mod space;
 
 use crate::algorithms::ptas::precision::Precision;
-use crate::algorithms::ptas::tuning;
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::run::{Halt, Run};
 use crate::base::search::Searched;
+use crate::base::tuning::TUNING;
 use crate::model::instance::Instance;
 use crate::model::schedule::Machine;
 use crate::proof::powers;
@@ -35,7 +35,7 @@ pub(crate) fn fix_costless_jobs(instance: &Instance) -> Vec<Option<Machine>> {
 
 /// `ptas-enum`: Theorem 2.
 pub(crate) fn solve(run: &Run, p: f64) -> Result<(), Halt> {
-    let area = NormArea::solve(run, p, tuning::area_precision(run.eps()))?;
+    let area = NormArea::solve(run, p, TUNING.ptas.area_precision * run.eps())?;
     let mut precision = Precision::new(run, worst_case_delta(run));
     loop {
         run.publish_highest(
@@ -59,14 +59,14 @@ pub(crate) fn close_gap(
     delta: f64,
     steps: usize,
 ) -> Result<bool, Halt> {
-    let mut stride = tuning::first_stride(run.eps());
+    let mut stride = TUNING.ptas.first_stride * run.eps();
     loop {
         run.checkpoint()?;
         let has_schedule = run.has_schedule();
         let cutoff = if has_schedule {
             run.decisive_norm()
         } else {
-            run.lower_bound().max(1.0) * (1.0 + stride.min(tuning::WIDEST_STRIDE))
+            run.lower_bound().max(1.0) * (1.0 + stride.min(TUNING.ptas.widest_stride))
         };
         run.count(Figure::DecisionCalls, 1);
         let enumerate = || enumerate::enumerate_and_round(run, area, p, delta, cutoff, steps);
@@ -85,7 +85,7 @@ pub(crate) fn close_gap(
                 }
             }
         }
-        stride *= tuning::STRIDE_GROWTH;
+        stride *= TUNING.ptas.stride_growth;
     }
 }
 

@@ -14,10 +14,10 @@
 
 use crate::algorithms::ptas::paper::guess::{Guess, Home, Place};
 use crate::algorithms::ptas::paper::slot_lp::{Priced, SlotLp};
-use crate::algorithms::ptas::tuning::norm::{LARGEST_GAP, TANGENTS_GAP};
 use crate::base::figures::{Figure, GuessSource, Phase};
 use crate::base::lp::{Column, Row};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::schedule::Schedule;
 use crate::proof::powers::{self, level_at};
 
@@ -63,7 +63,7 @@ impl NormGuess<'_> {
     pub fn solve_and_round(&self, run: &Run, unit: f64, cutoff: f64) -> Result<f64, Halt> {
         run.count(Figure::GuessesTried, 1);
         let mut cp = run.timed(Phase::SlotLp, || SlotCp::new(self, unit));
-        let gap = (NORM_GAP * self.guess.classes.delta * self.p).min(LARGEST_GAP);
+        let gap = (NORM_GAP * self.guess.classes.delta * self.p).min(TUNING.ptas.largest_gap);
         let (mut bound, mut before) = (0.0_f64, f64::INFINITY);
         loop {
             cp.program.solve(run)?;
@@ -141,7 +141,8 @@ impl<'a> SlotCp<'a> {
 
     /// Adds a tangent for each machine whose cost is underrated by more than its part of `gap`.
     fn add_cuts(&mut self, gap: f64) -> usize {
-        let allowed = TANGENTS_GAP * gap * self.value().min(1.0) / self.machines.len() as f64;
+        let allowed =
+            TUNING.ptas.tangents_gap * gap * self.value().min(1.0) / self.machines.len() as f64;
         let is_underrated = |&machine: &Variables| {
             let cost = self.load(machine).powf(self.p).min(STEEPEST_POWER);
             cost - self.program.lp.value(machine.cost) > allowed.max(SHALLOWEST_CUT)

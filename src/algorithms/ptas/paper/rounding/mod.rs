@@ -13,8 +13,8 @@ mod vertex;
 use std::collections::BTreeMap;
 
 use super::guess::Place;
-use crate::algorithms::ptas::tuning::MACHINES_PER_CLOSING;
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 
 /// A variable of the Slot-LP with its value. Those at zero are dropped for good: a vertex of a
 /// face is a vertex.
@@ -247,7 +247,9 @@ impl Rounding {
         } else {
             lemmas::require(!machines.is_empty(), "no reduction applies at a vertex")?;
             // Closing a machine keeps the solution feasible, so one vertex serves for several.
-            for &(_, machine) in &machines[..machines.len().div_ceil(MACHINES_PER_CLOSING)] {
+            for &(_, machine) in
+                &machines[..machines.len().div_ceil(TUNING.ptas.machines_per_closing)]
+            {
                 self.result.machines_closed +=
                     usize::from(self.close(machine, &incidence[&machine]));
             }

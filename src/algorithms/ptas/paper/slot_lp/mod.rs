@@ -31,10 +31,10 @@ mod to_schedule;
 use rustc_hash::FxHashSet;
 
 use super::guess::{Guess, Home, Place};
-use crate::algorithms::ptas::tuning;
 use crate::base::figures::Phase;
 use crate::base::lp::{Column, Lp, Row};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::ticks;
 use start::Start;
 
@@ -216,7 +216,7 @@ impl<'a> SlotLp<'a> {
             counted.map(|places| self.lp.multiplier(places.row) * places.count as f64).sum();
 
         improving.sort_by(|a, b| a.0.total_cmp(&b.0));
-        improving.truncate(tuning::moves_per_pricing(prices.loads.len()));
+        improving.truncate(TUNING.ptas.moves_per_pricing.of(prices.loads.len()));
         improving.iter().for_each(|&(_, job, start, place)| self.add_move(job, start, place));
         Priced {
             added: improving.len(),

@@ -3,9 +3,9 @@
 use super::SlotLp;
 use crate::algorithms::ptas::paper::guess::{Guess, Home, Place};
 use crate::algorithms::ptas::paper::rounding::{Fractional, Share, round};
-use crate::algorithms::ptas::tuning::CANDIDATES;
 use crate::base::figures::{Figure, Phase, ScheduleSource};
 use crate::base::run::{Halt, Run};
+use crate::base::tuning::TUNING;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::stats::Stat;
 use crate::model::ticks;
@@ -187,7 +187,9 @@ impl SlotLp<'_> {
             let free = &mut slots.free[class];
             let load_at =
                 |&index: &usize| ticks::peak_with(&loads[slots.patterns[free[index]]], &excess);
-            let Some(index) = (0..free.len()).rev().take(CANDIDATES).min_by_key(load_at) else {
+            let Some(index) =
+                (0..free.len()).rev().take(TUNING.ptas.candidates).min_by_key(load_at)
+            else {
                 continue;
             };
             let slot = free.swap_remove(index);

@@ -1,0 +1,131 @@
+//! Brings an instance into one form however it was written, and an outcome back.
+//!
+//! It drops the types that run nothing and the dimensions that another dominates, joins types with equal costs,
+//! divides the costs by their common factor, and orders the jobs by their costs and names.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
+use super::renumber::renumber;
+use crate::base::figures::Figure;
+use crate::model::grid::Grid;
+use crate::model::index::JobId;
+use crate::model::instance::Instance;
+use crate::model::objective::Objective;
+use crate::model::schedule::{Machine, Schedule};
+use crate::model::stats::Stat;
+use crate::proof::certificate::Reduction;
+use crate::proof::check::evaluate;
+use crate::proof::outcome::{Outcome, Status};
+
+pub(super) struct Presolved<'a> {
+    pub instance: Instance,
+    pub reduction: Reduction,
+    given: &'a Instance,
+    objective: Objective,
+    /// For each job of `instance`, that of `given`.
+    order: Vec<JobId>,
+}
+
+impl<'a> Presolved<'a> {
+    /// `None` if there is nothing to do.
+    pub fn new(given: &'a Instance, objective: Objective, sorts: bool) -> Option<Presolved<'a>> {
+        let reduction = reduction(given, objective);
+        if !sorts && keeps_all(&reduction, given) {
+            return None;
+        }
+        let costs = |group| reduction.costs(given, group);
+        // Samples and windows expect jobs in no order of size, so they go by a hash of their costs.
+        let hashed = |(jobs, group)| {
+            let mut hasher = FxHasher::default();
+            costs(group).for_each(|cost| cost.hash(&mut hasher));
+            (hasher.finish(), jobs, group)
+        };
+        let mut runs = Vec::from_iter(given.runs().map(hashed));
+        if sorts {
+            runs.sort_by(|a, b| {
+                let by_name = || given.job_name(a.1.start).cmp(&given.job_name(b.1.start));
+                a.0.cmp(&b.0).then_with(|| costs(a.2).cmp(costs(b.2)).then_with(by_name))
+            });
+        }
+        let instance = reduction.apply(given, runs.iter().map(|run| (run.2, run.1.len())))?;
+        let order = runs.into_iter().flat_map(|run| run.1).map(JobId::new).collect();
+        Some(Presolved { instance, reduction, given, objective, order })
+    }
+
+    /// An outcome on the presolved instance, as one on the given instance. Its schedule is checked there.
+    pub fn restore(&self, mut outcome: Outcome) -> Outcome {
+        let unit = self.reduction.unit;
+        outcome.schedule = outcome.schedule.map(|schedule| self.schedule(&schedule));
+        let checked = outcome.schedule.as_ref().map(|s| evaluate(self.given, s, self.objective));
+        match checked.transpose() {
+            Ok(objective) => outcome.objective = objective,
+            Err(fault) => {
+                (outcome.status, outcome.reason) = (Status::Invalid, Some(fault.to_string()))
+            }
+        }
+        // A norm's sum depends on the order of its terms in the last place, and the bound must not pass it.
+        outcome.lower_bound = outcome.lower_bound.map(|bound| match outcome.objective {
+            Some(norm) if bound.ticks().is_none() && norm.real_ticks() < bound.real_ticks() => norm,
+            _ => bound.times(unit),
+        });
+        if let Some(&Stat::Real(before)) = outcome.stats.get(Figure::ObjectiveBeforeLp.name()) {
+            outcome.stats.set(Figure::ObjectiveBeforeLp.name(), Stat::Real(before * unit as f64));
+        }
+        let reduction = (!keeps_all(&self.reduction, self.given)).then(|| self.reduction.clone());
+        outcome.certificate = outcome.certificate.map(|certificate| {
+            certificate.restated(reduction, |steps| renumber(steps, &self.instance, &self.order))
+        });
+        outcome
+    }
+
+    fn schedule(&self, schedule: &Schedule) -> Schedule {
+        // For each reduced type: its members, each with the index of its first machine.
+        let members = |members: &Vec<usize>| {
+            let start = |next: &mut usize, &kind: &usize| {
+                let first = std::mem::replace(next, *next + self.given.types()[kind].machines);
+                Some((first, kind))
+            };
+            Vec::from_iter(members.iter().scan(0, start))
+        };
+        let types = Vec::from_iter(self.reduction.types.iter().map(members));
+        let mut assignment = schedule.assignment().to_vec();
+        for (&job, &Machine { kind, index }) in self.order.iter().zip(schedule.assignment()) {
+            let member = types[kind].partition_point(|&(first, _)| first <= index) - 1;
+            let (first, kind) = types[kind][member];
+            assignment[job] = Machine { kind, index: index - first };
+        }
+        assignment.into_iter().collect()
+    }
+}
+
+fn reduction(instance: &Instance, objective: Objective) -> Reduction {
+    let in_use = (0..instance.types().len()).filter(|&kind| Reduction::is_in_use(instance, kind));
+    let in_use = Vec::from_iter(in_use);
+    let is_at_most = |a: usize, b: usize| {
+        let mut costs = instance.distinct_jobs().flat_map(|(job, _)| instance.options(job));
+        costs.all(|(_, cost)| cost[a] <= cost[b])
+    };
+    // Of equal dimensions the first stays.
+    let dominates = |a: usize, b: usize| a != b && is_at_most(b, a) && (a < b || !is_at_most(a, b));
+    let all = 0..instance.dimensions();
+    let dimensions = Vec::from_iter(all.clone().filter(|&d| !all.clone().any(|a| dominates(a, d))));
+    let mut types: Vec<Vec<usize>> = Vec::new();
+    for &kind in &in_use {
+        let is_alike = |other| Reduction::are_alike(instance, other, kind, &dimensions);
+        match types.iter_mut().find(|members| is_alike(members[0])) {
+            Some(members) => members.push(kind),
+            None => types.push(vec![kind]),
+        }
+    }
+    // A norm's methods do not count ticks, and a discount need not be a multiple of the unit.
+    let divides = objective == Objective::Makespan && instance.bound_discount() == 0;
+    let unit = if divides { Grid::of(instance).divisor(&in_use, &dimensions).max(1) } else { 1 };
+    Reduction { unit, types, dimensions }
+}
+
+fn keeps_all(reduction: &Reduction, instance: &Instance) -> bool {
+    let Reduction { unit, types, dimensions } = reduction;
+    (*unit, types.len(), dimensions.len()) == (1, instance.types().len(), instance.dimensions())
+}
