@@ -307,6 +307,39 @@ class Checkers(unittest.TestCase):
             code, instance, {"assignment": None, "certificate": {"bound": bound, "tree": tree}}
         )
 
+    def test_a_reduction_proves_only_the_truth(self):
+        def expect(code, second, bound, unit, types, kept):
+            pools = [{"earns": 1, "rates": [0] * len(kept)}] * len(types)
+            reduction = {"unit": unit, "types": types, "dimensions": kept}
+            tree = [{"prices": [1, 1, 1], "pools": pools}]
+            proof = {"bound": bound, "reduction": reduction, "tree": tree}
+            instance = instance_of([1, 1], [[[60, 1], second]] * 3)
+            self.expect(code, instance, {"assignment": None, "certificate": proof})
+
+        expect(0, [60, 2], 120, 60, [[0, 1]], [0])
+        expect(0, [60, 2], 112, 7, [[1, 0]], [0])
+        expect(0, None, 120, 60, [[0]], [0])
+        for bound, unit in (113, 7), (121, 60), (120, 0):
+            expect(1, [60, 2], bound, unit, [[0, 1]], [0])
+        for kept in [0, 1], [2], [], [0, 0]:
+            expect(1, [60, 2], 120, 60, [[0, 1]], kept)
+        for types in [[0, 1]], [[0]], [[0, 0]], [[0], []], [[0, 2]]:
+            expect(1, [10, 1], 120, 1, types, [0])
+
+    def test_rewritten_instances(self):
+        rng = random.Random(8)
+        for _ in range(15):
+            instance = tiny(rng, 1)
+            kinds = enumerate(instance["types"])
+            hosts = [k for k, kind in kinds for _ in range(kind["machines"])]
+            rows = [[job["cost"][k] for k in hosts] + [None] for job in instance["jobs"]]
+            costs = [[cost and [6 * cost[0], 2 * cost[0]] for cost in row] for row in rows]
+            other = instance_of([1] * (len(hosts) + 1), costs)
+            solution = self.solve(other, 0)
+            self.assertIn("reduction", solution["certificate"])
+            self.assertEqual(solution["objective"], 6 * self.solve(instance, 0)["objective"])
+            self.expect_only_the_truth(rng, other, solution)
+
     def test_odd_sets_and_pairs_prove_only_the_truth(self):
         def leaf(prices, earns, *sets):
             pools = [{"earns": each, "rates": [0]} for each in earns]

@@ -159,9 +159,7 @@ impl Plan {
         let is_tabled = uses(is_tabled && groups + types_in_use <= 400, "tabled pricing");
         let is_exact = is_tabled
             || uses(groups + types_in_use <= 400 && per_machine <= 8, "simplex in the tree");
-        let minimises_work =
-            uses(is_exact && types_in_use == machines && is_tabled, "least work in the tree")
-                || is_exact && !observer.allows("X work");
+        let minimises_work = uses(is_tabled && types_in_use == machines, "least work in the tree");
         let tree = TreePlan {
             method: match is_exact {
                 true => Method::Simplex(Variant { is_tabled, minimises_work }),
@@ -172,7 +170,7 @@ impl Plan {
             } else {
                 (if is_exact { 30_000 } else { 3000 }) * (20 + jobs)
             },
-            restarts: is_tabled || is_exact && !observer.allows("X restarts"),
+            restarts: uses(is_tabled, "restarts of the tree"),
         };
 
         Plan {

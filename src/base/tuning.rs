@@ -127,8 +127,6 @@ tuning! {
         most_norm_dives: u32 = 9,
         /// With a fixed δ, a norm's rounds after this one seldom gain.
         last_round_at_fixed_delta: u32 = 2,
-        /// How many earlier machines a machine is compared with, to skip it if one has the same load.
-        twins_seen: usize = 64,
         /// The most by which Slot-CP's cost may exceed its bound, and the part of that which is left to the tangents.
         largest_gap: f64 = 0.05,
         tangents_gap: f64 = 0.25,

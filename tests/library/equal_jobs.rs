@@ -175,14 +175,13 @@ fn a_run_that_is_stopped_at_once_has_a_schedule_and_on_few_jobs_that_of_lpt() {
         let outcome = fewtypes::solve_observed(&instance, &Options::default(), &Impatient).unwrap();
         assert_eq!((outcome.status, outcome.schedule.is_some()), (Status::TimeLimit, true));
         if jobs < 100 {
-            let lpt = fewtypes::solve(&instance, &Options::new(Algorithm::LPT)).unwrap();
-            assert_eq!(outcome.objective, lpt.objective);
+            assert_eq!(outcome.stats.get("schedule_from"), Some(&Stat::Text("lpt".to_owned())));
         }
     }
 }
 
 #[test]
-fn lpt_in_bulk_loads_the_machines_as_lpt_job_by_job() {
+fn lpt_on_groups_loads_the_machines_as_lpt_job_by_job() {
     for seed in seeds(40) {
         let instance = multiplied(&drawn(seed, &[1 + seed as usize], 6, 1), 1, |job| 1 + 7 * job);
         let mut lengths: Vec<u64> =

@@ -11,6 +11,7 @@ mod mechanisms;
 mod near_equal;
 mod planning;
 mod planted_norms;
+mod presolve;
 mod released_api;
 mod rivals;
 mod rounding;

@@ -28,7 +28,7 @@ impl Objective {
         } else if let Some(catalogue) = &problem.catalogue {
             Objective::Money { typical: catalogue.typical }
         } else if variant.minimises_work {
-            let stated = |&rate: &f64| if variant.is_tabled { stated_rate(rate) } else { rate };
+            let stated = |&rate: &f64| stated_rate(rate);
             let rates =
                 pools.map(|pool| problem.guide.rates[pool.kind].iter().map(stated).collect());
             Objective::Work { rates: rates.collect() }

@@ -184,11 +184,7 @@ impl<'a> State<'a> {
             Objective::Norm(p) => Goal::PowerSum { p, unit: run.decisive_norm() },
         };
         self.tree.take_if(|tree| tree.goal != goal);
-        if self
-            .tree
-            .take_if(|tree| tree.fails_review() && run.uses("restarts of the tree"))
-            .is_some()
-        {
+        if self.tree.take_if(|tree| tree.fails_review()).is_some() {
             run.note(format_args!("the tree for {goal:?} starts afresh"));
             self.restarts += 1;
         }

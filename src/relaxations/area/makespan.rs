@@ -148,11 +148,6 @@ impl Area {
             .collect();
         Ok(Area { prices: best_prices, allotment: Allotment::of_mix(instance, &mix), level })
     }
-
-    /// The prices as integers, for exact arithmetic.
-    pub fn rates(&self) -> Vec<u64> {
-        integer_rates(&self.prices)
-    }
 }
 
 /// The best and the last prices of an ascent on their logarithms.

@@ -55,6 +55,7 @@ impl<'a> Partial<'a> {
         then: impl FnOnce(&mut Self) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let slot = self.wishes.len();
+        self.budget.spend(jobs.len() + slot / 8)?;
         self.wishes.push(jobs);
         let is_reserved = self.augment(slot, &mut vec![false; slot + 1]);
         let end = if is_reserved { then(self) } else { Ok(()) };

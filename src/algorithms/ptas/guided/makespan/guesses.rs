@@ -1,15 +1,12 @@
-//! The ways in which `ptas` finds a guess for the makespan: greedily, by a dive, and by branching.
+//! The ways in which `ptas` finds a guess for the makespan: greedily, by a dive, and by the tree.
 
-use super::branching::branch;
 use super::free_choices::round_anyway;
 use crate::algorithms::ptas::guided::draft::{Draft, draft_of};
 use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::guess::{Guess, Home, SlottedMachine};
-use crate::algorithms::ptas::paper::makespan::decide::round_or_refute;
 use crate::base::effort::Effort;
 use crate::base::figures::{GuessSource, Phase};
 use crate::base::run::{Halt, Random, Run};
-use crate::base::search::Searched;
 use crate::base::steps;
 use crate::base::tuning::TUNING;
 use crate::engine::{Dive, LeastMakespan, MakespanEngine, SimplexSearch};
@@ -151,25 +148,4 @@ fn guess_of(
     let (homes, seats) = draft.iter().enumerate().map(home).unzip();
     patterns.iter_mut().for_each(|(_, slots)| slots.sort_unstable());
     (patterns, homes, seats)
-}
-
-/// Branches over the guesses for `target`, and rounds the first whose Slot-LP is feasible.
-pub(super) fn search_and_round(
-    run: &Run,
-    classes: &Classes,
-    area: &Area,
-    target: u64,
-    steps: usize,
-) -> Result<Searched, Halt> {
-    branch(run, classes, area, target, steps, &|draft: &Draft| {
-        let (patterns, homes, seats) = guess_of(classes, draft);
-        let guess = Guess {
-            classes,
-            patterns: &patterns,
-            huge: &[],
-            seats: &seats,
-            found_by: GuessSource::Branching,
-        };
-        round_or_refute(run, &guess, &homes, target).map(|schedule| schedule.is_some())
-    })
 }

@@ -1,10 +1,8 @@
 //! The rounds of `ptas` for the makespan.
 
-mod branching;
 mod free_choices;
 mod guesses;
 
-use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::makespan::{close_gap, worst_case_delta};
 use crate::algorithms::ptas::precision::Precision;
 use crate::base::effort::Effort;
@@ -37,7 +35,7 @@ pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
             continue;
         }
         round.branch_and_price(&tree, &engine)?;
-        let closed = round.search_all_guesses(&area)?;
+        let closed = round.search_all_guesses()?;
         if !precision.refine(closed)? {
             break;
         }
@@ -50,8 +48,7 @@ struct Round<'a> {
     run: &'a Run<'a>,
     effort: Effort,
     delta: f64,
-    /// The dive's budget in the first round and in this one. The other stages measure theirs by it.
-    first_steps: usize,
+    /// The dive's budget, by which the other stages measure theirs.
     steps: usize,
 }
 
@@ -59,7 +56,7 @@ impl<'a> Round<'a> {
     fn begin(run: &'a Run<'a>, effort: Effort, delta: f64) -> Self {
         run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
         let first_steps = TUNING.ptas.round_steps.of(run.instance.effective_jobs());
-        Round { run, effort, delta, first_steps, steps: effort.doubling(first_steps) }
+        Round { run, effort, delta, steps: effort.doubling(first_steps) }
     }
 
     /// Refutes targets by the configuration LP. This lags a round behind, as the first dive often
@@ -94,45 +91,7 @@ impl<'a> Round<'a> {
     }
 
     /// The stage that gives the guarantee. Returns whether it has done all that this δ allows.
-    fn search_all_guesses(&self, area: &Area) -> Result<bool, Halt> {
-        let steps = self.effort.doubling(self.first_steps / TUNING.ptas.all_guesses_part);
-        close_gap(self.run, self.delta, |classes: &Classes, target| {
-            guesses::search_and_round(self.run, classes, area, target, steps)
-        })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Objective;
-    use crate::algorithms::ptas::paper::makespan::enumerate;
-    use crate::algorithms::ptas::tests::{mixed, reached, seeds};
-    use crate::base::search::Searched;
-
-    /// For both searches over all guesses: our branching, and the paper's enumeration.
-    #[test]
-    fn the_optimum_is_never_refuted_and_rounds_within_the_factor() {
-        for seed in seeds(100) {
-            let dimensions = 1 + seed as usize % 3;
-            let instance = mixed(seed, dimensions);
-            let (settings, optimum) = reached(&instance, Objective::Makespan);
-            let run = || Run::new(&instance, settings, &());
-            let (area, target) = (Area::solve(&run(), 1e-3).unwrap(), optimum as u64);
-            for delta in [1.0, 0.3, 0.05, 0.0] {
-                let (classes, runs) =
-                    (Classes::for_target(&instance, target, delta), [run(), run()]);
-                let ends = [
-                    guesses::search_and_round(&runs[0], &classes, &area, target, usize::MAX),
-                    enumerate::enumerate_and_round(&runs[1], &classes, target),
-                ];
-                assert_eq!(ends, [Ok(Searched::Found), Ok(Searched::Found)], "{seed}, δ {delta}");
-                let factor = 1.0 + (3 * dimensions + 2) as f64 * delta;
-                assert!(
-                    runs.iter().all(|run| run.makespan() as f64 <= factor * optimum),
-                    "{seed}, δ {delta}"
-                );
-            }
-        }
+    fn search_all_guesses(&self) -> Result<bool, Halt> {
+        close_gap(self.run, self.delta, self.steps / TUNING.ptas.all_guesses_part)
     }
 }

@@ -1,4 +1,4 @@
-//! `ptas-enum` for the makespan: every multiset of patterns, each with its own Slot-LP.
+//! The enumeration for the makespan: every multiset of patterns, each with its own Slot-LP.
 
 use super::decide::round_or_refute;
 use crate::algorithms::ptas::paper::classes::Classes;
@@ -22,18 +22,22 @@ struct Enumeration<'a> {
 }
 
 /// Rounds the first guess whose Slot-LP is feasible for `target`.
-pub(crate) fn enumerate_and_round(
+pub(super) fn enumerate_and_round(
     run: &Run,
     classes: &Classes,
     target: u64,
+    steps: usize,
 ) -> Result<Searched, Halt> {
-    run.publish_highest(Figure::Log10GuessSpace, log10_guesses(run, classes, |_| target)?);
-    run.record(Figure::FinalDelta, Stat::Real(classes.delta));
-    run.record(Figure::Classes, Stat::Count(classes.list.len() as u64));
+    // The figures are those of `ptas-enum`, whose search has no limit.
+    if steps == usize::MAX {
+        run.publish_highest(Figure::Log10GuessSpace, log10_guesses(run, classes, |_| target)?);
+        run.record(Figure::FinalDelta, Stat::Real(classes.delta));
+        run.record(Figure::Classes, Stat::Count(classes.list.len() as u64));
+    }
     let jobs = run.instance.jobs();
     let needing_slots =
         (0..jobs).filter(|&job| classes.fits(job).all(|fit| fit.class.is_some())).count();
-    let mut partial = Partial::new(jobs, Budget::new(run, usize::MAX));
+    let mut partial = Partial::new(jobs, Budget::new(run, steps));
     let enumeration = Enumeration { run, classes, target, needing_slots };
     search(run, || patterns_from(&enumeration, &mut partial, Machine { kind: 0, index: 0 }, 0.0))
 }
