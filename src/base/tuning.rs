@@ -295,9 +295,6 @@ tuning! {
         /// So many unused patterns are kept for each used one, and so many more, and one for each machine.
         unused_per_used: usize = 2,
         fewest_unused: usize = 10,
-        /// Among more patterns in use than this, the one without jobs is the partner of every so many.
-        crowd: usize = 100,
-        idle_turns: usize = 4,
         /// So many columns in use stay in the cache. Among more, partners come in runs of this length.
         cached_columns: usize = 4000,
         partner_run: usize = 64,
@@ -305,11 +302,9 @@ tuning! {
         least_priced_share: f64 = 0.05,
         /// Of m machines, a proof is expected to allow this over √m of the way from the mean pattern to the best.
         spread: f64 = 3.0,
-        /// A proof is tried once the dual side has this share of the primal side's margin, and the residual is below
-        /// this. With the clear share, the duals are as good as they get.
+        /// A proof is tried once the dual side has this share of the primal side's margin, and the residual is below this.
         margin_share: f64 = 0.2,
         highest_residual: f64 = 0.5,
-        clear_share: f64 = 0.7,
         /// The LP is feasible once it has looked so for so many rounds, with a residual below this.
         calm_rounds: usize = 3,
         calm_residual: f64 = 0.25,

@@ -62,7 +62,7 @@ pub(crate) struct Duals {
     pub groups: Vec<(Group, f64)>,
     /// For each pool: the most that a machine is taken to be worth, with its open jobs and the room that they leave.
     pub machines: Vec<f64>,
-    /// For each pool and measure: the value of a tick of room. Missing ones are 0.
+    /// For each pool and dimension: the value of a tick of room. Missing ones are 0.
     pub rooms: Vec<Vec<f64>>,
 }
 

@@ -1,12 +1,9 @@
 //! Where a job is short it may be *fluid*: it enters no pattern, and shares the room that patterns leave.
 //!
-//! For D > 1 room cannot be pooled: (0.3, 0) on one machine and (0, 0.3) on another hold no job of
-//! shape (1, 1). Any *measure* φ that never falls and has φ(a) + φ(b) ≤ φ(a + b) gives a valid row,
-//! Σ φ(cost) ≤ Σ φ(room). We use each dimension, and minima of two at a few slopes.
+//! That room is pooled in each dimension, so a pool has one row for each.
 
 use super::problem::Problem;
 use crate::base::effort::Effort;
-use crate::base::run::Run;
 use crate::base::tuning::TUNING;
 use crate::model::batch::Batch;
 use crate::model::index::{Group, PoolId, TypeId};
@@ -17,7 +14,7 @@ use crate::model::ticks;
 pub(crate) struct Fluid {
     /// A job is fluid in the pool if all its costs are below this.
     pub below: u64,
-    /// For each measure, in ticks: the fluid jobs that are *pinned* to the pool and so need no row, and the
+    /// For each dimension, in ticks: the fluid jobs that are *pinned* to the pool and so need no row, and the
     /// room that fixed machines have left. Empty for none.
     pub pinned: Vec<f64>,
     pub spare: Vec<f64>,
@@ -77,7 +74,7 @@ impl Problem<'_> {
     /// Counts so many jobs of a group as pinned to a type; a negative number takes them off.
     pub(super) fn pin(&mut self, group: Group, kind: TypeId, jobs: f64) {
         let cost = self.cost(group, kind.pool());
-        self.measures.add(&mut self.pools[kind.pool()].fluid.pinned, cost, jobs);
+        add(&mut self.pools[kind.pool()].fluid.pinned, cost, jobs);
     }
 
     /// Counts the room that a batch leaves so many times as spare.
@@ -88,71 +85,13 @@ impl Problem<'_> {
             room.iter_mut()
                 .zip(&pool.room)
                 .for_each(|(left, all)| *left = all.saturating_sub(*left));
-            self.measures.add(&mut pool.fluid.spare, &room, times * batch.machines as f64);
+            add(&mut pool.fluid.spare, &room, times * batch.machines as f64);
         }
     }
 }
 
-/// `(a, x, b, y)` stands for min(x · room\[a\], y · room\[b\]).
-type Minimum = (usize, f64, usize, f64);
-
-#[derive(Debug, Clone)]
-pub(crate) struct Measures {
-    dimensions: usize,
-    minima: Vec<Minimum>,
-}
-
-impl Measures {
-    pub fn new(run: &Run) -> Measures {
-        let (dimensions, slopes) = (run.instance.dimensions(), run.plan().slopes);
-        let pairs = (0..dimensions).flat_map(|b| (0..b).map(move |a| (a, b)));
-        let tilted = |(a, b)| slopes.iter().map(move |&s| (a, s.min(1.0), b, s.recip().min(1.0)));
-        Measures { dimensions, minima: pairs.flat_map(tilted).collect() }
-    }
-
-    pub fn len(&self) -> usize {
-        self.dimensions + self.minima.len()
-    }
-
-    /// Each measure of a cost or a room, in ticks: the dimensions, and then the minima.
-    pub fn of<'a>(&'a self, size: &'a [u64]) -> impl Iterator<Item = f64> + 'a {
-        let minima = self.minima.iter().map(|minimum| evaluate(minimum, size));
-        size.iter().map(|&ticks| ticks as f64).chain(minima)
-    }
-
-    fn add(&self, sums: &mut Vec<f64>, size: &[u64], times: f64) {
-        sums.resize(self.len(), 0.0);
-        sums.iter_mut()
-            .zip(self.of(size))
-            .for_each(|(sum, size)| *sum = (*sum + times * size).max(0.0));
-    }
-
-    /// The value of room, from a dual for a tick of each measure. Missing duals are 0.
-    pub(super) fn valued(&self, duals: &[f64]) -> RoomValue {
-        let mut duals = duals.iter().copied();
-        let rates = (0..self.dimensions).map(|_| duals.next().unwrap_or(0.0)).collect();
-        let valued = self.minima.iter().zip(duals).filter(|(_, dual)| *dual > 0.0);
-        let minima = valued.map(|(&(a, x, b, y), dual)| (a, x * dual, b, y * dual)).collect();
-        RoomValue { rates, minima }
-    }
-}
-
-/// The function f of a certificate, in floating point.
-#[derive(Debug, Clone)]
-pub(super) struct RoomValue {
-    pub rates: Vec<f64>,
-    pub minima: Vec<Minimum>,
-}
-
-impl RoomValue {
-    #[inline]
-    pub fn of(&self, room: &[u64]) -> f64 {
-        let minima = self.minima.iter().map(|minimum| evaluate(minimum, room));
-        ticks::priced(room, &self.rates) + minima.sum::<f64>()
-    }
-}
-
-#[inline]
-fn evaluate(&(a, x, b, y): &Minimum, room: &[u64]) -> f64 {
-    (x * room[a] as i64 as f64).min(y * room[b] as i64 as f64)
+/// Adds a size so many times to the sums of each dimension, which may still be empty.
+fn add(sums: &mut Vec<f64>, size: &[u64], times: f64) {
+    sums.resize(size.len(), 0.0);
+    sums.iter_mut().zip(size).for_each(|(sum, &size)| *sum = (*sum + times * size as f64).max(0.0));
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::catalogue::Catalogue;
-use super::fluid::{Fluid, Measures};
+use super::fluid::Fluid;
 use super::guide::Guide;
 use crate::base::run::Run;
 use crate::model::batch::Batch;
@@ -86,7 +86,6 @@ pub(crate) struct Problem<'a> {
     pub pools: Vec<Pool>,
     /// Further machines that can be bought.
     pub catalogue: Option<Catalogue>,
-    pub measures: Measures,
 }
 
 impl<'a> Problem<'a> {
@@ -107,7 +106,7 @@ impl<'a> Problem<'a> {
             fluid: Fluid::default(),
         };
         let (demand, pools) = (instance.counted_groups(), instance.kinds().map(pool).collect());
-        Problem { run, guide, goal, demand, pools, catalogue: None, measures: Measures::new(run) }
+        Problem { run, guide, goal, demand, pools, catalogue: None }
     }
 
     /// The groups that have open jobs, with their number.

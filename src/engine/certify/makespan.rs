@@ -78,10 +78,9 @@ impl Prover<'_> {
         let scale = (target as f64 * digits).max(2_f64.powi(27)) / highest;
         let rate = |rate: f64| ((rate * scale) as u64).min(MAX_RATE);
         let whole = |id: PoolId| {
-            let room = problem.measures.valued(&duals.rooms[id]);
+            let of_tick = |d: usize| rate(duals.rooms[id].get(d).copied().unwrap_or(0.0));
             PoolPrices {
-                rates: room.rates.into_iter().map(rate).collect(),
-                minima: room.minima.iter().map(|&(a, x, b, y)| (a, rate(x), b, rate(y))).collect(),
+                rates: (0..problem.run.instance.dimensions()).map(of_tick).collect(),
                 earns: (duals.machines[id] * scale).ceil() as u128,
                 ..PoolPrices::default()
             }

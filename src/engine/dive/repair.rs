@@ -153,8 +153,8 @@ fn overflow(totals: &Problem) -> f64 {
     let overflows = totals.pools.iter().zip(totals.run.instance.types()).map(|(pool, kind)| {
         let tolerance =
             TUNING.repair.fluid_tolerance * kind.machines as f64 * pool.fluid.below as f64;
-        let measures = pool.fluid.pinned.iter().zip(&pool.fluid.spare);
-        measures.map(|(fluid, room)| fluid - room - tolerance).fold(0.0, f64::max)
+        let dimensions = pool.fluid.pinned.iter().zip(&pool.fluid.spare);
+        dimensions.map(|(fluid, room)| fluid - room - tolerance).fold(0.0, f64::max)
     });
     overflows.sum::<f64>() / totals.goal.unit()
 }

@@ -5,7 +5,6 @@ use rand::RngExt;
 use crate::base::run::Random;
 use crate::base::steps;
 use crate::base::tuning::TUNING;
-use crate::engine::fluid::RoomValue;
 use crate::model::limits::MAX_DIMENSIONS;
 use crate::model::ticks;
 use crate::proof::knapsack::Fitting;
@@ -23,7 +22,8 @@ pub(in crate::engine) struct Task<'a, Id> {
     pub pieces: Vec<Piece<'a, Id>>,
     /// A pattern to start from, for each one that is wanted.
     pub starts: Vec<Vec<Piece<'a, Id>>>,
-    pub room_value: RoomValue,
+    /// The value of a tick of room in each dimension. Empty for none.
+    pub room_duals: Vec<f64>,
     /// A factor on the exchanges.
     pub patience: usize,
     /// Whether no two patterns may add the same piece.
@@ -50,7 +50,7 @@ struct Block<'a, Id> {
     fitting: Fitting,
     /// The own pieces that are in no pattern, as bits.
     free: Vec<u64>,
-    room_value: &'a RoomValue,
+    room_duals: &'a [f64],
     /// The pattern in hand.
     chosen: Vec<usize>,
     room: Vec<u64>,
@@ -68,10 +68,10 @@ pub(in crate::engine) fn patterns<'a, Id: Copy + PartialEq>(
         TUNING.pricing.least_weight * rates.iter().sum::<f64>() / rates.len() as f64 + 1e-30;
     let weights: Vec<f64> = rates.iter().map(|rate| rate + floor).collect();
     let entry = |&piece: &Piece<'a, Id>| {
-        let gain = piece.value - task.room_value.of(piece.size);
+        let gain = piece.value - ticks::priced(piece.size, &task.room_duals);
         Entry { piece, gain, efficiency: gain / (ticks::priced(piece.size, &weights) + 1e-60) }
     };
-    let mut block = Block::new(task.pieces.iter().map(entry).collect(), room, &task.room_value);
+    let mut block = Block::new(task.pieces.iter().map(entry).collect(), room, &task.room_duals);
     let (mut greedy_order, mut patterns) = (Vec::new(), Vec::new());
     for start in &task.starts {
         block.entries.truncate(block.gains.len());
@@ -100,7 +100,7 @@ pub(in crate::engine) fn patterns<'a, Id: Copy + PartialEq>(
 }
 
 impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
-    fn new(mut entries: Vec<Entry<'a, Id>>, room: &[u64], room_value: &'a RoomValue) -> Self {
+    fn new(mut entries: Vec<Entry<'a, Id>>, room: &[u64], room_duals: &'a [f64]) -> Self {
         entries.sort_unstable_by(|a, b| b.gain.total_cmp(&a.gain));
         let mut block = Block {
             gains: entries.iter().map(|entry| entry.gain).collect(),
@@ -108,7 +108,7 @@ impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
             fitting: Fitting::new(entries.iter().map(|entry| entry.piece.size), room),
             free: vec![0; entries.len().div_ceil(64)],
             entries,
-            room_value,
+            room_duals,
             chosen: Vec::new(),
             room: room.to_vec(),
             work: 0,
@@ -236,13 +236,13 @@ impl<'a, Id: Copy + PartialEq> Block<'a, Id> {
 
     fn value_from(&self, position: usize) -> f64 {
         let values = self.chosen[position..].iter().map(|&index| self.entries[index].piece.value);
-        values.sum::<f64>() + self.room_value.of(&self.room)
+        values.sum::<f64>() + ticks::priced(&self.room, self.room_duals)
     }
 
     /// Drops up to three pieces, perhaps takes a random one, and completes. Undoes that if it loses.
     fn exchange(&mut self, random: &mut Random) {
         self.work += 15;
-        let mut before = self.room_value.of(&self.room);
+        let mut before = ticks::priced(&self.room, self.room_duals);
         let (mut dropped, mut needed) = ([0; 3], 0.0);
         let count = TUNING.pricing.dropped[random.random_range(0..TUNING.pricing.dropped.len())]
             .min(self.chosen.len());

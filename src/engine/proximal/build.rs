@@ -84,7 +84,7 @@ impl<'a> Proximal<'a> {
         }
     }
 
-    /// Adds the rows of the measures, and the columns z.
+    /// Adds the rows of the room, and the columns z.
     fn add_fluid(&mut self, start: &Duals, amounts: &[(Group, PoolId, f64)]) {
         let problem = self.problem;
         let guided = |(group, count): (Group, usize), pool: PoolId| {
@@ -111,26 +111,26 @@ impl<'a> Proximal<'a> {
         }
     }
 
-    /// Adds a row for each measure to a pool that is `expected` to get so many ticks of fluid.
+    /// Adds a row for each dimension to a pool that is `expected` to get so many ticks of fluid.
     fn add_fluid_rows(&mut self, id: PoolId, expected: f64, start: &Duals) {
-        let (Problem { guide, goal, measures, .. }, tuning) = (self.problem, &TUNING.fluid);
+        let (Problem { guide, goal, run, .. }, tuning) = (self.problem, &TUNING.fluid);
         let (pool, unit) = (&self.problem.pools[id], goal.unit());
-        let entry = |of: &[f64], measure: usize| of.get(measure).copied().unwrap_or(0.0);
+        let entry = |of: &[f64], d: usize| of.get(d).copied().unwrap_or(0.0);
         let area_dual = guide.rates[pool.kind].iter().sum::<f64>() * unit;
         let (least_dual, load) = match *goal {
             Goal::Makespan(_) => (1.0, 1.0),
             Goal::PowerSum { p, .. } => (1e-9, level_at(area_dual, p).max(1e-9)),
         };
-        let typical_dual = area_dual.max(least_dual) / measures.len() as f64;
+        let typical_dual = area_dual.max(least_dual) / run.instance.dimensions() as f64;
         let capacity = load * pool.machines.max(1) as f64;
         let share = expected / unit / capacity;
-        for measure in 0..measures.len() {
-            let inherited = start.rooms.get(id.index()).and_then(|duals| duals.get(measure));
-            let guided = tuning.first_dual.of(share) * entry(&guide.rates[pool.kind], measure);
-            let demand = entry(&pool.fluid.pinned, measure) / unit;
+        for d in 0..run.instance.dimensions() {
+            let inherited = start.rooms.get(id.index()).and_then(|duals| duals.get(d));
+            let guided = tuning.first_dual.of(share) * entry(&guide.rates[pool.kind], d);
+            let demand = entry(&pool.fluid.pinned, d) / unit;
             let row = self.lp.add_row(Constraint {
                 demand,
-                supply: entry(&pool.fluid.spare, measure) / unit,
+                supply: entry(&pool.fluid.spare, d) / unit,
                 typical_dual,
                 typical_sum: (tuning.row_share.of(share) * capacity).max(demand),
                 centre: inherited.map_or(guided * unit + 1e-6 * typical_dual, |dual| dual * unit),
@@ -174,7 +174,7 @@ impl<'a> Proximal<'a> {
             columns.iter_mut().for_each(|column| column.amount *= scale);
             let empty = self.column(id, &[]).filter(|_| total > 0.0 && scale == 0.0);
             columns.extend(empty.map(|column| Column { amount: total, ..column }));
-            self.lp.blocks.push(Block { total, columns, idle: None });
+            self.lp.blocks.push(Block { total, columns });
         }
     }
 }

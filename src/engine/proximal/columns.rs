@@ -27,8 +27,8 @@ impl<'a> Proximal<'a> {
         times: f64,
     ) -> impl Iterator<Item = (Row, f32)> {
         let scale = times / self.problem.goal.unit();
-        let measures = self.problem.measures.of(size).map(move |size| (scale * size) as f32);
-        self.sides[pool].fluid_rows.iter().copied().zip(measures)
+        let entries = size.iter().map(move |&size| (scale * size as f64) as f32);
+        self.sides[pool].fluid_rows.iter().copied().zip(entries)
     }
 
     /// The rows of the groups in a pattern's column, each with its number of jobs.
@@ -71,7 +71,7 @@ impl<'a> Proximal<'a> {
         Some(Column { entries: entries.collect(), cost, amount: 0.0 })
     }
 
-    /// For each measure, the value of a tick.
+    /// For each dimension, the value of a tick.
     pub(super) fn room_duals(&self, pool: PoolId) -> Vec<f64> {
         let unit = self.problem.goal.unit();
         self.sides[pool].fluid_rows.iter().map(|&row| self.lp.dual(row) / unit).collect()
@@ -117,12 +117,6 @@ impl<'a> Proximal<'a> {
             let mut values = values.into_iter();
             columns.retain(|column| values.next() > Some(worst) || column.amount > 0.0);
         }
-        let is_idle = |column: &Column| self.counts(column).next().is_none();
-        let is_crowded =
-            columns.iter().filter(|column| column.amount > 0.0).count() > TUNING.proximal.crowd;
-        let idle = columns.iter().rposition(is_idle).filter(|_| is_crowded);
-        self.lp.blocks[pool].idle =
-            idle.filter(|_| self.problem.run.uses("idle pattern as a partner"));
         self.lp.blocks[pool].columns = columns;
     }
 }

@@ -4,7 +4,7 @@
 //! variables  x_P ≥ 0   machines that follow the pattern P
 //!            z_gi ≥ 0  jobs of group g that are fluid in pool i
 //! rows       Σ_P q_gP·x_P + Σ_i z_gi ≥ α·n_g
-//!            Σ_P φ(room(P))·x_P − Σ_g φ(c_gi)·z_gi ≥ α·φ(pinned_i)   for each pool i and measure φ
+//!            Σ_P room(P)·x_P − Σ_g c_gi·z_gi ≥ α·pinned_i   for each pool i and dimension
 //!            Σ_{P in pool i} x_P = m_i
 //! objective  makespan: maximise α. Below 1, the jobs do not fit.
 //!            norm:     α = 1; minimise Σ_P load(P)^p·x_P
@@ -33,7 +33,7 @@ const PROVABLE: f64 = 1.0 + 1e-5;
 struct Side<'a> {
     /// The groups that patterns may hold, with their costs.
     items: Vec<(Row, &'a [u64])>,
-    /// A row for each measure, or none where nothing is fluid.
+    /// A row for each dimension, or none where nothing is fluid.
     fluid_rows: Vec<Row>,
     /// What the best known pattern is worth at the present duals, and the solution's machines on average.
     best: f64,
@@ -167,12 +167,9 @@ impl Proximal<'_> {
         let is_calm =
             !has_margin(1.0) && residual < tuning.calm_residual && primal < 1.0 + tolerance;
         self.calm_rounds = if is_calm { self.calm_rounds + 1 } else { 0 };
-        if has_margin(tuning.margin_share) && residual < tuning.highest_residual {
-            let is_final =
-                has_margin(tuning.clear_share) || !self.problem.run.plan().has_dear_proofs;
-            if self.calm_rounds <= tuning.calm_rounds {
-                return Progress::Provable { goal: self.problem.goal, is_final };
-            }
+        let is_settled = residual < tuning.highest_residual;
+        if has_margin(tuning.margin_share) && is_settled && self.calm_rounds <= tuning.calm_rounds {
+            return Progress::Provable { goal: self.problem.goal, is_final: true };
         }
         if self.calm_rounds >= tuning.calm_rounds { Progress::Feasible } else { Progress::Open }
     }

@@ -57,12 +57,11 @@ impl<'a> Proximal<'a> {
 
     fn tasks(&self, pool: PoolId, per_machine: f64, random: &mut Random) -> Vec<Block<'a>> {
         let (problem, tuning) = (self.problem, &TUNING.pricing);
-        let (room_value, machines) =
-            (problem.measures.valued(&self.room_duals(pool)), problem.pools[pool].machines);
+        let (room_duals, machines) = (self.room_duals(pool), problem.pools[pool].machines);
         let piece = |row: Row, size: &'a [u64]| Piece { id: row, size, value: self.lp.dual(row) };
         let mut useful =
             Vec::from_iter(self.sides[pool].items.iter().map(|&(row, size)| piece(row, size)));
-        useful.retain(|piece| piece.value > room_value.of(piece.size));
+        useful.retain(|piece| piece.value > ticks::priced(piece.size, &room_duals));
 
         let columns = self.lp.blocks[pool].columns.iter();
         let mut used: Vec<_> = columns.filter(|column| column.amount > 0.0).collect();
@@ -103,8 +102,8 @@ impl<'a> Proximal<'a> {
         let task = |share: &[Piece<'a, Row>]| {
             let pieces = share.iter().flat_map(copies).collect();
             let starts = starts.by_ref().take(wanted.div_ceil(blocks)).collect();
-            let room_value = room_value.clone();
-            let task = Task { pieces, starts, room_value, patience: 1, are_disjoint: true };
+            let room_duals = room_duals.clone();
+            let task = Task { pieces, starts, room_duals, patience: 1, are_disjoint: true };
             (pool, task, random.next_u64())
         };
         useful.chunks(useful.len().div_ceil(blocks.max(1)).max(1)).map(task).collect()

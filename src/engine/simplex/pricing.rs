@@ -52,10 +52,11 @@ fn by_exchanges(
     random: &mut Random,
 ) -> Vec<Vec<(Group, usize)>> {
     let (problem, room) = (lp.problem, &lp.problem.pools[pool].room);
-    let room_value = problem.measures.valued(&duals.rooms[pool]);
+    let room_duals = duals.rooms[pool].clone();
     let (mut bundled, mut sizes) = (Vec::new(), Vec::new());
     for &(group, dual) in &duals.groups {
-        let Some(cost) = problem.cost_in(group, pool).filter(|cost| dual > room_value.of(cost))
+        let Some(cost) =
+            problem.cost_in(group, pool).filter(|cost| dual > ticks::priced(cost, &room_duals))
         else {
             continue;
         };
@@ -76,7 +77,7 @@ fn by_exchanges(
     let starts = used.iter().map(|column| in_bundles(column.pattern.open(problem), &pieces));
     let starts = starts.chain([Vec::new(), Vec::new()]).collect();
     let rates = Vec::from_iter(room.iter().map(|&room| 1.0 / room.max(1) as f64));
-    let task = Task { pieces, starts, room_value, patience, are_disjoint: false };
+    let task = Task { pieces, starts, room_duals, patience, are_disjoint: false };
     refill::patterns(&task, room, &rates, random)
 }
 

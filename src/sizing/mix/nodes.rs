@@ -8,9 +8,7 @@ use super::master::Master;
 use crate::base::effort::Effort;
 use crate::base::lp::LpStatus;
 use crate::base::tuning::TUNING;
-use crate::proof::certificate::{
-    Counts, Cut, MixNode, MixProof, Offer, PoolPrices, ProofNode, Refutation,
-};
+use crate::proof::certificate::{Counts, Cut, MixNode, MixProof, Offer, ProofNode, Refutation};
 
 /// The highest weight of a cut in a sum.
 const FULL_WEIGHT: f64 = (1_u64 << 52) as f64;
@@ -104,10 +102,7 @@ impl<'a> Nodes<'a> {
 
     /// Keeps a cut that has passed its check. It may raise a node's bound.
     pub fn add_cut(&mut self, id: NodeId, cut: Cut, leaf: ProofNode) {
-        let is_linear = |pool: &PoolPrices| pool.minima.is_empty() && pool.classes.is_empty();
-        let is_area = leaf.prices.is_empty()
-            && leaf.group_prices.is_empty()
-            && leaf.pools.iter().all(is_linear);
+        let is_area = leaf.prices.is_empty() && leaf.group_prices.is_empty();
         if is_area { &mut self.of_room } else { &mut self.of_jobs }.push(self.cuts.len());
         self.cuts.push((cut, leaf));
         self.raise(id, vec![(self.cuts.len() - 1, 1)]);
