@@ -186,3 +186,25 @@ fn a_count_that_negative_sizes_leave_open_ends_the_search() {
     assert_eq!((found.at_least, found.machines), (1, Some(2)));
     assert!(found.reason.unwrap().contains("negative sizes"));
 }
+
+/// The observer slows one call down, which must change nothing.
+#[test]
+fn a_count_repeats_whatever_the_clock_does() {
+    struct Slow;
+    impl Observer for Slow {
+        fn note(&self, _: std::fmt::Arguments<'_>) {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+    }
+    let mut options = Options::default();
+    options.eps = 0.1;
+    for (machines, per_machine) in [(12, 3), (40, 8)] {
+        let instance = planted(3, machines, per_machine, 2, 1000);
+        let [quick, slow] = [&() as &dyn Observer, &Slow].map(|observer| {
+            let found = sizing::fewest_machines(&instance, 0, 1040, &options, observer).unwrap();
+            let outcome = found.solution.unwrap().outcome;
+            (found.machines, found.at_least, outcome.schedule, outcome.stats.get("steps").cloned())
+        });
+        assert!(quick.3.is_some() && quick == slow, "{machines} machines");
+    }
+}

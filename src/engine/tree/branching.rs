@@ -8,7 +8,7 @@ use crate::base::plan::Method;
 use crate::base::steps;
 use crate::base::tuning::TUNING;
 use crate::engine::columns::ColumnPool;
-use crate::engine::problem::{Branch, Problem};
+use crate::engine::problem::{Branch, Problem, merged};
 use crate::model::index::{Group, PoolId};
 use crate::model::ticks;
 
@@ -20,7 +20,7 @@ const RULES: &[(&str, Rule)] = &[
     ("forced branches", forced),
 ];
 
-/// A rule proposes only branches on open jobs, whose "yes" fits and whose "no" rules something out.
+/// Only the proposals that the node [`allows`](Node::allows) count.
 type Rule = fn(&Node) -> Vec<(Branch, f64)>;
 
 /// A node whose LP is not infeasible.
@@ -54,6 +54,24 @@ impl Node<'_> {
     /// Whether the jobs of a pool are told apart by pairs, and not by opening a machine for one.
     fn has_pairs(&self, pool: PoolId) -> bool {
         self.method.is_tabled() && self.problem.pools[pool].machines > 1
+    }
+
+    /// Whether a branch is on open jobs, its "yes" fits, and each answer rules something out. So every tree ends.
+    fn allows(&self, branch: Branch) -> bool {
+        let problem = self.problem;
+        let pools = |group| problem.pools_for(group).filter(move |_| problem.demand_of(group) > 0);
+        match branch {
+            Branch::Pool(group, pool) => pools(group).any(|it| it == pool),
+            Branch::Pair(groups, pool) => {
+                let jobs = merged(groups.map(|group| (group, 1)));
+                self.has_pairs(pool) && problem.fitting(pool, jobs.clone()) == jobs
+            }
+            Branch::Type(group, kind) => {
+                let has =
+                    |is_own| pools(group).any(|it| (problem.pools[it].kind == kind) == is_own);
+                problem.run.instance.count(group) == 1 && has(true) && has(false)
+            }
+        }
     }
 }
 
@@ -172,8 +190,13 @@ pub(super) fn choose(
     let node = Node { problem, method, patterns: patterns.collect() };
     let rules = RULES.iter().filter(|(name, _)| problem.run.uses(name));
     let proposals = rules.flat_map(|(_, rule)| rule(&node));
-    let weighed = proposals.map(|(branch, merit)| (merit * history.success(branch), branch));
-    let best = weighed.max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let mut best = None::<(f64, Branch)>;
+    for (branch, merit) in proposals {
+        let proposal = (merit * history.success(branch), branch);
+        if best.is_none_or(|best| proposal > best) && node.allows(branch) {
+            best = Some(proposal);
+        }
+    }
     steps::spend(2 * problem.demand.len() * problem.pools.len() + 30 * node.patterns.len());
     best.map(|(_, branch)| branch).unwrap_or_else(|| {
         let (group, _) = problem.open().next().expect("a job is open");
