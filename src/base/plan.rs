@@ -39,24 +39,9 @@ impl Features {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Method {
     Proximal,
-    Simplex(Variant),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Variant {
-    /// Pricing is exact, by a table. Only then are there cuts, and branches on pairs.
-    pub is_tabled: bool,
-    /// The LP minimises the work at the area's duals, and not the machines.
-    pub minimises_work: bool,
-}
-
-impl Method {
-    pub const SIMPLEX: Method =
-        Method::Simplex(Variant { is_tabled: false, minimises_work: false });
-
-    pub fn is_tabled(self) -> bool {
-        matches!(self, Method::Simplex(Variant { is_tabled: true, .. }))
-    }
+    Simplex,
+    /// The simplex master with exact pricing, by a table. Only it has cuts, and branches on pairs.
+    Tabled,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -84,7 +69,7 @@ pub(crate) struct Plan {
     pub starts_with_lpt: bool,
     pub area_start: AreaStart,
     pub has_mode_bound: bool,
-    /// The simplex master searches for the least value; it does so before the other methods; it does so in sizing; and for a mix too.
+    /// The simplex master searches for the least value: at all, before the other methods, first in sizing, and for a mix.
     pub has_simplex: bool,
     pub starts_with_simplex: bool,
     pub leads_with_simplex_in_sizing: bool,
@@ -153,21 +138,16 @@ impl Plan {
             && jobs <= MAX_PIECES
             && cells.is_some_and(|cells| cells <= MAX_CELLS as u128 / 4);
         let is_tabled = uses(is_tabled && groups + types_in_use <= 400, "tabled pricing");
-        let is_exact = is_tabled
-            || uses(groups + types_in_use <= 400 && per_machine <= 8, "simplex in the tree");
-        let minimises_work = uses(is_tabled && types_in_use == machines, "least work in the tree");
-        let tree = TreePlan {
-            method: match is_exact {
-                true => Method::Simplex(Variant { is_tabled, minimises_work }),
-                false => Method::Proximal,
-            },
-            node_steps: if is_tabled {
-                usize::MAX
-            } else {
-                (if is_exact { 30_000 } else { 3000 }) * (20 + jobs)
-            },
-            restarts: uses(is_tabled, "restarts of the tree"),
+        let is_short = !is_tabled && groups + types_in_use <= 400 && per_machine <= 8;
+        let (method, node_steps) = if is_tabled {
+            (Method::Tabled, usize::MAX)
+        } else if uses(is_short, "simplex in the tree") {
+            (Method::Simplex, 30_000 * (20 + jobs))
+        } else {
+            (Method::Proximal, 3000 * (20 + jobs))
         };
+        let tree =
+            TreePlan { method, node_steps, restarts: uses(is_tabled, "restarts of the tree") };
 
         Plan {
             // The sorted copy would add a quarter to the memory that a million jobs take.

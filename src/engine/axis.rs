@@ -145,7 +145,7 @@ impl<'a, A: Axis<'a>> Relaxation for Turn<'_, A> {
             None => first_patterns(&problem, self.random)?.into(),
         };
         let (verdict, columns) =
-            generate(&problem, Method::SIMPLEX, Aim::DECIDE, &start, self.steps, self.random)?;
+            generate(&problem, Method::Simplex, Aim::DECIDE, &start, self.steps, self.random)?;
         run.note(format_args!("simplex LP at {at}: {verdict}, {:.4} machines lack", columns.value));
         let columns = self.pools.last.insert(Arc::new(columns)).clone();
         let feasible = match verdict {
@@ -174,7 +174,7 @@ impl<'a, A: Axis<'a>> Attempts for Turn<'_, A> {
             (self.axis.problem(at), self.pools.feasible.as_ref().expect("an LP is feasible"));
         let run = problem.run;
         let (_, columns) =
-            generate(&problem, Method::SIMPLEX, Aim::DECIDE, start, self.steps, self.random)?;
+            generate(&problem, Method::Simplex, Aim::DECIDE, start, self.steps, self.random)?;
         let dive = Dive::new(problem, columns.into(), Pace::exact(self.steps))
             .backtracking(self.random)?;
         let left = if dive.rest.is_done() { 0 } else { dive.rest.machines() };

@@ -46,7 +46,8 @@ pub(crate) fn generate(
     let mut master = run.timed(Phase::Master, || -> Box<dyn Master> {
         match method {
             Method::Proximal => Box::new(Proximal::new(problem, aim, start)),
-            Method::Simplex(variant) => Box::new(Simplex::new(problem, variant, aim, start)),
+            Method::Simplex => Box::new(Simplex::new(problem, false, aim, start)),
+            Method::Tabled => Box::new(Simplex::new(problem, true, aim, start)),
         }
     });
     // A proof from duals that are not final gets only as many steps as have been spent, and so does the wait after it.

@@ -107,7 +107,7 @@ impl<'a> NormEngine<'a> {
             run.count(Figure::DecisionCalls, 1);
             let problem = root.problem(Goal::PowerSum { p, unit });
             let (verdict, columns) =
-                generate(&problem, Method::SIMPLEX, aim, &vertex, steps, random)?;
+                generate(&problem, Method::Simplex, aim, &vertex, steps, random)?;
             self.raise(verdict).and_then(|()| run.checkpoint())?;
             let sum = columns.value;
             *vertex = Arc::new(columns);

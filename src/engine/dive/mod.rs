@@ -47,7 +47,7 @@ impl Pace {
     pub fn exact(steps: usize) -> Pace {
         let (share, noise, effort) =
             (TUNING.dive.exact_share, TUNING.dive.exact_noise, Effort::default());
-        Pace { method: Method::SIMPLEX, share, noise, steps, rounds: 0, step_size: 0.0, effort }
+        Pace { method: Method::Simplex, share, noise, steps, rounds: 0, step_size: 0.0, effort }
     }
 
     pub(super) fn proximal(problem: &Problem, effort: Effort) -> Pace {

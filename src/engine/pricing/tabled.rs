@@ -9,7 +9,7 @@ use crate::base::tuning::TUNING;
 use crate::engine::columns::{Duals, Pattern};
 use crate::engine::problem::{Pool, Problem};
 use crate::model::index::{Group, PoolId};
-use crate::proof::certificate::{MAX_RATE, OddSet, PoolPrices, ProofNode};
+use crate::proof::certificate::{OddSet, PoolPrices, ProofNode};
 use crate::proof::knapsack::table::{Bin, Charges, MAX_PIECE_PRICE, Piece, Table};
 
 /// A dual of 1 in whole numbers.
@@ -23,11 +23,6 @@ const CELLS_PER_STEP: usize = 3;
 thread_local! {
     /// Its memory serves all nodes of a tree.
     static TABLE: RefCell<Table> = RefCell::default();
-}
-
-/// The highest rate up to this one that a leaf can state.
-pub(in crate::engine) fn stated_rate(rate: f64) -> f64 {
-    (rate * SCALE).floor().min(MAX_RATE as f64) / SCALE
 }
 
 pub(in crate::engine) struct Priced {
@@ -45,23 +40,21 @@ pub(in crate::engine) struct Priced {
 struct WholeDuals<'p> {
     problem: &'p Problem<'p>,
     groups: Vec<i64>,
-    /// For each pool: the value of a tick, and for each odd set whether it has an odd number of its jobs.
-    rates: Vec<i64>,
+    /// For each pool and odd set: whether the pool has an odd number of its jobs.
     parities: Vec<Vec<bool>>,
     /// Those with a dual.
     odd_sets: Vec<(Vec<usize>, i64)>,
     charges: Charges,
 }
 
-/// Prices all pools. No machine's dual may be below what its room is worth.
+/// Prices all pools.
 pub(in crate::engine) fn price<'s>(
     problem: &Problem,
     duals: &Duals,
     odd_sets: impl Iterator<Item = (&'s [Group], f64)>,
 ) -> Result<Priced, Halt> {
     let (whole, run) = (WholeDuals::new(problem, duals, odd_sets), problem.run);
-    let of_room = |id: PoolId| whole.rates[id] * problem.pools[id].room[0] as i64;
-    let floor = |id: PoolId| (duals.machines[id] * SCALE) as i64 - of_room(id) + ROUNDING;
+    let floor = |id: PoolId| (duals.machines[id] * SCALE) as i64 + ROUNDING;
     let (mut machines, mut patterns) = (vec![0; problem.pools.len()], Vec::new());
     let stop = &mut run.stopper_within(StepLimit::after(usize::MAX), STEPS_PER_NODE);
     for kind in run.instance.kinds() {
@@ -76,8 +69,7 @@ pub(in crate::engine) fn price<'s>(
         let pieces = problem.open().filter_map(|(group, count)| {
             let (id, size) = (group.index(), run.instance.cost_of(group, kind)?[0]);
             let size = size.min(problem.goal.unit() as u64 + 1) as usize;
-            let price = whole.groups[id] - whole.rates[kind.pool()] * size as i64;
-            Some(repeat_n(Piece { id, size, price }, count))
+            Some(repeat_n(Piece { id, size, price: whole.groups[id] }, count))
         });
         TABLE.with_borrow_mut(|table| {
             let cells = table.fill(pieces.flatten().collect(), &bins);
@@ -93,7 +85,7 @@ pub(in crate::engine) fn price<'s>(
                 if !table.search(bin, &whole.charges, stop, visit) {
                     return Err(run.checkpoint().err().unwrap_or(Halt::TimeLimit));
                 }
-                machines[id] = best.sets.first().map_or(best.floor, |first| first.0) + of_room(id);
+                machines[id] = best.sets.first().map_or(best.floor, |first| first.0);
                 let jobs = |set: Vec<usize>| set.into_iter().map(|id| (Group::new(id), 1));
                 patterns
                     .extend(best.sets.into_iter().map(|it| Pattern::new(problem, id, jobs(it.1))));
@@ -116,8 +108,6 @@ impl<'p> WholeDuals<'p> {
         let whole = |dual: f64| ((dual * SCALE) as i64).clamp(0, MAX_PIECE_PRICE);
         let mut groups = vec![0; problem.run.instance.groups().len()];
         duals.groups.iter().for_each(|&(group, dual)| groups[group] = whole(dual));
-        let rates =
-            duals.rooms.iter().map(|room| room.first().map_or(0, |&rate| whole(rate))).collect();
         let indices = |set: &[Group]| Vec::from_iter(set.iter().map(|group| group.index()));
         let odd_sets = odd_sets.filter(|&(_, dual)| whole(dual) > 0);
         let odd_sets = Vec::from_iter(odd_sets.map(|(set, dual)| (indices(set), whole(dual))));
@@ -129,7 +119,7 @@ impl<'p> WholeDuals<'p> {
             charges.parities(&Vec::from_iter(placed))
         };
         let parities = problem.pools.iter().map(parities).collect();
-        WholeDuals { problem, groups, rates, parities, odd_sets, charges }
+        WholeDuals { problem, groups, parities, odd_sets, charges }
     }
 
     fn bin<'b>(&self, id: PoolId, apart: &'b [(usize, usize)], floor: i64) -> Bin<'b> {
@@ -153,9 +143,9 @@ impl<'p> WholeDuals<'p> {
     }
 
     fn leaf(&self, machines: &[i64]) -> ProofNode {
-        let pool = |(&value, &rate): (&i64, &i64)| PoolPrices {
+        let pool = |&value: &i64| PoolPrices {
             earns: value as u128,
-            rates: vec![rate as u64],
+            rates: vec![0],
             ..PoolPrices::default()
         };
         let set = |(groups, dual): &(Vec<usize>, i64)| OddSet {
@@ -167,7 +157,7 @@ impl<'p> WholeDuals<'p> {
         };
         ProofNode {
             group_prices: self.groups.iter().map(|&value| value as u128).collect(),
-            pools: machines.iter().zip(&self.rates).map(pool).collect(),
+            pools: machines.iter().map(pool).collect(),
             odd_sets: self.odd_sets.iter().map(set).collect(),
             ..ProofNode::default()
         }

@@ -15,7 +15,6 @@ use super::master::{Aim, Master, Progress};
 use super::pricing::tabled;
 use super::problem::{Goal, Problem};
 use crate::base::figures::Phase;
-use crate::base::plan::Variant;
 use crate::base::run::{Halt, Random};
 use crate::base::tuning::TUNING;
 use crate::proof::certificate::ProofNode;
@@ -23,7 +22,7 @@ use restricted::Restricted;
 
 pub(super) struct Simplex<'a> {
     problem: &'a Problem<'a>,
-    variant: Variant,
+    is_tabled: bool,
     aim: Aim,
     lp: Restricted<'a>,
     /// The dual side's value: for tabled pricing the centre's, and else an estimate at the last duals.
@@ -41,7 +40,7 @@ impl Master for Simplex<'_> {
     fn round(&mut self, is_late: bool, random: &mut Random) -> Result<Progress, Halt> {
         let run = self.problem.run;
         // The parent's centre often refutes a node before any pivot.
-        if self.variant.is_tabled
+        if self.is_tabled
             && self.dual_value == f64::NEG_INFINITY
             && let Err(leaf) = self.price_exactly(self.lp.centre.clone())?
         {
@@ -53,7 +52,7 @@ impl Master for Simplex<'_> {
         if !run.timed(Phase::Master, || self.lp.solve(&self.radii))? {
             return Ok(Progress::Failed);
         }
-        let progress = match self.variant.is_tabled {
+        let progress = match self.is_tabled {
             true => self.exact_round()?,
             false => self.heuristic_round(is_late, random),
         };
@@ -66,7 +65,7 @@ impl Master for Simplex<'_> {
     }
 
     fn duals(&self) -> Duals {
-        self.lp.duals(&self.lp.centre, self.variant.is_tabled)
+        self.lp.duals(&self.lp.centre, self.is_tabled)
     }
 
     fn add(&mut self, patterns: Vec<Pattern>) -> bool {
@@ -79,22 +78,22 @@ impl Master for Simplex<'_> {
 }
 
 impl<'a> Simplex<'a> {
-    pub fn new(problem: &'a Problem<'a>, variant: Variant, aim: Aim, start: &ColumnPool) -> Self {
+    pub fn new(problem: &'a Problem<'a>, is_tabled: bool, aim: Aim, start: &ColumnPool) -> Self {
         let (tuning, is_root) = (&TUNING.simplex, problem.is_root());
-        let is_boxed = variant.is_tabled && is_root;
+        let is_boxed = is_tabled && is_root;
         let radius =
             if is_boxed { tuning.first_radius / problem.goal.unit() } else { f64::INFINITY };
         let cut_rounds = if is_root { tuning.root_cut_rounds } else { tuning.node_cut_rounds };
         Simplex {
             problem,
-            variant,
+            is_tabled,
             aim,
-            lp: Restricted::new(problem, variant, start),
+            lp: Restricted::new(problem, start),
             dual_value: f64::NEG_INFINITY,
             radii: vec![radius; problem.run.instance.groups().len()],
             patience: 1,
             spare_rounds: tuning.spare_rounds,
-            cut_rounds: if variant.is_tabled { cut_rounds } else { 0 },
+            cut_rounds: if is_tabled { cut_rounds } else { 0 },
         }
     }
 
@@ -104,7 +103,7 @@ impl<'a> Simplex<'a> {
         if let WarmStart::Simplex { odd_sets, .. } = &mut columns.warm_start {
             odd_sets.extend(cuts.into_iter().map(|set| (set, 0.0)));
         }
-        let build = || Restricted::new(self.problem, self.variant, &columns);
+        let build = || Restricted::new(self.problem, &columns);
         self.lp = self.problem.run.timed(Phase::Master, build);
     }
 

@@ -1,37 +1,27 @@
 //! What the simplex master minimises. A goal is met where the LP's *lack* is at most 0.
 
-use crate::base::plan::Variant;
 use crate::base::tuning::TUNING;
 use crate::engine::columns::{Duals, Pattern};
-use crate::engine::pricing::tabled::stated_rate;
 use crate::engine::problem::{Goal, Problem};
 use crate::model::index::PoolId;
-use crate::model::ticks;
 
 pub(super) enum Objective {
     /// The machines that are needed. Each pool without placed jobs has this share of them, and all have so many.
     Machines { shares: Vec<f64>, all: f64 },
     /// The price of the machines that are bought, in typical ones.
     Money { typical: f64 },
-    /// The work, at a rate for each pool and dimension. On unrelated machines that tells jobs of like length apart.
-    Work { rates: Vec<Vec<f64>> },
     /// The sum of powers. The LP has it times a `factor`, so that a machine costs about 1.
     PowerSum { p: f64, unit: f64, factor: f64 },
 }
 
 impl Objective {
-    pub fn new(problem: &Problem, variant: Variant) -> Objective {
+    pub fn new(problem: &Problem) -> Objective {
         let (instance, pools) = (problem.run.instance, problem.pools.iter());
         if let Goal::PowerSum { p, unit } = problem.goal {
             let factor = instance.machines().min(instance.jobs()) as f64;
             Objective::PowerSum { p, unit, factor }
         } else if let Some(catalogue) = &problem.catalogue {
             Objective::Money { typical: catalogue.typical }
-        } else if variant.minimises_work {
-            let stated = |&rate: &f64| stated_rate(rate);
-            let rates =
-                pools.map(|pool| problem.guide.rates[pool.kind].iter().map(stated).collect());
-            Objective::Work { rates: rates.collect() }
         } else {
             let idle =
                 pools.map(|pool| if pool.placed.is_empty() { pool.machines as f64 } else { 0.0 });
@@ -50,10 +40,6 @@ impl Objective {
         if let Objective::Machines { shares, .. } = self { shares[pool] } else { 0.0 }
     }
 
-    pub fn rates(&self, pool: PoolId) -> &[f64] {
-        if let Objective::Work { rates } = self { &rates[pool] } else { &[] }
-    }
-
     /// In the LP's costs: a machine's worth of jobs that have no place. No machine is dearer.
     pub fn penalty(&self, problem: &Problem) -> f64 {
         let (shortage, penalty) = (TUNING.simplex.shortage, TUNING.simplex.penalty);
@@ -65,24 +51,16 @@ impl Objective {
                 let prices = problem.catalogue.iter().flat_map(|catalogue| &catalogue.prices);
                 penalty * prices.map(|&price| price as f64 / typical).fold(1.0, f64::max)
             }
-            Objective::Work { .. } => shortage,
             Objective::PowerSum { p, factor, .. } => p.min(penalty) * (4.0 * factor).max(penalty),
         }
     }
 
     /// What a machine with this pattern adds to the LP's costs.
     pub fn cost(&self, problem: &Problem, Pattern { pool, jobs }: &Pattern) -> f64 {
-        let jobs = jobs.iter().map(|&(group, count)| (problem.cost(group, *pool), count as f64));
-        match *self {
-            Objective::Machines { .. } | Objective::Money { .. } => 0.0,
-            Objective::Work { ref rates } => {
-                jobs.map(|(cost, count)| count * ticks::priced(cost, &rates[*pool])).sum()
-            }
-            Objective::PowerSum { p, unit, factor } => {
-                let load: f64 = jobs.map(|(cost, count)| count * cost[0] as f64).sum();
-                ((load / unit).powf(p) * factor).min(self.penalty(problem))
-            }
-        }
+        let Objective::PowerSum { p, unit, factor } = *self else { return 0.0 };
+        let length =
+            |&(group, count): &(_, usize)| count as f64 * problem.cost(group, *pool)[0] as f64;
+        ((jobs.iter().map(length).sum::<f64>() / unit).powf(p) * factor).min(self.penalty(problem))
     }
 
     /// What the problem has of the objective. The LP's value is the excess over this.
@@ -91,13 +69,6 @@ impl Objective {
             Objective::Machines { all, .. } => *all,
             Objective::Money { typical } => {
                 problem.catalogue.as_ref().map_or(0.0, |catalogue| catalogue.money as f64 / typical)
-            }
-            Objective::Work { rates } => {
-                let full = problem.pools.iter().zip(rates).map(|(pool, rates)| {
-                    let worth = ticks::priced(&pool.room, rates) + ticks::priced(&pool.load, rates);
-                    pool.machines as f64 * worth
-                });
-                full.sum()
             }
             Objective::PowerSum { .. } => 0.0,
         }

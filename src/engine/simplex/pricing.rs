@@ -52,12 +52,9 @@ fn by_exchanges(
     random: &mut Random,
 ) -> Vec<Vec<(Group, usize)>> {
     let (problem, room) = (lp.problem, &lp.problem.pools[pool].room);
-    let room_duals = duals.rooms[pool].clone();
     let (mut bundled, mut sizes) = (Vec::new(), Vec::new());
     for &(group, dual) in &duals.groups {
-        let Some(cost) =
-            problem.cost_in(group, pool).filter(|cost| dual > ticks::priced(cost, &room_duals))
-        else {
+        let Some(cost) = problem.cost_in(group, pool).filter(|_| dual > 0.0) else {
             continue;
         };
         let most = ticks::copies_within(cost, room).min(problem.demand_of(group));
@@ -77,7 +74,7 @@ fn by_exchanges(
     let starts = used.iter().map(|column| in_bundles(column.pattern.open(problem), &pieces));
     let starts = starts.chain([Vec::new(), Vec::new()]).collect();
     let rates = Vec::from_iter(room.iter().map(|&room| 1.0 / room.max(1) as f64));
-    let task = Task { pieces, starts, room_duals, patience, are_disjoint: false };
+    let task = Task { pieces, starts, room_duals: Vec::new(), patience, are_disjoint: false };
     refill::patterns(&task, room, &rates, random)
 }
 

@@ -17,7 +17,6 @@ const RULES: &[(&str, Rule)] = &[
     ("branches on pools", on_pools),
     ("branches on pairs", on_pairs),
     ("branches on types", on_types),
-    ("forced branches", forced),
 ];
 
 /// Only the proposals that the node [`allows`](Node::allows) count.
@@ -26,7 +25,7 @@ type Rule = fn(&Node) -> Vec<(Branch, f64)>;
 /// A node whose LP is not infeasible.
 struct Node<'n> {
     problem: &'n Problem<'n>,
-    method: Method,
+    is_tabled: bool,
     /// The patterns in use: each one's pool, its open jobs, and its amount.
     patterns: Vec<(PoolId, Vec<(Group, usize)>, f64)>,
 }
@@ -53,7 +52,7 @@ impl Node<'_> {
 
     /// Whether the jobs of a pool are told apart by pairs, and not by opening a machine for one.
     fn has_pairs(&self, pool: PoolId) -> bool {
-        self.method.is_tabled() && self.problem.pools[pool].machines > 1
+        self.is_tabled && self.problem.pools[pool].machines > 1
     }
 
     /// Whether a branch is on open jobs, its "yes" fits, and each answer rules something out. So every tree ends.
@@ -96,12 +95,11 @@ fn on_pools(node: &Node) -> Vec<(Branch, f64)> {
         {
             let opening = if problem.pools[pool].machines > 1 { TUNING.tree.opening } else { 0.0 };
             // What a machine that was split off holds says as much about it as a pair's first job does.
-            let is_split_off =
-                node.method.is_tabled() && pool.index() >= problem.run.instance.types().len();
+            let is_split_off = node.is_tabled && pool.index() >= problem.run.instance.types().len();
             let held = if is_split_off { ticks::peak(&problem.pools[pool].load) } else { 0 };
             let length = node.length(group, pool) + held as f64 / problem.goal.unit();
             let share = shares[group][pool];
-            if node.method.is_tabled() || shares[group].iter().all(|&other| other <= share) {
+            if node.is_tabled || shares[group].iter().all(|&other| other <= share) {
                 proposals.push((Branch::Pool(group, pool), merit(split(share) + opening, length)));
             }
         }
@@ -149,19 +147,6 @@ fn on_types(node: &Node) -> Vec<(Branch, f64)> {
     problem.open().filter_map(propose).collect()
 }
 
-/// A job that only one machine can take goes there first. That spares the proximal master a row.
-fn forced(node: &Node) -> Vec<(Branch, f64)> {
-    let problem = node.problem;
-    let propose = |(group, _)| {
-        let mut pools = problem.pools_for(group);
-        let only = pools
-            .next()
-            .filter(|&pool| problem.pools[pool].machines == 1 && pools.next().is_none());
-        Some((Branch::Pool(group, only?), f64::INFINITY))
-    };
-    problem.open().filter(|_| node.method == Method::Proximal).filter_map(propose).collect()
-}
-
 /// For each branch, how many of its answers were leaves at once. To favour those is from da Silva and Schouery.
 #[derive(Default)]
 pub(super) struct History(FxHashMap<Branch, f64>);
@@ -187,7 +172,7 @@ pub(super) fn choose(
     let patterns = columns.used().map(|it| {
         (it.pattern.pool, problem.fitting(it.pattern.pool, it.pattern.open(problem)), it.amount)
     });
-    let node = Node { problem, method, patterns: patterns.collect() };
+    let node = Node { problem, is_tabled: method == Method::Tabled, patterns: patterns.collect() };
     let rules = RULES.iter().filter(|(name, _)| problem.run.uses(name));
     let proposals = rules.flat_map(|(_, rule)| rule(&node));
     let mut best = None::<(f64, Branch)>;

@@ -48,7 +48,7 @@ impl<'a> Search<'a> {
             let problem = self.problem_in(&counts, at);
             let (verdict, columns) = generate(
                 &problem,
-                Method::SIMPLEX,
+                Method::Simplex,
                 Aim::DECIDE,
                 &self.columns,
                 steps,
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
     ) -> Result<(), Halt> {
         let (problem, random) = (self.problem_on(counts), &mut self.random);
         let (verdict, columns) =
-            generate(&problem, Method::SIMPLEX, Aim::DECIDE, &self.columns, steps, random)?;
+            generate(&problem, Method::Simplex, Aim::DECIDE, &self.columns, steps, random)?;
         if let Verdict::Feasible = verdict {
             let dive =
                 Dive::new(problem, columns.into(), Pace::exact(steps / TUNING.mix.dive_part));

@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 
 use super::{Objective, Restricted};
 use crate::base::lp::DenseLp;
-use crate::base::plan::Variant;
 use crate::base::steps;
 use crate::engine::columns::{Auxiliary, Column, ColumnPool, Duals, Pattern, Row, WarmStart};
 use crate::engine::problem::{Goal, Problem};
@@ -15,10 +14,10 @@ use crate::model::ticks;
 const SCALED_MACHINES: f64 = 1000.0;
 
 impl<'a> Restricted<'a> {
-    pub fn new(problem: &'a Problem<'a>, variant: Variant, start: &ColumnPool) -> Self {
+    pub fn new(problem: &'a Problem<'a>, start: &ColumnPool) -> Self {
         let mut this = Restricted {
             problem,
-            objective: Objective::new(problem, variant),
+            objective: Objective::new(problem),
             lp: DenseLp::new(Vec::new()),
             rows: Vec::new(),
             auxiliaries: Vec::new(),

@@ -4,7 +4,6 @@ use super::Restricted;
 use crate::base::steps;
 use crate::engine::columns::{Column, ColumnPool, Duals, Pattern, Row, WarmStart};
 use crate::model::index::{Group, PoolId};
-use crate::model::ticks;
 
 impl Restricted<'_> {
     pub fn used(&self) -> impl Iterator<Item = &Column> {
@@ -35,23 +34,20 @@ impl Restricted<'_> {
         (jobs - cost) / self.objective.factor()
     }
 
-    /// What a pattern's open jobs and the room that they leave add to a machine's worth.
+    /// What a pattern's open jobs add to a machine's worth.
     pub fn worth_of(&self, pattern: &Pattern, multipliers: &[f64]) -> f64 {
         let cost = self.objective.cost(self.problem, pattern);
         self.worth(self.entries(pattern).into_iter(), cost, multipliers)
             - self.worth_without_open_jobs(pattern.pool, multipliers)
     }
 
-    /// Less the value of the pool's room.
     fn worth_without_open_jobs(&self, id: PoolId, multipliers: &[f64]) -> f64 {
-        let pool = &self.problem.pools[id];
-        let room = ticks::priced(&pool.room, self.objective.rates(id));
-        if pool.placed.is_empty() {
-            return -room;
+        if self.problem.pools[id].placed.is_empty() {
+            return 0.0;
         }
         let bare = Pattern::new(self.problem, id, []);
         let cost = self.objective.cost(self.problem, &bare);
-        self.worth(self.entries(&bare).into_iter(), cost, multipliers) - room
+        self.worth(self.entries(&bare).into_iter(), cost, multipliers)
     }
 
     /// The duals at some multipliers. A machine is worth its best known pattern; if the multipliers are not
@@ -79,7 +75,7 @@ impl Restricted<'_> {
         Duals {
             groups: problem.open().filter_map(dual).collect(),
             machines: problem.pool_ids().map(machine).collect(),
-            rooms: problem.pool_ids().map(|id| self.objective.rates(id).to_vec()).collect(),
+            rooms: vec![Vec::new(); problem.pools.len()],
         }
     }
 
