@@ -83,6 +83,8 @@ pub(crate) struct Plan {
     pub starts_proximally: bool,
     /// The proximal master's bound starts with most jobs fluid.
     pub has_coarse_bound: bool,
+    /// A proof from its rough duals can take far longer than better duals do.
+    pub has_dear_proofs: bool,
     /// The share by which a dive's target lies above the LP's at least.
     pub dive_margin: f64,
     /// The first dive has few stages; `auto` also has a dive that places only the long jobs.
@@ -186,6 +188,7 @@ impl Plan {
                 "proximal start",
             ),
             has_coarse_bound: uses(groups >= 5000, "coarse bound"),
+            has_dear_proofs: uses(dimensions >= 3, "short first proofs"),
             // On many machines no repair makes up for a dive that has too little room.
             dive_margin: if uses(machines >= 1000, "margin for a dive") { 0.007 } else { 0.0 },
             // Few stages from a settled LP fail less often than many from a rough one.

@@ -302,9 +302,11 @@ tuning! {
         least_priced_share: f64 = 0.05,
         /// Of m machines, a proof is expected to allow this over √m of the way from the mean pattern to the best.
         spread: f64 = 3.0,
-        /// A proof is tried once the dual side has this share of the primal side's margin, and the residual is below this.
+        /// A proof is tried once the dual side has this share of the primal side's margin, and the residual is below
+        /// this. With the clear share, the duals are as good as they get.
         margin_share: f64 = 0.2,
         highest_residual: f64 = 0.5,
+        clear_share: f64 = 0.7,
         /// The LP is feasible once it has looked so for so many rounds, with a residual below this.
         calm_rounds: usize = 3,
         calm_residual: f64 = 0.25,

@@ -1,7 +1,7 @@
 //! Few groups of many equal jobs, and other shapes that must not be cliffs.
 
 use fewtypes::sizing;
-use fewtypes::{Algorithm, Instance, Objective, Observer, Options, Outcome, Status};
+use fewtypes::{Instance, Objective, Observer, Options, Outcome, Stat, Status};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 

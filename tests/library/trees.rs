@@ -107,13 +107,17 @@ fn no_branches_prove_a_false_bound() {
     assert!(proved > 200, "only {proved} true bounds were proved, so the test is too weak");
 }
 
-/// Jobs of like size on four machines, for which the LP often leaves a gap.
+/// Jobs of like size on four machines, for which the LP often leaves a gap. Their costs are too long for a table, whose
+/// cuts would close it.
 fn tight(seed: u64, dimensions: usize, jobs: usize) -> Instance {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut builder = Instance::builder([("a", 2), ("b", 1), ("c", 1)], dimensions).unwrap();
     for _ in 0..jobs {
-        let mut cost =
-            || Some((0..dimensions).map(|_| rng.random_range(300..1000)).collect::<Vec<u64>>());
+        let mut cost = || {
+            Some(
+                (0..dimensions).map(|_| rng.random_range(300_000..1_000_000)).collect::<Vec<u64>>(),
+            )
+        };
         builder.job(&[cost(), cost(), cost()]).unwrap();
     }
     builder.build()

@@ -57,11 +57,10 @@ pub(super) fn attempt(
 
 /// A leaf that needs no LP: some job fits nowhere, or a norm is too high by the area bound.
 pub(super) fn plain_leaf(problem: &Problem) -> Option<ProofNode> {
+    let is_stranded = |(group, _)| problem.pools_for(group).next().is_none();
     match problem.goal {
-        Goal::Makespan(_) => {
-            let is_stranded = |(group, _)| problem.pools_for(group).next().is_none();
-            problem.open().any(is_stranded).then(ProofNode::default)
-        }
+        _ if problem.open().any(is_stranded) => Some(ProofNode::default()),
+        Goal::Makespan(_) => None,
         Goal::PowerSum { p, unit } => norm::leaf_of_levels(problem, p, unit),
     }
 }

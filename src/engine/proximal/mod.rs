@@ -169,7 +169,9 @@ impl Proximal<'_> {
         self.calm_rounds = if is_calm { self.calm_rounds + 1 } else { 0 };
         let is_settled = residual < tuning.highest_residual;
         if has_margin(tuning.margin_share) && is_settled && self.calm_rounds <= tuning.calm_rounds {
-            return Progress::Provable { goal: self.problem.goal, is_final: true };
+            let is_final =
+                has_margin(tuning.clear_share) || !self.problem.run.plan().has_dear_proofs;
+            return Progress::Provable { goal: self.problem.goal, is_final };
         }
         if self.calm_rounds >= tuning.calm_rounds { Progress::Feasible } else { Progress::Open }
     }

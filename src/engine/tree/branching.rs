@@ -13,17 +13,17 @@ use crate::model::index::{Group, PoolId};
 use crate::model::ticks;
 
 /// Each has its name in the ablation.
-const RULES: &[(&str, Rule)] = &[
+pub(super) const RULES: &[(&str, Rule)] = &[
     ("branches on pools", on_pools),
     ("branches on pairs", on_pairs),
     ("branches on types", on_types),
 ];
 
 /// Only the proposals that the node [`allows`](Node::allows) count.
-type Rule = fn(&Node) -> Vec<(Branch, f64)>;
+pub(super) type Rule = fn(&Node) -> Vec<(Branch, f64)>;
 
 /// A node whose LP is not infeasible.
-struct Node<'n> {
+pub(super) struct Node<'n> {
     problem: &'n Problem<'n>,
     is_tabled: bool,
     /// The patterns in use: each one's pool, its open jobs, and its amount.

@@ -26,17 +26,17 @@ fn fits(instance: &Instance, job: usize, machines: &mut [(usize, Vec<u64>)]) -> 
         })
 }
 
-/// Switches one mechanism off.
-struct Without(&'static str);
+/// Switches these mechanisms off.
+struct Without<'a>(&'a [&'static str]);
 
-impl crate::Observer for Without {
+impl crate::Observer for Without<'_> {
     fn allows(&self, mechanism: &'static str) -> bool {
-        mechanism != self.0
+        !self.0.contains(&mechanism)
     }
 }
 
 /// Asserts that the search proves the optimum, and returns its certificate as JSON. Turns grow by `steps`.
-fn solve(instance: &Instance, steps: usize, without: &'static str) -> String {
+fn solve(instance: &Instance, steps: usize, without: &[&'static str]) -> String {
     let without = Without(without);
     let run = Run::new(instance, Settings::exact(Objective::Makespan), &without);
     let first = |job| Machine { kind: instance.options(job).next().unwrap().0, index: 0 };
@@ -80,14 +80,14 @@ fn proves_the_optimum_with_twins_bars_and_idle_types_however_often_it_is_paused(
             }
             builder.job(&costs).unwrap();
         }
-        let proof = solve(&builder.build(), [500, 1_000_000][seed as usize / 2 % 2], "");
+        let proof = solve(&builder.build(), [500, 1_000_000][seed as usize / 2 % 2], &[]);
         with_cuts += usize::from(proof.contains("odd_sets"));
     }
     assert!(with_cuts >= 3, "only {with_cuts} proofs have cuts, so the test is too weak");
 }
 
 #[test]
-fn proves_the_optimum_for_any_types_and_dimensions_with_either_master() {
+fn proves_the_optimum_for_any_types_and_dimensions_with_each_master_and_each_rule_alone() {
     let mut branches = [0; 2];
     for seed in 0..240 {
         let random = &mut Random::seed_from_u64(seed);
@@ -105,13 +105,14 @@ fn proves_the_optimum_for_any_types_and_dimensions_with_either_master() {
             }
             builder.job(&costs).unwrap();
         }
-        let without = ["", "tabled pricing", "simplex in the tree", "branches on pools"];
-        let proof = solve(
-            &builder.build(),
-            [500, 1_000_000][seed as usize / 12 % 2],
-            without[seed as usize % 4],
-        );
-        branches[seed as usize % 4 / 2] += usize::from(proof.contains("branch"));
+        // One seed in so many keeps all rules.
+        let alone = seed as usize / 3 % (branching::RULES.len() + 1);
+        let others = (1..).zip(branching::RULES).filter(|&(at, _)| alone > 0 && at != alone);
+        let mut without = Vec::from_iter(others.map(|(_, rule)| rule.0));
+        let master = random.random_range(0..3);
+        without.extend(&["tabled pricing", "simplex in the tree"][..master]);
+        let proof = solve(&builder.build(), [500, 1_000_000][seed as usize / 12 % 2], &without);
+        branches[master / 2] += usize::from(proof.contains("branch"));
     }
     assert!(branches.iter().all(|&count| count > 0), "{branches:?}: the test is too weak");
 }
@@ -126,6 +127,6 @@ fn closes_a_gap_of_the_configuration_lp() {
             builder.job(&[Some([(1 << a) + (1 << b)])]).unwrap();
         }
     }
-    let proof = solve(&builder.build(), 1_000_000, "");
+    let proof = solve(&builder.build(), 1_000_000, &[]);
     assert!(proof.contains(r#""bound":1024"#) && proof.contains("odd_sets"), "{proof}");
 }

@@ -3,6 +3,8 @@
 //! A class is rounded *down*, to its members' smallest cost in each dimension. So whatever does not
 //! fit in rounded sizes does not fit at all, and "no guess is feasible" is a proof.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::model::instance::Instance;
@@ -13,7 +15,8 @@ use crate::model::ticks;
 pub(crate) struct Class {
     pub kind: usize,
     pub size: Vec<u64>,
-    pub jobs: Vec<usize>,
+    /// Shared, as the enumeration keeps them for each slot.
+    pub jobs: Arc<Vec<usize>>,
 }
 
 /// How a job can run on a type.
@@ -88,12 +91,12 @@ impl<'a> Classes<'a> {
             let index = *by_intervals
                 .entry(cost.iter().map(|&c| interval_of(c)).collect())
                 .or_insert_with(|| {
-                    self.list.push(Class { kind, size: cost.to_vec(), jobs: Vec::new() });
+                    self.list.push(Class { kind, size: cost.to_vec(), jobs: Arc::default() });
                     self.list.len() - 1
                 });
             let class = &mut self.list[index];
             class.size.iter_mut().zip(cost).for_each(|(size, &cost)| *size = cost.min(*size));
-            class.jobs.push(job);
+            Arc::make_mut(&mut class.jobs).push(job);
             *class_of = index as u32;
         }
         self.types.push((threshold, class_of));

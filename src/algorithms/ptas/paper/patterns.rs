@@ -3,6 +3,8 @@
 //! An optimal schedule fills all of its slots, so a guess is dropped as soon as its slots cannot
 //! all get a job of their own.
 
+use std::sync::Arc;
+
 use super::classes::{Class, Classes};
 use super::guess::SlottedMachine;
 use crate::base::search::{Budget, Stop};
@@ -18,7 +20,7 @@ pub(super) struct Partial<'a> {
     pub budget: Budget<'a>,
     patterns: Vec<SlottedMachine>,
     /// The jobs that each slot may hold, and the slot that holds each job.
-    wishes: Vec<Vec<usize>>,
+    wishes: Vec<Arc<Vec<usize>>>,
     holder: Vec<Option<usize>>,
 }
 
@@ -51,15 +53,14 @@ impl<'a> Partial<'a> {
     /// Runs `then` with one of `jobs` reserved, unless that would break an earlier reservation.
     pub fn with_reserved(
         &mut self,
-        jobs: Vec<usize>,
+        jobs: Arc<Vec<usize>>,
         then: impl FnOnce(&mut Self) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let slot = self.wishes.len();
-        self.budget.spend(jobs.len() + slot / 8)?;
         self.wishes.push(jobs);
         let is_reserved = self.augment(slot, &mut vec![false; slot + 1]);
-        let end = if is_reserved { then(self) } else { Ok(()) };
-        for job in self.wishes.pop().into_iter().flatten() {
+        let end = is_reserved.and_then(|is_reserved| if is_reserved { then(self) } else { Ok(()) });
+        for &job in self.wishes.pop().iter().flat_map(|jobs| jobs.iter()) {
             self.holder[job].take_if(|holder| *holder == slot);
         }
         end
@@ -95,18 +96,22 @@ impl<'a> Partial<'a> {
         })
     }
 
-    fn augment(&mut self, slot: usize, visited: &mut [bool]) -> bool {
+    fn augment(&mut self, slot: usize, visited: &mut [bool]) -> Result<bool, Stop> {
+        self.budget.spend(self.wishes[slot].len() / 2 + visited.len() / 64)?;
         visited[slot] = true;
         let free = self.wishes[slot].iter().position(|&job| self.holder[job].is_none());
         for wish in free.map_or(0..self.wishes[slot].len(), |free| free..free + 1) {
             let job = self.wishes[slot][wish];
-            if self.holder[job].is_none_or(|other| !visited[other] && self.augment(other, visited))
-            {
+            let is_free = match self.holder[job] {
+                Some(other) => !visited[other] && self.augment(other, visited)?,
+                None => true,
+            };
+            if is_free {
                 self.holder[job] = Some(slot);
-                return true;
+                return Ok(true);
             }
         }
-        false
+        Ok(false)
     }
 }
 

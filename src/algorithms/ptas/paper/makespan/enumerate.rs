@@ -10,8 +10,12 @@ use crate::algorithms::ptas::paper::patterns::{
 use crate::base::figures::{Figure, GuessSource};
 use crate::base::run::{Halt, Run};
 use crate::base::search::{Budget, Searched, Stop, search};
+use crate::base::tuning::Linear;
 use crate::model::schedule::Machine;
 use crate::model::stats::Stat;
+
+/// A Slot-LP takes about so many steps, by the jobs.
+const SLOT_LP_STEPS: Linear = Linear::new(20_000, 100);
 
 struct Enumeration<'a> {
     run: &'a Run<'a>,
@@ -74,7 +78,7 @@ impl Enumerator for Enumeration<'_> {
         let Some(homes) = guess.find_homes(&vec![None; instance.jobs()]) else { return Ok(()) };
         match round_or_refute(self.run, &guess, &homes, self.target)? {
             Some(_) => Err(Stop::Found),
-            None => Ok(()),
+            None => partial.budget.spend(SLOT_LP_STEPS.of(instance.jobs())),
         }
     }
 }

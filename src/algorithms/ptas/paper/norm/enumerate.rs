@@ -198,7 +198,7 @@ impl Prefix<'_> {
                 let regret = (cost + search.prices[kind].earns - search.job_prices[job]).max(0.0);
                 if regret <= slack {
                     let very_huge = Some(&VeryHuge { rank, machine, longer: guess.very_huge });
-                    partial.with_reserved(vec![job], |partial| {
+                    partial.with_reserved(vec![job].into(), |partial| {
                         self.guess_huge(partial, TypeGuess { very_huge, ..guess }, slack - regret)
                     })?;
                 }
