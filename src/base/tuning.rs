@@ -295,6 +295,9 @@ tuning! {
         /// So many unused patterns are kept for each used one, and so many more, and one for each machine.
         unused_per_used: usize = 2,
         fewest_unused: usize = 10,
+        /// Among more patterns in use than this, the one without jobs is the partner of every so many.
+        crowd: usize = 100,
+        idle_turns: usize = 4,
         /// So many columns in use stay in the cache. Among more, partners come in runs of this length.
         cached_columns: usize = 4000,
         partner_run: usize = 64,

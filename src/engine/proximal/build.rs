@@ -174,7 +174,7 @@ impl<'a> Proximal<'a> {
             columns.iter_mut().for_each(|column| column.amount *= scale);
             let empty = self.column(id, &[]).filter(|_| total > 0.0 && scale == 0.0);
             columns.extend(empty.map(|column| Column { amount: total, ..column }));
-            self.lp.blocks.push(Block { total, columns });
+            self.lp.blocks.push(Block { total, columns, idle: None });
         }
     }
 }

@@ -117,6 +117,12 @@ impl<'a> Proximal<'a> {
             let mut values = values.into_iter();
             columns.retain(|column| values.next() > Some(worst) || column.amount > 0.0);
         }
+        let is_idle = |column: &Column| self.counts(column).next().is_none();
+        let is_crowded =
+            columns.iter().filter(|column| column.amount > 0.0).count() > TUNING.proximal.crowd;
+        let idle = columns.iter().rposition(is_idle).filter(|_| is_crowded);
+        self.lp.blocks[pool].idle =
+            idle.filter(|_| self.problem.run.uses("idle pattern as a partner"));
         self.lp.blocks[pool].columns = columns;
     }
 }

@@ -46,6 +46,9 @@ pub(super) struct Column {
 pub(super) struct Block {
     pub total: f64,
     pub columns: Vec<Column>,
+    /// The column without jobs, if it is to be a partner often: it may be due for many machines, and a partner
+    /// brings it only one.
+    pub idle: Option<usize>,
 }
 
 /// A row during the descent. Its dual is cut off at 0 only where it is read.
@@ -177,7 +180,10 @@ impl Block {
                 false => ((u64::from(random.next_u32()) * used.len() as u64) >> 32) as usize,
             };
             turn += 1;
-            let other = used[partner];
+            let other = self
+                .idle
+                .filter(|_| turn % TUNING.proximal.idle_turns == 0)
+                .unwrap_or(used[partner]);
             let Ok([own, other]) = self.columns.get_disjoint_mut([index, other]) else { continue };
             let other_value = value(rows, other);
             if other.amount == 0.0 && other_value <= own_value {
@@ -258,7 +264,7 @@ mod tests {
             amount: if (a, b) == (0, 1) { 2.0 } else { 0.0 },
         };
         let columns = [(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)].map(pair).into();
-        lp.blocks.push(Block { total: 2.0, columns });
+        lp.blocks.push(Block { total: 2.0, columns, idle: None });
         let random = &mut Random::seed_from_u64(0);
         (0..200).for_each(|_| _ = lp.solve(0.3, 10, random));
         assert!((lp.alpha - 0.8).abs() < 1e-6 && lp.residual < 1e-6, "{lp:?}");
