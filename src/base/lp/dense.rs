@@ -3,12 +3,10 @@
 //! Such an inverse stays in the cache, where a pivot and the exact steepest edges of Forrest and Goldfarb
 //! take a pass each. The ratio tests are Harris's. A solve has next to no fixed cost.
 
-use multiversion::multiversion;
-
+use super::kernels::{
+    LANES, Lanes, Matrix, add_columns, eliminate, products, read_and_eliminate, squared_rows,
+};
 use crate::base::steps;
-
-const LANES: usize = 8;
-type Lanes = [f64; LANES];
 
 /// Values and reduced costs may be wrong by this much.
 const TOLERANCE: f64 = 1e-9;
@@ -35,33 +33,6 @@ pub(crate) enum DenseStatus {
 
 /// Asked before each pivot; `true` ends the solve.
 type Stop<'a> = &'a mut dyn FnMut() -> bool;
-
-/// Lanes that start on a line of the cache, so that no load spans two.
-struct Matrix {
-    cells: Vec<f64>,
-    used: std::ops::Range<usize>,
-}
-
-impl Matrix {
-    fn new(length: usize) -> Matrix {
-        let cells = vec![0.0; (length + 1) * LANES];
-        let start = cells.as_ptr().align_offset(size_of::<Lanes>()).min(LANES);
-        Matrix { cells, used: start..start + length * LANES }
-    }
-}
-
-impl std::ops::Deref for Matrix {
-    type Target = [Lanes];
-    fn deref(&self) -> &[Lanes] {
-        self.cells[self.used.clone()].as_chunks().0
-    }
-}
-
-impl std::ops::DerefMut for Matrix {
-    fn deref_mut(&mut self) -> &mut [Lanes] {
-        self.cells[self.used.clone()].as_chunks_mut().0
-    }
-}
 
 struct Variable {
     cost: f64,
@@ -302,6 +273,7 @@ impl DenseLp {
                 *other = (*other + share * (share * length - 2.0 * overlap)).max(1e-6);
             }
             lengths[position] = length / (rates[position] * rates[position]);
+            eliminate(&mut self.inverse, &column, position);
             self.pivot(entering, position, &column);
         }
     }
@@ -309,7 +281,7 @@ impl DenseLp {
     /// The primal method.
     fn reach_optimum(&mut self, limit: usize, stop: Stop) -> Result<(), DenseStatus> {
         self.find_duals();
-        let (mut column, mut overlaps) = (self.values.clone(), self.duals.clone());
+        let (mut column, mut row) = (self.values.clone(), vec![[0.0; 2]; self.rows()]);
         loop {
             let mut steepest = (0.0, None);
             for index in 0..self.variables.len() {
@@ -338,9 +310,7 @@ impl DenseLp {
             let ratios = self.basic().zip(column.as_flattened()).enumerate().map(ratio);
             let position = harris(ratios).ok_or(DenseStatus::Unbounded)?;
             let (pivot, leaving) = (column.as_flattened()[position], self.basis[position]);
-            products(&self.inverse, &column, &mut overlaps);
-            let row =
-                Vec::from_iter(self.row_of_inverse(position).zip(&overlaps).map(|(a, &b)| [a, b]));
+            read_and_eliminate(&mut self.inverse, &column, position, &mut row);
             for variable in &mut self.variables {
                 let [in_row, overlap] = variable.dot(&self.entries, &row);
                 variable.in_row = in_row;
@@ -378,7 +348,7 @@ impl DenseLp {
             .map(move |column| column.as_flattened()[position])
     }
 
-    /// The variables must have their entries in the row of `position`.
+    /// The inverse must have been updated, and the variables have their entries in the old row of `position`.
     fn pivot(&mut self, entering: usize, position: usize, column: &[Lanes]) {
         let (pivot, leaving) = (column.as_flattened()[position], self.basis[position]);
         let dual_step = self.variables[entering].reduced_cost / pivot;
@@ -388,7 +358,6 @@ impl DenseLp {
         (self.variables[entering].reduced_cost, self.variables[entering].is_basic) = (0.0, true);
         self.basis[position] = entering;
         eliminate(&mut self.values, column, position);
-        eliminate(&mut self.inverse, column, position);
         (self.age, self.pivots) = (self.age + 1, self.pivots + 1);
         steps::spend(
             100 + self.inverse.len() / 6 + self.entries.len() / 6 + self.variables.len() / 2,
@@ -428,63 +397,6 @@ fn harris(candidates: impl Iterator<Item = (usize, f64, f64)>) -> Option<usize> 
     }
     early.retain(|&(_, distance, rate)| distance <= latest * rate);
     early.into_iter().max_by_key(|&(_, _, rate)| rate.to_bits()).map(|(index, ..)| index)
-}
-
-// The kernels add in a fixed order and fuse nothing, so every processor gives the same result.
-
-/// Adds multiples of some columns of `matrix` to `sum`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn add_columns<Terms: Iterator<Item = (usize, f64)>>(
-    matrix: &[Lanes],
-    terms: Terms,
-    sum: &mut [Lanes],
-) {
-    for (index, factor) in terms {
-        let column = matrix[index * sum.len()..][..sum.len()].as_flattened();
-        sum.as_flattened_mut()
-            .iter_mut()
-            .zip(column)
-            .for_each(|(sum, entry)| *sum += factor * entry);
-    }
-}
-
-/// The product of `vector` with each column.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn products(matrix: &[Lanes], vector: &[Lanes], products: &mut [f64]) {
-    for (column, product) in matrix.chunks_exact(vector.len()).zip(products) {
-        let mut sums = [0.0; LANES];
-        for (a, b) in column.iter().zip(vector) {
-            (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-        }
-        *product = std::hint::black_box(sums).iter().sum();
-    }
-}
-
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn squared_rows(matrix: &[Lanes], squares: &mut [Lanes]) {
-    squares.fill([0.0; LANES]);
-    for column in matrix.chunks_exact(squares.len()) {
-        let pairs = squares.as_flattened_mut().iter_mut().zip(column.as_flattened());
-        pairs.for_each(|(square, entry)| *square += entry * entry);
-    }
-}
-
-/// Applies to each column the row operations that make `entering` the unit vector of `position`. Returns how
-/// many columns that has changed.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn eliminate(matrix: &mut [Lanes], entering: &[Lanes], position: usize) -> usize {
-    let (entering, mut changed) = (entering.as_flattened(), 0);
-    let reciprocal = entering[position].recip();
-    for column in matrix.as_flattened_mut().chunks_exact_mut(entering.len()) {
-        let factor = column[position] * reciprocal;
-        if factor.abs() > 1e-14 {
-            column.iter_mut().zip(entering).for_each(|(entry, rate)| *entry -= factor * rate);
-            (column[position], changed) = (factor, changed + 1);
-        } else {
-            column[position] = 0.0;
-        }
-    }
-    changed
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod clp;
 mod dense;
+mod kernels;
 mod simplex;
 
 pub(crate) use dense::{DenseLp, DenseStatus};
