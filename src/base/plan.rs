@@ -183,8 +183,9 @@ impl Plan {
             has_simplex_for_mix: leads_with_simplex_in_sizing && per_machine < 20,
             simplex_steps,
             simplex_head_start: 4 * simplex_steps + 50_000 * jobs,
+            // This does not go by the machines, as in sizing those are not known.
             starts_proximally: uses(
-                has_simplex && groups >= 100 && jobs <= 10 * groups,
+                (100..=1000).contains(&groups) && jobs <= 10 * groups,
                 "proximal start",
             ),
             has_coarse_bound: uses(groups >= 5000, "coarse bound"),

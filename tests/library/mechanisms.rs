@@ -26,7 +26,7 @@ impl Switch {
 impl Observer for Switch {
     fn allows(&self, mechanism: &'static str) -> bool {
         self.asked.lock().unwrap().insert(mechanism);
-        mechanism != self.off
+        self.off.split(',').all(|off| off != mechanism)
     }
 
     fn should_stop(&self) -> bool {
@@ -75,11 +75,19 @@ fn a_simplex_lp_that_starts_from_the_proximal_master_finds_a_planted_count() {
     let mut options = sizing::Options::default();
     options.eps = 0.0;
     for seed in seeds(2) {
-        let switch = Switch::new("short runs before the simplex master", usize::MAX);
-        let found =
-            sizing::fewest_machines(&triplets(seed, 40), 0, 1000, &options, &switch).unwrap();
-        assert_eq!((found.at_least, found.machines), (40, Some(40)), "seed {seed}");
-        assert!(switch.asked.lock().unwrap().contains("proximal start"));
+        let steps = |off| {
+            let switch = Switch::new(off, usize::MAX);
+            let found =
+                sizing::fewest_machines(&triplets(seed, 40), 0, 1000, &options, &switch).unwrap();
+            assert_eq!((found.at_least, found.machines), (40, Some(40)), "seed {seed}");
+            found.solution.unwrap().outcome.stats.get("steps").cloned()
+        };
+        let with = steps("short runs before the simplex master");
+        assert_ne!(
+            with,
+            steps("short runs before the simplex master,proximal start"),
+            "it is not used"
+        );
     }
 }
 

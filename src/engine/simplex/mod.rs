@@ -88,7 +88,7 @@ impl<'a> Simplex<'a> {
             problem,
             is_tabled,
             aim,
-            lp: Restricted::new(problem, start),
+            lp: Restricted::new(problem, is_tabled, start),
             dual_value: f64::NEG_INFINITY,
             radii: vec![radius; problem.run.instance.groups().len()],
             patience: 1,
@@ -103,7 +103,7 @@ impl<'a> Simplex<'a> {
         if let WarmStart::Simplex { odd_sets, .. } = &mut columns.warm_start {
             odd_sets.extend(cuts.into_iter().map(|set| (set, 0.0)));
         }
-        let build = || Restricted::new(self.problem, &columns);
+        let build = || Restricted::new(self.problem, self.is_tabled, &columns);
         self.lp = self.problem.run.timed(Phase::Master, build);
     }
 

@@ -14,7 +14,7 @@ use crate::model::ticks;
 const SCALED_MACHINES: f64 = 1000.0;
 
 impl<'a> Restricted<'a> {
-    pub fn new(problem: &'a Problem<'a>, start: &ColumnPool) -> Self {
+    pub fn new(problem: &'a Problem<'a>, is_tabled: bool, start: &ColumnPool) -> Self {
         let mut this = Restricted {
             problem,
             objective: Objective::new(problem),
@@ -38,7 +38,7 @@ impl<'a> Restricted<'a> {
         };
         let (tight, basic) = (FxHashSet::from_iter(tight), FxHashSet::from_iter(basic));
         this.add_rows(&tight, odd_sets, (!tight.is_empty()).then_some(&start.duals));
-        this.add_auxiliaries();
+        this.add_auxiliaries(is_tabled);
         this.inherit(start, !tight.is_empty());
         let slacks = this.rows.iter().map(|row| !tight.contains(row));
         let auxiliaries = this.auxiliaries.iter().map(|auxiliary| basic.contains(auxiliary));
@@ -124,7 +124,8 @@ impl<'a> Restricted<'a> {
         (self.rows, self.centre) = rows.into_iter().map(|(row, _, centre)| (row, centre)).unzip();
     }
 
-    fn add_auxiliaries(&mut self) {
+    /// A surplus only serves the box around the duals.
+    fn add_auxiliaries(&mut self, has_box: bool) {
         let (problem, mut shares) = (self.problem, Vec::new());
         let mut add = |lp: &mut DenseLp, auxiliary, cost, entries: &[(usize, f32)]| {
             lp.add(cost, entries.iter().copied());
@@ -134,7 +135,9 @@ impl<'a> Restricted<'a> {
             match (row, &problem.catalogue) {
                 (&Row::Group(group), _) if problem.demand_of(group) > 0 => {
                     add(&mut self.lp, Auxiliary::Shortage(group), 0.0, &[(at, -1.0)]);
-                    add(&mut self.lp, Auxiliary::Surplus(group), 0.0, &[(at, 1.0)]);
+                    if has_box {
+                        add(&mut self.lp, Auxiliary::Surplus(group), 0.0, &[(at, 1.0)]);
+                    }
                 }
                 (&Row::Pool(id), Some(catalogue)) if problem.on_sale(id) > 0 => {
                     let price = catalogue.prices[problem.pools[id].kind] as f64 / catalogue.typical;
