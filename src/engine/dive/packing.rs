@@ -10,6 +10,9 @@ use crate::methods::greedy;
 use crate::model::batch::{self, Batch};
 use crate::model::index::{Group, TypeId};
 
+/// A job's type, and its machine unless it is fluid.
+type Place = (usize, Option<usize>);
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Packing {
     /// Every machine, each as a batch of its own.
@@ -60,9 +63,8 @@ impl<'a> Dive<'a> {
 }
 
 impl Packing {
-    /// For each job its type, and its machine unless it is fluid. Jobs without a place get one greedily. Returns
-    /// the highest load without the fluid jobs too.
-    pub fn placement(self, run: &Run) -> Result<(Vec<(usize, Option<usize>)>, u64), Halt> {
+    /// The place of each job, and the highest load without the fluid ones. Jobs that are left get one greedily.
+    pub fn placement(self, run: &Run) -> Result<(Vec<Place>, u64), Halt> {
         let (instance, left) = (run.instance, self.left.into_iter().map(|group| (group, 1)));
         let machines =
             greedy::quickly(run, self.machines.into_iter(), greedy::anywhere(left.collect()))?;

@@ -26,8 +26,14 @@ pub(super) type Rule = fn(&Node) -> Vec<(Branch, f64)>;
 pub(super) struct Node<'n> {
     problem: &'n Problem<'n>,
     is_tabled: bool,
-    /// The patterns in use: each one's pool, its open jobs, and its amount.
-    patterns: Vec<(PoolId, Vec<(Group, usize)>, f64)>,
+    patterns: Vec<Used>,
+}
+
+/// A pattern that the LP uses on `amount` machines, with its open jobs.
+struct Used {
+    pool: PoolId,
+    jobs: Vec<(Group, usize)>,
+    amount: f64,
 }
 
 impl Node<'_> {
@@ -35,7 +41,7 @@ impl Node<'_> {
     fn shares(&self) -> Vec<Vec<f64>> {
         let problem = self.problem;
         let mut shares = vec![vec![0.0; problem.pools.len()]; problem.run.instance.groups().len()];
-        for (pool, jobs, amount) in &self.patterns {
+        for Used { pool, jobs, amount } in &self.patterns {
             jobs.iter().for_each(|&(group, count)| shares[group][*pool] += count as f64 * amount);
         }
         for (group, count) in problem.open() {
@@ -110,7 +116,9 @@ fn on_pools(node: &Node) -> Vec<(Branch, f64)> {
 /// Do two jobs share a machine, as Ryan and Foster ask? A job that is alone on one is asked about by itself.
 fn on_pairs(node: &Node) -> Vec<(Branch, f64)> {
     let mut shares = FxHashMap::<Branch, (f64, f64)>::default();
-    for &(pool, ref jobs, amount) in node.patterns.iter().filter(|it| node.has_pairs(it.0)) {
+    for &Used { pool, ref jobs, amount } in
+        node.patterns.iter().filter(|it| node.has_pairs(it.pool))
+    {
         let mut add = |branch, length| shares.entry(branch).or_insert((0.0, length)).0 += amount;
         if let [(group, 1)] = jobs[..] {
             add(Branch::Pool(group, pool), node.length(group, pool));
@@ -170,7 +178,8 @@ pub(super) fn choose(
 ) -> Branch {
     // An LP that has failed may still have amounts on patterns that a branch has ruled out.
     let patterns = columns.used().map(|it| {
-        (it.pattern.pool, problem.fitting(it.pattern.pool, it.pattern.open(problem)), it.amount)
+        let pool = it.pattern.pool;
+        Used { pool, jobs: problem.fitting(pool, it.pattern.open(problem)), amount: it.amount }
     });
     let node = Node { problem, is_tabled: method == Method::Tabled, patterns: patterns.collect() };
     let rules = RULES.iter().filter(|(name, _)| problem.run.uses(name));

@@ -39,6 +39,9 @@ struct Variable {
     is_allowed: bool,
 }
 
+/// A group's own row with the entry of one job, and its odd sets' rows.
+type GroupRows = (Option<(usize, f32)>, Vec<usize>);
+
 /// The LP's variables are the slacks, the auxiliaries and the patterns, in this order.
 pub(super) struct Restricted<'a> {
     pub problem: &'a Problem<'a>,
@@ -48,8 +51,7 @@ pub(super) struct Restricted<'a> {
     auxiliaries: Vec<Auxiliary>,
     patterns: Vec<Variable>,
     known: FxHashSet<Pattern>,
-    /// For each group: its row with the entry of one job, and its odd sets' rows.
-    of_group: Vec<(Option<(usize, f32)>, Vec<usize>)>,
+    of_group: Vec<GroupRows>,
     of_pool: Vec<Option<usize>>,
     /// Machines in one unit of a variable.
     scale: f64,
