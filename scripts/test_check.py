@@ -60,9 +60,30 @@ def claim(solution, **changes):
 
 
 def tree_of(certificate):
+    if "cover" in certificate:
+        return certificate["cover"]["steps"]
     if "types" in certificate:
         certificate["tree"] = [{"pools": certificate.pop("types")}]
     return certificate["tree"]
+
+
+def forge(rng, cover):
+    """Changes one part of a cover, and keeps its form."""
+    step, kind = rng.choice(cover["steps"]), rng.choice(cover["types"])
+    job = rng.randrange(len(step["prices"]))
+    match rng.randrange(6):
+        case 0:
+            step["prices"][job] = step["prices"][job] * rng.choice([0, 99, 101, 150]) // 100
+        case 1:
+            kind["gains"] = kind["gains"] * rng.choice([50, 99, 101]) // 100
+        case 2:
+            kind["small"] *= 2
+        case 3:
+            step.pop("charges", None)
+        case 4 if "branch" in step:
+            step["branch"][1] = not step["branch"][1]
+        case _:
+            step.pop("rates", None)
 
 
 SIXES = instance_of([2], [[[6]]] * 3)
@@ -114,7 +135,8 @@ class Checkers(unittest.TestCase):
 
         dropped = claim(solution)
         tree = tree_of(dropped["certificate"])
-        del tree[rng.choice([i for i, step in enumerate(tree) if "branch" not in step])]
+        leaves = [i for i, step in enumerate(tree) if "branch" not in step]
+        del tree[-1 if "cover" in dropped["certificate"] else rng.choice(leaves)]
         self.expect(1, instance, dropped)
 
         scale = scale_of(instance)
@@ -165,6 +187,32 @@ class Checkers(unittest.TestCase):
             sizes = ["--jobs", jobs, "--machines", jobs // 3, "--dimensions", dimensions]
             instance = self.fewtypes("generate", family, *sizes)
             self.expect_only_the_truth(rng, instance, self.solve(instance, eps, norm))
+
+    def test_covers_and_their_forgeries(self):
+        rng, keys, passed = random.Random(3), set(), set()
+        for jobs, seed in itertools.product([30, 50], range(6)):
+            sizes = ["--jobs", jobs, "--machines", 8, "--dimensions", 2, "--seed", seed]
+            instance = self.fewtypes("generate", "large-small", *sizes)
+            self.files[0].write_text(dumps(instance))
+            flags = ["--eps", 0.005, "--time-limit", 1, "--threads", 1, "--format", "json"]
+            solution = self.fewtypes("solve", self.files[0], *flags)
+            cover = solution["certificate"].get("cover")
+            if not cover or len(dumps(cover)) > 50_000:
+                continue
+            keys |= {*cover, *(key for step in cover["steps"] for key in step)}
+            self.expect_only_the_truth(rng, instance, solution)
+            for _ in range(8):
+                forged = claim(solution)
+                forge(rng, forged["certificate"]["cover"])
+                self.files[0].write_text(dumps(instance))
+                self.files[1].write_text(dumps(forged))
+                code = subprocess.run(
+                    [BINARY, "verify", *self.files], capture_output=True
+                ).returncode
+                self.expect(code, instance, forged)
+                passed.add(code)
+        self.assertLessEqual({"rates", "triples", "charges", "branch"}, keys)
+        self.assertEqual(passed, {0, 1})
 
     def test_the_examples_of_the_manual(self):
         page = (ROOT / "docs/certificates.md").read_text()

@@ -36,7 +36,7 @@ pub struct Case {
 }
 
 /// The families; the distinct jobs and the copies of each; machines, types and dimensions; the question; the draws.
-/// The family `alike` is `correlated` with no factor for a job.
+/// The family `alike` is `correlated` with no factor for a job, and `speeds` is `correlated` with no noise.
 type Shape = (&'static str, [usize; 2], [usize; 3], Question, u64);
 
 const SHAPES: &[Shape] = &[
@@ -51,6 +51,8 @@ const SHAPES: &[Shape] = &[
     ("uniform", [100_000, 1], [20_000, 3, 2], Auto(0.02), 1),
     ("uniform", [4000, 1], [100, 10, 40], Auto(0.3), 1),
     ("uniform correlated", [400, 1], [20, 4, 1], Auto(0.002), 2),
+    ("large-small", [100, 1], [10, 3, 2], Auto(0.01), 3),
+    ("uniform planted", [400, 1], [40, 3, 4], Auto(0.013), 1),
 ];
 
 const SCHEME: &[Shape] = &[
@@ -87,6 +89,9 @@ const NORMS: &[Shape] = &[
     ("heavy-tail uniform", [2000, 1], [900, 3, 1], Norm(3.0, 0.002), 1),
     ("uniform cpu-gpu", [24, 1], [9, 3, 1], Norm(2.0, 0.0), 2),
     ("large-small", [300, 1], [100, 4, 1], Norm(8.0, 0.005), 2),
+    ("speeds", [20_000, 1], [950, 4, 1], Norm(2.0, 0.01), 1),
+    ("speeds", [3000, 1], [400, 8, 1], Norm(3.0, 0.01), 2),
+    ("speeds", [600, 1], [100, 3, 1], Norm(8.0, 0.01), 2),
 ];
 
 const LIMITS: &[Shape] = &[
@@ -136,11 +141,14 @@ pub fn drawn(first_seed: u64, folder: &Path) -> Result<Vec<Case>, Fault> {
         {
             let seeds = |family| (first_seed..first_seed + draws).map(move |seed| (family, seed));
             for (family, seed) in families.split(' ').flat_map(seeds) {
-                let known = Family::named(&family.replace("alike", "correlated"));
+                let known = Family::named(
+                    &family.replace("alike", "correlated").replace("speeds", "correlated"),
+                );
                 let (known, counts) = (known.ok_or("no such family")?, Machines::Total(machines));
                 let mut spec = Spec::new(known, distinct, counts, types, dimensions);
                 spec.seed = seed;
                 spec.parameters.extend((family == "alike").then(|| ("by_job".to_owned(), 0.0)));
+                spec.parameters.extend((family == "speeds").then(|| ("noise".to_owned(), 0.0)));
                 let instance = spec.generate()?.instance;
                 let (text, extension) = file(&instance, copies, question)?;
                 let path = folder.join(format!("{}.{extension}", cases.len()));

@@ -6,6 +6,7 @@ from fractions import Fraction
 from operator import add
 from typing import Any, NamedTuple
 
+from checker.cover import check_cover
 from checker.instance import Instance, Pool
 from checker.prices import (
     MAX_BARS,
@@ -123,8 +124,9 @@ def norm_of(document: Json) -> float:
 
 def proved_by(instance: Instance, certificate: Json) -> Fraction:
     bound, p = Fraction(certificate["bound"]), norm_of(certificate)
-    tree, types = certificate.get("tree"), certificate.get("types")
-    require(bool(tree) != bool(types), "the certificate needs either a tree or types")
+    tree, types, cover = map(certificate.get, ("tree", "types", "cover"))
+    proofs = bool(tree) + bool(types) + (cover is not None)
+    require(proofs == 1, "the certificate needs either a tree, types or a cover")
     require(p or bound.denominator == 1, "the certificate's bound is not whole")
     require(not p or instance.dimensions == 1, "a norm's certificate needs one dimension")
     require(bound > 0 if p else 0 <= bound <= MAX_BOUND, "the certificate's bound is out of range")
@@ -133,6 +135,10 @@ def proved_by(instance: Instance, certificate: Json) -> Fraction:
         require(not p or whole(reduction["unit"]) == 1, "a norm's certificate needs the unit 1")
         instance = reduced(instance, reduction)
         bound = bound if p else Fraction(math.ceil(bound / whole(reduction["unit"])))
+    if cover is not None:
+        require(not p and bound > 0, "a cover needs a makespan above 0")
+        check_cover(instance, cover, int(bound) - 1)
+        return proved
     unproved = [Node(instance.root, frozenset(), 0)]
     for step in tree or [{"pools": types}]:
         require(unproved, "the tree goes on after its last leaf")

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHasher;
 
-use super::renumber::renumber;
+use super::renumber::{renumber, renumber_cover};
 use crate::base::figures::Figure;
 use crate::model::grid::Grid;
 use crate::model::index::JobId;
@@ -73,9 +73,16 @@ impl<'a> Presolved<'a> {
         if let Some(&Stat::Real(before)) = outcome.stats.get(Figure::ObjectiveBeforeLp.name()) {
             outcome.stats.set(Figure::ObjectiveBeforeLp.name(), Stat::Real(before * unit as f64));
         }
-        let reduction = (!keeps_all(&self.reduction, self.given)).then(|| self.reduction.clone());
-        outcome.certificate = outcome.certificate.map(|certificate| {
-            certificate.restated(reduction, |steps| renumber(steps, &self.instance, &self.order))
+        outcome.certificate = outcome.certificate.and_then(|mut certificate| {
+            certificate.edit(
+                &self.instance,
+                |steps, instance| renumber(steps, instance, &self.order),
+                |cover| renumber_cover(cover, &self.order),
+            );
+            match keeps_all(&self.reduction, self.given) {
+                true => Some(certificate),
+                false => certificate.reduced_by(self.reduction.clone()),
+            }
         });
         outcome
     }
@@ -128,4 +135,31 @@ fn reduction(instance: &Instance, objective: Objective) -> Reduction {
 fn keeps_all(reduction: &Reduction, instance: &Instance) -> bool {
     let Reduction { unit, types, dimensions } = reduction;
     (*unit, types.len(), dimensions.len()) == (1, instance.types().len(), instance.dimensions())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::proof::certificate::{Certificate, PoolPrices, ProofNode};
+
+    /// Presolve drops the first dimension and halves the costs. In the last one alone, three jobs are twins.
+    #[test]
+    fn restores_a_certificate_that_has_a_reduction_of_its_own() {
+        let mut builder = Instance::builder([("cpu", 2)], 3).unwrap();
+        for cost in [[0, 18, 2], [0, 2, 14], [0, 4, 14], [0, 6, 14]] {
+            builder.job(&[Some(cost)]).unwrap();
+        }
+        let given = builder.build();
+        let presolved = Presolved::new(&given, Objective::Makespan, true).unwrap();
+        let inner = Reduction { unit: 1, types: vec![vec![0]], dimensions: vec![1] };
+        let reduced = inner.checked(&presolved.instance).unwrap();
+        let prices = reduced.distinct_jobs().map(|(_, count)| u128::from(count == 3)).collect();
+        let pools = vec![PoolPrices { earns: 1, rates: vec![0], ..PoolPrices::default() }];
+        let proof =
+            Certificate::on_makespan(14, vec![ProofNode::by_group(&reduced, prices, pools)]);
+        let mut outcome = Outcome::new(Status::TimeLimit);
+        outcome.certificate = proof.reduced_by(inner);
+        let restored = presolved.restore(outcome).certificate.unwrap();
+        assert_eq!((restored.bound(), restored.check(&given)), (28, Ok(())));
+    }
 }

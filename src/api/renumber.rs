@@ -2,7 +2,7 @@
 
 use crate::model::index::JobId;
 use crate::model::instance::Instance;
-use crate::proof::certificate::{Branch, ProofNode};
+use crate::proof::certificate::{Branch, Cover, CoverStep, ProofNode, Question};
 
 /// Rewrites the steps of a certificate for `instance`, in which each job is to get the number that `order` has for it.
 pub(super) fn renumber(steps: &mut [ProofNode], instance: &Instance, order: &[JobId]) {
@@ -43,5 +43,19 @@ pub(super) fn renumber(steps: &mut [ProofNode], instance: &Instance, order: &[Jo
         step.odd_sets.iter_mut().flat_map(|set| &mut set.jobs).for_each(new);
         while path.pop_if(|answer| answer.is_none()).is_some() {}
         path.last_mut().map(Option::take);
+    }
+}
+
+/// The same for a cover.
+pub(super) fn renumber_cover(cover: &mut Cover, order: &[JobId]) {
+    let new = |job: &mut u16| *job = order[usize::from(*job)].index() as u16;
+    cover.triples.iter_mut().flatten().for_each(new);
+    for CoverStep { prices, branch, .. } in &mut cover.steps {
+        order.iter().zip(prices.clone()).for_each(|(job, price)| prices[job.index()] = price);
+        match branch {
+            Some((Question::Pair { job, with }, _)) => [job, with].into_iter().for_each(new),
+            Some((Question::Type { job, .. }, _)) => new(job),
+            None => {}
+        }
     }
 }

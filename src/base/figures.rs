@@ -77,6 +77,8 @@ spelt! {
         Modes = "modes",
         ConfigurationLp = "configuration LP",
         BranchAndPrice = "branch and price",
+        OneDimension = "one dimension",
+        Cover = "listed patterns",
         ExhaustiveSearch = "exhaustive search",
         Cbc = "cbc",
     }
@@ -110,6 +112,7 @@ spelt! {
     GuessSource {
         Greedy = "greedy",
         Dive = "dive",
+        LocalSearch = "local search",
         Branching = "branching",
         Enumeration = "enumeration",
     }

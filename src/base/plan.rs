@@ -91,13 +91,14 @@ pub(crate) struct Plan {
     pub has_quick_first_dive: bool,
     pub has_coarse_dive: bool,
     pub tree: Option<TreePlan>,
+    /// The makespan is also decided by listed patterns.
+    pub has_cover: bool,
     /// A tree may end on its own, so it gets most of the time for an optimum, and sizing goes straight for it.
     pub has_few_jobs: bool,
+    /// Local search gets more of the time, the longer the run is.
+    pub favours_local_search: bool,
     /// So many times as long a step of local search takes, as it waits for memory.
     pub search_slowness: usize,
-    /// The greedy guesses of `ptas`: on the area LP's types, and on types of their own choice.
-    pub guesses_on_area_types: bool,
-    pub guesses_on_any_type: bool,
     /// `ptas` rounds a guess at all levels, and not only at the first and the last.
     pub rounds_at_all_levels: bool,
     /// Runs of the solver are cheap enough for sizing to try them first, and to seek the least count within eps.
@@ -189,18 +190,26 @@ impl Plan {
                 "proximal start",
             ),
             has_coarse_bound: uses(groups >= 5000, "coarse bound"),
-            has_dear_proofs: uses(dimensions >= 3, "short first proofs"),
+            has_dear_proofs: uses(dimensions >= 3 || groups >= 50_000, "short first proofs"),
             // On many machines no repair makes up for a dive that has too little room.
             dive_margin: if uses(machines >= 1000, "margin for a dive") { 0.007 } else { 0.0 },
             // Few stages from a settled LP fail less often than many from a rough one.
             has_quick_first_dive: uses(machines <= 500, "first dive in few stages"),
             // Local search balances short jobs better than a dive, but seldom moves a long one.
-            has_coarse_dive: uses(machines >= 50 && per_machine >= 8, "coarse dive"),
+            has_coarse_dive: uses(machines >= 30 && per_machine >= 8, "coarse dive"),
             tree: uses(jobs <= 2000, "tree").then_some(tree),
+            // Its LP has a dense inverse with a row for each job, and each twin multiplies its patterns.
+            has_cover: uses(
+                jobs + area_rows <= 500 && !is_tabled && 2 * groups > jobs,
+                "listed patterns",
+            ),
             has_few_jobs: jobs <= 100,
+            // A dive finds the better schedules only where patterns are short, or machines many.
+            favours_local_search: uses(
+                objective == Objective::Makespan && per_machine >= 8 && machines <= 100,
+                "more local search",
+            ),
             search_slowness: 1 + jobs / 80_000,
-            guesses_on_area_types: per_machine >= 5,
-            guesses_on_any_type: per_machine < 50,
             rounds_at_all_levels: machines <= 500,
             has_short_runs: jobs <= 10_000,
         }

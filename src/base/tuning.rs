@@ -30,6 +30,7 @@ tuning! {
         local_search: Linear = Linear::new(100_000, 1000),
         modes: Linear = Linear::new(150_000, 1100),
         bound: Linear = Linear::new(300_000, 3500),
+        one_dimension: Linear = Linear::new(1_000_000, 8000),
         dive: Linear = Linear::new(400_000, 6000),
         coarse_dive: Linear = Linear::new(400_000, 2000),
         tree: Linear = Linear::new(1_000_000, 5000),
@@ -44,6 +45,10 @@ tuning! {
         tree_share: Geometric = Geometric::new(0.25, 2.0).until(1.25),
         tree_share_in_sight: Geometric = Geometric::new(2.0, 2.0).until(10.0),
         last_ticks: f64 = 3.0,
+        /// The share of local search by its effort, where it is the main source of schedules.
+        search_share: Geometric = Geometric::new(0.5, 1.4).until(4.0),
+        /// The other methods that raise the bound keep so much of their shares once patterns can be listed.
+        weight_beside_cover: f64 = 0.1,
         /// The simplex master's share, by the jobs in a group. For a deadline its dive is often the only one that is
         /// tight enough.
         simplex_share: Share = Share::new(0.25, 0.0, 10.0),
@@ -65,6 +70,8 @@ tuning! {
         near: f64 = 0.003,
         /// The local search after a dive gets this part of its steps.
         search_after_dive_part: usize = 4,
+        /// The steps of that from a cover's draft, by the jobs.
+        search_after_cover: Linear = Linear::new(0, 10_000),
         /// What a simplex dive leaves is solved again: so many machines, of which this part is given back in any
         /// case; if they have up to so many jobs; and in so many steps, which grow by this factor.
         rest_machines: Geometric = Geometric::new(16.0, 1.5).until(1e6),
@@ -78,9 +85,8 @@ tuning! {
     ptas: Ptas {
         /// The area LP's precision, of eps.
         area_precision: f64 = 0.02,
-        /// δ at first, of eps; its divisor for each round; and that where eps is below the LPs' tolerance.
+        /// δ at first, of eps, and its divisor for each round where eps is below the LPs' tolerance.
         first_delta: Share = Share::new(0.5, 0.0, 0.5),
-        delta_divisor: f64 = 2.0,
         delta_divisor_below_worst_case: f64 = 16.0,
         /// Until there is a schedule, targets lie this share of eps above the bound, then so many times as far, up
         /// to this share. Wider strides take fewer refutations, and give a worse first schedule.
@@ -105,23 +111,19 @@ tuning! {
         /// The steps of a first round, by the jobs. The other stages measure theirs by it.
         round_steps: Linear = Linear::new(1_000_000, 3000),
         norm_round_steps: Linear = Linear::new(500_000, 4000),
-        bound_share: f64 = 0.67,
-        /// The tree gets this part, less so many steps for each job: it sits out rounds in which it could not get far.
-        tree_part: usize = 3,
-        tree_steps_lost_per_job: usize = 10_000,
+        /// The search for drafts leaves this time for the last rounding, by that of the longest so far.
+        reserved_microseconds: Linear = Linear::new(3000, 2),
+        /// The part of a round that a norm's tree gets.
         norm_tree_part: usize = 2,
         /// The search over all guesses gets this part, for a norm so many steps at least.
         all_guesses_part: usize = 32,
         norm_all_guesses_part: usize = 16,
         norm_all_guesses_steps: usize = 100_000,
-        /// The room that a dive leaves for the rounding, in longest small jobs. More makes the dive harder.
+        /// The room that a draft leaves for the rounding, in longest small jobs. More makes the search harder.
         usual_overload: f64 = 0.7,
-        /// However coarse eps is, a dive aims within this factor of the bound.
+        /// However coarse eps is, the Slot-LP aims within this factor of the bound.
         most_over_bound: u64 = 2,
-        /// How closely the bound is sought, of eps. The first turn also ends once the LP seems feasible so near.
-        resolution: Geometric = Geometric::new(0.2, 0.6),
-        coarsest_resolution: f64 = 0.25,
-        close_enough: f64 = 0.5,
+        /// How closely a norm's bound is sought, of eps.
         norm_gap: Geometric = Geometric::new(1.0 / 6.0, 0.7),
         /// The dives of a norm's round: one more each round, up to so many.
         most_norm_dives: u32 = 9,
@@ -151,8 +153,9 @@ tuning! {
         /// For a norm: the step size on the levels' logarithms, and the share that each pass takes off it, by the groups.
         first_step_size: f64 = 1.0,
         step_size_decay: Share = Share::new(1e-6, 0.025, 0.1),
-        /// The last passes zigzag about the optimum, so their choices mix to a nearly optimal split.
-        mixed_passes: usize = 16,
+        /// So many of the last passes become columns, by the types. Dantzig–Wolfe makes up to so many more.
+        first_columns: Linear = Linear::new(16, 2),
+        norm_passes: Share = Share::new(40.0, 1.0, 400.0),
         /// The modes' ascent sees so many jobs, in so many passes for each dual. More find a slightly better bound.
         mode_sample: usize = 8192,
         mode_passes: usize = 6,
@@ -172,20 +175,32 @@ tuning! {
         /// A target goes all the way if that is within this part of its share of the makespan.
         near: f64 = 0.02,
         /// A target gets this part of a call's steps, and after a miss this part more.
-        cycle_part: usize = 6,
+        cycle_part: usize = 3,
         cycle_growth_part: usize = 4,
+        /// A call of more steps than this may end early with a gain.
+        long_call: usize = 10_000_000,
         /// With up to so many machines over the target, each exchange is checked for a record.
         few_overloaded: usize = 8,
         /// The factor on a stuck machine's weights. More frees it sooner, by worse exchanges.
         weight_growth: Range<f32> = 1.15..1.45,
         /// What a decay leaves of the weights, from a cycle's start to its end. Less sends jobs to their cheapest types.
         weight_decay: Range<f32> = 0.6..0.99,
-        /// A weight is at least this share of its dimension's dual plus so much, and at most so high.
-        lowest_weight: [f32; 2] = [0.5, 0.05],
+        /// A weight is at least so many times its dimension's dual plus so much, and at most so high.
+        lowest_weight: [f32; 2] = [1.5, 0.05],
         highest_weight: f32 = 1e5,
         /// A machine's turn tries so many of its jobs, each against so many blocks of a table.
         jobs_per_turn: usize = 12,
         blocks_per_turn: usize = 48,
+        /// A cycle of more steps than this for each job also exchanges several jobs at a time, with this chance. Its
+        /// factors on weights then get a power from this range: long patterns need a low one, and short ones a high one.
+        long_cycle: usize = 1000,
+        subset_cycles: f64 = 0.9,
+        pace: Range<f32> = 0.4..1.2,
+        /// Such an exchange is with up to so many machines of one type. That is the own type with this chance, and
+        /// then it takes triples with this one.
+        partners: usize = 8,
+        own_type: f64 = 0.6,
+        triples: f64 = 0.5,
         /// Of a table with more blocks than this, it sees fewer: they come from memory, not from the cache.
         large_table: usize = 96,
         blocks_of_large_table: usize = 12,
@@ -238,6 +253,9 @@ tuning! {
         fluid_share: Geometric = Geometric::new(0.22, 0.75),
         norm_fluid_share: Geometric = Geometric::new(0.11, 0.75),
         coarse_fluid_share: Geometric = Geometric::new(0.4, 0.75),
+        /// Each proof that runs out of steps multiplies that share by this, up to a limit.
+        setback: f64 = 2.5,
+        most_fluid_share: f64 = 0.55,
         /// A coarse bound's turn has so many times the steps, as an LP that is cut off has proved nothing.
         coarse_patience: usize = 2,
         /// The share by which the target must rise, by that of the machines that lack. A rough LP says little from afar.
@@ -511,6 +529,57 @@ tuning! {
         least_closed: f64 = 0.1,
         /// In rounding, a pattern with a lower amount is taken only if each of its groups has an open job.
         least_amount_to_trim: f64 = 0.5,
+    }
+
+    /// The search for a cover by listed patterns.
+    cover: Cover {
+        /// An attempt may be expected to take so many times the steps of all other methods.
+        share: usize = 2,
+        /// Jobs below this share of a machine are dust, if there are so many. At the finest level there is none.
+        dust: Geometric = Geometric::new(0.05, 0.5),
+        fewest_grains: usize = 4,
+        finest: u32 = 4,
+        /// At first all jobs are fluid on a type whose machines hold more than so many besides dust.
+        long_pattern: f64 = 5.9,
+        /// A target halfway is tried if it would close this share of the gap. Its tree's steps count so many times.
+        least_rise: f64 = 0.1,
+        side_weight: f64 = 4.0,
+        /// A root is expected to take so many times its steps so far. For a tree it is this over the share that is
+        /// closed, up to a limit. Less gives the search more of the time.
+        root_weight: f64 = 8.0,
+        tree_weight: f64 = 0.5,
+        most_tree_weight: f64 = 16.0,
+        /// A tree goes on at a target that is higher than needed once this share of it is closed.
+        well_on: f64 = 0.3,
+        /// A list may have so many columns, or one for so many steps of the budget. Listing may take so many for each.
+        fewest_columns: usize = 20_000,
+        budget_per_column: usize = 2500,
+        steps_per_column: usize = 200,
+        /// What a job without a place costs, in machines. It bounds the duals, and grows only where that is all that
+        /// keeps a node open.
+        shortage: f64 = 3.0,
+        shortage_growth: f64 = 8.0,
+        highest_shortage: f64 = 1e4,
+        /// The patterns that a round of the root adds for each type, and the steps in which it seeks them at first.
+        patterns_per_round: usize = 20,
+        pricing_steps: usize = 15_000,
+        /// Prices may leave this share more slack than the LP has to spare: at the root, and at other nodes.
+        root_gap: f64 = 0.02,
+        node_gap: f64 = 0.1,
+        /// A column enters the LP only if it gains this share of a machine. A node's LP gets up to so many rounds.
+        least_gain: f64 = 1e-4,
+        sifting_rounds: usize = 30,
+        /// The unused columns that an LP keeps, by its rows. More save rounds, and slow each pivot.
+        unused: Linear = Linear::new(0, 3),
+        /// The root of the tree has up to so many rounds, which each add so many triples that are violated by so much.
+        cut_rounds: usize = 5,
+        triples_per_round: usize = 30,
+        least_violation: f64 = 0.02,
+        /// So many questions are tried, with so many pivots for each answer.
+        trials: usize = 6,
+        trial_pivots: usize = 14,
+        /// No question is about a fluid job below this share of a machine.
+        least_length: f64 = 0.03,
     }
 
     /// A planner's questions.

@@ -33,6 +33,10 @@ struct Learnt {
     feasible: Option<u64>,
     /// The target that the last dive would have needed, if it has failed.
     needed: Option<u64>,
+    /// The highest target at which the LP has seemed clearly infeasible, and no proof was found.
+    unproved: u64,
+    /// How many turns have ended so. Each makes more jobs fluid in the later ones, which shortens their proofs.
+    setbacks: u32,
     /// For a coarse bound: the level of the fluid share.
     fineness: Effort,
 }
@@ -53,12 +57,11 @@ impl<'a> MakespanEngine<'a> {
         self.learnt.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Raises the bound with the proximal master, until a target within `resolution` of it is feasible, one within
-    /// `enough` seems so, or `steps` are spent. Each LP may take that many.
+    /// Raises the bound with the proximal master, until a target within `resolution` of it is feasible, or
+    /// `steps` are spent. Each LP may take that many.
     pub fn raise_bound(
         &self,
         resolution: f64,
-        enough: Option<f64>,
         effort: Effort,
         steps: usize,
         random: &mut Random,
@@ -71,19 +74,19 @@ impl<'a> MakespanEngine<'a> {
             ),
             false => (tuning.fluid_share.by(effort), steps),
         };
+        let coarser = fluid_share * tuning.setback.powi(self.learnt().setbacks as i32);
+        let fluid_share = coarser.min(tuning.most_fluid_share);
         let (engine, stride) = (self, resolution);
-        let mut targets = Targets {
-            engine,
-            is_coarse,
-            fluid_share,
-            resolution,
-            enough,
-            stride,
-            effort,
-            steps,
-            random,
-        };
+        let mut targets =
+            Targets { engine, is_coarse, fluid_share, resolution, stride, effort, steps, random };
         Search::default().narrow(&mut targets, steps)
+    }
+
+    /// Whether the LP seems to bound the makespan far better than could be proved.
+    pub fn lacks_proof(&self) -> bool {
+        let run = self.root.run;
+        self.learnt().unproved as f64
+            > (1.0 + run.eps().max(TUNING.bound.least_margin)) * run.lower_bound()
     }
 
     /// The target for a dive: `wanted`, unless the LP or the last dive shows that it is too low. It is below the
@@ -94,11 +97,11 @@ impl<'a> MakespanEngine<'a> {
         let needed = learnt.needed.take().filter(|&needed| needed < better);
         let with_margin = |target: u64| target + (run.plan().dive_margin * target as f64) as u64;
         let roomy = learnt.feasible.map(with_margin).filter(|&roomy| roomy < better);
-        wanted.max(learnt.feasible.max(roomy).max(needed).unwrap_or(0)).min(better)
+        let least = learnt.feasible.max(roomy).max(needed).unwrap_or(0);
+        wanted.max(least).max(with_margin(learnt.unproved)).min(better)
     }
 
     /// Dives with the proximal master, and repairs that for about `steps`; where this stalls, the target gives way.
-    /// Returns the packing, its target, and whether every job has a place within that.
     pub fn dive(
         &self,
         target: u64,
@@ -106,7 +109,7 @@ impl<'a> MakespanEngine<'a> {
         effort: Effort,
         steps: usize,
         random: &mut Random,
-    ) -> Result<(Packing, u64, bool), Halt> {
+    ) -> Result<Packing, Halt> {
         let (run, goal) = (self.root.run, Goal::Makespan(target));
         let mut repair =
             Repair::after(self.root.dive(goal, |_| fluid_below, effort, random)?, random)?;
@@ -114,14 +117,12 @@ impl<'a> MakespanEngine<'a> {
             "a dive within {target} ticks lacks {:.2} machines",
             repair.shortfall()
         ));
-        let is_hopeful = repair.is_hopeful();
-        if !is_hopeful {
+        if repair.is_hopeful() {
+            repair.give_way(steps, run.makespan().saturating_sub(1), random)?;
+        } else {
             self.learnt().needed = Some(repair.sufficient_target());
         }
-        let is_whole =
-            is_hopeful && repair.give_way(steps, run.makespan().saturating_sub(1), random)?;
-        let target = repair.target();
-        Ok((repair.packing, target, is_whole))
+        Ok(repair.packing)
     }
 }
 
@@ -131,7 +132,6 @@ struct Targets<'t, 'a> {
     is_coarse: bool,
     fluid_share: f64,
     resolution: f64,
-    enough: Option<f64>,
     /// The share by which the next target lies above the bound at least. It grows, as an LP can miss by a hair at
     /// every target of a long range.
     stride: f64,
@@ -204,33 +204,36 @@ impl Relaxation for Targets<'_, '_> {
                 learnt.fineness = learnt.fineness.max(learnt.fineness.min(self.effort).next());
                 false
             }
-            Verdict::Undecided | Verdict::LpFailed => false,
+            Verdict::Undecided | Verdict::LpFailed => {
+                let mut learnt = engine.learnt();
+                if lp.dual_value > 0.0 {
+                    (learnt.unproved, learnt.setbacks) =
+                        (learnt.unproved.max(at), learnt.setbacks + 1);
+                }
+                false
+            }
         };
         if is_refuted {
             self.stride = (tuning.stride_growth * self.stride).max(1.0 / at.max(1) as f64).min(1.0);
         }
-        let is_enough = self.enough.is_some_and(|enough| rise <= enough);
-        Ok(Relaxed { feasible: (!is_refuted || is_enough).then_some(at), estimate })
+        Ok(Relaxed { feasible: (!is_refuted).then_some(at), estimate })
     }
 }
 
-pub(crate) struct LeastMakespan<'e, 'a, Wanted, Finish> {
+pub(crate) struct LeastMakespan<'e, 'a, Finish> {
     pub engine: &'e MakespanEngine<'a>,
-    /// The highest target at which a dive should prove eps.
-    pub wanted: Wanted,
     /// As [`Axis::finish`].
     pub finish: Finish,
 }
 
-impl<'a, Wanted, Finish> Axis<'a> for LeastMakespan<'_, 'a, Wanted, Finish>
+impl<'a, Finish> Axis<'a> for LeastMakespan<'_, 'a, Finish>
 where
-    Wanted: Fn() -> u64,
     Finish: FnMut(u64, Dive<'a>, Effort, &mut Random) -> Result<(), Halt>,
 {
     fn bracket(&self) -> Bracket {
-        let (bound, best) =
-            (self.engine.root.run.makespan_bound(), self.engine.root.run.makespan());
-        Bracket { bound, wanted: (self.wanted)().min(2 * bound), best }
+        let run = self.engine.root.run;
+        let (bound, best) = (run.makespan_bound(), run.makespan());
+        Bracket { bound, wanted: run.good_enough().min(2 * bound), best }
     }
 
     fn problem(&self, at: u64) -> Problem<'a> {

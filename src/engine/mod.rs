@@ -16,7 +16,7 @@
 //! | `columns` | the column pool: what one LP hands to the next |
 //! | `generation` | the loop that runs a `master`, which is `simplex/` or `proximal/`, with `pricing/` |
 //! | `certify/` | turns duals into a leaf of a certificate |
-//! | `dive/`, `tree/` | the searches for whole numbers of machines |
+//! | `dive/`, `tree/`, `cover/` | the searches for whole numbers of machines |
 //! | `parametric` | the search for the least value at which the jobs fit; `axis` runs it on the simplex master |
 //! | `makespan`, `norm` | all this for one run's objective |
 
@@ -24,6 +24,7 @@ mod axis;
 mod catalogue;
 mod certify;
 mod columns;
+mod cover;
 mod dive;
 mod fluid;
 mod generation;
@@ -42,6 +43,7 @@ mod tree;
 pub(crate) use axis::{Axis, SimplexSearch};
 pub(crate) use catalogue::Catalogue;
 pub(crate) use columns::ColumnPool;
+pub(crate) use cover::CoverSearch;
 pub(crate) use dive::{Dive, Pace, Packing};
 pub(crate) use generation::{Verdict, generate};
 pub(crate) use guide::Guide;

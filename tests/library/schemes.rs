@@ -179,7 +179,7 @@ fn the_search_closes_a_gap_of_the_configuration_lp() {
         assert_ne!(text(&outcome, "bound_from"), "configuration LP");
     }
     let outcome = run(&instance, "auto", Objective::Makespan, Some(0.0));
-    assert_eq!(text(&outcome, "bound_from"), "branch and price");
+    assert!(["branch and price", "listed patterns"].contains(&&*text(&outcome, "bound_from")));
     assert_eq!(outcome.certificate.unwrap().bound(), 200);
 }
 
@@ -393,5 +393,27 @@ fn an_enormous_power_still_gives_a_schedule_and_a_true_bound() {
         options.time_limit = Some(Duration::from_secs(1));
         let outcome = fewtypes::solve(&instance, &options).unwrap();
         assert!(outcome.lower_bound.unwrap().to_f64() <= outcome.objective.unwrap().to_f64());
+    }
+}
+
+/// With work W and speeds s, the fluid optimum is W / (Σ s^q)^(1/q), where 1/P + 1/q = 1.
+#[test]
+fn the_area_bound_of_a_norm_is_the_fluid_optimum_on_machines_that_differ_only_in_speed() {
+    let (speeds, counts) = ([1, 2, 3, 6], [9, 5, 3, 2]);
+    let types = counts.iter().enumerate().map(|(kind, &count)| (format!("t{kind}"), count));
+    let (mut builder, mut work) = (Instance::builder(types, 1).unwrap(), 0.0);
+    for job in 0..3000 {
+        let length = 6 * (100 + job * 37 % 900);
+        builder.job(&speeds.map(|speed: u64| Some([length / speed]))).unwrap();
+        work += length as f64;
+    }
+    let instance = builder.build();
+    for p in [1.5, 2.0, 3.0, 8.0] {
+        let q = p / (p - 1.0);
+        let sum: f64 = speeds.iter().zip(counts).map(|(&s, m)| m as f64 * (s as f64).powf(q)).sum();
+        let outcome = run(&instance, "auto", Objective::Norm(p), Some(0.002));
+        let share = outcome.lower_bound.unwrap().to_f64() / (work / sum.powf(q.recip()));
+        assert_eq!(text(&outcome, "bound_from"), "area");
+        assert!((0.999..=1.0 + 1e-9).contains(&share), "P = {p}: {share}");
     }
 }

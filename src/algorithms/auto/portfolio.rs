@@ -22,10 +22,15 @@ pub(super) enum Method {
     /// The mode bound, which has one turn.
     Modes,
     Bound,
+    /// The bound from one dimension alone.
+    OneDimension,
     Dive,
     /// A dive in which all but the long jobs are fluid.
     CoarseDive,
     Tree,
+    /// The search over listed patterns. It has a turn after each other one, and knows best how long that should be.
+    /// Its steps are all that the others have had.
+    Cover,
 }
 
 impl Method {
@@ -34,6 +39,7 @@ impl Method {
         match self {
             Method::LocalSearch => run.uses("local search"),
             Method::Bound => run.uses("proximal bound"),
+            Method::OneDimension => run.uses("bound from one dimension"),
             Method::Dive => run.uses("proximal dive"),
             _ => true,
         }
@@ -42,8 +48,8 @@ impl Method {
     /// What its turns lower: the objective, the bound's negative, or both. Other threads move the rest.
     fn own_part_of_gap(self, run: &Run) -> f64 {
         match self {
-            Method::Modes | Method::Bound => -run.lower_bound(),
-            Method::Simplex => run.objective() - run.lower_bound(),
+            Method::Modes | Method::Bound | Method::OneDimension => -run.lower_bound(),
+            Method::Simplex | Method::Cover => run.objective() - run.lower_bound(),
             _ => run.objective(),
         }
     }
@@ -74,10 +80,14 @@ impl Account {
         let steps = self.steps() as f64;
         match self.method {
             Method::Tree => (self.spent + steps) / tree_share(run, self.effort),
+            Method::Cover => 0.0,
             // A large share does not bring a long first turn forward.
             Method::Simplex => {
                 let share = simplex_share(run);
                 self.spent / share + steps / share.min(1.0)
+            }
+            Method::LocalSearch if run.plan().favours_local_search => {
+                (self.spent + steps) / TUNING.auto.search_share.by(self.effort).max(1.0)
             }
             _ => self.spent + steps,
         }
@@ -114,34 +124,44 @@ impl Ledger {
     }
 
     /// Starts a turn of the method that is due. Returns its index and its account.
-    fn claim(&self, run: &Run) -> (usize, Account) {
+    fn claim(&self, run: &Run, weight: impl Fn(Method) -> f64) -> (usize, Account) {
         let mut accounts = self.accounts();
         let has_bounded = accounts.iter().all(|a| a.method != Method::Bound || a.ended > 0);
+        // The cover's `spent` is what the others had spent at its last turn.
+        let offered: f64 =
+            accounts.iter().filter(|a| a.method != Method::Cover).map(|a| a.spent).sum();
         let may_start = |account: &Account| match account.method {
             Method::LocalSearch | Method::CoarseDive => true,
             Method::Lpt | Method::Modes => account.running + account.ended == 0,
-            Method::Simplex | Method::Bound => account.running == 0,
+            Method::Simplex | Method::Bound | Method::OneDimension => account.running == 0,
             // Without the LP's duals and its target, these two grope.
             Method::Dive | Method::Tree => has_bounded,
+            Method::Cover => has_bounded && account.running == 0 && account.spent < offered,
         };
         // A second local search mostly repeats the first, so it is for a thread with nothing else to do.
         let is_last_resort = |a: &Account| a.method == Method::LocalSearch && a.running > 0;
-        let ready = accounts.iter_mut().enumerate().filter(|(_, account)| may_start(account));
+        let ready =
+            accounts.iter_mut().enumerate().filter(|(_, a)| may_start(a) && weight(a.method) > 0.0);
         // Positive floats order as their bits do.
         let (index, next) = ready
-            .min_by_key(|(_, a)| (is_last_resort(a), a.due(run).to_bits()))
+            .min_by_key(|(_, a)| (is_last_resort(a), (a.due(run) / weight(a.method)).to_bits()))
             .expect("local search may always start");
-        (next.spent, next.running) = (next.spent + next.steps() as f64, next.running + 1);
+        if next.method == Method::Cover {
+            (next.first_steps, next.spent) = (offered as usize, offered);
+        } else {
+            next.spent += next.steps() as f64;
+        }
+        next.running += 1;
         (index, *next)
     }
 
     /// Ends a turn that was claimed for `steps`.
     fn settle(&self, index: usize, steps: usize, work: usize, has_gained: bool) {
         let account = &mut self.accounts()[index];
-        account.spent += work as f64 - steps as f64;
         (account.running, account.ended) = (account.running - 1, account.ended + 1);
-        if !has_gained {
-            account.effort = account.effort.next();
+        if account.method != Method::Cover {
+            account.spent += work as f64 - steps as f64;
+            account.effort = if has_gained { account.effort } else { account.effort.next() };
         }
     }
 }
@@ -156,11 +176,12 @@ impl Drop for Done<'_> {
 }
 
 /// Takes turns until the run halts, or its steps are spent. `Simplex` and `Lpt` join the `methods` where they apply.
-/// `worker` makes, from a thread's number, what does a turn with an effort and its steps.
+/// `weight` scales a method's share. `worker` makes, from a thread's number, what does a turn with an effort and its steps.
 pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<(), Halt>>(
     run: &Run,
     methods: &[(Method, Linear)],
     has_simplex: bool,
+    weight: impl Fn(Method) -> f64 + Sync,
     worker: impl Fn(u64) -> Turn + Sync,
 ) -> Result<(), Halt> {
     let (plan, jobs) = (run.plan(), run.instance.effective_jobs());
@@ -180,7 +201,7 @@ pub(super) fn take_turns<Turn: FnMut(Method, Effort, usize) -> Result<(), Halt>>
             if limit.is_reached() {
                 return Err(Halt::TimeLimit);
             }
-            let (index, account) = ledger.claim(run);
+            let (index, account) = ledger.claim(run, &weight);
             let (method, effort, steps) = (account.method, account.effort, account.steps());
             run.note(format_args!("{method:?}, effort {}", effort.level()));
             let (before, way) = (method.own_part_of_gap(run), run.way_left().max(0.0));

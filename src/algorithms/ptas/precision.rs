@@ -7,7 +7,7 @@ use crate::base::tuning::TUNING;
 const LEAST_DELTA: f64 = 1e-18;
 
 /// The inner precision δ of each round: coarse at first, and then finer down to the worst-case value.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Precision {
     pub delta: f64,
     /// The δ at which the analysis gives 1 + ε/2 on every input.
@@ -21,6 +21,15 @@ impl Precision {
         Precision { delta, worst_case, is_fixed: run.settings.delta.is_some() }
     }
 
+    /// Goes one step towards the worst-case δ; `false` if δ is there, or fixed.
+    pub fn halve(&mut self) -> bool {
+        let may_fall = !self.is_fixed && self.delta > self.worst_case;
+        if may_fall {
+            self.delta = (self.delta / 2.0).max(self.worst_case);
+        }
+        may_fall
+    }
+
     /// Moves on to the next round; `false` if there is none. `closed` says that an exhaustive
     /// search has ended without a proof of eps.
     ///
@@ -29,13 +38,12 @@ impl Precision {
     pub fn refine(&mut self, closed: bool) -> Result<bool, Halt> {
         if self.is_fixed {
             return Ok(!closed);
-        } else if self.delta > self.worst_case {
-            self.delta = (self.delta / TUNING.ptas.delta_divisor).max(self.worst_case);
-        } else if closed && self.delta < LEAST_DELTA {
+        } else if self.halve() || !closed {
+            return Ok(true);
+        } else if self.delta < LEAST_DELTA {
             return Err(Halt::Invalid("the search has closed without a proof".to_owned()));
-        } else if closed {
-            self.delta /= TUNING.ptas.delta_divisor_below_worst_case;
         }
+        self.delta /= TUNING.ptas.delta_divisor_below_worst_case;
         Ok(true)
     }
 }

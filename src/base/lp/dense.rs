@@ -34,6 +34,7 @@ pub(crate) enum DenseStatus {
 /// Asked before each pivot; `true` ends the solve.
 type Stop<'a> = &'a mut dyn FnMut() -> bool;
 
+#[derive(Clone)]
 struct Variable {
     cost: f64,
     entries: std::ops::Range<u32>,
@@ -50,6 +51,7 @@ struct Variable {
 /// Minimises a linear cost over rows ≤ and variables ≥ 0. Variable i is the slack of row i.
 ///
 /// Nothing guards against cycling but a limit on the pivots, so perturb the costs and the right sides.
+#[derive(Clone)]
 pub(crate) struct DenseLp {
     right: Vec<f64>,
     variables: Vec<Variable>,
@@ -112,6 +114,26 @@ impl DenseLp {
     /// Holds a variable at 0. For a slack, that makes its row an equation.
     pub fn fix(&mut self, variable: usize) {
         self.variables[variable].is_fixed = true;
+    }
+
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.variables[variable].is_basic
+    }
+
+    /// Drops the variables that are not `kept`, which must be neither basic nor slacks. The others move up.
+    pub fn retain(&mut self, kept: impl Fn(usize) -> bool) {
+        let (entries, mut places) = (std::mem::take(&mut self.entries), Vec::new());
+        for (index, mut variable) in std::mem::take(&mut self.variables).into_iter().enumerate() {
+            places.push(self.variables.len());
+            if kept(index) {
+                let start = self.entries.len() as u32;
+                self.entries.extend(variable.of(&entries));
+                variable.entries = start..self.entries.len() as u32;
+                self.variables.push(variable);
+            }
+        }
+        self.basis.iter_mut().for_each(|variable| *variable = places[*variable]);
+        steps::spend(places.len());
     }
 
     /// Makes a basis of these variables. Slacks take the place of any that are dependent or lacking.
@@ -196,6 +218,11 @@ impl DenseLp {
     /// What one more unit on a row's right side would save.
     pub fn multiplier(&self, row: usize) -> f64 {
         -self.duals[row]
+    }
+
+    /// At the last solve, as the duals see it. Where the dual method was cut off, the optimum is about that or more.
+    pub fn objective(&self) -> f64 {
+        self.duals.iter().zip(&self.right).map(|(dual, right)| dual * right).sum()
     }
 
     /// At the last solve.

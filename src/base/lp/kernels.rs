@@ -19,6 +19,14 @@ impl Matrix {
     }
 }
 
+impl Clone for Matrix {
+    fn clone(&self) -> Matrix {
+        let mut copy = Matrix::new(self.len());
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
 impl std::ops::Deref for Matrix {
     type Target = [Lanes];
     fn deref(&self) -> &[Lanes] {

@@ -50,6 +50,10 @@ pub(crate) struct Run<'a> {
     observer: &'a dyn Observer,
     start: Instant,
     best: Mutex<Outcome>,
+    /// What has found the best schedule.
+    source: Mutex<Option<ScheduleSource>>,
+    /// In a search for drafts: the run of the scheme that rounds them.
+    scheme: Option<&'a Run<'a>>,
     proved: AtomicBool,
     /// Set within `despite_proof`.
     goes_on: AtomicBool,
@@ -68,11 +72,27 @@ impl<'a> Run<'a> {
             observer,
             start: Instant::now(),
             best,
+            source: Mutex::default(),
+            scheme: None,
             proved: false.into(),
             goes_on: false.into(),
             first_step: steps::now(),
             last_look: usize::MAX.into(),
         }
+    }
+
+    /// A search for the drafts that this run rounds, which ends once one is within `eps`. This run gets its bounds
+    /// and figures, and none of its schedules.
+    pub fn search_for_drafts(&'a self, eps: f64, observer: &'a dyn Observer) -> Run<'a> {
+        let settings = Settings { eps: Some(eps), time_limit: self.time_left(), ..self.settings };
+        let search = Run { scheme: Some(self), ..Run::new(self.instance, settings, observer) };
+        search.best().lower_bound = self.best().lower_bound;
+        search
+    }
+
+    /// The run whose outcome has this one's bounds and figures.
+    fn reporting(&self) -> &Run<'a> {
+        self.scheme.unwrap_or(self)
     }
 
     /// A seeded source of random choices; each `stream` gives other ones.
@@ -142,6 +162,12 @@ impl<'a> Run<'a> {
         self.best().schedule.clone()
     }
 
+    /// The same, with what has found it.
+    pub fn schedule_and_source(&self) -> Option<(Schedule, ScheduleSource)> {
+        let best = self.best();
+        best.schedule.clone().zip(*self.source.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
     pub fn has_schedule(&self) -> bool {
         self.best().schedule.is_some()
     }
@@ -186,8 +212,10 @@ impl<'a> Run<'a> {
         if is_best {
             (best.schedule, best.objective) = (Some(schedule), Some(value));
             best.stats.set(Figure::ScheduleFrom.name(), Stat::Text(source.name().to_owned()));
+            *self.source.lock().unwrap_or_else(PoisonError::into_inner) = Some(source);
             self.note(format_args!(
-                "schedule {} from {}",
+                "{} {} from {}",
+                if self.scheme.is_some() { "draft" } else { "schedule" },
                 value.times(self.settings.unit),
                 source.name()
             ));
@@ -231,7 +259,7 @@ impl<'a> Run<'a> {
     pub fn raise_certified(&self, checked: Checked, source: BoundSource) -> Result<(), Halt> {
         let certificate = checked.into_inner();
         let (bound, norm_bound) = (certificate.bound(), certificate.norm_bound());
-        let mut best = self.best();
+        let mut best = self.reporting().best();
         if best.certificate.as_ref().is_none_or(|old| certificate.real_bound() > old.real_bound()) {
             best.certificate = Some(certificate);
         }
@@ -277,19 +305,19 @@ impl<'a> Run<'a> {
 
     /// Gives the outcome a reason, which stays if eps is proved.
     pub fn explain(&self, reason: String) {
-        self.best().reason = Some(reason);
+        self.reporting().best().reason = Some(reason);
     }
 
     fn raise(&self, bound: Value, source: BoundSource) -> Result<(), Halt> {
+        self.scheme.map_or(Ok(()), |scheme| scheme.raise(bound, source))?;
         let mut best = self.best();
         if best.lower_bound.is_none_or(|old| bound.real_ticks() > old.real_ticks()) {
             best.lower_bound = Some(bound);
             best.stats.set(Figure::BoundFrom.name(), Stat::Text(source.name().to_owned()));
-            self.note(format_args!(
-                "lower bound {} from {}",
-                bound.times(self.settings.unit),
-                source.name()
-            ));
+            if self.scheme.is_none() {
+                let bound = bound.times(self.settings.unit);
+                self.note(format_args!("lower bound {bound} from {}", source.name()));
+            }
             self.publish(&mut best)?;
         }
         Ok(())
@@ -297,7 +325,7 @@ impl<'a> Run<'a> {
 
     /// Tells those who follow the search what it is doing.
     pub fn note(&self, line: std::fmt::Arguments<'_>) {
-        self.observer.note(line);
+        self.reporting().observer.note(line);
     }
 
     /// The outcome of a run whose algorithm has returned `end`.

@@ -10,6 +10,7 @@ use crate::base::plan::Method;
 use crate::base::steps::StepLimit;
 use crate::model::index::{Group, PoolId};
 use crate::proof::certificate::{PoolPrices, ProofNode};
+pub(super) use multipliers::knapsack_duals;
 
 pub(super) enum Attempt {
     Proved(ProofNode),

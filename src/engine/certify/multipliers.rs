@@ -30,7 +30,7 @@ pub(super) fn choose(
     let (room, most) = (&problem.pools[pool].room, TUNING.proof.most_counted);
     let (mut all, mut rates) = (Vec::new(), problem.guide.rates[problem.pools[pool].kind].clone());
     if (is_thorough || items.iter().any(|item| item.copies > most))
-        && let Some((duals, taken)) = lp_duals(items, room)
+        && let Some((duals, taken)) = knapsack_duals(items, room)
     {
         let rate = |(dual, &room): (&f64, &u64)| (dual / room.max(1) as f64).ceil() as u64;
         all.push(duals.iter().zip(room).map(|dual| rate(dual).min(MAX_RATE)).collect());
@@ -87,7 +87,7 @@ fn by_count(items: &[Item], room: &[u64], floor: i128, rates: &[f64]) -> Vec<Vec
 }
 
 /// The duals of the knapsack's LP, for a whole room of each dimension; and how many items that LP takes.
-fn lp_duals(items: &[Item], room: &[u64]) -> Option<(Vec<f64>, f64)> {
+pub(in crate::engine) fn knapsack_duals(items: &[Item], room: &[u64]) -> Option<(Vec<f64>, f64)> {
     let highest = items.iter().map(|item| item.copies as i128 * item.gain).max()? as f64;
     let mut lp = Lp::new();
     let rows = lp.add_rows_at_most(room.iter().map(|_| 1.0));

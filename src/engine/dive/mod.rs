@@ -25,7 +25,7 @@ use crate::base::tuning::{Geometric, TUNING};
 use crate::methods::greedy;
 use crate::model::batch::Batch;
 use crate::model::index::Group;
-pub(crate) use packing::Packing;
+pub(crate) use packing::{Packing, Place};
 pub(super) use repair::Repair;
 
 /// How carefully a dive goes. It works in *stages*, each of which fixes some machines.

@@ -11,7 +11,7 @@ use crate::model::batch::{self, Batch};
 use crate::model::index::{Group, TypeId};
 
 /// A job's type, and its machine unless it is fluid.
-type Place = (usize, Option<usize>);
+pub(crate) type Place = (usize, Option<usize>);
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Packing {
@@ -63,8 +63,8 @@ impl<'a> Dive<'a> {
 }
 
 impl Packing {
-    /// The place of each job, and the highest load without the fluid ones. Jobs that are left get one greedily.
-    pub fn placement(self, run: &Run) -> Result<(Vec<Place>, u64), Halt> {
+    /// The place of each job. Jobs that are left get one greedily.
+    pub fn placement(self, run: &Run) -> Result<Vec<Place>, Halt> {
         let (instance, left) = (run.instance, self.left.into_iter().map(|group| (group, 1)));
         let machines =
             greedy::quickly(run, self.machines.into_iter(), greedy::anywhere(left.collect()))?;
@@ -80,9 +80,6 @@ impl Packing {
         let place = |((kind, index), _): ((TypeId, Option<u32>), _)| {
             (kind.index(), index.map(|it| it as usize))
         };
-        Ok((
-            batch::deal(instance, shares).map(place).collect(),
-            batch::makespan(instance, &machines),
-        ))
+        Ok(batch::deal(instance, shares).map(place).collect())
     }
 }

@@ -34,7 +34,7 @@ impl<'a> Repair<'a> {
         Ok(Repair { packing, totals, pace, reopening })
     }
 
-    pub fn target(&self) -> u64 {
+    fn target(&self) -> u64 {
         let Goal::Makespan(target) = self.totals.goal else {
             unreachable!("a norm needs no repair")
         };
@@ -61,8 +61,8 @@ impl<'a> Repair<'a> {
     }
 
     /// Mends for up to twice the `steps`. Whenever that is not on course to end in time, the target grows, up to
-    /// `most`. Returns whether every job has a place.
-    pub fn give_way(&mut self, steps: usize, most: u64, random: &mut Random) -> Result<bool, Halt> {
+    /// `most`.
+    pub fn give_way(&mut self, steps: usize, most: u64, random: &mut Random) -> Result<(), Halt> {
         let (run, tuning, mut boldness) = (self.totals.run, &TUNING.repair, 1.0);
         for look in 0..2 * tuning.looks {
             let (before, limit) = (self.shortfall(), StepLimit::after(steps / tuning.looks));
@@ -72,7 +72,7 @@ impl<'a> Repair<'a> {
             }
             let (after, target) = (self.shortfall(), self.target());
             if after == 0.0 {
-                return Ok(true);
+                break;
             }
             run.note(format_args!("within {target} ticks, the dive lacks {after:.2} machines"));
             // At the last look's rate, the shortfall would be gone within the looks that are left of `steps`, or two.
@@ -87,7 +87,7 @@ impl<'a> Repair<'a> {
             self.grow(((share * target as f64) as u64).max(1).min(most.saturating_sub(target)));
             boldness *= tuning.boldness;
         }
-        Ok(false)
+        Ok(())
     }
 
     fn reopen(&mut self, random: &mut Random) -> Result<(), Halt> {

@@ -8,7 +8,7 @@ mod branching;
 mod record;
 mod rounding;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;

@@ -7,8 +7,8 @@ use crate::model::index::{Group, JobId};
 use crate::model::instance::Instance;
 use crate::proof::certificate::{self, ProofNode};
 
-/// The most numbers in a certificate; each takes some eight bytes of JSON. Unit tests get a limit that they can reach.
-const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { 10_000_000 };
+/// Unit tests get a limit that they can reach.
+const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { certificate::MOST_NUMBERS };
 
 /// A node's place in the record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

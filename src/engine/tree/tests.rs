@@ -11,7 +11,11 @@ use crate::model::schedule::Machine;
 use crate::relaxations::area::Area;
 
 /// Whether the jobs from `job` on fit. Each machine is its type and its room.
-fn fits(instance: &Instance, job: usize, machines: &mut [(usize, Vec<u64>)]) -> bool {
+pub(in crate::engine) fn fits(
+    instance: &Instance,
+    job: usize,
+    machines: &mut [(usize, Vec<u64>)],
+) -> bool {
     job == instance.jobs()
         || (0..machines.len()).any(|at| {
             let (kind, room) = machines[at].clone();
@@ -27,7 +31,7 @@ fn fits(instance: &Instance, job: usize, machines: &mut [(usize, Vec<u64>)]) -> 
 }
 
 /// Switches these mechanisms off.
-struct Without<'a>(&'a [&'static str]);
+pub(in crate::engine) struct Without<'a>(pub &'a [&'static str]);
 
 impl crate::Observer for Without<'_> {
     fn allows(&self, mechanism: &'static str) -> bool {

@@ -1,4 +1,4 @@
-//! Local search for the makespan: moves and swaps that bring every machine under a target.
+//! Local search for the makespan: exchanges of jobs that bring every machine under a target.
 //!
 //! The energy is the jobs' work at the area prices, plus each machine's excess over the target
 //! times a weight. A machine that no exchange relieves gets a higher weight, and all weights decay,
@@ -62,7 +62,9 @@ impl<'a> Balancer<'a> {
     /// length. Returns the best makespan reached.
     fn search(&mut self, layout: &mut Layout, mut best: u64, steps: usize) -> Result<u64, Halt> {
         let (tuning, steps) = (&TUNING.balancer, steps / self.slowness);
-        let end = layout.steps.saturating_add(steps);
+        let (end, record) = (layout.steps.saturating_add(steps), self.run.makespan());
+        // A cover is the sooner refuted, the lower its target is, so it should not wait long for a gain.
+        let yields = self.run.plan().has_cover && steps > tuning.long_call;
         let (mut share, mut cycle) = (tuning.first_stride, steps / tuning.cycle_part + 1000);
         while layout.steps < end {
             self.run.checkpoint()?;
@@ -71,6 +73,9 @@ impl<'a> Balancer<'a> {
             let stride = if is_near { way } else { (share * way as f64) as u64 };
             layout.set_target(&self.run.grid, best - stride.max(1).min(best));
             if !self.relieve(layout, cycle, &mut best)? {
+                if yields && best < record {
+                    break;
+                }
                 let is_least = share < tuning.least_stride;
                 share = if is_least { tuning.first_stride } else { share / tuning.stride_divisor };
                 cycle += cycle / tuning.cycle_growth_part;
@@ -82,14 +87,20 @@ impl<'a> Balancer<'a> {
     /// Searches until no machine exceeds the target, for one cycle of `steps` at most. Early in a
     /// cycle weights decay fast, so jobs go to their cheapest types; late, the weights win.
     fn relieve(&mut self, layout: &mut Layout, steps: usize, best: &mut u64) -> Result<bool, Halt> {
-        let machines = self.run.instance.machines();
+        let (machines, tuning) = (self.run.instance.machines(), &TUNING.balancer);
+        let has_subsets = steps > tuning.long_cycle * self.run.instance.jobs()
+            && self.run.uses("exchanges of several jobs")
+            && self.random.random_bool(tuning.subset_cycles);
+        let pace = if has_subsets { self.random.random_range(TUNING.balancer.pace) } else { 1.0 };
         let (start, mut stuck, mut spent) = (layout.steps, 0, layout.steps);
         while !layout.overloaded().is_empty() && layout.steps < start + steps {
             self.run.checkpoint_after(self.slowness * (layout.steps - spent))?;
             spent = layout.steps;
             let machine =
                 layout.overloaded()[self.random.random_range(0..layout.overloaded().len())];
-            if layout.exchange_from(machine, &mut self.random) {
+            if layout.exchange_from(machine, &mut self.random)
+                || has_subsets && layout.exchange_subsets(machine, &mut self.random)
+            {
                 // With few machines over the target, the makespan is quick to find, and may be a record.
                 if layout.overloaded().len() <= TUNING.balancer.few_overloaded {
                     self.keep_if_better(layout, best)?;
@@ -97,7 +108,7 @@ impl<'a> Balancer<'a> {
             } else {
                 layout.raise_weights(
                     machine,
-                    self.random.random_range(TUNING.balancer.weight_growth),
+                    self.random.random_range(TUNING.balancer.weight_growth).powf(pace),
                 );
                 stuck += 1;
                 if stuck % machines == 0 {

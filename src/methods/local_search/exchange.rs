@@ -49,6 +49,11 @@ impl Table {
         Table { blocks: Vec::new(), dimensions, width: EXCESS + (2 + types) * dimensions, rows: 0 }
     }
 
+    pub fn clear(&mut self) {
+        self.blocks.clear();
+        self.rows = 0;
+    }
+
     pub fn blocks(&self) -> usize {
         self.rows.div_ceil(LANES)
     }
@@ -108,6 +113,8 @@ impl Table {
             2 => best_row::<2>(cells, self.width, leaver),
             3 => best_row::<3>(cells, self.width, leaver),
             4 => best_row::<4>(cells, self.width, leaver),
+            5 => best_row::<5>(cells, self.width, leaver),
+            6 => best_row::<6>(cells, self.width, leaver),
             _ => best_row::<0>(cells, self.width, leaver),
         };
         (energy, blocks.start * LANES + row)

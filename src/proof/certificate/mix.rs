@@ -92,7 +92,7 @@ impl Certificate {
     /// If it is one leaf: that leaf for a smaller `room`, in which a machine earns less by f of what it loses.
     pub(crate) fn leaf_within(&self, grid: &Grid, room: u64) -> Option<ProofNode> {
         let mut leaf = match &self.tree[..] {
-            _ if self.reduction.is_some() => return None,
+            _ if self.reduction.is_some() || self.cover.is_some() => return None,
             [] => ProofNode { pools: self.types.clone(), ..ProofNode::default() },
             [only] if !only.pools.is_empty() => only.clone(),
             _ => return None,

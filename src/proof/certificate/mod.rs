@@ -2,7 +2,10 @@
 //!
 //! A certificate is a tree. A *branch* asks whether a job runs in a pool of equal machines. At a
 //! *leaf* each open job has a price, and the prices show that the jobs do not fit below the bound.
+//! In place of a tree it may have a `cover`.
 
+mod cover;
+mod list;
 mod makespan;
 mod mix;
 mod node;
@@ -20,6 +23,10 @@ use super::knapsack::table::Table;
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
+pub(crate) use cover::{
+    Cover, CoverStep, Listing, MAX_COLUMNS, MAX_COVER_PRICE, MAX_WEIGHT, Question, list_columns,
+};
+pub(crate) use list::{Appraisal, Column, List, MAX_TRIPLES, Triple};
 pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer};
 use node::{Node, Path};
 pub(crate) use norm::NORM_SCALE;
@@ -43,6 +50,8 @@ pub struct Certificate {
     /// In preorder, the branch's "yes" before its "no".
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     tree: Vec<ProofNode>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cover: Option<Box<Cover>>,
 }
 
 /// A branch, or else a leaf.
@@ -129,6 +138,9 @@ pub enum CertificateError {
     Stopped,
 }
 
+/// The most numbers in a certificate of ours; each takes some eight bytes of JSON.
+pub(crate) const MOST_NUMBERS: usize = 10_000_000;
+
 // With these caps and the instance's own limits, no sum reaches 2^127.
 const MAX_BOUND: u64 = 1 << 53;
 const MAX_PRICE: u128 = 1 << 100;
@@ -159,33 +171,55 @@ impl Certificate {
         let is_short = |only: &mut ProofNode| !only.has_prices() && !only.pools.is_empty();
         let types = if tree.len() == 1 { tree.pop_if(is_short) } else { None };
         let types = types.unwrap_or_default().pools;
-        Certificate { bound: bound.into(), norm: None, reduction: None, types, tree }
+        Certificate { bound: bound.into(), norm: None, reduction: None, types, tree, cover: None }
+    }
+
+    /// The same claim, by a cover.
+    pub(crate) fn by_cover(bound: u64, cover: Cover) -> Certificate {
+        Certificate { cover: Some(Box::new(cover)), ..Certificate::on_makespan(bound, Vec::new()) }
     }
 
     /// Claims that no Lp norm is below `bound` ticks.
     pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<ProofNode>) -> Certificate {
         let number = |real| Number::from_f64(real).expect("a finite number");
         let (bound, norm) = (number(bound), Some(number(p)));
-        Certificate { bound, norm, reduction: None, types: Vec::new(), tree }
+        Certificate { bound, norm, reduction: None, types: Vec::new(), tree, cover: None }
     }
 
-    /// The same claim for the instance that its own is a `reduction` of, after an edit of its steps.
-    pub(crate) fn restated(
-        mut self,
-        reduction: Option<Reduction>,
-        edit: impl FnOnce(&mut [ProofNode]),
-    ) -> Certificate {
-        if self.tree.is_empty() {
-            let mut short = [ProofNode { pools: self.types, ..ProofNode::default() }];
-            edit(&mut short);
+    /// The same claim for the instance that its own is a `reduction` of. `None` if it has a reduction already that
+    /// does more than drop dimensions.
+    pub(crate) fn reduced_by(mut self, mut reduction: Reduction) -> Option<Certificate> {
+        if let Some(Reduction { unit, types, dimensions }) = &self.reduction {
+            let keeps_types =
+                types.iter().cloned().eq((0..reduction.types.len()).map(|kind| vec![kind]));
+            (*unit == 1 && keeps_types).then_some(())?;
+            reduction.dimensions = dimensions.iter().map(|&d| reduction.dimensions[d]).collect();
+        }
+        if reduction.unit > 1 {
+            self.bound = (self.bound() * reduction.unit).into();
+        }
+        Some(Certificate { reduction: Some(reduction), ..self })
+    }
+
+    /// Lets `edit` change its tree, with the instance that the tree is about, or else `edit_cover` its cover.
+    pub(crate) fn edit(
+        &mut self,
+        instance: &Instance,
+        edit: impl FnOnce(&mut [ProofNode], &Instance),
+        edit_cover: impl FnOnce(&mut Cover),
+    ) {
+        let reduced = self.reduction.as_ref().and_then(|it| it.checked(instance).ok());
+        let instance = reduced.as_ref().unwrap_or(instance);
+        if let Some(cover) = &mut self.cover {
+            edit_cover(cover);
+        } else if self.tree.is_empty() {
+            let mut short =
+                [ProofNode { pools: std::mem::take(&mut self.types), ..ProofNode::default() }];
+            edit(&mut short, instance);
             [ProofNode { pools: self.types, .. }] = short;
         } else {
-            edit(&mut self.tree);
+            edit(&mut self.tree, instance);
         }
-        if let Some(Reduction { unit: unit @ 2.., .. }) = reduction {
-            self.bound = (self.bound() * unit).into();
-        }
-        Certificate { reduction, ..self }
     }
 
     /// With a makespan's bound raised to the grid, which leaves every room as it is.
@@ -236,12 +270,17 @@ impl Certificate {
     ) -> Result<(), CertificateError> {
         let is_whole = self.bound.as_u64().is_some_and(|bound| bound <= MAX_BOUND);
         require(self.norm.is_some() || is_whole, "the bound is no whole number up to 2^53")?;
-        require(self.types.is_empty() != self.tree.is_empty(), "it needs types or a tree")?;
+        let proofs = [!self.types.is_empty(), !self.tree.is_empty(), self.cover.is_some()];
+        require(proofs.iter().filter(|&&it| it).count() == 1, "it needs types, a tree or a cover")?;
         let unit = self.reduction.as_ref().map_or(1, |reduction| reduction.unit);
         let is_plain = instance.dimensions() == 1 && unit == 1;
         require(self.norm.is_none() || is_plain, "a norm needs one dimension and no unit")?;
         let reduced = self.reduction.as_ref().map(|it| it.checked(instance)).transpose()?;
         let (instance, bound) = (reduced.as_ref().unwrap_or(instance), self.bound().div_ceil(unit));
+        if let Some(cover) = &self.cover {
+            require(self.norm.is_none() && bound > 0, "a cover needs a makespan above 0")?;
+            return cover.check(instance, bound - 1, stop);
+        }
         let short = [ProofNode { pools: self.types.clone(), ..ProofNode::default() }];
         let (grid, mut path, mut is_closed) = (Grid::of(instance), Path::default(), false);
         let table = &mut Table::default();

@@ -37,7 +37,7 @@ impl Reduction {
     }
 
     /// The reduced instance, if the reduction is one for `instance`.
-    pub(super) fn checked(&self, instance: &Instance) -> Result<Instance, CertificateError> {
+    pub fn checked(&self, instance: &Instance) -> Result<Instance, CertificateError> {
         let Reduction { unit, types, dimensions } = self;
         let is_kept = |&d: &usize| d < instance.dimensions();
         require(*unit > 0, "the reduction's unit is 0")?;

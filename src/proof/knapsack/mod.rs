@@ -9,12 +9,14 @@ mod by_count;
 mod by_dimension;
 mod fitting;
 mod frontier;
+mod listing;
 mod load;
 pub(crate) mod table;
 
 use std::iter::repeat_n;
 
 pub(crate) use fitting::Fitting;
+pub(crate) use listing::{Candidate, list_sets};
 pub(crate) use load::{LoadItem, LoadKnapsack};
 
 use crate::model::ticks;

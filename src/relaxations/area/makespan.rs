@@ -14,7 +14,7 @@
 //! cost gives each job its cheapest type, and its priced work is a Lagrangian bound on T.
 
 use super::rates::{certify, integer_rates, least_affordable};
-use super::{Allotment, attainable, longest_job};
+use super::{Allotment, LARGEST_ENTRY, LEAST_WEIGHT, attainable, longest_job};
 use crate::base::figures::{BoundSource, Figure, Phase};
 use crate::base::lp::{Lp, LpStatus};
 use crate::base::plan::AreaStart;
@@ -32,11 +32,6 @@ pub(crate) struct Area {
     /// The LP's makespan, from above.
     level: f64,
 }
-
-/// Keeps the work of a very poor choice of types within what Clp can take.
-const LARGEST_ENTRY: f64 = 1e7;
-/// A column with less weight is left out of the mix, which saves its pass over the jobs.
-const LEAST_WEIGHT: f64 = 1e-9;
 
 impl Area {
     /// Solves the area LP to the relative `precision` and raises the run's bound, with a certificate.

@@ -13,6 +13,11 @@ pub(crate) use norm::NormArea;
 
 use crate::model::instance::Instance;
 
+/// Keeps the work of a very poor choice of types within what Clp can take.
+const LARGEST_ENTRY: f64 = 1e7;
+/// A column with less weight is left out of the mix, which saves its pass over the jobs.
+const LEAST_WEIGHT: f64 = 1e-9;
+
 /// Keeps a relative precision within what the area bounds can work to. Below this range the price
 /// pass's single precision would only spin; above it a norm's ascent would make no pass.
 fn attainable(precision: f64) -> f64 {

@@ -1,97 +1,120 @@
-//! The rounds of `ptas` for the makespan.
+//! `ptas` for the makespan. The methods of `auto` search for drafts, and between their turns come the rounds.
 
 mod free_choices;
 mod guesses;
 
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crate::algorithms::auto::search_makespan;
 use crate::algorithms::ptas::paper::makespan::{close_gap, worst_case_delta};
 use crate::algorithms::ptas::precision::Precision;
 use crate::base::effort::Effort;
-use crate::base::run::{Halt, Random, Run};
+use crate::base::observer::Observer;
+use crate::base::run::{Halt, Run};
 use crate::base::tuning::TUNING;
-use crate::engine::{MakespanEngine, TreeSearch};
-use crate::relaxations::area::Area;
 
-/// `ptas`: a first dive, and then rounds that bound by the configuration LP, dive, and search for a
-/// while. They get finer and longer, so in the end the search over guesses runs at the worst-case δ.
 pub(crate) fn solve(run: &Run) -> Result<(), Halt> {
-    let area = Area::solve(run, TUNING.ptas.area_precision * run.eps())?;
-    let mut precision = Precision::new(run, worst_case_delta(run));
-    guesses::round_greedy(run, &area, precision.delta)?;
-    run.checkpoint()?;
-    let (engine, tree, mut random) =
-        (MakespanEngine::new(run, &area)?, TreeSearch::default(), run.random(0));
-    if run.plan().starts_with_simplex {
-        guesses::by_simplex(&engine, precision.delta, &mut random)?;
-    }
-    for effort in Effort::levels() {
-        let round = Round::begin(run, effort, precision.delta);
-        round.raise_bound(&engine, &mut random)?;
-        let is_as_wanted = round.dive(&engine, &mut random)?;
-        if is_as_wanted && precision.is_fixed {
-            // Only a finer δ could round that guess better.
-            break;
-        } else if effort.level() == 0 && !is_as_wanted {
-            // The bound may be too low, and the configuration LP has not yet had a turn.
-            continue;
+    let precision = Precision::new(run, worst_case_delta(run));
+    let rounds = Rounds { precision, of_drafts: precision, ..Rounds::default() };
+    let scheme = Scheme { run, rounds: Mutex::new(rounds), longest_rounding: AtomicU64::new(0) };
+    let (mut eps, mut draft) = (guesses::eps_for_drafts(run, precision.delta), None);
+    loop {
+        let search = run.search_for_drafts(eps, &scheme);
+        draft.map(|(schedule, source)| search.offer(schedule, source)).transpose()?;
+        let before_turn = |steps| scheme.before_turn(&search, steps);
+        let end = search_makespan(&search, run.plan().has_simplex, &before_turn);
+        if let Err(Halt::Invalid(_)) = end {
+            return end;
         }
-        round.branch_and_price(&tree, &engine)?;
-        let closed = round.search_all_guesses()?;
-        if !precision.refine(closed)? {
-            break;
+        scheme.round_draft(&search, &mut scheme.rounds())?;
+        match end {
+            // Only a finer δ could do better.
+            Err(Halt::Proved) if precision.is_fixed => return Ok(()),
+            // The rounding has lost more than the draft had to spare.
+            Err(Halt::Proved) => (eps, draft) = (eps / 2.0, search.schedule_and_source()),
+            _ => return end,
         }
     }
-    Ok(())
 }
 
-/// What the stages of one round share.
-struct Round<'a> {
+struct Scheme<'a> {
     run: &'a Run<'a>,
-    effort: Effort,
-    delta: f64,
-    /// The dive's budget, by which the other stages measure theirs.
-    steps: usize,
+    rounds: Mutex<Rounds>,
+    /// In microseconds.
+    longest_rounding: AtomicU64,
 }
 
-impl<'a> Round<'a> {
-    fn begin(run: &'a Run<'a>, effort: Effort, delta: f64) -> Self {
-        run.note(format_args!("round {}: δ = {delta:.4}", effort.level()));
-        let first_steps = TUNING.ptas.round_steps.of(run.instance.effective_jobs());
-        Round { run, effort, delta, steps: effort.doubling(first_steps) }
+#[derive(Default)]
+struct Rounds {
+    /// That of the search over all guesses, which gets finer with each round; and that at which drafts are rounded.
+    precision: Precision,
+    of_drafts: Precision,
+    effort: Effort,
+    /// The steps of the search for drafts since the last round.
+    searched: usize,
+    /// The makespan of the last draft that was rounded.
+    rounded: Option<u64>,
+}
+
+impl Scheme<'_> {
+    fn rounds(&self) -> MutexGuard<'_, Rounds> {
+        self.rounds.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Refutes targets by the configuration LP. This lags a round behind, as the first dive often
-    /// proves eps without it.
-    fn raise_bound(&self, engine: &MakespanEngine, random: &mut Random) -> Result<(), Halt> {
-        let Some(effort) = self.effort.previous() else { return Ok(()) };
-        let (eps, tuning) = (self.run.eps(), &TUNING.ptas);
-        let share = tuning.resolution.by(effort).max(TUNING.bound.finest_resolution);
-        let resolution = (share * eps).min(tuning.coarsest_resolution);
-        let enough = (effort.level() == 0).then_some(tuning.close_enough * eps);
-        let steps = (tuning.bound_share * self.steps as f64) as usize;
-        engine.raise_bound(resolution, enough, effort, steps, random)
+    /// Rounds the first draft at once. Each later round rounds the best one, and then searches over all guesses.
+    /// Rounds get finer and longer, so in the end that search runs at the worst-case δ, which gives the guarantee.
+    fn before_turn(&self, search: &Run, steps: usize) -> Result<(), Halt> {
+        let (run, tuning) = (self.run, &TUNING.ptas);
+        // Another thread is in a round.
+        let Ok(mut rounds) = self.rounds.try_lock() else { return Ok(()) };
+        let length = rounds.effort.doubling(tuning.round_steps.of(run.instance.effective_jobs()));
+        let is_due = rounds.searched >= length;
+        if is_due || !run.has_schedule() {
+            self.round_draft(search, &mut rounds)?;
+        }
+        if is_due {
+            let delta = rounds.precision.delta;
+            run.note(format_args!("round {}: δ = {delta:.4}", rounds.effort.level()));
+            let closed = close_gap(run, delta, length / tuning.all_guesses_part)?;
+            (rounds.searched, rounds.effort) = (0, rounds.effort.next());
+            rounds.precision.refine(closed)?.then_some(()).ok_or(Halt::Proved)?;
+        }
+        rounds.searched = rounds.searched.saturating_add(steps);
+        Ok(())
     }
 
-    /// Returns whether the dive's guess is within the capacity that should prove eps.
-    fn dive(&self, engine: &MakespanEngine, random: &mut Random) -> Result<bool, Halt> {
-        let is_as_wanted =
-            guesses::dive_and_round(engine, self.delta, self.effort, self.steps, random)?;
-        self.run.checkpoint().map(|()| is_as_wanted)
+    /// Rounds the search's best draft if it promises a gain. While only the rounding keeps that from proving eps, it
+    /// is repeated with a finer δ.
+    fn round_draft(&self, search: &Run, rounds: &mut Rounds) -> Result<(), Halt> {
+        let (run, makespan) = (self.run, search.makespan());
+        run.checkpoint()?;
+        let Some((draft, source)) = search.schedule_and_source() else { return Ok(()) };
+        let mut is_new = rounds.rounded.replace(makespan) != Some(makespan);
+        while makespan < run.makespan()
+            && (std::mem::take(&mut is_new)
+                || makespan <= run.good_enough() && rounds.of_drafts.halve())
+        {
+            let start = Instant::now();
+            guesses::round(run, &draft, makespan, rounds.of_drafts.delta, source)?;
+            self.longest_rounding.fetch_max(start.elapsed().as_micros() as u64, Ordering::Relaxed);
+            run.checkpoint()?;
+        }
+        Ok(())
+    }
+}
+
+/// The search stops early enough for its last draft to be rounded.
+impl Observer for Scheme<'_> {
+    fn should_stop(&self) -> bool {
+        let longest = self.longest_rounding.load(Ordering::Relaxed) as usize;
+        let reserve = TUNING.ptas.reserved_microseconds.of(longest) as u128;
+        let is_late = self.run.time_left().is_some_and(|left| left.as_micros() <= reserve);
+        self.run.should_stop() || longest > 0 && is_late
     }
 
-    /// Its schedules count only as guesses.
-    fn branch_and_price<'b>(
-        &self,
-        tree: &TreeSearch<'b>,
-        engine: &MakespanEngine<'b>,
-    ) -> Result<(), Halt> {
-        let Round { run, delta, steps, .. } = *self;
-        let lost = TUNING.ptas.tree_steps_lost_per_job * run.instance.effective_jobs();
-        let steps = (steps / TUNING.ptas.tree_part).saturating_sub(lost);
-        tree.resume(&engine.root, steps, |found| guesses::round_found(run, &found, delta))
-    }
-
-    /// The stage that gives the guarantee. Returns whether it has done all that this δ allows.
-    fn search_all_guesses(&self) -> Result<bool, Halt> {
-        close_gap(self.run, self.delta, self.steps / TUNING.ptas.all_guesses_part)
+    fn allows(&self, mechanism: &'static str) -> bool {
+        self.run.uses(mechanism)
     }
 }

@@ -1,6 +1,6 @@
 //! The guided guess for a norm: dive in the configuration LP, and read the paper's guess off it.
 
-use crate::algorithms::ptas::guided::draft::{Draft, draft_of};
+use super::draft::{Draft, draft_of};
 use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::guess::{
     Guess, Home, HugeMachines, SlottedMachine, least_loaded,
@@ -59,7 +59,7 @@ pub(super) fn dive_and_round(
 ) -> Result<(), Halt> {
     for _ in 0..TUNING.ptas.most_norm_dives.min(1 + effort.level()) {
         // α·c_max is at least half a type's level, so these jobs are small.
-        let (draft, _) = engine.dive(delta / 2.0, effort, random)?.placement(run)?;
+        let draft = engine.dive(delta / 2.0, effort, random)?.placement(run)?;
         round_contents(run, &contents(run.instance, &draft), p, delta, GuessSource::Dive)?;
     }
     Ok(())

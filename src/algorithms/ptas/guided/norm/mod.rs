@@ -1,5 +1,6 @@
 //! The rounds of `ptas` for a norm.
 
+mod draft;
 mod guesses;
 
 use crate::algorithms::ptas::paper::norm::{close_gap, worst_case_delta};

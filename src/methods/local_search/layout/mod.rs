@@ -1,5 +1,7 @@
 //! A schedule under local search: exact loads, and their single-precision image in the tables.
 
+mod subsets;
+
 use rand::RngExt;
 
 use super::exchange::{Leaver, Table, penalty};
@@ -13,6 +15,7 @@ use crate::model::schedule::{Machine, Schedule};
 use crate::model::ticks;
 use crate::proof::check::evaluate;
 use crate::relaxations::area::Area;
+use subsets::Subsets;
 
 /// The size of a job on a type where it is barred.
 const BARRED: f32 = 1e15;
@@ -52,6 +55,7 @@ pub(super) struct Layout<'a> {
     pub steps: usize,
     windows: Windows,
     scratch: Vec<f32>,
+    subsets: Option<Box<Subsets>>,
 }
 
 impl<'a> Layout<'a> {
@@ -84,6 +88,7 @@ impl<'a> Layout<'a> {
             steps: 0,
             windows: Windows::new(run),
             scratch: vec![0.0; dimensions],
+            subsets: None,
         };
         layout.unit = evaluate(instance, schedule, Objective::Makespan)
             .map_or(1.0, |v| v.real_ticks().max(1.0));
