@@ -20,7 +20,8 @@ from checker.certificate import norm_of, proved_by
 from checker.given import Given
 from checker.instance import Instance
 from checker.knapsack import MAX_SET, dot
-from checker.planning import agrees, check_mix, check_shortest, check_sizing
+from checker.mix import check_mix
+from checker.planning import agrees, check_shortest, check_sizing
 from checker.solution import check, evaluate
 from checker.values import FalseClaim, Json, require, whole
 
@@ -30,6 +31,7 @@ __all__ = [
     "FalseClaim",
     "Instance",
     "agrees",
+    "check_answer",
     "dot",
     "evaluate",
     "main",

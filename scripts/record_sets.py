@@ -7,11 +7,14 @@ import csv
 import math
 import re
 import tarfile
+import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 Number = int | Decimal
 
@@ -22,6 +25,8 @@ class Problem(NamedTuple):
     # For each type. A packing has one type, and asks for its count.
     machines: list[int]
     capacity: int | None = None
+    # What each type holds, if the fewest machines of all types are sought. `machines` limits them.
+    rooms: list[list[int]] | None = None
 
 
 class Entry(NamedTuple):
@@ -153,6 +158,42 @@ def etc(clone: Path) -> Iterator[Entry]:
                 yield Entry(f"{size}-{path.name}", partial(matrix, path), 0, best)
 
 
+def placement(archive: Path, name: str) -> Problem:
+    """The head has a name, the counts, the capacities and n. A job's third number means nothing."""
+    with zipfile.ZipFile(archive) as files:
+        lines = files.read(name).decode().strip().splitlines()
+    counts, *held = ([int(word) for word in line.split(",")] for line in lines[1:4])
+    rooms = held if len(counts) > 1 else [held[0] + held[1]]
+    sizes = Counter(tuple(map(int, line.split()[:2])) for line in lines[5:])
+    if sizes.total() != int(lines[4]):
+        raise ValueError(f"{name} does not have {lines[4]} virtual machines")
+    jobs = [([list[Number](size)] * len(rooms), count) for size, count in sizes.items()]
+    return Problem(jobs, counts, rooms=rooms)
+
+
+def sheet(workbook: zipfile.ZipFile) -> Iterator[list[str]]:
+    """The cells that are not empty, for each row of a workbook's first sheet."""
+    shared = ElementTree.fromstring(workbook.read("xl/sharedStrings.xml"))
+    texts = ["".join(text.itertext()) for text in shared]
+    rows = ElementTree.fromstring(workbook.read("xl/worksheets/sheet1.xml")).iterfind(".//{*}row")
+    for row in rows:
+        cells = ((cell.get("t"), cell.findtext("{*}v")) for cell in row)
+        yield [texts[int(value)] if kind == "s" else value for kind, value in cells if value]
+
+
+def vm_placement(clone: Path) -> Iterator[Entry]:
+    archive = clone / "instances/Instances.zip"
+    with zipfile.ZipFile(archive) as files:
+        paths = {Path(name).stem: name for name in files.namelist() if name.endswith(".vmp")}
+    with (
+        zipfile.ZipFile(clone / "solutions/results.zip") as results,
+        zipfile.ZipFile(results.open("results/ResultsForEachInstance.xlsx")) as workbook,
+    ):
+        rows = [row for row in sheet(workbook) if row and row[0] in paths]
+    for name, lower, upper, *_ in rows:
+        yield Entry(name, partial(placement, archive, paths[name]), int(lower), int(upper))
+
+
 VECTORPACK = "Vectorpack/experiments_vector_paper"
 SETS = {
     "demands": Benchmark("kyurikimgit/thesis", 10, demands),
@@ -161,4 +202,5 @@ SETS = {
     "hard28": Benchmark("INFORMSJoC/2023.0399", 60, hard28),
     "mrad-souayah": Benchmark("INFORMSJoC/2023.0399", 10, mrad_souayah),
     "etc": Benchmark("chgogos/hcsp", 10, etc),
+    "vm-placement": Benchmark("neteasefans/virtual-machine-placement-problem", 5, vm_placement),
 }

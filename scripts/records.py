@@ -38,18 +38,30 @@ class Row(NamedTuple):
 
 
 def instance_json(problem: Problem, machines: list[int]) -> str:
-    types = [{"name": f"t{kind}", "machines": count} for kind, count in enumerate(machines)]
+    types = [{"name": f"bin{kind}", "machines": count} for kind, count in enumerate(machines)]
     jobs = [{"cost": cost, "count": count} for cost, count in problem.jobs]
     text = json.dumps({"types": types, "jobs": jobs}, default=lambda number: f"<{number:f}>")
     return re.sub(r'"<(.*?)>"', r"\1", text)
+
+
+def bins_file(problem: Problem, rooms: list[list[int]]) -> str:
+    """In the format `mvp`, with a price of 1 for each type."""
+    types = ([*room, 1, most] for room, most in zip(rooms, problem.machines, strict=True))
+    jobs = (line for cost, count in problem.jobs for line in ([1, count], cost[0]))
+    lines = [[len(rooms[0])], [len(rooms)], *types, [len(problem.jobs)], *jobs]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
 
 
 def solve(fewtypes: Path, problem: Problem, seconds: float, answer: Path) -> None:
     """Writes the answer, if `verify` accepts it."""
     with tempfile.TemporaryDirectory(dir=answer.parent) as folder:
         instance, draft = Path(folder, "instance.json"), Path(folder, "answer.json")
-        instance.write_text(instance_json(problem, problem.machines))
         asked = ["size", "--deadline", str(problem.capacity)] if problem.capacity else ["solve"]
+        if problem.rooms:
+            instance, asked = instance.with_suffix(".mvp"), ["size"]
+            instance.write_text(bins_file(problem, problem.rooms))
+        else:
+            instance.write_text(instance_json(problem, problem.machines))
         flags = ["--eps", "0", "--time-limit", str(seconds), "--format", "json"]
         done = subprocess.run([fewtypes, *asked, instance, *flags], capture_output=True)
         if done.returncode == 0:
@@ -66,7 +78,8 @@ def solve(fewtypes: Path, problem: Problem, seconds: float, answer: Path) -> Non
 
 def row_of(name: str, answer: Path) -> Row:
     found = json.loads(answer.read_text(), parse_float=Decimal)
-    keys = ("at_least", "machines") if "at_least" in found else ("lower_bound", "objective")
+    kinds = ("price_at_least", "price"), ("at_least", "machines"), ("lower_bound", "objective")
+    keys = next(keys for keys in kinds if keys[0] in found)
     return Row(name, found[keys[0]], found[keys[1]], round(float(found["seconds"]), 2))
 
 
@@ -78,6 +91,13 @@ def recheck(problem: Problem, answer: Path, row: Row) -> None:
         return check.Instance(document)
 
     found = check.read(str(answer))
+    if problem.rooms:
+        offers = [(offer["price"], offer["at_most"]) for offer in found["offers"]]
+        rooms = [[Fraction(amount) for amount in room] for room in found["rooms"]]
+        is_asked = offers == [("1", most) for most in problem.machines] and rooms == problem.rooms
+        check.require(is_asked, "the answer is for other machines")
+        check.check_answer(json.loads(instance_json(problem, problem.machines)), found)
+        return
     if problem.capacity is None:
         whole = instance(problem.machines)
         is_met = check.evaluate(whole, found["assignment"], 0) == Fraction(row.upper)

@@ -117,6 +117,37 @@ class Draw:
         return all(len(size.normalize().as_tuple().digits) < 12 for size in sizes)
 
 
+class PriceListDraw(Draw):
+    """Jobs with one size each, and up to five types. Some lack a resource."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        rng, self.speeds = self.rng, None
+        self.types = [f"t{k}" for k in range(rng.randint(1, 5))]
+        self.sizes = [row[0] for row, count in self.rows for _ in range(count)][:5]
+        self.rows = [([size], 1) for size in self.sizes]
+        self.jobs = [[[*map(Fraction, size)]] * len(self.types) for size in self.sizes]
+        self.rooms = [[self.room(d) for d in range(len(self.dimensions))] for _ in self.types]
+        for rooms in self.rooms[1:]:
+            rooms[-1] *= rng.random() < 0.8
+        self.prices = [Decimal(rng.choice(["1", "0.8", "3.7", "2", "0"])) for _ in self.types]
+        self.most = [rng.choice([None, None, 1, 2])] + [
+            rng.choice([None, None, 0, 1, 2]) for _ in self.types[1:]
+        ]
+
+    def table(self):
+        return as_csv([self.dimensions, *self.sizes])
+
+    def price_list(self):
+        rows = zip(self.types, self.prices, self.most, self.rooms, strict=True)
+        header = ["type", "price", "count", *self.dimensions]
+        return as_csv([header, *([*first, *rooms] for *first, rooms in rows)])
+
+
+def as_csv(rows):
+    return "\n".join(",".join("" if cell is None else str(cell) for cell in row) for row in rows)
+
+
 def within(counts, limits):
     return all(most is None or count <= most for count, most in zip(counts, limits, strict=True))
 
@@ -140,10 +171,10 @@ class Planning(unittest.TestCase):
         if done.returncode and "too large for their precision" in done.stderr:
             return None
         self.assertEqual(done.returncode, 0, done.stderr)
-        counts = [
-            n if is_fixed else 1 for n, is_fixed in zip(draw.machines, self.fixed, strict=True)
-        ]
-        exact = self.fewtypes("convert", self.table, *draw.flags(counts, 1), "--format", "exact")
+        if "--catalogue" not in (reading := flags):
+            pairs = zip(draw.machines, self.fixed, strict=True)
+            reading = draw.flags([n if is_fixed else 1 for n, is_fixed in pairs], 1)
+        exact = self.fewtypes("convert", self.table, *reading, "--format", "exact")
         self.exact.write_text(exact.stdout)
         self.flags, answer = flags, json.loads(done.stdout, parse_float=Decimal)
         self.assertEqual(self.verdicts(answer), (0, 0), self.said)
@@ -175,11 +206,11 @@ class Planning(unittest.TestCase):
             self.assertTrue(check.agrees(found, optimum) and check.agrees(bound, optimum))
         self.seen.add(answer["status"])
 
-    def for_each_draw(self, test):
+    def for_each_draw(self, test, kind=Draw):
         self.seen = set()
         for seed in SEEDS:
             with self.subTest(seed=seed):
-                test(Draw(seed))
+                test(kind(seed))
         self.assertLessEqual({"optimal", "impossible"}, self.seen)
 
     def shortest(self, draw):
@@ -208,8 +239,16 @@ class Planning(unittest.TestCase):
             for n, is_fixed in zip(draw.machines, self.fixed, strict=True)
         ]
         flag = ",".join(f"{k}={p}" for k, p in zip(draw.types, prices, strict=True) if p)
-        if not (answer := self.ask(draw, "size", draw.flags(most), ["--price", flag])):
-            return
+        if answer := self.ask(draw, "size", draw.flags(most), ["--price", flag]):
+            self.judge_mix(draw, answer, prices, most)
+
+    def mix_from_a_list(self, draw):
+        (path := self.folder / "types.csv").write_text(draw.price_list())
+        if answer := self.ask(draw, "size", ["--catalogue", path]):
+            self.judge_mix(draw, answer, draw.prices, draw.most)
+            self.seen.update(answer["proof"]["argument"])
+
+    def judge_mix(self, draw, answer, prices, most):
         costs = [
             sum(Fraction(price or 0) * count for price, count in zip(prices, counts, strict=True))
             for counts, _ in draw.packings()
@@ -221,7 +260,7 @@ class Planning(unittest.TestCase):
             above = Decimal(float(min(costs))).quantize(Decimal("0.01")) + Decimal("0.01")
             self.reject(bare, price_at_least=above)
             self.reject(bare, status="impossible")
-            for forge in (earning_less, without_a_branch, refuting_more):
+            for forge in FORGERIES:
                 forged = copy.deepcopy(answer["proof"])
                 forge(forged["argument"])
                 self.reject(bare, proof=forged, price_at_least=above)
@@ -243,6 +282,10 @@ class Planning(unittest.TestCase):
     def test_the_cheapest_mix(self):
         self.for_each_draw(self.mix)
 
+    def test_the_cheapest_mix_from_a_price_list(self):
+        self.for_each_draw(self.mix_from_a_list, PriceListDraw)
+        self.assertLessEqual({"size_cuts", "set_aside"}, self.seen)
+
     def test_the_fewest_machines(self):
         self.for_each_draw(self.fewest)
 
@@ -261,6 +304,29 @@ def refuting_more(argument):
     for refutation in argument["refutations"]:
         refutation["machines"] = [9] * len(refutation["machines"])
     argument["tree"] = [{"refutation": 0}] if argument["refutations"] else []
+
+
+def setting_aside_the_better(argument):
+    argument["set_aside"] = [[by, kind] for kind, by in argument.get("set_aside", [])]
+
+
+def setting_aside_all_but_one(argument):
+    argument["set_aside"] = [[kind, 0] for kind in range(1, 3)]
+
+
+def lowering_the_thresholds(argument):
+    for cut in argument.get("size_cuts", []):
+        cut["above"] = ["0"] * len(cut["above"])
+
+
+FORGERIES = (
+    earning_less,
+    without_a_branch,
+    refuting_more,
+    setting_aside_the_better,
+    setting_aside_all_but_one,
+    lowering_the_thresholds,
+)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import json
 import sys
 import tempfile
 import unittest
+import zipfile
 from pathlib import Path
 
 import records
@@ -57,6 +58,24 @@ class Records(unittest.TestCase):
         self.assertEqual(self.run_set("demands"), expected)
         self.assertEqual(self.run_set("demands", "no-such-binary"), expected)
         self.assertIn("\nCL_01_5_02,3,3,", (self.folder / "out/demands.csv").read_text())
+
+    def test_vm_placement_counts_the_machines_of_both_types(self):
+        clone = self.folder / "virtual-machine-placement-problem"
+        for folder in ("instances", "solutions"):
+            (clone / folder).mkdir(parents=True)
+        with zipfile.ZipFile(clone / "instances/Instances.zip", "w") as files:
+            files.writestr("Instances/A.vmp", "A\n3\n10\n20\n3\n" + "6 1 9\n" * 3)
+            files.writestr("Instances/C.vmp", "C\n9,1\n4,4\n8,16\n4\n" + "3 4 9\n" * 4)
+        row = '<row><c t="s"><v>{}</v></c><c><v>2</v></c><c><v>{}</v></c></row>'
+        with zipfile.ZipFile(book := io.BytesIO(), "w") as parts:
+            parts.writestr("xl/sharedStrings.xml", "<sst><si><t>A</t></si><si><t>C</t></si></sst>")
+            rows = row.format(0, 3) + row.format(1, 4)
+            parts.writestr("xl/worksheets/sheet1.xml", f"<sheetData>{rows}</sheetData>")
+        with zipfile.ZipFile(clone / "solutions/results.zip", "w") as files:
+            files.writestr("results/ResultsForEachInstance.xlsx", book.getvalue())
+        expected = (0, {"files": 2, "proved": 2, "open": 2, "closed": 2, "better": 1})
+        self.assertEqual(self.run_set("vm-placement"), expected)
+        self.assertIn("\nC,3,3,", (self.folder / "out/vm-placement.csv").read_text())
 
     def test_it_runs_only_what_is_asked_and_retries_only_what_is_unproved(self):
         self.clone((3, 3), (2, 3))

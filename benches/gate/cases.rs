@@ -37,6 +37,7 @@ pub struct Case {
 
 /// The families; the distinct jobs and the copies of each; machines, types and dimensions; the question; the draws.
 /// The family `alike` is `correlated` with no factor for a job, and `speeds` is `correlated` with no noise.
+/// A mix has one size for each job. Its types are those of [`CATALOGUE`], or so many of a long list.
 type Shape = (&'static str, [usize; 2], [usize; 3], Question, u64);
 
 const SHAPES: &[Shape] = &[
@@ -115,6 +116,8 @@ const MIXES: &[Shape] = &[
     ("uniform", [200, 1], [70, 1, 1], Mix(0.001), 2),
     ("uniform", [50, 100], [1200, 1, 2], Mix(0.001), 2),
     ("uniform", [3000, 1], [200, 1, 2], Mix(0.01), 2),
+    ("uniform", [60, 1], [8, 60, 2], Mix(0.01), 2),
+    ("uniform", [400, 2], [80, 120, 3], Mix(0.01), 2),
 ];
 
 const PARTS: [(&str, &[Shape]); 8] = [
@@ -132,6 +135,13 @@ const PARTS: [(&str, &[Shape]); 8] = [
 const CATALOGUE: [([u64; 2], u64); 4] =
     [([100, 100], 100), ([60, 60], 63), ([130, 80], 104), ([150, 160], 161)];
 
+/// A type of a long list, likewise: families of five doubling sizes, whose prices nearly follow the size.
+fn listed(kind: u64) -> ([u64; 2], u64) {
+    let (family, size) = (kind / 5, 25 << (kind % 5));
+    let odd = size * [50, 100, 200][family as usize % 3] / 100;
+    ([size, odd], (size + odd + 2) * (100 + family * 37 % 41))
+}
+
 /// Writes the drawn cases into a folder.
 pub fn drawn(first_seed: u64, folder: &Path) -> Result<Vec<Case>, Fault> {
     let mut cases = Vec::new();
@@ -145,12 +155,13 @@ pub fn drawn(first_seed: u64, folder: &Path) -> Result<Vec<Case>, Fault> {
                     &family.replace("alike", "correlated").replace("speeds", "correlated"),
                 );
                 let (known, counts) = (known.ok_or("no such family")?, Machines::Total(machines));
-                let mut spec = Spec::new(known, distinct, counts, types, dimensions);
+                let own_types = if matches!(question, Mix(_)) { 1 } else { types };
+                let mut spec = Spec::new(known, distinct, counts, own_types, dimensions);
                 spec.seed = seed;
                 spec.parameters.extend((family == "alike").then(|| ("by_job".to_owned(), 0.0)));
                 spec.parameters.extend((family == "speeds").then(|| ("noise".to_owned(), 0.0)));
                 let instance = spec.generate()?.instance;
-                let (text, extension) = file(&instance, copies, question)?;
+                let (text, extension) = file(&instance, copies, types, question)?;
                 let path = folder.join(format!("{}.{extension}", cases.len()));
                 std::fs::write(&path, text)?;
                 let shape = format!("n={distinct}×{copies} m={machines} K={types} D={dimensions}");
@@ -180,6 +191,7 @@ pub fn of_file(path: &Path, eps: f64, otherwise: Question) -> Case {
 fn file(
     instance: &Instance,
     copies: usize,
+    types: usize,
     question: Question,
 ) -> Result<(Vec<u8>, &'static str), Fault> {
     let (Count(_) | Mix(_)) = question else {
@@ -198,8 +210,10 @@ fn file(
     let words = |numbers: &[u64]| Vec::from_iter(numbers.iter().map(u64::to_string)).join(" ");
     let (mut text, is_mix) = (format!("{dimensions}\n"), matches!(question, Mix(_)));
     if is_mix {
-        writeln!(text, "{}", CATALOGUE.len())?;
-        for (percent, price) in CATALOGUE {
+        let list =
+            if types == 1 { CATALOGUE.to_vec() } else { (0..types as u64).map(listed).collect() };
+        writeln!(text, "{}", list.len())?;
+        for (percent, price) in list {
             let capacity = Vec::from_iter((0..dimensions).map(|d| room * percent[d % 2] / 100));
             writeln!(text, "{} {price} -1", words(&capacity))?;
         }

@@ -22,7 +22,9 @@ Counts = list[tuple[str, int]] | int | str
 MAX_SECONDS = 1e8
 MAX_JOBS = 20_000_000
 MAX_MACHINES = 1_000_000
-FLAG = r"--(machines|ignore|capacity|each-fits|speeds|price|sheet|vary|deadline|input-format)"
+FLAG = (
+    "--(machines|ignore|capacity|each-fits|speeds|price|catalogue|sheet|vary|deadline|input-format)"
+)
 
 
 def whole(name: str, value: Any) -> int:  # noqa: ANN401
@@ -132,6 +134,7 @@ class Reading:
     each_fits: str | None = None
     speeds: str | None = None
     price: str | None = None
+    catalogue: tuple[bytes, str] | None = None
     is_open_ended: bool = False
 
     def type_names(self) -> list[str]:

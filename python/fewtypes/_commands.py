@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from . import _native
@@ -28,6 +27,7 @@ from ._arguments import (
 )
 from ._arguments import counts as machine_counts
 from ._costs import Costs, load
+from ._frames import Frame, price_list, read_file
 from ._instance import Instance
 from ._json import as_json
 
@@ -179,6 +179,7 @@ def size(
     vary: str | None = None,
     deadline: Amount | None = None,
     price: Prices | None = None,
+    catalogue: Frame | None = None,
     counts: Iterable[int] | None = None,
     eps: float = 0.01,
     time_limit: float | None = 30.0,
@@ -206,6 +207,8 @@ def size(
         price: What a machine of each type costs, such as `{"l4": 0.8, "a100": 3.7}`. A priced
             type's count in `machines` is the most that can be had. In lists and arrays, those that
             `machines` leaves out come last.
+        catalogue: A price list in place of `price` and `capacity`, as a data frame or a path. Its
+            columns are `type`, `price`, one for each resource, and perhaps `count`.
         counts: Gives the curve for these counts. By default it goes on until more do not help.
         eps: Stop once the count, or each makespan, is proved within 1 + eps of the least.
         time_limit: Seconds for all counts together.
@@ -218,6 +221,7 @@ def size(
         vary="" if vary is None else str(vary),
         deadline=None if deadline is None else amount(deadline),
         price=amounts(price),
+        catalogue=price_list(catalogue),
     )
     chosen = [] if counts is None else at_most(MAX_MACHINES + 1, "counts", counts)
     instance = load(costs, reading, job_names, dimension_names)
@@ -248,6 +252,7 @@ def verify(
     vary: str | None = None,
     deadline: Amount | None = None,
     price: Prices | None = None,
+    catalogue: Frame | None = None,
     time_limit: float | None = 30.0,
     capacity: Capacity | None = None,
     each_fits: Capacity | None = None,
@@ -269,6 +274,7 @@ def verify(
         vary: As for `size`; a plan in CSV has as many of that type as it uses.
         deadline: As for `size`; a plan in CSV must meet it. A sizing has its own.
         price: As for `size`, for a plan in CSV. A mix has its own.
+        catalogue: As for `size`.
         time_limit: Seconds for checking the certificate; `None` for no limit.
 
     Raises:
@@ -279,10 +285,7 @@ def verify(
     reading = Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds)
     is_text = isinstance(solution, str) and solution.lstrip().startswith("{")
     if isinstance(solution, str | os.PathLike) and not is_text:
-        try:
-            source = Path(solution).read_bytes(), os.fsdecode(solution)
-        except OSError as error:
-            raise ValueError(f"{solution}: cannot be read: {error}; check the path") from None
+        source = read_file(solution)
     else:
         source = (solution if is_text else solution_json(solution)).encode(), "solution"
     claims = _native.Claims(*source)
@@ -291,7 +294,8 @@ def verify(
         reading,
         vary=own_vary if vary is None else str(vary),
         deadline=own_deadline if deadline is None else amount(deadline),
-        price=own_price if price is None else amounts(price),
+        price=own_price if price is None and catalogue is None else amounts(price),
+        catalogue=price_list(catalogue),
         is_open_ended=True,
     )
     instance = load(costs, reading, None, dimension_names)

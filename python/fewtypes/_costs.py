@@ -38,8 +38,8 @@ def load(
         native, labels = _load(costs, reading, names)
     except ValueError as error:
         raise ValueError(with_keywords(str(error))) from None
-    # An instance has had its warnings; only a capacity changes its costs.
-    if not isinstance(costs, Instance) or reading.capacity is not None:
+    # An instance has had its warnings; only capacities change its costs.
+    if not isinstance(costs, Instance) or reading.capacity is not None or reading.catalogue:
         for warning in native.warnings:
             warnings.warn(with_keywords(warning), ReadWarning, stacklevel=3)
     instance = Instance(native, labels=labels)

@@ -1,8 +1,10 @@
 """Data frames of pandas and polars as CSV, with the jobs' names that their index gives."""
 
+import os
 import warnings
 from collections.abc import Hashable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from . import _native
@@ -62,6 +64,27 @@ def read_table(frame: Frame, reading: Reading) -> tuple[_native.Instance, Labels
     if _counts_up(frame.index):
         return _parse(frame, reading, index=False), {}
     return _read_reordered(frame, reading)
+
+
+def price_list(catalogue: Frame) -> tuple[bytes, str] | None:
+    """A frame or a file as the bytes of a table, with its name for messages."""
+    if catalogue is None:
+        return None
+    if isinstance(catalogue, str | os.PathLike):
+        return read_file(catalogue)
+    if not is_table(catalogue):
+        raise ValueError("catalogue is no table; give a path, or a frame with type and price")
+    if not hasattr(catalogue, "to_csv"):
+        return _polars_csv(catalogue).encode(), f"catalogue's {LABEL}"
+    has_names = catalogue.index.name is not None or catalogue.index.dtype.kind not in "iu"
+    return catalogue.to_csv(index=has_names).encode(), f"catalogue's {LABEL}"
+
+
+def read_file(path: str | os.PathLike[str]) -> tuple[bytes, str]:
+    try:
+        return Path(path).read_bytes(), os.fsdecode(path)
+    except OSError as error:
+        raise ValueError(f"{path}: cannot be read: {error}; check the path") from None
 
 
 def _counts_up(index: Any) -> bool:  # noqa: ANN401

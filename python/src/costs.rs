@@ -84,7 +84,9 @@ impl Jobs {
         let sought = Vec::from_iter(sought);
         let only_type = || sought.first().map_or("machine", |name| name).to_owned();
         let mut counts = match &options.machines {
-            _ if options.speeds.is_some() => vec![("machine".to_owned(), 1)],
+            _ if options.speeds.is_some() || options.catalogue.is_some() => {
+                vec![("machine".to_owned(), 1)]
+            }
             Some(Machines::PerType(counts)) => counts.clone(),
             Some(Machines::Total(total)) => vec![(only_type(), *total)],
             None if options.vary.is_some() || options.prices.is_some() => vec![(only_type(), 1)],

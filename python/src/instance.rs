@@ -167,6 +167,8 @@ pub struct Reading {
     each_fits: Option<String>,
     speeds: Option<String>,
     price: Option<String>,
+    /// The bytes of a table, and its name in messages.
+    catalogue: Option<(Vec<u8>, String)>,
     is_open_ended: bool,
 }
 
@@ -188,6 +190,8 @@ impl Reading {
         options.speeds = parsed("speeds", self.speeds)?;
         (options.prices, options.is_open_ended) =
             (parsed("price", self.price)?, self.is_open_ended);
+        let list = self.catalogue.map(|(bytes, label)| formats::parse_price_list(&bytes, &label));
+        options.catalogue = list.transpose().map_err(value_error)?;
         (options.ignore, options.sheet, options.vary) = (self.ignore, self.sheet, self.vary);
         Ok(options)
     }

@@ -3,6 +3,7 @@
 import pickle
 
 import pandas as pd
+import polars as pl
 import pytest
 
 import fewtypes
@@ -46,6 +47,21 @@ def test_the_cheapest_mix(costs):
         )
     with pytest.raises(ValueError, match=r"price: .*above 0"):
         fewtypes.size(costs, price={"l4": -1}, deadline=60)
+
+
+TYPES = {"type": ["small", "big"], "price": [1, 3.5], "cpu": [4, 16], "count": [None, 1]}
+
+
+@pytest.mark.parametrize(
+    "types", [pd.DataFrame(TYPES), pd.DataFrame(TYPES).set_index("type"), pl.DataFrame(TYPES)]
+)
+def test_a_catalogue_is_a_frame(types):
+    pods = pd.DataFrame({"pod": list("abcdefghij"), "cpu": [3] * 10})
+    mix = fewtypes.size(pods, catalogue=types)
+    assert (mix.status, mix.mix, mix.price) == ("optimal", {"small": 5, "big": 1}, 8.5)
+    assert fewtypes.verify(pods, mix, catalogue=types).certified_bound == 8.5
+    with pytest.raises(ValueError, match=r"catalogue's data frame as CSV, line 3.*its price"):
+        fewtypes.size(pods, catalogue=pd.DataFrame({**TYPES, "price": [1, None]}))
 
 
 def test_speeds_and_limits_for_each_job():

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from fractions import Fraction
+from functools import cache
 from itertools import chain, repeat
 from typing import Any
 
@@ -19,8 +20,10 @@ class Given:
         self.rooms = [[r if r is None else Fraction(r) for r in kind] for kind in answer["rooms"]]
         require(len(self.rooms) == len(self.names), "the rooms are not one list for each type")
         self.rows: list[tuple[Any, int]] = []
+        # On a price list a job has one size for all types, which is then one object.
+        exact = cache(lambda cost: tuple(map(Fraction, cost)))
         for job in document["jobs"]:
-            row = tuple(cost and tuple(map(Fraction, cost)) for cost in job["cost"])
+            row = tuple(cost and exact(tuple(cost)) for cost in job["cost"])
             self.rows.append((row, whole(1 if job.get("count") is None else job["count"])))
         self.jobs = sum(count for _, count in self.rows)
         if self.jobs > 20_000_000:
@@ -50,15 +53,24 @@ class Given:
         require(all(r is None or load <= r for load, r in with_rooms), "a machine is overfull")
         return max((load for load, room in with_rooms if room is None), default=Fraction(0))
 
+    def usable(self, k: int, d: int, most: Fraction | None = None) -> Fraction:
+        """What a machine can use of a room. `most` stands in for one that is missing."""
+        if (k, d) not in self.steps:
+            return Fraction(0)
+        limits = (self.totals[k, d], most if self.rooms[k][d] is None else self.rooms[k][d])
+        step = self.steps[k, d]
+        return min(limit for limit in limits if limit is not None) // step * step
+
+    def usable_rooms(self) -> list[tuple[Fraction, ...]]:
+        dimensions = range(len(self.rooms[0]))
+        return [tuple(self.usable(k, d) for d in dimensions) for k in range(len(self.rooms))]
+
     def scaled(self, scale: Json, most: Fraction | None = None) -> tuple[list[Json], int]:
         """The jobs on a scale, and the highest makespan there of a schedule that fits its rooms.
         `most` stands in for those that are missing."""
         factors = {(k, d): Fraction(scale["factors"][k][d]) for k, d in self.steps}
         require(min(factors.values(), default=0) >= 0, "a scale has a negative factor")
-        usable = {}
-        for (k, d), step in self.steps.items():
-            limits = (self.totals[k, d], most if self.rooms[k][d] is None else self.rooms[k][d])
-            usable[k, d] = min(limit for limit in limits if limit is not None) // step * step
+        usable = {(k, d): self.usable(k, d, most) for k, d in self.steps}
 
         def ticks(column: tuple[int, int], size: Fraction) -> int:
             if size and scale["capped"]:

@@ -5,7 +5,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::algorithm::Algorithm;
 use super::options::Options;
-use super::solve;
+use super::solve_observed;
+use crate::base::observer::Observer;
 use crate::formats::{read_solution, verify, write_solution};
 use crate::model::instance::Instance;
 use crate::model::objective::Objective;
@@ -22,6 +23,15 @@ fn tight(seed: u64, dimensions: usize, jobs: usize) -> Instance {
     builder.build()
 }
 
+/// Listed patterns would decide such small instances before the tree.
+struct WithoutCover;
+
+impl Observer for WithoutCover {
+    fn allows(&self, mechanism: &'static str) -> bool {
+        mechanism != "listed patterns"
+    }
+}
+
 #[test]
 fn a_tree_too_large_to_keep_gives_its_bound_and_says_that_it_is_not_certified() {
     for (objective, dimensions, jobs) in
@@ -29,7 +39,7 @@ fn a_tree_too_large_to_keep_gives_its_bound_and_says_that_it_is_not_certified() 
     {
         let exactly = |algorithm, instance: &Instance| {
             let options = Options { objective, eps: Some(0.0), ..Options::new(algorithm) };
-            solve(instance, &options).unwrap()
+            solve_observed(instance, &options, &WithoutCover).unwrap()
         };
         let oversized = (0..500).find_map(|seed| {
             let instance = tight(seed, dimensions, jobs);

@@ -158,10 +158,10 @@ impl Plan {
             lpt_steps,
             starts_with_lpt: lpt_steps <= 500_000 + 4 * jobs * area_rows,
             // A move of the ascent costs the square of the rows, which few groups do not repay.
-            area_start: if uses(area_rows > 300, "multiplicative weights for the area") {
+            area_start: if uses(area_rows > 150, "multiplicative weights for the area") {
                 AreaStart::MultiplicativeWeights
             } else if uses(
-                (9..=300).contains(&area_rows) && groups >= area_rows,
+                (9..=150).contains(&area_rows) && groups >= area_rows,
                 "ascent for the area",
             ) {
                 AreaStart::Ascent

@@ -546,7 +546,7 @@ tuning! {
         side_weight: f64 = 4.0,
         /// A root is expected to take so many times its steps so far. For a tree it is this over the share that is
         /// closed, up to a limit. Less gives the search more of the time.
-        root_weight: f64 = 8.0,
+        root_weight: f64 = 4.0,
         tree_weight: f64 = 0.5,
         most_tree_weight: f64 = 16.0,
         /// A tree goes on at a target that is higher than needed once this share of it is closed.
@@ -620,24 +620,59 @@ tuning! {
         /// Its area LP's precision, of eps; and what it costs there to miss a row by a machine, over the dearest one.
         precision: Share = Share::new(0.03, 1e-6, f64::INFINITY),
         penalty: f64 = 1e4,
+        /// The search ends before the time limit by so many times what the market has taken.
+        reserved_time: u32 = 3,
         /// A run on one mix gets this share of eps. Less gives sharper cuts, later.
         eps_share: f64 = 0.5,
-        /// A round seeks a mix for up to so many cuts. One that stays undecided is followed by so many dearer ones.
-        cuts_per_round: usize = 20,
+        /// Its steps at first, by the jobs and for each cost, and their factor in each round. Until the simplex master
+        /// leads, the tree gets those by the jobs. Any run counts as so many.
+        run_steps: Linear = Linear::new(1_000_000, 1500),
+        steps_per_cell: usize = 400,
+        run_growth: f64 = 2.0,
+        least_run_steps: usize = 20_000,
+        /// No instance of a price list has more costs than this, which limits the memory.
+        most_cells: usize = 6_000_000,
+        /// A round seeks up to so many mixes. One that stays undecided is followed by so many dearer ones, whose runs
+        /// get this part.
+        mixes_per_round: usize = 20,
         dearer_mixes: usize = 2,
+        side_part: usize = 2,
+        /// One that is refuted is followed by others at its price, for the steps of so many runs.
+        runs_for_refutations: usize = 2,
+        /// The greedy rule fills every type for each purchase during so many steps, and then up to so many types.
+        thorough_greedy_steps: usize = 3_000_000,
+        greedy_looks: usize = 4,
+        /// Size cuts: so many proportions among so many jobs, for each of up to so many pairs of dimensions.
+        proportions: usize = 16,
+        sampled_jobs: usize = 1000,
+        most_pairs: usize = 10,
+        /// So many thresholds in each dimension, and with each dimension that pays, at most so many.
+        thresholds: usize = 8,
+        most_thresholds: usize = 100,
+        /// The violated ones that enter an LP at a time.
+        size_cuts_per_solve: usize = 3,
+        /// The roomiest mix is sought in so many swaps among so many types. A swap buys one more machine at random with
+        /// this chance, and is kept with this one if it is worse.
+        swaps: usize = 200,
+        swapped_types: usize = 32,
+        random_purchase: f64 = 0.4,
+        worse_swap: f64 = 0.1,
         /// Whether the simplex master applies is judged at so many times the machines of the first mix.
         machine_headroom: usize = 2,
-        /// It is given up if no LP is feasible after so many rounds; with many machines, branching waits as long.
+        /// With up to so many jobs on a machine, it gets so many times the steps of the other methods.
+        short_pattern: usize = 3,
+        simplex_share_if_short: usize = 5,
+        /// It leads once a turn of its has left at most this share of the gap. A round of the tree then has the steps
+        /// of so many LPs.
+        left_by_simplex: f64 = 0.5,
+        lps_per_round: usize = 2,
+        /// With many machines, branching waits for so many rounds.
         patient_rounds: u32 = 2,
         /// A node's LP is decided at up to so many falling prices. A dive on one mix gets this part of a round.
         budgets: usize = 4,
         dive_part: usize = 8,
         /// Machines are many once eps pays for so many of each type.
         many_of_each_type: u64 = 2,
-        /// A first round has about so many nodes, or runs that search, or quick runs.
-        nodes_per_round: usize = 200,
-        runs_per_round: usize = 4,
-        quick_runs_per_round: usize = 40,
         /// A node's LP has so many of the latest cuts of each sort. More are slower, and seldom bind.
         latest_cuts: usize = 40,
     }

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
-use super::problem::{Branch, Goal, Problem, merged};
+use super::problem::{Branch, Goal, Problem};
 use crate::model::batch::Batch;
+use crate::model::batch::merged;
 use crate::model::index::{Group, PoolId};
 use crate::proof::powers::level_at;
 
@@ -136,7 +137,7 @@ impl ColumnPool {
     }
 
     /// Adds the pattern of each of a batch's machines.
-    pub(super) fn add(&mut self, batch: &Batch) {
+    pub fn add(&mut self, batch: &Batch) {
         let jobs = merged(batch.jobs.iter().copied()).into();
         let pattern = Pattern { pool: batch.kind.pool(), jobs };
         self.columns.push(Column { pattern, amount: batch.machines as f64, is_basic: false });

@@ -207,8 +207,9 @@ impl Relaxation for Targets<'_, '_> {
             Verdict::Undecided | Verdict::LpFailed => {
                 let mut learnt = engine.learnt();
                 if lp.dual_value > 0.0 {
-                    (learnt.unproved, learnt.setbacks) =
-                        (learnt.unproved.max(at), learnt.setbacks + 1);
+                    learnt.unproved = learnt.unproved.max(at);
+                    // Listed patterns try their own choices of fluid jobs, and need this LP as it is.
+                    learnt.setbacks += u32::from(!run.plan().has_cover);
                 }
                 false
             }

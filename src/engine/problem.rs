@@ -6,7 +6,7 @@ use super::catalogue::Catalogue;
 use super::fluid::Fluid;
 use super::guide::Guide;
 use crate::base::run::Run;
-use crate::model::batch::Batch;
+use crate::model::batch::{Batch, merged};
 use crate::model::index::{Group, PoolId, TypeId};
 use crate::model::ticks;
 use crate::proof::certificate::{Certificate, ProofNode};
@@ -298,15 +298,4 @@ impl Pool {
             move |&[a, b]: &[Group; 2]| (a == group).then_some(b).or((b == group).then_some(a));
         self.conflicts.iter().filter_map(other)
     }
-}
-
-/// The same jobs in order, with each group once.
-pub(super) fn merged(jobs: impl IntoIterator<Item = (Group, usize)>) -> Vec<(Group, usize)> {
-    let mut jobs = Vec::from_iter(jobs);
-    jobs.sort_unstable();
-    jobs.dedup_by(|next, kept| {
-        kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
-        next.0 == kept.0
-    });
-    jobs
 }

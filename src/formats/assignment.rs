@@ -43,7 +43,7 @@ pub(super) fn write(
         let name =
             instance.job_name(job).map_or_else(|| job.to_string(), |name| escape_cell(name).into());
         let kind = escape_cell(&instance.types()[machine.kind].name).into_owned();
-        let cost = instance.cost(job, machine.kind).expect("the schedule has been checked");
+        let cost = instance.one_cost(job, machine.kind).expect("the schedule has been checked");
         let clock = &mut clocks[machine.kind][machine.index];
         let times = [*clock, *clock + cost[0]];
         *clock += cost[0];

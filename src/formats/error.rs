@@ -46,11 +46,13 @@ pub(crate) struct Fault {
     pub message: String,
     line: Option<usize>,
     column: Option<usize>,
+    /// Set for a fault in another file than the one that is being read.
+    file: Option<String>,
 }
 
 impl Fault {
     pub fn new(message: impl Into<String>) -> Fault {
-        Fault { message: message.into(), line: None, column: None }
+        Fault { message: message.into(), line: None, column: None, file: None }
     }
 
     /// Places the fault at a byte of `text`.
@@ -77,8 +79,12 @@ impl Fault {
         self
     }
 
-    pub fn in_file(self, label: &str) -> ReadError {
-        ReadError { file: label.to_owned(), fault: self }
+    pub fn of_file(self, label: &str) -> Fault {
+        Fault { file: Some(label.to_owned()), ..self }
+    }
+
+    pub fn in_file(mut self, label: &str) -> ReadError {
+        ReadError { file: self.file.take().unwrap_or_else(|| label.to_owned()), fault: self }
     }
 }
 

@@ -7,6 +7,7 @@ use super::file::{check_size, read_file};
 use super::input_format::InputFormat;
 use super::loaded::{Loaded, labelled};
 use super::options::ReadOptions;
+use super::price_list::PriceList;
 use super::table::Table;
 use super::text::decode_text;
 use super::{csv, field, json, workbook};
@@ -24,6 +25,37 @@ pub fn parse_instance(
     options: &ReadOptions,
 ) -> Result<Loaded, ReadError> {
     labelled(parse(bytes, options), label, options)
+}
+
+/// Reads a price list from the bytes of a table or a workbook, with the columns `type`, `price`, one for each
+/// resource, and perhaps `count`. `label` names the file in messages.
+///
+/// ```
+/// use fewtypes::formats::{ReadOptions, parse_instance, parse_price_list};
+/// use fewtypes::sizing::{Options, cheapest_mix};
+///
+/// let mut reading = ReadOptions::default();
+/// let list = b"type,price,cpu,memory\nsmall,1,4,16\nbig,3.5,16,64\n";
+/// reading.catalogue = Some(parse_price_list(list, "types.csv")?);
+/// let pods = parse_instance(b"cpu,memory,count\n3,4,6\n", "pods.csv", &reading)?;
+/// assert_eq!(cheapest_mix(&pods, &Options::default(), &())?.counts, Some(vec![1, 1]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn parse_price_list(bytes: &[u8], label: &str) -> Result<PriceList, ReadError> {
+    let read = || {
+        check_size(bytes.len() as u64)?;
+        if workbook::is_zip(bytes) {
+            return workbook::read_price_list(bytes, label);
+        }
+        let decoded = decode_text(bytes);
+        check_is_text(bytes, &decoded.text)?;
+        let mut list = csv::prices::read(&decoded.text, csv::SEPARATORS, label)?;
+        list.warnings.extend(decoded.warning);
+        Ok(list)
+    };
+    let mut list = read().map_err(|fault: Fault| fault.in_file(label))?;
+    list.warnings.iter_mut().for_each(|line| *line = format!("{label}: {line}"));
+    Ok(list)
 }
 
 fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Fault> {

@@ -256,6 +256,7 @@ pub(super) fn labelled(
     for line in loaded.warnings.iter_mut().chain([&mut loaded.description]) {
         *line = format!("{label}: {line}");
     }
+    loaded.warnings.extend(options.catalogue.iter().flat_map(|list| list.warnings.clone()));
     Ok(loaded)
 }
 

@@ -121,7 +121,14 @@ fn find_type(types: &[FileType], name: &str) -> Result<usize, Fault> {
 pub(crate) fn find_name<S: AsRef<str>>(names: &[S], name: &str) -> Option<usize> {
     names.iter().position(|other| other.as_ref() == name).or_else(|| {
         let folded = fold(name);
-        let mut alike = (0..names.len()).filter(|&at| fold(names[at].as_ref()) == folded);
+        // A long list is searched for each of its entries, and most names differ in their first letters.
+        let may_be_alike = |other: &str| {
+            let letters =
+                other.bytes().filter(u8::is_ascii_alphanumeric).map(|it| it.to_ascii_lowercase());
+            !other.is_ascii() || letters.eq(folded.bytes().filter(u8::is_ascii_alphanumeric))
+        };
+        let is_alike = |other: &str| may_be_alike(other) && fold(other) == folded;
+        let mut alike = (0..names.len()).filter(|&at| is_alike(names[at].as_ref()));
         alike.next().filter(|_| alike.next().is_none())
     })
 }

@@ -1,10 +1,13 @@
 //! What the user says about a file.
 
+use rustc_hash::FxHashSet;
+
 use super::by_type::{Prices, Speeds};
 use super::capacity::{Amount, Capacity};
 use super::error::{Fault, ReadError, quoted, suggestion};
 use super::input_format::InputFormat;
 use super::machines::{Machines, find_name, fold};
+use super::price_list::PriceList;
 
 /// What the user says about a file. Start from the default and set the fields.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
@@ -34,6 +37,9 @@ pub struct ReadOptions {
     /// For [the cheapest mix](crate::sizing::cheapest_mix). A priced type needs no count in `machines`; one
     /// there is the most that can be had.
     pub prices: Option<Prices>,
+    /// In place of `prices`, and of `capacity` for the resources that it lists. An input with one size for each job
+    /// gets its types.
+    pub catalogue: Option<PriceList>,
     /// Lets the input leave open what a planner seeks: `capacity` may leave out [one
     /// dimension](super::Loaded::minimised), and a file with prices needs no counts.
     pub is_open_ended: bool,
@@ -47,17 +53,19 @@ impl ReadOptions {
 
     /// The given counts, in which a varied or priced type has a machine, so that jobs can run on it.
     pub(super) fn counts(&self, format: InputFormat) -> Option<Machines> {
+        use InputFormat::{Bpp, Csp, Csv, Times, Vbp};
+        let stand_in =
+            matches!(format, Csv | Times | Vbp | Bpp | Csp).then_some(Machines::Total(1));
+        if self.catalogue.is_some() {
+            return stand_in;
+        }
         let priced = Vec::from_iter(self.prices.iter().flat_map(Prices::types));
         let Some(varied) = self.vary.as_deref().or(self.prices.as_ref().map(|_| "")) else {
             return self.machines.clone();
         };
         let mut counts = match &self.machines {
             Some(Machines::Total(total)) => return Some(Machines::Total(1.max(*total))),
-            None if varied.is_empty() && priced.is_empty() => {
-                use InputFormat::{Bpp, Csp, Csv, Times, Vbp};
-                let has_no_counts = matches!(format, Csv | Times | Vbp | Bpp | Csp);
-                return has_no_counts.then_some(Machines::Total(1));
-            }
+            None if varied.is_empty() && priced.is_empty() => return stand_in,
             None => Vec::new(),
             Some(Machines::PerType(counts)) => counts.clone(),
         };
@@ -66,17 +74,20 @@ impl ReadOptions {
             None if varied.is_empty() => {}
             None => counts.push((varied.to_owned(), 1)),
         }
-        for name in priced {
-            if !counts.iter().any(|(other, _)| fold(other) == fold(name)) {
-                counts.push((name.to_owned(), 1));
-            }
-        }
-        Some(Machines::PerType(counts))
+        Some(with_types(counts, priced))
+    }
+
+    /// Whether a capacity or the catalogue limits a dimension of this name.
+    pub(super) fn limits(&self, name: &str) -> bool {
+        self.capacity.as_ref().is_some_and(|capacity| capacity.mentions(name))
+            || self.catalogue.as_ref().is_some_and(|list| list.resource(name).is_some())
     }
 
     pub(super) fn refusal(&self, mut fault: Fault, label: &str) -> ReadError {
         // Readers take a varied or priced type for one of `--machines`, and would blame that flag.
         let priced = self.prices.iter().flat_map(Prices::types).map(|name| ("price", name));
+        let listed = self.catalogue.iter().flat_map(|list| &list.types);
+        let priced = priced.chain(listed.map(|name| ("catalogue", name.as_str())));
         for (flag, name) in priced.chain(self.vary.as_deref().map(|name| ("vary", name))) {
             let [wrong, right] =
                 ["machines", flag].map(|flag| format!("--{flag} names {}", quoted(name)));
@@ -94,4 +105,16 @@ impl ReadOptions {
             Fault::new(format!("--vary must name the type whose machines to count; {mend}"))
         })
     }
+}
+
+/// These counts, and a machine of each further type.
+pub(super) fn with_types<'a>(
+    mut counts: Vec<(String, usize)>,
+    types: impl IntoIterator<Item = &'a str>,
+) -> Machines {
+    let mut known = FxHashSet::from_iter(counts.iter().map(|(name, _)| fold(name)));
+    counts.extend(
+        types.into_iter().filter(|name| known.insert(fold(name))).map(|name| (name.into(), 1)),
+    );
+    Machines::PerType(counts)
 }

@@ -2,6 +2,7 @@
 
 use super::index::{Group, TypeId};
 use super::instance::Instance;
+use super::limits::MAX_TYPES;
 use super::schedule::{Machine, Schedule};
 use super::ticks;
 
@@ -86,9 +87,9 @@ impl Schedule {
         places.chunk_by(|a, b| a.0 == b.0).map(batch).collect()
     }
 
-    /// Numbers the machines in the order of the batches, which must hold every job.
+    /// Numbers the machines in the order of the batches, which must hold every job. The instance gives only the groups.
     pub(crate) fn of_batches(instance: &Instance, batches: &[Batch]) -> Schedule {
-        let (mut next, mut shares) = (vec![0; instance.types().len()], Vec::new());
+        let (mut next, mut shares) = (vec![0; MAX_TYPES], Vec::new());
         for &Batch { kind, machines, ref jobs } in batches {
             let first = (kind.index(), next[kind], machines);
             shares.extend(jobs.iter().map(|&(group, count)| (group, count * machines, first)));
@@ -121,4 +122,15 @@ pub(crate) fn deal<T: Copy>(
         next[group.index()] = if rank + 1 < count { (at, rank + 1) } else { (at + 1, 0) };
         (value, rank)
     })
+}
+
+/// The same jobs in order, with each group once.
+pub(crate) fn merged(jobs: impl IntoIterator<Item = (Group, usize)>) -> Vec<(Group, usize)> {
+    let mut jobs = Vec::from_iter(jobs);
+    jobs.sort_unstable();
+    jobs.dedup_by(|next, kept| {
+        kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
+        next.0 == kept.0
+    });
+    jobs
 }

@@ -1,19 +1,18 @@
 //! The validated problem: typed machines, and jobs with a cost vector for each type.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::exact::Costs;
 use super::index::{Group, TypeId};
-use super::jobs::{Grouping, Jobs};
+use super::jobs::{BARRED, Grouping, Jobs};
 use super::limits::{
     MAX_COST_ENTRIES, MAX_DIMENSIONS, MAX_JOBS, MAX_LOAD_ENTRIES, MAX_MACHINES, MAX_TOTAL_COST,
     MAX_TYPES,
 };
 use super::schedule::Machine;
 use super::ticks;
-
-/// Stands for every cost of a job on a type where it cannot run.
-const BARRED: u64 = u64::MAX;
 
 /// A group of identical machines.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -119,7 +118,8 @@ impl Instance {
         let types = Instance::builder(types, self.dimensions)?.instance.types;
         let instance = Instance { types, ..self.clone() };
         let mut firsts = self.groups().map(|group| self.first_job(group));
-        match firsts.find(|&job| instance.options(job).next().is_none()) {
+        let in_use = Vec::from_iter((0..counts.len()).filter(|&kind| counts[kind] > 0));
+        match firsts.find(|&job| in_use.iter().all(|&kind| self.one_cost(job, kind).is_none())) {
             Some(job) => Err(InstanceError::RunsNowhere { job }),
             None => Ok(instance),
         }
@@ -181,11 +181,20 @@ impl Instance {
         self.cost_of(self.group_of(job), TypeId::new(kind))
     }
 
+    /// As [`cost`](Self::cost), for those who need few: it leaves shared costs as they are stored.
+    #[inline]
+    pub(crate) fn one_cost(&self, job: usize, kind: usize) -> Option<Cow<'_, [u64]>> {
+        match &self.jobs.shared {
+            Some(shared) => shared.cost(self.group_of(job).index(), kind).map(Iterator::collect),
+            None => self.cost(job, kind).map(Cow::Borrowed),
+        }
+    }
+
     /// The [`cost`](Self::cost) of each job of a group.
     #[inline]
     pub(crate) fn cost_of(&self, group: Group, kind: TypeId) -> Option<&[u64]> {
         let start = (group.index() * self.types.len() + kind.index()) * self.dimensions;
-        let cost = &self.jobs.costs[start..start + self.dimensions];
+        let cost = self.jobs.costs(start..start + self.dimensions);
         (cost[0] != BARRED).then_some(cost)
     }
 
@@ -243,7 +252,9 @@ impl Instance {
     #[inline]
     pub(crate) fn options(&self, job: usize) -> impl Iterator<Item = (usize, &[u64])> + Clone {
         let width = self.types.len() * self.dimensions;
-        self.jobs.costs[self.group_of(job).index() * width..][..width]
+        let start = self.group_of(job).index() * width;
+        self.jobs
+            .costs(start..start + width)
             .chunks_exact(self.dimensions)
             .enumerate()
             .filter(|(kind, cost)| cost[0] != BARRED && self.types[*kind].machines > 0)
@@ -373,6 +384,16 @@ impl InstanceBuilder {
         }
         self.grouping.push(name, &self.row, count);
         Ok(self)
+    }
+
+    /// The instance whose only jobs are the rows of these shared costs. Each must run somewhere, and their sum fit.
+    pub(crate) fn build_shared<'a>(
+        self,
+        costs: &Costs,
+        names: impl Iterator<Item = Option<&'a str>>,
+    ) -> Instance {
+        let jobs = Jobs::of_shared(costs, names, self.instance.decimals);
+        Instance { jobs: Arc::new(jobs), ..self.instance }
     }
 
     /// The finished instance.

@@ -60,8 +60,8 @@ impl Schedule {
                 return Err(ScheduleError::NoSuchMachine { job, kind, index });
             }
             let load = &mut loads[kind][index * dimensions..];
-            let cost = instance.cost(job, kind).ok_or(ScheduleError::Barred { job, kind })?;
-            load.iter_mut().zip(cost).for_each(|(load, cost)| *load += cost);
+            let cost = instance.one_cost(job, kind).ok_or(ScheduleError::Barred { job, kind })?;
+            load.iter_mut().zip(cost.iter()).for_each(|(load, cost)| *load += cost);
         }
         Ok(loads)
     }

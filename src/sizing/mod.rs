@@ -28,6 +28,7 @@ mod limits;
 mod mix;
 mod question;
 mod runner;
+mod shelf;
 mod start;
 mod trend;
 

@@ -25,6 +25,8 @@ pub(super) const UNSETTLED: &str =
 pub(super) struct Runner<'a> {
     pub options: Options,
     pub observer: &'a dyn Observer,
+    /// Whether the observer hears of each run, in the ticks of its instance.
+    pub notes_runs: bool,
     start: Instant,
     first_step: usize,
 }
@@ -64,7 +66,7 @@ impl<'a> Runner<'a> {
         let (start, first_step) = (Instant::now(), steps::now());
         let (eps, threads) = (Some(options.eps), options.threads);
         api::options::Options { eps, threads, ..Default::default() }.validate()?;
-        Ok(Runner { options: options.clone(), observer, start, first_step })
+        Ok(Runner { options: options.clone(), observer, notes_runs: true, start, first_step })
     }
 
     pub fn spent(&self) -> usize {
@@ -120,13 +122,15 @@ impl<'a> Runner<'a> {
             return Err(Error::Failed(outcome.reason.unwrap_or_default()));
         }
         let shown = |value: Option<Value>| value.map_or("none".into(), |value| value.to_string());
-        self.note(format_args!(
-            "{} jobs on {:?} machines: makespan {}, lower bound {}",
-            instance.jobs(),
-            instance.machine_counts(),
-            shown(outcome.objective),
-            shown(outcome.lower_bound),
-        ));
+        if self.notes_runs {
+            self.note(format_args!(
+                "{} jobs on {:?} machines: makespan {}, lower bound {}",
+                instance.jobs(),
+                instance.machine_counts(),
+                shown(outcome.objective),
+                shown(outcome.lower_bound),
+            ));
+        }
         Ok(Evidence { instance, outcome })
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
     check_rooms(&root, loaded)?;
     if root.optional("offers")? != Some(planning::offers(loaded, catalogue)) {
         return wrong(
-            "its offers are not these prices and counts; give the --machines that size had",
+            "its offers are not these prices and counts; give the --machines that size had, and any --catalogue",
         );
     }
     let counts = root.get("mix").map(|node| counts(node, loaded)).transpose()?;
@@ -54,8 +54,9 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
     }
 
     let proof: Scaled<MixProof> = root.required("proof", "{…}")?.parse()?;
-    let (instance, room) = proof.scale.apply(&loaded.sizes(), &loaded.rooms())?;
-    let least = proof.argument.least_price(&instance, room, &catalogue.offers, stop)?;
+    let (sizes, rooms) = (loaded.sizes(), loaded.rooms());
+    let scale = proof.scale.parse(rooms.len())?;
+    let least = proof.argument.least_price(&sizes, &rooms, &scale, &catalogue.offers, stop)?;
     let claimed = root.fraction("price_at_least")?.unwrap_or_default();
     let certified = (least < u64::MAX).then(|| catalogue.money(least));
     if let Some(certified) = certified.as_ref().filter(|certified| claimed > **certified) {

@@ -47,8 +47,8 @@ pub(super) fn read(text: &str, loaded: &Loaded) -> Result<Schedule, Failure> {
             Machine { kind, index: index.ok_or_else(|| plan_row.no_number(columns.machine))? };
         machines[job] = Some(machine);
         // The schedule's own check refuses a job where it cannot run.
-        let Some(cost) = instance.cost(job, kind) else { continue };
-        for (&column, &ticks) in columns.costs.iter().zip(cost) {
+        let Some(cost) = instance.one_cost(job, kind) else { continue };
+        for (&column, &ticks) in columns.costs.iter().zip(cost.iter()) {
             column
                 .map_or(Ok(()), |column| plan_row.expect(column, ticks, "the job's cost there"))?;
         }

@@ -12,6 +12,7 @@ mod near_equal;
 mod planning;
 mod planted_norms;
 mod presolve;
+mod price_lists;
 mod released_api;
 mod rivals;
 mod rounding;

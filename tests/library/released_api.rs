@@ -419,6 +419,10 @@ fields! {
         reason: Option<String>, solution: Option<Evidence>, seconds: f64
     }
 }
+items! {
+    formats::parse_price_list => fn(&[u8], &str) -> Result<formats::PriceList, formats::ReadError>;
+}
+fields! { ReadOptions { catalogue: Option<formats::PriceList> } }
 variants! { InputFormat: Mvp }
 variants! { Status: Impossible }
 variants! { SizingError: NotAsked(Str), NotForLimits }

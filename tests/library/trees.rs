@@ -1,7 +1,9 @@
 //! Certificates that are trees, for the makespan and for norms.
 
 use fewtypes::formats::{read_solution, verify};
-use fewtypes::{Certificate, CertificateError, Instance, Objective};
+use fewtypes::{
+    Certificate, CertificateError, Instance, Objective, Observer, Options, solve_observed,
+};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
@@ -123,6 +125,15 @@ fn tight(seed: u64, dimensions: usize, jobs: usize) -> Instance {
     builder.build()
 }
 
+/// Listed patterns would decide such small instances before the tree.
+struct WithoutCover;
+
+impl Observer for WithoutCover {
+    fn allows(&self, mechanism: &'static str) -> bool {
+        mechanism != "listed patterns"
+    }
+}
+
 #[test]
 fn the_trees_of_auto_prove_the_optimum_and_survive_no_tampering() {
     for (objective, dimensions, jobs) in
@@ -130,7 +141,10 @@ fn the_trees_of_auto_prove_the_optimum_and_survive_no_tampering() {
     {
         let solved = (0..300).map(|seed| {
             let instance = tight(seed, dimensions, jobs);
-            let certificate = run(&instance, "auto", objective, Some(0.0)).certificate.unwrap();
+            let mut options = Options::default();
+            (options.objective, options.eps) = (objective, Some(0.0));
+            let certificate =
+                solve_observed(&instance, &options, &WithoutCover).unwrap().certificate.unwrap();
             (seed, instance, serde_json::to_value(certificate).unwrap())
         });
         let steps = |proof: &Value| proof["tree"].as_array().map_or(0, Vec::len);

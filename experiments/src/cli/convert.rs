@@ -1,9 +1,11 @@
 //! `fewtypes convert`.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use fewtypes::formats;
 
-use super::input::Input;
+use super::input::{self, Input};
 use crate::console::Output;
 
 pub const EXAMPLES: &str = "\
@@ -15,6 +17,9 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
+    /// The price list, as for size; the instance gets one machine of each type
+    #[arg(long, value_name = "FILE")]
+    catalogue: Option<PathBuf>,
     /// What to print
     #[arg(long, visible_alias = "to", value_enum, default_value_t = Format::Json)]
     format: Format,
@@ -33,6 +38,7 @@ enum Format {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
     let mut reading = arguments.input.options();
     reading.is_open_ended = matches!(arguments.format, Format::Exact);
+    reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
     let loaded = arguments.input.load(&reading)?;
     match arguments.format {
         Format::Json => formats::write_instance(&loaded.instance, out)?,

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use fewtypes::formats::{self, Capacity, InputFormat, Loaded, Machines, ReadOptions, Speeds};
+use fewtypes::formats::{
+    self, Capacity, InputFormat, Loaded, Machines, PriceList, ReadOptions, Speeds,
+};
 
 use crate::console::say;
 
@@ -67,6 +69,14 @@ impl Input {
     pub fn load_and_describe(&self, options: &ReadOptions) -> Result<Loaded> {
         self.load(options).inspect(|loaded| say!("{}", loaded.description))
     }
+}
+
+/// Reads `--catalogue`.
+pub fn catalogue(path: Option<&Path>) -> Result<Option<PriceList>> {
+    let read = |path: &Path| {
+        formats::parse_price_list(&formats::read_file(path)?, &path.display().to_string())
+    };
+    Ok(path.map(read).transpose()?)
 }
 
 /// The bytes of a file, or of stdin for `-`, and its name for messages.

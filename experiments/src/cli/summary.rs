@@ -66,29 +66,48 @@ fn fits(loaded: &Loaded, outcome: &Outcome) -> Option<&'static str> {
     })
 }
 
-/// The machines with their loads and jobs, below an empty line.
+/// The machines with their loads and jobs, below an empty line. Many are summed up by type.
 pub fn write_schedule(
     out: &mut impl Write,
     loaded: &Loaded,
     schedule: &Schedule,
 ) -> io::Result<()> {
-    let (instance, loads) =
-        (&loaded.instance, loaded.own_loads(schedule).map_err(io::Error::other)?);
+    let loads = loaded.own_loads(schedule).map_err(io::Error::other)?;
+    if loaded.instance.jobs() > MAX_LISTED_JOBS {
+        writeln!(out)?;
+        write_columns(out, &by_type(&loaded.instance, schedule, &loads, load_text(loaded)))?;
+    }
+    write_machines(out, loaded, schedule, &loads)
+}
+
+/// Each machine below an empty line, or for many jobs where to find them.
+pub fn write_machines(
+    out: &mut impl Write,
+    loaded: &Loaded,
+    schedule: &Schedule,
+    loads: &[Vec<Vec<Value>>],
+) -> io::Result<()> {
+    writeln!(out)?;
+    if loaded.instance.jobs() <= MAX_LISTED_JOBS {
+        return write_columns(
+            out,
+            &by_machine(&loaded.instance, schedule, loads, load_text(loaded)),
+        );
+    }
+    let jobs = count(loaded.instance.jobs(), "job");
+    writeln!(out, "--format csv or --format json gives the machine of each of the {jobs}.")
+}
+
+/// What shows a load on a type.
+fn load_text(loaded: &Loaded) -> impl Fn(usize, &[Value]) -> String {
     let limits = loaded.capacities();
-    let load_text = |kind: usize, load: &[Value]| {
+    move |kind, load| {
         let text = |(dimension, load): (usize, &Value)| match limits[kind][dimension] {
             Some(limit) => format!("{load} of {limit}"),
             None => load.to_string(),
         };
         load.iter().enumerate().map(text).collect::<Vec<_>>().join(", ")
-    };
-    writeln!(out)?;
-    if instance.jobs() <= MAX_LISTED_JOBS {
-        return write_columns(out, &by_machine(instance, schedule, &loads, load_text));
     }
-    write_columns(out, &by_type(instance, schedule, &loads, load_text))?;
-    let jobs = count(instance.jobs(), "job");
-    writeln!(out, "\n--format csv or --format json gives the machine of each of the {jobs}.")
 }
 
 /// How far `what` was found can be from the optimum.
@@ -100,7 +119,7 @@ pub fn gap(what: &str, found: Option<Value>, bound: Option<Value>) -> Option<Str
         .then(|| format!(" (the {what} is at most {percent:.2}% above the optimum)"))
 }
 
-fn load_heading(instance: &Instance, heading: &str) -> String {
+pub fn load_heading(instance: &Instance, heading: &str) -> String {
     let names =
         instance.dimension_names().map(|names| format!(" ({})", printable(&names.join(", "))));
     format!("{heading}{}", names.unwrap_or_default())

@@ -39,6 +39,9 @@ pub struct Arguments {
     /// The prices, as for size; a plan in CSV has as many of those types as it uses [default: a mix's own]
     #[arg(long, value_name = "PRICES", conflicts_with = "vary")]
     price: Option<Prices>,
+    /// The price list, as for size
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["vary", "price"])]
+    catalogue: Option<PathBuf>,
     /// The norm that was minimised, for a solution that does not say
     #[arg(long, value_name = "P", value_parser = input::number)]
     norm: Option<f64>,
@@ -71,8 +74,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let mut reading = arguments.input.options();
     reading.vary = arguments.vary.clone().or(claims.vary.clone());
     reading.deadline = arguments.deadline.or(claims.deadline);
-    (reading.prices, reading.is_open_ended) =
-        (arguments.price.clone().or(claims.prices.clone()), true);
+    reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
+    let own_prices = claims.prices.clone().filter(|_| reading.catalogue.is_none());
+    (reading.prices, reading.is_open_ended) = (arguments.price.clone().or(own_prices), true);
     let loaded = arguments.input.load(&reading)?;
     let start = Instant::now();
     let is_late = || start.elapsed().as_secs_f64() > time_limit;

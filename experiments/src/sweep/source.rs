@@ -15,7 +15,7 @@ use super::key::Key;
 /// One entry of a config, before repetitions.
 pub enum Source {
     Generated(Recipe),
-    File(InstanceFile),
+    File(Box<InstanceFile>),
 }
 
 impl Source {

@@ -228,8 +228,26 @@ fn a_mix_brings_its_prices_to_verify() {
     desk.run(&format!("{verify} 99")).exits(1);
 
     desk.write("bins.mvp", "1\n2\n10 3 -1\n20 5 -1\n1\n1 3\n6\n");
-    desk.run("size bins.mvp").exits(0).prints("bin0=0,bin1=1").prints("18 of 20");
+    desk.run("size bins.mvp").exits(0).prints("mix       bin1=1\n").prints("18 of 20");
     desk.run("solve bins.mvp").exits(2).says("--machines");
+}
+
+#[test]
+fn a_catalogue_gives_only_what_is_bought_and_checks_only_at_its_prices() {
+    let (desk, list) = (desk(), "type,price,cpu,memory\nsmall,1,4,16\ndear,9,8,8\nbig,3.5,16,64\n");
+    desk.write("types.csv", list);
+    desk.write("pods.csv", "pod,cpu,memory,count\nweb,3,4,6\n");
+    let size = "size pods.csv --catalogue types.csv";
+    let text = desk.run(&format!("{size} --verbose")).exits(0).says("1 of \"big\" for 4.5");
+    let text = text.prints("small=1,big=1").prints("big    1         5     93%, 31%");
+    assert!(!text.stdout.contains("dear") && !text.stderr.contains("makespan"));
+    desk.write("mix.json", desk.run(&format!("{size} --format json")).stdout);
+    desk.write("plan.csv", desk.run(&format!("{size} --format csv")).stdout);
+    desk.run("verify pods.csv mix.json --catalogue types.csv").exits(0).prints("optimal, proved");
+    desk.run("verify pods.csv plan.csv --catalogue types.csv").exits(0).prints("4.5");
+    desk.write("types.csv", list.replace("dear,9", "dear,0.5"));
+    desk.run("verify pods.csv mix.json --catalogue types.csv").exits(1).says("not these prices");
+    desk.run("size pods.csv --catalogue none.csv").exits(2).says("none.csv");
 }
 
 #[test]

@@ -8,7 +8,8 @@ use crate::base::plan::Method;
 use crate::base::steps;
 use crate::base::tuning::TUNING;
 use crate::engine::columns::ColumnPool;
-use crate::engine::problem::{Branch, Problem, merged};
+use crate::engine::problem::{Branch, Problem};
+use crate::model::batch::merged;
 use crate::model::index::{Group, PoolId};
 use crate::model::ticks;
 

@@ -17,6 +17,8 @@ pub(super) struct Grid {
     pub columns: Vec<usize>,
     /// The dimensions whose column serves all types. They come last.
     pub shared: usize,
+    /// If there are any, these types share the costs of the grid's only one.
+    pub sharing: Vec<String>,
     pub warning: Option<String>,
 }
 
@@ -62,8 +64,11 @@ impl Grid {
                 |limits: &Option<Capacity>| limits.as_ref().is_some_and(|l| l.mentions(name));
             let is_by_type = options.capacity.as_ref().is_some_and(|limits| !limits.names(name));
             let is_resource = quantity(name).is_some() || is_by_type || !costs.iter().any(has_type);
+            let is_listed = options.catalogue.is_some() && options.limits(name);
             !has_type(column)
-                && (is_in(&options.each_fits) || is_in(&options.capacity) && is_resource)
+                && (is_listed
+                    || is_in(&options.each_fits)
+                    || is_in(&options.capacity) && is_resource)
         };
         let (shared, own): (Vec<usize>, Vec<usize>) = costs.iter().copied().partition(is_limit);
         let is_quantity = |column: &usize| quantity(&names[*column]).is_some();
@@ -83,12 +88,10 @@ impl Grid {
                 if is_one_table && (named.len() > 1 || !own.iter().any(is_hardware)) =>
             {
                 let one = Grid::of_one_type(names, costs, "machine")?;
-                let (types, columns) =
-                    (named.iter().map(|&k| k.into()), one.columns.repeat(named.len()));
-                Ok(Grid { types: types.collect(), columns, ..one })
+                Ok(Grid { sharing: named.iter().map(|&kind| kind.into()).collect(), ..one })
             }
             Some(Machines::PerType(_)) if !shared.is_empty() && own.iter().any(has_type) => {
-                Ok(Grid::by_headings(names, &own, machines, options)?.sharing(names, &shared))
+                Ok(Grid::by_headings(names, &own, machines, options)?.with_shared(names, &shared))
             }
             Some(Machines::Total(_)) if is_one_table && !costs.iter().all(is_hardware) => {
                 Grid::of_one_type(names, costs, "machine")
@@ -111,7 +114,7 @@ impl Grid {
     }
 
     /// With these columns as further dimensions of every type. A first one without a name keeps none.
-    fn sharing(mut self, names: &[String], shared: &[usize]) -> Grid {
+    fn with_shared(mut self, names: &[String], shared: &[usize]) -> Grid {
         let of_type = |own: &[usize]| [own, shared].concat();
         self.columns = self.columns.chunks(self.dimensions()).flat_map(of_type).collect();
         let dimensions = self.dimension_names.get_or_insert_with(|| vec![String::new()]);
@@ -258,6 +261,7 @@ impl Cells {
             dimension_names: Some(self.dimensions.names).filter(|names| names[..] != [""]),
             columns: columns.into_iter().flatten().collect(),
             shared: 0,
+            sharing: Vec::new(),
             warning: None,
         })
     }

@@ -15,6 +15,7 @@ mod levels;
 mod long;
 mod names;
 mod numbers;
+pub(super) mod prices;
 mod records;
 mod rows;
 mod slurm;
@@ -26,7 +27,7 @@ use self::grid::Grid;
 use self::header::Header;
 use self::jobs::Jobs;
 use self::long::Long;
-use self::names::is_of_type;
+use self::names::{is_of_type, is_type_column};
 pub(super) use self::numbers::is_value;
 use self::records::Records;
 pub(crate) use self::rows::{Body, Row, Rows};
@@ -34,7 +35,7 @@ use self::slurm::Slurm;
 use super::error::Fault;
 use super::input_format::InputFormat;
 use super::machines::{Machines, named_types};
-use super::options::ReadOptions;
+use super::options::{ReadOptions, with_types};
 use super::table::Table;
 
 pub(crate) const SEPARATORS: &[u8] = b",;\t|";
@@ -48,11 +49,17 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
         None => header::find(text, separators, machines)?,
     };
     let place = |fault| header.place(fault);
+    let listed = listed_types(&header.names, options);
+    let machines = listed.as_ref().or(machines);
     check_has_jobs_to_fit(&header, machines, options).map_err(place)?;
     let columns = Columns::new(&header, machines, &options.ignore).map_err(place)?;
     let slurm = Slurm::new(&header.names, &columns, machines, options).map_err(place)?;
     let grid = match columns.kind {
         Some(_) => Grid::of_one_type(&header.names, &columns.costs, ""),
+        None if options.catalogue.is_some() && listed.is_none() => {
+            let grid = Grid::of_one_type(&header.names, &columns.costs, "");
+            grid.map(|grid| Grid { warning: None, ..grid })
+        }
         None => Grid::new(&header.names, &columns.costs, machines, options),
     };
     let grid = grid.map_err(place)?;
@@ -70,7 +77,25 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
     let only = grid.columns.first().filter(|first| grid.columns.iter().all(|c| c == *first));
     let heading = only.map(|&column| &header.names[column]);
     table.heading = heading.filter(|name| !grid.types.contains(name)).cloned();
+    if !grid.sharing.is_empty() {
+        table.share(grid.sharing.iter().map(|name| (name.clone(), None)).collect(), machines)?;
+    }
     Ok(table)
+}
+
+/// The catalogue's types, if the table has costs for each type and not one size for each job.
+fn listed_types(names: &[String], options: &ReadOptions) -> Option<Machines> {
+    let list = options.catalogue.as_ref()?;
+    let has_type = |name: &String| {
+        list.resource(name).is_none() && list.types.iter().any(|kind| is_of_type(name, kind))
+    };
+    let is_long = list.resources.is_empty() && names.iter().any(|name| is_type_column(name));
+    let counts = match &options.machines {
+        Some(Machines::PerType(counts)) => counts.clone(),
+        _ => Vec::new(),
+    };
+    (is_long || names.iter().any(has_type))
+        .then(|| with_types(counts, list.types.iter().map(String::as_str)))
 }
 
 /// Beside named types, a column without cells is left out. `--each-fits` would then be blamed for
@@ -101,6 +126,7 @@ fn read_wide<'a>(
     machines: Option<&Machines>,
 ) -> Result<Jobs<'a>, Fault> {
     let types = grid.types.iter().map(|name| (name.clone(), None)).collect();
+    let machines = if grid.sharing.is_empty() { machines } else { Some(&Machines::Total(1)) };
     let mut jobs = Jobs::new(Table::new(types, grid.dimensions(), machines)?, records.text());
     while let Some(record) = records.next_record()? {
         jobs.add(record)?;

@@ -68,7 +68,7 @@ pub(in crate::formats) fn read(text: &str, options: &ReadOptions) -> Result<Tabl
         )
     };
     let types = listed.iter().enumerate().map(kind).collect();
-    let mut table = Table::new(types, dimensions, given.as_ref())?;
+    let mut table = Table::new(vec![(String::new(), Some(1))], dimensions, None)?;
 
     let rows = tokens.count("the row count")?;
     let what = format!("a size in one of the {rows} rows");
@@ -80,8 +80,9 @@ pub(in crate::formats) fn read(text: &str, options: &ReadOptions) -> Result<Tabl
         let demand = tokens.count("a row's demand")?;
         let sizes =
             (0..dimensions).map(|_| tokens.cost(&what).map(Some)).collect::<Result<Vec<_>, _>>()?;
-        table.push(None, &sizes.repeat(kinds), demand).map_err(|fault| tokens.place(fault))?;
+        table.push(None, &sizes, demand).map_err(|fault| tokens.place(fault))?;
     }
+    table.share(types, given.as_ref())?;
     table.capacities = Some(capacities);
     table.listed = asks_for_mix.then_some(listed);
     tokens.end(&format!("{rows} rows"), None).map(|()| table)

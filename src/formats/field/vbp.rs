@@ -42,10 +42,9 @@ pub(in crate::formats) fn read(text: &str, given: Option<&Machines>) -> Result<T
         negative += negative_in_row * copies as u128;
     }
     if capacities.iter().any(|&capacity| capacity != common) {
-        table.rescale(
-            |at| (Decimal::from_whole(common), Decimal::from_whole(capacities[at])),
-            |size, at| scaled(size, capacities[at], common),
-        );
+        table
+            .rescale(|at| (Decimal::from_whole(common), Decimal::from_whole(capacities[at])))
+            .change(|size, at| scaled(size, capacities[at], common));
     }
     if negative > 0 {
         table.bound_discount = Decimal::from_whole(negative);

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::catalogue::Catalogue;
 use crate::formats::loaded::Loaded;
-use crate::model::exact::{Rooms, Rounding, Scale, Sizes};
+use crate::model::exact::{Rooms, Scale, Sizes};
 use crate::model::fraction;
 use crate::model::instance::{Instance, MachineType};
-use crate::proof::certificate::{CertificateError, Offer};
+use crate::proof::certificate::{CertificateError, Offer, scaled_for_proof};
 
 /// A [`Scale`], with exact numbers as text, by type and dimension.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,16 +32,17 @@ impl ScaleText {
         ScaleText { factors, capped: scale.is_capped }
     }
 
+    /// The scale, if it has so many columns.
+    pub fn parse(&self, columns: usize) -> Result<Scale, CertificateError> {
+        let factors = self.factors.iter().flatten().map(|text| fraction::parse(text));
+        let factors = factors.collect::<Option<Vec<_>>>().filter(|all| all.len() == columns);
+        let malformed = CertificateError::Malformed("the scale needs a number for each column");
+        Ok(Scale { factors: factors.ok_or(malformed)?, is_capped: self.capped })
+    }
+
     /// The instance on this scale, and the highest makespan on it of a schedule that fits the `rooms`.
     pub fn apply(&self, sizes: &Sizes, rooms: &Rooms) -> Result<(Instance, u64), CertificateError> {
-        let factors = self.factors.iter().flatten().map(|text| fraction::parse(text));
-        let factors = factors.collect::<Option<Vec<_>>>().filter(|all| all.len() == rooms.len());
-        let malformed = CertificateError::Malformed;
-        let factors = factors.ok_or(malformed("the scale needs a number for each column"))?;
-        let scale = Scale { factors, is_capped: self.capped };
-        let instance = sizes.scaled(rooms, &scale, Rounding::Down).ok();
-        let scaled = instance.zip(Some(sizes.room(rooms, &scale)).filter(|&room| room < 1 << 53));
-        scaled.ok_or(malformed("on its scale the costs add up to more than 2^53"))
+        scaled_for_proof(sizes, rooms, &self.parse(rooms.len())?)
     }
 }
 

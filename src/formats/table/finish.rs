@@ -12,10 +12,23 @@ impl Table {
     /// something, such as its format.
     pub fn finish(mut self, known_as: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
         self.costs.drop_empty_rows(&mut self.names);
+        options.catalogue.as_ref().map_or(Ok(()), |list| self.take_types(list, options))?;
         self.reshape(options)?;
+        let asks_for_mix = self.listed.is_some() || options.prices.is_some();
+        if asks_for_mix
+            && self.original.is_none()
+            && let Some(mut one) = self.costs.of_any_type()
+        {
+            one.share(self.types.len());
+            self.costs = one;
+        }
+        let stays_shared = asks_for_mix && self.costs.is_shared();
+        if !stays_shared {
+            self.check_room(0)?;
+        }
         let harmless = self.apply_limits(options)?;
-        let (decimals, is_rounded) = self.choose_decimals(harmless)?;
-        if is_rounded {
+        let (decimals, is_rounded) = self.choose_decimals(harmless, asks_for_mix)?;
+        if is_rounded || stays_shared {
             self.keep_original();
         }
         let catalogue = self.catalogue(options)?;
@@ -37,7 +50,7 @@ impl Table {
             has_capacity: harmless.is_some(),
             catalogue,
         };
-        let instance = self.build(decimals)?;
+        let instance = self.build(decimals, stays_shared)?;
         Ok(Loaded { instance, warnings, notes, description, deadline, varied, minimised, reading })
     }
 
@@ -59,8 +72,8 @@ impl Table {
         Catalogue::new(&self.types, listed, prices, machines, self.jobs).map(Some)
     }
 
-    fn build(self, decimals: i32) -> Result<Instance, Fault> {
-        let mut names = self.names.into_iter();
+    fn build(self, decimals: i32, stays_shared: bool) -> Result<Instance, Fault> {
+        let mut names = self.names.iter().map(Option::as_deref);
         let mut costs = vec![None::<Vec<u64>>; self.types.len()];
         let mut spare = Vec::new();
         let discount = self.bound_discount;
@@ -74,6 +87,9 @@ impl Table {
         if let Some(names) = &self.dimension_names {
             builder.dimension_names(|dimension| names[dimension].clone());
         }
+        if stays_shared {
+            return Ok(builder.build_shared(&self.costs, names));
+        }
         for (row, count) in self.costs.counts().enumerate() {
             for (kind, slot) in costs.iter_mut().enumerate() {
                 spare.extend(slot.take());
@@ -82,7 +98,7 @@ impl Table {
                 ticks.clear();
                 ticks.extend(cost.map(|cost| cost.floor_ticks(decimals).unwrap_or(u64::MAX)));
             }
-            builder.equal_jobs(names.next().flatten().as_deref(), &costs, count)?;
+            builder.equal_jobs(names.next().flatten(), &costs, count)?;
         }
         Ok(builder.build())
     }

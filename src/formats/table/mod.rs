@@ -1,9 +1,11 @@
 //! What every reader fills: costs as decimals, until all are known and the tick can be chosen.
 //!
-//! A reader adds `rows`. Then `finish` applies `reshape`, `shares` and `tick`, in that order.
+//! A reader adds `rows`. Then `finish` applies `reshape`, `shares` and `tick`, in that order. `listed` has what
+//! a price list adds to those.
 
 mod description;
 mod finish;
+mod listed;
 mod reread;
 mod reshape;
 mod rows;

@@ -37,7 +37,7 @@ impl Table {
             })?;
         }
         options.each_fits.as_ref().map_or(Ok(()), |limits| self.bar_misfits(limits))?;
-        if options.capacity.as_ref().is_some_and(|capacity| capacity.mentions(JOBS)) {
+        if options.limits(JOBS) {
             self.count_jobs()?;
         }
         // The columns of a table's types may have no name beside those that all types share.
@@ -68,13 +68,17 @@ impl Table {
             new.clear();
             change(&row, &mut new);
             if !self.can_run(&new) {
-                let job = job_label(job, self.names.get(at).and_then(Option::as_deref));
-                let mend = "drop it, or add a type that holds it";
-                return Err(Fault::new(format!("by {flag}, {job} fits no machine; {mend}")));
+                return Err(self.misfit(flag, at, job));
             }
             self.costs.push(&new, count as u32)?;
         }
         Ok(())
+    }
+
+    fn misfit(&self, flag: &str, row: usize, job: usize) -> Fault {
+        let job = job_label(job, self.names.get(row).and_then(Option::as_deref));
+        let mend = "drop it, or add a type that holds it";
+        Fault::new(format!("by {flag}, {job} fits no machine; {mend}"))
     }
 
     /// Bars each job from the types whose limits it exceeds, and drops those dimensions.
@@ -117,8 +121,16 @@ impl Table {
 
     /// Bars each job from the types where it needs some of a capacity of 0.
     pub(super) fn bar_from_empty(&mut self, is_empty: &[bool]) -> Result<(), Fault> {
-        let dimensions = self.dimensions();
-        self.rebuild("a capacity of 0", dimensions, |row, new| {
+        let (flag, dimensions) = ("a capacity of 0", self.dimensions());
+        if self.costs.is_shared() {
+            self.costs.bar_from(is_empty);
+            let in_use = (0..self.types.len()).filter(|&kind| self.types[kind].1 > 0);
+            let (costs, kinds) = (&self.costs, self.costs.dearest_types(in_use));
+            let is_barred = |row| !kinds.iter().any(|&kind| costs.runs_on(row, kind));
+            let barred = costs.jobs().enumerate().find(|&(row, _)| is_barred(row));
+            return barred.map_or(Ok(()), |(row, (job, _))| Err(self.misfit(flag, row, job)));
+        }
+        self.rebuild(flag, dimensions, |row, new| {
             for (costs, is_empty) in row.chunks(dimensions).zip(is_empty.chunks(dimensions)) {
                 let needs = |(cost, &is_empty): (&Option<Decimal>, &bool)| {
                     is_empty && cost.is_some_and(|c| c.digits > 0)
@@ -141,11 +153,18 @@ impl Table {
         names.push(JOBS.to_owned());
         self.dimension_names = Some(names);
         self.units.push(None);
+        let one = self.costs.is_shared().then(|| self.costs.of_any_type()).flatten();
+        let sharing = one.map(|one| {
+            self.costs = one;
+            std::mem::replace(&mut self.types, vec![(String::new(), 1)])
+        });
         self.rebuild("--capacity jobs", dimensions + 1, |row, new| {
             for costs in row.chunks(dimensions) {
                 new.extend(costs.iter().copied().chain([costs[0].map(|_| Decimal::ONE)]));
             }
-        })
+        })?;
+        let counted = |(name, count)| (name, Some(count));
+        sharing.map_or(Ok(()), |types| self.share(types.into_iter().map(counted).collect(), None))
     }
 
     fn divide_times(
@@ -159,16 +178,13 @@ impl Table {
             false => Decimal::ONE,
         };
         let grid = capacity.is_none().then(|| self.quotients(time, speeds)).flatten();
-        self.rescale(
-            |at| (Decimal::ONE, speed(at)),
-            |cost, at| match &grid {
-                Some((digit, decimals, quotients)) if at % dimensions == time => {
-                    let digits = cost.floor_ticks(*digit).expect("the sum fits");
-                    Decimal::from_ticks(digits * quotients[at / dimensions], *decimals)
-                }
-                _ => cost.over(speed(at)),
-            },
-        );
+        self.rescale(|at| (Decimal::ONE, speed(at))).change(|cost, at| match &grid {
+            Some((digit, decimals, quotients)) if at % dimensions == time => {
+                let digits = cost.floor_ticks(*digit).expect("the sum fits");
+                Decimal::from_ticks(digits * quotients[at / dimensions], *decimals)
+            }
+            _ => cost.over(speed(at)),
+        });
         let original = std::sync::Arc::make_mut(self.keep_original());
         for (kind, column) in original.columns.iter_mut().skip(time).step_by(dimensions).enumerate()
         {

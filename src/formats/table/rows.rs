@@ -76,6 +76,14 @@ impl Table {
         })
     }
 
+    /// Gives a table of one type these types, which differ only in what they hold.
+    pub fn share(&mut self, types: Vec<FileType>, given: Option<&Machines>) -> Result<(), Fault> {
+        self.types = resolve(types, given)?;
+        Instance::builder(self.types.iter().cloned(), self.dimensions())?;
+        self.costs.share(self.types.len());
+        Ok(())
+    }
+
     pub fn jobs(&self) -> usize {
         self.jobs
     }
@@ -163,15 +171,11 @@ impl Table {
         self.names.iter().flatten().any(|other| **other == *name)
     }
 
-    /// Multiplies each column by the quotient of its two `factors`. `rounded` does so for one cost
-    /// in a column, and may round down, as the user's own numbers are kept.
-    pub fn rescale(
-        &mut self,
-        factors: impl Fn(usize) -> (Decimal, Decimal),
-        rounded: impl Fn(Decimal, usize) -> Decimal,
-    ) {
+    /// Keeps the user's own numbers, and notes that each column is to be multiplied by the quotient of its two
+    /// `factors`. Returns the costs for that, which may round down.
+    pub fn rescale(&mut self, factors: impl Fn(usize) -> (Decimal, Decimal)) -> &mut Costs {
         Arc::make_mut(self.keep_original()).rescale(factors);
-        self.costs.change(rounded);
+        &mut self.costs
     }
 
     pub(super) fn keep_original(&mut self) -> &mut Arc<Original> {

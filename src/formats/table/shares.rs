@@ -13,8 +13,10 @@ impl Table {
     /// Takes in the options' deadline and capacity. For a capacity, returns the decimals from which
     /// on rounding cannot make an overfull machine look as if it fits.
     pub(super) fn apply_limits(&mut self, options: &ReadOptions) -> Result<Option<i32>, Fault> {
-        let asks_anew =
-            options.capacity.is_some() || options.deadline.is_some() || options.vary.is_some();
+        let asks_anew = options.catalogue.is_some()
+            || options.capacity.is_some()
+            || options.deadline.is_some()
+            || options.vary.is_some();
         if self.minimised.is_some() && asks_anew {
             return Err(Fault::new("it has hard limits already; read its costs again for others"));
         }
@@ -24,6 +26,10 @@ impl Table {
             }
             (Some(capacity), _) => Some(capacity.resolve("--capacity", &self.axes())?),
             (_, own) => own.map(|own| own.into_iter().map(Some).collect()),
+        };
+        let given = match &options.catalogue {
+            Some(list) => self.capacities_from(list, given, options.deadline.is_some())?,
+            None => given,
         };
         if let Some(given) = given {
             return self.divide_by(&given, options).map(Some);
@@ -105,7 +111,7 @@ impl Table {
         let jobs = Decimal::from_whole(self.jobs as u128).magnitude();
         let harmless = jobs + capacities.iter().map(harmless).max().unwrap_or(0);
 
-        self.rescale(|at| (Decimal::ONE, capacities[at]), |cost, at| cost.over(capacities[at]));
+        self.rescale(|at| (Decimal::ONE, capacities[at])).divide(&capacities);
         let discounts = capacities.iter().map(|&capacity| self.bound_discount.over(capacity));
         let largest = discounts.max_by(|a, b| a.approximate().total_cmp(&b.approximate()));
         self.bound_discount = largest.unwrap_or_default();

@@ -17,16 +17,20 @@ impl Table {
     /// that, the finest that fits. Rounding is downwards, so a lower bound holds for the file too.
     /// Shares come with the decimals from which on rounding is `harmless`.
     /// Returns the decimals, and whether they round a cost.
-    pub(super) fn choose_decimals(&mut self, harmless: Option<i32>) -> Result<(i32, bool), Fault> {
-        let (exact, is_truncated) = (self.decimals_needed(i32::MAX), self.costs.is_truncated());
-        let mut finest = if is_truncated { MAX_DECIMALS } else { exact.clamp(0, MAX_DECIMALS) };
+    pub(super) fn choose_decimals(
+        &mut self,
+        harmless: Option<i32>,
+        is_for_mix: bool,
+    ) -> Result<(i32, bool), Fault> {
+        let exact = (!self.costs.is_truncated()).then(|| self.decimals_needed(i32::MAX));
+        let mut finest = exact.map_or(MAX_DECIMALS, |exact| exact.clamp(0, MAX_DECIMALS));
         if let Some(harmless) = harmless {
             let mut enough = harmless.max(SHARE_DECIMALS)..finest;
             finest = enough.find(|&decimals| self.keeps_precision(decimals)).unwrap_or(finest);
         }
         let decimals = (-MAX_DECIMALS..=finest).rev().find(|&decimals| self.fits(decimals));
         let decimals = decimals.unwrap_or(-MAX_DECIMALS);
-        if decimals >= exact && !is_truncated {
+        if exact.is_some_and(|exact| decimals >= exact) {
             return Ok((decimals, false));
         }
         // Hard limits are solved and checked in the user's own numbers.
@@ -36,7 +40,8 @@ impl Table {
         if decimals < 0 || !self.keeps_precision(decimals) {
             return Err(self.too_wide());
         }
-        if harmless.is_none_or(|harmless| decimals < harmless) {
+        // A mix is found and checked in the user's own numbers.
+        if !is_for_mix && harmless.is_none_or(|harmless| decimals < harmless) {
             self.warnings.push(format!(
                 "costs were rounded down to {decimals} decimals, to keep their sum exact; lower \
                  bounds hold for the file as it is, and a true load is larger by under \
@@ -53,8 +58,9 @@ impl Table {
     }
 
     fn fits(&self, decimals: i32) -> bool {
+        let kinds = self.costs.dearest_types(0..self.types.len());
         let work = |(row, count): (usize, usize)| {
-            let lengths = (0..self.types.len()).filter_map(|kind| self.length(row, kind, decimals));
+            let lengths = kinds.iter().filter_map(|&kind| self.length(row, kind, decimals));
             lengths.max().unwrap_or(0).saturating_mul(count as u64)
         };
         let mut works = self.costs.counts().enumerate().map(work);
@@ -75,13 +81,16 @@ impl Table {
                 jobs += count as u64;
                 sum = sum.saturating_add(cheapest.saturating_mul(count as u64));
             }
+            if sum >= self.jobs as u64 * MIN_ROUNDED_TICKS {
+                break;
+            }
         }
         sum >= jobs * MIN_ROUNDED_TICKS
     }
 
     /// The fewest decimals that hold all costs exactly, once they are rounded down to `kept`.
     pub(super) fn decimals_needed(&self, kept: i32) -> i32 {
-        let needed = |(_, cost): (usize, Decimal)| {
+        let needed = |(_, cost): (_, Decimal)| {
             let decimals = -i32::from(cost.exponent);
             if decimals <= kept {
                 return Some(decimals);
@@ -90,17 +99,27 @@ impl Table {
             let zeros = (1..20).take_while(|&zeros| ticks.is_multiple_of(10u64.pow(zeros)));
             Some(kept - zeros.count() as i32)
         };
-        self.costs.positive().filter_map(needed).max().unwrap_or(0)
+        let mut most = None;
+        for decimals in self.costs.positive().filter_map(needed) {
+            most = most.max(Some(decimals));
+            if decimals == kept {
+                break;
+            }
+        }
+        most.unwrap_or(0)
     }
 
     fn too_wide(&self) -> Fault {
-        let costs = self.costs.positive().rev();
-        let largest = costs.max_by(|a, b| a.1.approximate().total_cmp(&b.1.approximate()));
-        let (at, cost) = largest.expect("costs of 0 fit any tick");
-        let row = at / self.width();
+        let kinds = self.costs.dearest_types(0..self.types.len());
+        let places = (0..self.rows()).flat_map(|row| kinds.iter().map(move |&kind| (row, kind)));
+        let costs = places.rev().flat_map(|(row, kind)| {
+            self.costs.on_type(row, kind).into_iter().flatten().map(move |cost| (cost, row, kind))
+        });
+        let largest = costs.max_by(|a, b| a.0.approximate().total_cmp(&b.0.approximate()));
+        let (cost, row, kind) = largest.expect("costs of 0 fit any tick");
         let job = self.costs.counts().take(row).sum();
         let job = job_label(job, self.names.get(row).and_then(Option::as_deref));
-        let kind = quoted(&self.types[at % self.width() / self.dimensions()].0);
+        let kind = quoted(&self.types[kind].0);
         Fault::new(format!(
             "the costs are too large for their precision: counted in their last digit they add up \
              to more than the limit of 2^53, and {job} has the largest, {cost} on type {kind}; use a \

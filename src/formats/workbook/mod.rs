@@ -16,6 +16,7 @@ use super::csv;
 use super::error::{Fault, counted, quoted, suggestion};
 use super::machines::find_name;
 use super::options::ReadOptions;
+use super::price_list::PriceList;
 use super::table::Table;
 
 /// Stands for a formula that was never computed. It starts like a number, so that its column is not
@@ -41,6 +42,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table, Fault> 
     let chosen = choice.as_ref().map(|(name, all)| {
         format!("of {all} sheets, {} was read; --sheet chooses another", quoted(name))
     });
+    let doubts = sheet.doubts();
     let table = csv::read(&sheet.cells.into_csv()?, b",", options);
     let table = match sheet.uncomputed {
         Some((row, column)) if table.as_ref().map_or(true, |t| t.has_job_named(UNCOMPUTED)) => {
@@ -54,14 +56,21 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table, Fault> 
         _ => table,
     };
     let mut table = table.map_err(|fault| fault.noting(chosen.as_deref()))?;
-    let stale = "the workbook asks to be recalculated, and its formulas were read by their stored \
-                 values; if those may be old, open it in a spreadsheet and save it";
-    let merged = "a number in merged cells was read as the value of each of them";
-    let notes = [(sheet.has_stale_values, stale), (sheet.has_merged_numbers, merged)];
-    table.warnings.extend(notes.iter().filter(|note| note.0).map(|note| note.1.to_owned()));
+    table.warnings.extend(doubts);
     table.warnings.extend(chosen);
     table.left_out.extend(choice.map(|(_, all)| counted(all - 1, "other sheet")));
     Ok(table)
+}
+
+/// From the first sheet that has cells.
+pub(super) fn read_price_list(bytes: &[u8], label: &str) -> Result<PriceList, Fault> {
+    let (sheet, choice) = choose(archive::open(bytes)?, None)?;
+    let chosen = choice.map(|(name, all)| format!("of {all} sheets, {} was read", quoted(&name)));
+    let doubts = sheet.doubts();
+    let list = csv::prices::read(&sheet.cells.into_csv()?, b",", label);
+    let mut list = list.map_err(|fault| fault.noting(chosen.as_deref()))?;
+    list.warnings.extend(doubts.into_iter().chain(chosen));
+    Ok(list)
 }
 
 /// The sheet that is `wanted`, or else the first with cells. If that was a choice, its name and the
@@ -139,6 +148,14 @@ impl Sheet {
         };
         sheet.has_merged_numbers = sheet.cells.spread(&merged)?;
         Ok(sheet)
+    }
+
+    fn doubts(&self) -> Vec<String> {
+        let stale = "the workbook asks to be recalculated, and its formulas were read by their stored \
+                     values; if those may be old, open it in a spreadsheet and save it";
+        let merged = "a number in merged cells was read as the value of each of them";
+        let notes = [(self.has_stale_values, stale), (self.has_merged_numbers, merged)];
+        notes.iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
     }
 
     fn add_uncomputed(&mut self, place: Place) -> Result<(), Fault> {

@@ -1,6 +1,10 @@
 //! Rows of decimal costs. A row stands for so many equal jobs.
+//!
+//! Where the types differ only in what they hold, the costs are *shared*: a row is stored once, as its sizes.
 
 use std::collections::TryReserveError;
+
+use rustc_hash::FxHashMap;
 
 use crate::model::decimal::Decimal;
 use crate::model::instance::Instance;
@@ -18,11 +22,14 @@ pub(crate) struct Costs {
     digits: Vec<u64>,
     exponents: Vec<i16>,
     counts: Vec<u32>,
+    /// For shared costs: what each column divides a size by. A 0 bars the jobs that need any. Otherwise it is empty.
+    divisors: Vec<Decimal>,
 }
 
 impl Costs {
     pub fn new(types: usize, dimensions: usize) -> Costs {
-        Costs { types, dimensions, digits: Vec::new(), exponents: Vec::new(), counts: Vec::new() }
+        let (digits, exponents, counts, divisors) = Default::default();
+        Costs { types, dimensions, digits, exponents, counts, divisors }
     }
 
     pub fn of(instance: &Instance) -> Result<Costs, TryReserveError> {
@@ -33,6 +40,81 @@ impl Costs {
     /// The columns: K × D.
     pub fn width(&self) -> usize {
         self.types * self.dimensions
+    }
+
+    fn stored_width(&self) -> usize {
+        if self.is_shared() { self.dimensions } else { self.width() }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        !self.divisors.is_empty()
+    }
+
+    /// Makes the costs of one type those of so many.
+    pub fn share(&mut self, types: usize) {
+        assert_eq!(self.stored_width(), self.dimensions);
+        (self.types, self.divisors) = (types, vec![Decimal::ONE; types * self.dimensions]);
+    }
+
+    /// The costs of one type, if all types have the same.
+    pub fn of_any_type(&self) -> Option<Costs> {
+        let (mut one, width) = (Costs::new(1, self.dimensions), self.stored_width());
+        for (row, &count) in self.counts.iter().enumerate() {
+            let stored = |column: usize| self.at(row * width + column);
+            let first = Vec::from_iter((0..self.dimensions).map(stored));
+            (0..width).all(|at| stored(at) == first[at % self.dimensions]).then_some(())?;
+            one.push(&first, count).ok()?;
+        }
+        self.divisors.iter().all(|&divisor| divisor == Decimal::ONE).then_some(one)
+    }
+
+    /// For shared costs that nothing has divided: bars each job from the types that lack something that it needs.
+    pub fn bar_from(&mut self, is_lacking: &[bool]) {
+        let lacking = self.divisors.iter_mut().zip(is_lacking).filter(|(_, lacks)| **lacks);
+        lacking.for_each(|(divisor, _)| *divisor = Decimal::default());
+    }
+
+    /// Divides each cost by its column's capacity, rounding down.
+    pub fn divide(&mut self, capacities: &[Decimal]) {
+        if !self.is_shared() {
+            return self.change(|cost, column| cost.over(capacities[column]));
+        }
+        let held = self.divisors.iter_mut().zip(capacities).filter(|(own, _)| own.digits > 0);
+        held.for_each(|(divisor, &capacity)| *divisor = capacity);
+    }
+
+    /// Which dimensions a type of shared costs lacks.
+    fn lacking(&self, kind: usize) -> Vec<bool> {
+        let divisors = &self.divisors[kind * self.dimensions..][..self.dimensions];
+        divisors.iter().map(|divisor| divisor.digits == 0).collect()
+    }
+
+    /// For each column, the first that is known to have the same costs.
+    pub fn twins(&self) -> Vec<usize> {
+        let mut firsts = FxHashMap::default();
+        let twin = |column: usize| {
+            let Some(&divisor) = self.divisors.get(column) else { return column };
+            let key = (self.lacking(column / self.dimensions), column % self.dimensions, divisor);
+            *firsts.entry(key).or_insert(column)
+        };
+        (0..self.width()).map(twin).collect()
+    }
+
+    /// Some of these types, on which each row has its largest cost among them.
+    pub fn dearest_types(&self, kinds: impl Iterator<Item = usize>) -> Vec<usize> {
+        if !self.is_shared() {
+            return kinds.collect();
+        }
+        let mut smallest = FxHashMap::default();
+        for (kind, d) in kinds.flat_map(|kind| (0..self.dimensions).map(move |d| (kind, d))) {
+            let own = (self.divisors[kind * self.dimensions + d].exact(), kind);
+            let least = smallest.entry((self.lacking(kind), d)).or_insert_with(|| own.clone());
+            *least = own.min(least.clone());
+        }
+        let mut dearest = Vec::from_iter(smallest.into_values().map(|(_, kind)| kind));
+        dearest.sort_unstable();
+        dearest.dedup();
+        dearest
     }
 
     pub fn rows(&self) -> usize {
@@ -66,7 +148,7 @@ impl Costs {
             items.retain(|_| at.next().is_some_and(|at: usize| counts[at / width] > 0));
         }
         if self.counts.contains(&0) {
-            let width = self.width();
+            let width = self.stored_width();
             retain(&mut self.digits, width, &self.counts);
             retain(&mut self.exponents, width, &self.counts);
             retain(beside, 1, &self.counts);
@@ -74,8 +156,19 @@ impl Costs {
         }
     }
 
+    pub fn with_rows(&self, rows: &[usize]) -> Costs {
+        Costs {
+            digits: rows.iter().flat_map(|&row| self.row(row).0).copied().collect(),
+            exponents: rows.iter().flat_map(|&row| self.row(row).1).copied().collect(),
+            counts: rows.iter().map(|&row| self.counts[row]).collect(),
+            divisors: self.divisors.clone(),
+            ..*self
+        }
+    }
+
     /// Replaces each cost, given its column.
     pub fn change(&mut self, change: impl Fn(Decimal, usize) -> Decimal) {
+        assert!(!self.is_shared());
         for (at, column) in (0..self.digits.len()).zip((0..self.width()).cycle()) {
             if let Some(cost) = self.at(at).map(|cost| change(cost, column)) {
                 (self.digits[at], self.exponents[at]) = (marked_digits(cost), cost.exponent);
@@ -84,16 +177,33 @@ impl Costs {
     }
 
     pub fn is_truncated(&self) -> bool {
-        self.digits.iter().any(|&digits| digits != BARRED && digits & TRUNCATED != 0)
+        self.positive().any(|(_, cost)| cost.truncated)
     }
 
     pub fn get(&self, row: usize, column: usize) -> Option<Decimal> {
-        self.at(row * self.width() + column)
+        if !self.is_shared() {
+            return self.at(row * self.width() + column);
+        }
+        self.runs_on(row, column / self.dimensions).then(|| self.share_of(row, column))
+    }
+
+    pub fn runs_on(&self, row: usize, kind: usize) -> bool {
+        let (stored, first) = (self.row(row).0, kind * self.dimensions);
+        match self.divisors.get(first..first + self.dimensions) {
+            Some(held) => stored.iter().zip(held).all(|(&size, held)| size == 0 || held.digits > 0),
+            None => stored[first] != BARRED,
+        }
+    }
+
+    fn share_of(&self, row: usize, column: usize) -> Decimal {
+        let size = self.at(row * self.dimensions + column % self.dimensions);
+        let (size, divisor) = (size.expect("a size is not barred"), self.divisors[column]);
+        if divisor == Decimal::ONE { size } else { size.over(divisor) }
     }
 
     /// Equal for rows with equal costs.
     pub fn row(&self, row: usize) -> (&[u64], &[i16]) {
-        let all = row * self.width()..(row + 1) * self.width();
+        let all = row * self.stored_width()..(row + 1) * self.stored_width();
         (&self.digits[all.clone()], &self.exponents[all])
     }
 
@@ -104,14 +214,22 @@ impl Costs {
 
     /// A row's cost on a type, in each dimension.
     pub fn on_type(&self, row: usize, kind: usize) -> Option<impl Iterator<Item = Decimal>> {
-        let start = row * self.width() + kind * self.dimensions;
-        let costs = (start..start + self.dimensions).filter_map(|at| self.at(at));
-        (self.digits[start] != BARRED).then_some(costs)
+        let columns = kind * self.dimensions..(kind + 1) * self.dimensions;
+        let cost = move |column: usize| match self.is_shared() {
+            true => Some(self.share_of(row, column)),
+            false => self.at(row * self.width() + column),
+        };
+        self.runs_on(row, kind).then_some(columns.filter_map(cost))
     }
 
-    /// The costs above 0, each after its index: row × width + column.
-    pub fn positive(&self) -> impl DoubleEndedIterator<Item = (usize, Decimal)> {
-        let all = (0..self.digits.len()).filter_map(|at| Some((at, self.at(at)?)));
+    /// The costs above 0, each after its row and column. Of [`twins`](Self::twins) it has only the first.
+    pub fn positive(&self) -> impl Iterator<Item = ((usize, usize), Decimal)> {
+        let twins = self.twins();
+        let columns = Vec::from_iter((0..twins.len()).filter(|&column| twins[column] == column));
+        let (rows, width) = (0..self.rows(), columns.len());
+        let cells = rows.flat_map(move |row| (0..width).map(move |at| (row, at)));
+        let all = cells
+            .filter_map(move |(row, at)| Some(((row, columns[at]), self.get(row, columns[at])?)));
         all.filter(|(_, cost)| cost.digits > 0)
     }
 

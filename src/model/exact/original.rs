@@ -86,13 +86,13 @@ impl Column {
 impl Original {
     pub fn new(costs: Costs) -> Original {
         let mut exponents = vec![None; costs.width()];
-        for (at, cost) in costs.positive() {
+        for ((_, at), cost) in costs.positive() {
             let (finest, exponent) =
-                (&mut exponents[at % costs.width()], cost.rounded_up().exponent.min(cost.exponent));
+                (&mut exponents[at], cost.rounded_up().exponent.min(cost.exponent));
             *finest = Some(exponent.min(finest.unwrap_or(exponent)));
         }
-        let column = |exponent: Option<i16>| {
-            let exponent = exponent.unwrap_or(0);
+        let column = |twin: usize| {
+            let exponent = exponents[twin].unwrap_or(0);
             let own = power_of_ten(exponent.into());
             Column {
                 exponent,
@@ -103,7 +103,7 @@ impl Original {
                 holds_nothing: false,
             }
         };
-        Original { columns: exponents.into_iter().map(column).collect(), costs }
+        Original { columns: costs.twins().into_iter().map(column).collect(), costs }
     }
 
     /// Multiplies each column by the quotient of its two `factors`.

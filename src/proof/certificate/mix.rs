@@ -2,13 +2,15 @@
 //!
 //! Prices for the jobs give a *cut*: the machines of every mix that holds them earn what they pay. A tree
 //! splits the counts into boxes. In each, a sum of cuts needs a mix that is too dear, or the jobs do not fit
-//! even on the box's highest counts.
+//! even on the box's highest counts. A type is *set aside* if another can always take its place.
 
 use dashu_int::UBig;
 use serde::{Deserialize, Serialize};
 
 use super::node::Path;
+use super::size_cut::SizeCut;
 use super::{Certificate, CertificateError, ProofNode, Refutation, makespan, require};
+use crate::model::exact::{Rooms, Rounding, Scale, Sizes};
 use crate::model::grid::Grid;
 use crate::model::instance::Instance;
 use crate::proof::knapsack::Stop;
@@ -34,6 +36,12 @@ impl Offer {
 pub(crate) struct MixProof {
     /// Leaves for the root, with every type that can be had.
     pub cuts: Vec<ProofNode>,
+    /// The tree numbers them after the others.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub size_cuts: Vec<SizeCut>,
+    /// Each such type, and the one that takes its place.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub set_aside: Vec<(usize, usize)>,
     pub refutations: Vec<Refutation>,
     /// In preorder, a branch's "yes" before its "no".
     pub tree: Vec<MixNode>,
@@ -114,6 +122,33 @@ impl Counts {
         Counts { low, high: offers.iter().map(high).collect() }
     }
 
+    /// Whether the type `by` can take the place of every machine of another, at no higher price. `usable` is the
+    /// room of each column in its steps.
+    pub fn replaces(
+        &self,
+        by: usize,
+        kind: usize,
+        offers: &[Offer],
+        sizes: &Sizes,
+        usable: &[UBig],
+    ) -> bool {
+        let columns = || sizes.columns(kind).zip(sizes.columns(by));
+        let amount = |at: usize, steps: &UBig| &sizes.steps[at] * steps;
+        let is_no_longer = |row: usize| {
+            let fits = |at: usize| sizes.cost(row, at).is_some_and(|cost| *cost <= usable[at]);
+            let cost = |at: usize| sizes.cost(row, at).map(|cost| amount(at, cost));
+            !sizes.columns(kind).all(fits)
+                || columns().all(|(own, other)| cost(other).is_some() && cost(other) <= cost(own))
+        };
+        by != kind
+            && self.low[kind] == 0
+            && self.high[by] >= sizes.like.jobs()
+            && offers[by].price <= offers[kind].price
+            && columns()
+                .all(|(own, other)| amount(other, &usable[other]) >= amount(own, &usable[own]))
+            && (sizes.has_equal_costs(by, kind) || (0..sizes.copies.len()).all(is_no_longer))
+    }
+
     /// Those with at most so many machines of a type, and the others. `None` unless both have a mix.
     pub fn split(&self, kind: usize, at_most: usize) -> Option<[Counts; 2]> {
         (*self.low.get(kind)?..self.high[kind]).contains(&at_most).then_some(())?;
@@ -153,24 +188,42 @@ impl Counts {
 }
 
 impl MixProof {
-    /// The price that it proves necessary; `u64::MAX` if no mix will do. The counts of `instance` play no part.
+    /// The price that it proves necessary; `u64::MAX` if no mix will do.
     pub fn least_price(
         &self,
-        instance: &Instance,
-        room: u64,
+        sizes: &Sizes,
+        rooms: &Rooms,
+        scale: &Scale,
         offers: &[Offer],
         stop: Stop,
     ) -> Result<u64, CertificateError> {
         let malformed = CertificateError::Malformed;
-        let all = Counts::all(offers, instance.jobs());
-        let on_offer =
-            instance.with_machines(&Vec::from_iter(all.high.iter().map(|&high| high.min(1))));
-        let cuts = self.cuts.iter().map(|leaf| {
-            let instance = on_offer.as_ref().or(Err(malformed("a job has no type on offer")))?;
-            Cut::new(instance, room, leaf, stop)
-        });
-        let cuts = cuts.collect::<Result<Vec<Cut>, _>>()?;
-        self.refutations.iter().try_for_each(|proof| proof.check(instance, room, stop))?;
+        let (mut all, usable) = (Counts::all(offers, sizes.like.jobs()), sizes.in_steps(rooms));
+        for &(kind, by) in &self.set_aside {
+            let is_replaced =
+                kind.max(by) < offers.len() && all.replaces(by, kind, offers, sizes, &usable);
+            require(is_replaced, "a type is set aside for one that cannot take its place")?;
+            all.high[kind] = 0;
+        }
+        let mut cuts = Vec::new();
+        // Only these two need the costs on every type.
+        if !(self.cuts.is_empty() && self.refutations.is_empty()) {
+            let (instance, room) = scaled_for_proof(sizes, rooms, scale)?;
+            let on_offer =
+                instance.with_machines(&Vec::from_iter(all.high.iter().map(|&high| high.min(1))));
+            for leaf in &self.cuts {
+                let instance =
+                    on_offer.as_ref().or(Err(malformed("a job has no type on offer")))?;
+                cuts.push(Cut::new(instance, room, leaf, stop)?);
+            }
+            self.refutations.iter().try_for_each(|proof| proof.check(&instance, room, stop))?;
+        }
+        for cut in &self.size_cuts {
+            cuts.push(cut.checked(sizes, &usable)?);
+            if stop() {
+                return Err(CertificateError::Stopped);
+            }
+        }
         let (mut open, mut least) = (vec![all], u64::MAX);
         for node in &self.tree {
             let counts = open.pop().ok_or(malformed("the tree goes on after its last leaf"))?;
@@ -200,4 +253,15 @@ impl MixProof {
         }
         require(open.is_empty(), "a branch of the tree has no leaf").map(|()| least)
     }
+}
+
+/// The instance on a scale, and the highest makespan on it of a schedule that fits the `rooms`.
+pub(crate) fn scaled_for_proof(
+    sizes: &Sizes,
+    rooms: &Rooms,
+    scale: &Scale,
+) -> Result<(Instance, u64), CertificateError> {
+    let instance = sizes.scaled(rooms, scale, Rounding::Down).ok();
+    let scaled = instance.zip(Some(sizes.room(rooms, scale)).filter(|&room| room < 1 << 53));
+    scaled.ok_or(CertificateError::Malformed("on its scale the costs add up to more than 2^53"))
 }

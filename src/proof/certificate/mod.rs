@@ -12,6 +12,7 @@ mod node;
 mod norm;
 mod reduction;
 mod refutation;
+mod size_cut;
 mod tabled;
 
 use serde::{Deserialize, Serialize};
@@ -27,11 +28,12 @@ pub(crate) use cover::{
     Cover, CoverStep, Listing, MAX_COLUMNS, MAX_COVER_PRICE, MAX_WEIGHT, Question, list_columns,
 };
 pub(crate) use list::{Appraisal, Column, List, MAX_TRIPLES, Triple};
-pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer};
+pub(crate) use mix::{Counts, Cut, MixNode, MixProof, Offer, scaled_for_proof};
 use node::{Node, Path};
 pub(crate) use norm::NORM_SCALE;
 pub(crate) use reduction::Reduction;
 pub(crate) use refutation::{Refutation, Remainder};
+pub(crate) use size_cut::SizeCut;
 
 /// A proof of a lower bound on the makespan or on a norm, which [`check`](Self::check) redoes.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,8 +4,11 @@ use super::nodes::{NodeId, Nodes};
 use super::search::Search;
 use crate::base::effort::Effort;
 use crate::base::run::Halt;
+use crate::base::steps::{self, StepLimit};
 use crate::base::tuning::TUNING;
-use crate::proof::certificate::{Certificate, Counts};
+use crate::model::index::TypeId;
+use crate::model::instance::InstanceError;
+use crate::proof::certificate::{Certificate, Reduction};
 use crate::proof::outcome::largest_within;
 use crate::sizing::runner::{Goal, failed, makespan, refuting};
 
@@ -14,94 +17,76 @@ pub(super) enum Trial {
     Met,
     /// It has given a cut.
     CutOff(Certificate),
-    Refuted(Certificate),
-    /// With its makespan over the room.
-    Undecided(f64),
+    /// No certificate is needed where a job fits no machine.
+    Refuted(Option<Certificate>),
+    Undecided,
 }
 
 impl Search<'_> {
     /// For a run with this effort. Without any, it ends with its first schedule. Its proof may become a cut.
     pub(super) fn goal(&self, effort: Option<Effort>) -> Goal {
-        let (eps, jobs) =
-            (self.incumbent.runner.options.eps * TUNING.mix.eps_share, self.run.instance.jobs());
-        let (eps, steps) =
-            effort.map_or((TUNING.sizing.quick_eps, 0), |it| (eps, Goal::steps(jobs, it)));
-        Goal { eps, steps, keeps_form: true, ..Goal::decide(self.incumbent.room) }
+        let (tuning, jobs) = (&TUNING.mix, self.market.demand.jobs.jobs());
+        let cells = self.market.cells(self.types_in_use().len());
+        let with = |effort: Effort| {
+            let steps = effort.scale(
+                (tuning.run_steps.of(jobs) + tuning.steps_per_cell * cells) as f64,
+                tuning.run_growth,
+            );
+            (self.incumbent.runner.options.eps * tuning.eps_share, steps as usize)
+        };
+        let (eps, steps) = effort.map_or((TUNING.sizing.quick_eps, 0), with);
+        Goal { eps, steps, keeps_form: true, ..Goal::decide(self.market.room) }
     }
 
-    /// Tries the area LP's mix, raised to the price that would end the search. If that is cut off, it starts
-    /// again; if it stays open, dearer mixes follow.
+    /// Tries the likeliest mix at the price that would end the search. If that is cut off or met, it starts again. If
+    /// it stays open, dearer mixes follow.
     pub(super) fn seek(&mut self, goal: Goal) -> Result<(), Halt> {
-        for _ in 0..TUNING.mix.cuts_per_round {
+        let (mut tried, mut failures, mut failed) = (Vec::new(), 0, 0);
+        let steps = goal.steps.max(self.goal(Some(Effort::default())).steps);
+        let (tuning, limit) =
+            (&TUNING.mix, StepLimit::after(steps.saturating_mul(TUNING.mix.runs_for_refutations)));
+        for _ in 0..tuning.mixes_per_round {
+            self.run.checkpoint()?;
             let fluid = self.fluid_counts(Nodes::ROOT)?;
-            let mut price = largest_within(self.nodes.bound(), self.incumbent.runner.options.eps);
-            for dearer in 0..=TUNING.mix.dearer_mixes {
-                if self.is_done() || price >= self.incumbent.best_price() {
-                    return Ok(());
-                }
-                let steps = goal.steps / if dearer > 0 { TUNING.sizing.side_part } else { 1 };
-                let excess = match self.try_mix(
-                    Nodes::ROOT,
-                    &self.at_price(&fluid, price),
-                    Goal { steps, ..goal },
-                )? {
-                    Trial::CutOff(_) if dearer == 0 && self.has_many_machines() => break,
-                    Trial::Met => return Ok(()),
-                    Trial::Undecided(excess) => excess,
-                    Trial::CutOff(proof) | Trial::Refuted(proof) => {
-                        proof.bound() as f64 / self.incumbent.room as f64
-                    }
-                };
-                if dearer == TUNING.mix.dearer_mixes || goal.steps == 0 {
-                    return Ok(());
-                }
-                let halfway = price.midpoint(self.incumbent.best_price()) + 1;
-                price = ((price as f64 * excess) as u64)
-                    .max(price + self.incumbent.typical_price() as u64)
-                    .min(halfway);
+            let (wanted, best) = (
+                largest_within(self.nodes.bound(), self.incumbent.runner.options.eps),
+                self.best_price(),
+            );
+            let price = if failed >= wanted { failed.midpoint(best) } else { wanted };
+            if self.is_done() || price >= best || price == failed {
+                break;
             }
+            let steps = goal.steps / if price > wanted { tuning.side_part } else { 1 };
+            let Some(counts) = self.roomiest(&fluid, price, &tried) else {
+                failed = price;
+                continue;
+            };
+            match self.try_mix(Nodes::ROOT, &counts, Goal { steps, ..goal })? {
+                Trial::Met => {}
+                Trial::CutOff(_) if price == wanted && self.has_many_machines() => {}
+                // Few machines can miss by their sizes alone, and other ones at that price may do.
+                Trial::Refuted(_)
+                    if self.market.demand.is_shared
+                        && !self.has_many_machines()
+                        && !limit.is_reached() => {}
+                _ if failures == tuning.dearer_mixes || goal.steps == 0 => break,
+                _ => (failed, failures) = (price, failures + 1),
+            }
+            tried.push(counts);
         }
         Ok(())
     }
 
-    /// Whether a machine of each type is a small part of eps, so that branching on counts gains nothing.
-    pub(super) fn has_many_machines(&self) -> bool {
-        let one_each: u64 = self.incumbent.offers.iter().map(|offer| offer.price).sum();
-        (TUNING.mix.many_of_each_type * one_each) as f64
-            <= self.incumbent.runner.options.eps * self.nodes.bound() as f64
+    fn types_in_use(&self) -> Vec<usize> {
+        self.incumbent.best.iter().flat_map(|(counts, _)| self.market.types_of(counts)).collect()
     }
 
-    /// Whole counts in about these proportions, for as much of a price as can be spent.
-    fn at_price(&self, real: &[f64], price: u64) -> Vec<usize> {
-        let (Counts { low, high }, offers) = (&self.incumbent.all, self.incumbent.offers);
-        let spent: f64 =
-            real.iter().zip(offers).map(|(count, offer)| count * offer.price as f64).sum();
-        let wanted = Vec::from_iter(real.iter().map(|count| count * price as f64 / spent.max(1.0)));
-        // A cut needs a machine of every type.
-        let least = usize::from(self.has_many_machines());
-        let count = |kind: usize| match offers[kind].price {
-            0 => high[kind],
-            _ => (wanted[kind] as usize).max(low[kind].max(least)).min(high[kind]),
-        };
-        let mut counts = Vec::from_iter((0..real.len()).map(count));
-        let mut kinds = Vec::from_iter(0..real.len());
-        kinds.sort_by(|&a, &b| {
-            (counts[a] as f64 - wanted[a]).total_cmp(&(counts[b] as f64 - wanted[b]))
-        });
-        for &kind in &kinds {
-            let is_affordable = self.incumbent.price(&counts) + offers[kind].price <= price;
-            counts[kind] += usize::from(is_affordable && counts[kind] < high[kind]);
-        }
-        // The machines that were added for a cut are paid for by the type that costs most in all.
-        let largest =
-            (0..real.len()).max_by_key(|&k| counts[k] as u64 * offers[k].price).unwrap_or(0);
-        let over = self
-            .incumbent
-            .price(&counts)
-            .saturating_sub(price)
-            .div_ceil(offers[largest].price.max(1));
-        counts[largest] = counts[largest].saturating_sub(over as usize).max(low[largest]);
-        counts
+    /// Whether a machine of each type in use is a small part of eps, so that branching on counts gains nothing.
+    pub(super) fn has_many_machines(&self) -> bool {
+        let one_each: u64 =
+            self.types_in_use().into_iter().map(|kind| self.market.offers[kind].price).sum();
+        (TUNING.mix.many_of_each_type * one_each) as f64
+            <= self.incumbent.runner.options.eps * self.nodes.bound() as f64
     }
 
     /// Runs the solver on a mix. A cut from that may raise a node's bound.
@@ -111,31 +96,52 @@ impl Search<'_> {
         counts: &[usize],
         goal: Goal,
     ) -> Result<Trial, Halt> {
-        let (whole, room) = (self.run.instance, self.incumbent.room);
-        let Ok(instance) = whole.with_machines(counts) else { return Ok(Trial::Undecided(1.0)) };
-        let runs = if goal.steps == 0 {
-            TUNING.mix.quick_runs_per_round
-        } else {
-            TUNING.mix.runs_per_round
+        let (market, runner) = (self.market, self.incumbent.runner);
+        let (kinds, room) = (market.types_of(counts), market.room);
+        if market.demand.is_shared && market.cells(kinds.len()) > TUNING.mix.most_cells {
+            return Ok(Trial::Undecided);
+        }
+        let instance = match market.instance_of(counts) {
+            Ok(instance)
+                if instance.distinct_jobs().all(|(job, _)| instance.length(job) <= room) =>
+            {
+                instance
+            }
+            Ok(_) | Err(InstanceError::RunsNowhere { .. } | InstanceError::NoMachines) => {
+                return Ok(Trial::Refuted(None));
+            }
+            Err(_) => return Ok(Trial::Undecided),
         };
-        self.work += self.first_steps / runs;
-        let outcome = self.incumbent.runner.run(instance, goal).map_err(failed)?.outcome;
+        steps::spend(TUNING.mix.least_run_steps);
+        let outcome = runner.run(instance, goal).map_err(failed)?.outcome;
         let Some(certificate) = refuting(&outcome, room) else {
-            outcome
-                .schedule
-                .iter()
-                .for_each(|schedule| self.incumbent.repair(schedule.batches(whole)));
-            let excess = makespan(&outcome) as f64 / room.max(1) as f64;
-            return Ok(if makespan(&outcome) <= room {
-                Trial::Met
-            } else {
-                Trial::Undecided(excess)
-            });
+            if let Some(schedule) = &outcome.schedule {
+                let mut batches = schedule.batches(&market.demand.jobs);
+                batches.iter_mut().for_each(|batch| batch.kind = TypeId::new(kinds[batch.kind]));
+                self.incumbent.complete(batches, Vec::new());
+            }
+            if makespan(&outcome) > room {
+                return Ok(Trial::Undecided);
+            }
+            self.least_met = self.least_met.min(market.price(counts));
+            return Ok(Trial::Met);
         };
+        if kinds.len() < counts.len() {
+            let types = kinds.into_iter().map(|kind| vec![kind]).collect();
+            let dimensions = (0..market.demand.jobs.dimensions()).collect();
+            let on_all = certificate.reduced_by(Reduction { unit: 1, types, dimensions });
+            // A checker writes out the costs on all types.
+            let on_all = on_all.filter(|_| market.cells(counts.len()) <= TUNING.mix.most_cells);
+            return Ok(on_all.map_or(Trial::Undecided, |proof| Trial::Refuted(Some(proof))));
+        }
         let has_every_type =
-            counts.iter().zip(&self.incumbent.all.high).all(|(&n, &high)| n > 0 || high == 0);
-        let leaf = certificate.leaf_within(&self.run.grid, room).filter(|_| has_every_type);
-        let is_cut = leaf.map_or(Ok(false), |leaf| self.add_cut(id, leaf))?;
-        Ok(if is_cut { Trial::CutOff(certificate) } else { Trial::Refuted(certificate) })
+            counts.iter().zip(&market.all.high).all(|(&n, &high)| n > 0 || high == 0);
+        let is_cut = match has_every_type && !market.demand.is_shared {
+            true => certificate
+                .leaf_within(&self.run.grid, room)
+                .map_or(Ok(false), |leaf| self.add_cut(id, leaf))?,
+            false => false,
+        };
+        Ok(if is_cut { Trial::CutOff(certificate) } else { Trial::Refuted(Some(certificate)) })
     }
 }

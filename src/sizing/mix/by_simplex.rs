@@ -8,7 +8,6 @@ use crate::algorithms::auto::finish_dive;
 use crate::base::effort::Effort;
 use crate::base::plan::Method;
 use crate::base::run::{Halt, Random, Run};
-use crate::base::steps;
 use crate::base::tuning::TUNING;
 use crate::engine::{
     Aim, Axis, Bracket, Catalogue, ColumnPool, Dive, Goal, Guide, Pace, Problem, Verdict, generate,
@@ -18,10 +17,8 @@ use crate::proof::certificate::{Counts, ProofNode};
 impl<'a> Search<'a> {
     /// The jobs on so many machines of each type.
     fn problem_on(&self, counts: &[usize]) -> Problem<'a> {
-        let (guide, goal) = (
-            Guide::even(self.run.instance, self.incumbent.room),
-            Goal::Makespan(self.incumbent.room),
-        );
+        let (guide, goal) =
+            (Guide::even(self.run.instance, self.market.room), Goal::Makespan(self.market.room));
         let mut problem = Problem::whole(self.run, Arc::new(guide), goal);
         problem.pools.iter_mut().zip(counts).for_each(|(pool, &count)| pool.machines = count);
         problem
@@ -29,20 +26,28 @@ impl<'a> Search<'a> {
 
     /// The jobs on a mix within these counts that costs at most `price`.
     fn problem_in(&self, Counts { low, high }: &Counts, price: u64) -> Problem<'a> {
-        let prices = Vec::from_iter(self.incumbent.offers.iter().map(|offer| offer.price));
+        let prices = Vec::from_iter(self.market.offers.iter().map(|offer| offer.price));
         let owned =
             Vec::from_iter((0..low.len()).map(|k| if prices[k] == 0 { high[k] } else { low[k] }));
         let for_sale = high.iter().zip(&owned).map(|(high, owned)| high - owned).collect();
-        let (money, typical) = (price - self.incumbent.price(low), self.incumbent.typical_price());
+        let (money, typical) = (price - self.market.price(low), self.incumbent.typical_price());
         Problem {
             catalogue: Some(Catalogue::new(prices, for_sale, money, typical)),
             ..self.problem_on(&owned)
         }
     }
 
+    /// The machines of the best mix, as a start for the LP.
+    pub(super) fn first_columns(&self) -> ColumnPool {
+        let (mut columns, batches) =
+            (ColumnPool::default(), self.incumbent.best.iter().flat_map(|best| &best.1));
+        batches.for_each(|batch| columns.add(batch));
+        columns
+    }
+
     /// Solves a node's LP, raises its bound to that, and gives it the counts. Returns whether it has either.
     pub(super) fn settle_by_simplex(&mut self, id: NodeId, steps: usize) -> Result<bool, Halt> {
-        let (before, start) = (self.nodes.node(id).bound, steps::now());
+        let before = self.nodes.node(id).bound;
         let (counts, mut at) = (self.nodes.node(id).counts.clone(), self.enough() - 1);
         for _ in 0..TUNING.mix.budgets {
             let problem = self.problem_in(&counts, at);
@@ -71,7 +76,6 @@ impl<'a> Search<'a> {
             }
             at = spent - 1;
         }
-        self.work += steps::now() - start;
         let node = self.nodes.node(id);
         Ok(node.bound > before || node.settled.is_some())
     }
@@ -111,15 +115,11 @@ impl<'a> Search<'a> {
 
 impl<'a> Axis<'a> for Search<'a> {
     fn bracket(&self) -> Bracket {
-        Bracket::within(
-            self.incumbent.runner.options.eps,
-            self.nodes.bound(),
-            self.incumbent.best_price(),
-        )
+        Bracket::within(self.incumbent.runner.options.eps, self.nodes.bound(), self.best_price())
     }
 
     fn problem(&self, at: u64) -> Problem<'a> {
-        self.problem_in(&self.incumbent.all, at)
+        self.problem_in(&self.market.all, at)
     }
 
     fn estimate(&self, at: u64, lack: f64) -> f64 {
@@ -131,7 +131,7 @@ impl<'a> Axis<'a> for Search<'a> {
     }
 
     fn refute(&mut self, _: u64, leaf: ProofNode) -> Result<(), Halt> {
-        self.add_cut(Nodes::ROOT, self.on_all_types(leaf, &self.incumbent.all)).map(drop)
+        self.add_cut(Nodes::ROOT, self.on_all_types(leaf, &self.market.all)).map(drop)
     }
 
     fn finish(
@@ -146,7 +146,7 @@ impl<'a> Axis<'a> for Search<'a> {
         if dive.rest.is_done() || dive.rest.catalogue.is_some() {
             return Ok(());
         }
-        let (observer, room) = (self.incumbent.runner.silent(), Some(self.incumbent.room));
+        let (observer, room) = (self.incumbent.runner.silent(), Some(self.market.room));
         let mut counts = dive.idle();
         dive.fixed.iter().for_each(|batch| counts[batch.kind] += batch.machines);
         let Ok(instance) = self.run.instance.with_machines(&counts) else { return Ok(()) };

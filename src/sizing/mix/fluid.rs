@@ -1,4 +1,4 @@
-//! The area LP of a mix, in which jobs are fluid: the cheapest real counts in a node whose machines hold the work.
+//! The area LP of a mix with costs for each type, in which jobs are fluid: the cheapest real counts in a node whose machines hold the work.
 //!
 //! As for the makespan, it is solved by Dantzig–Wolfe. A column s gives every job one type.
 //!
@@ -17,17 +17,20 @@ use crate::proof::certificate::{MAX_RATE, PoolPrices, ProofNode};
 use crate::relaxations::price_pass::CostTable;
 
 impl Search<'_> {
-    /// Returns the counts, and raises the node's bound by the rents as a cut.
+    /// Returns the counts, and raises the node's bound by the rents as a cut. Shared sizes have size cuts instead.
     pub(super) fn fluid_counts(&mut self, id: NodeId) -> Result<Vec<f64>, Halt> {
-        let (run, room) = (self.run, self.incumbent.room);
+        if self.market.demand.is_shared {
+            return Ok(self.nodes.relax(id, &self.incumbent));
+        }
+        let (run, room) = (self.run, self.market.room);
         let (dimensions, table) = (run.instance.dimensions(), CostTable::new(run.instance, room));
-        let rooms = (0..self.incumbent.offers.len()).flat_map(|kind| run.grid.usable(kind, room));
+        let rooms = (0..self.market.offers.len()).flat_map(|kind| run.grid.usable(kind, room));
         let rooms = Vec::from_iter(rooms.map(|room| room.max(1) as f64));
         let mut master = self.nodes.master(id, &self.incumbent, dimensions);
         let convexity = master.lp.add_row(1.0, 1.0);
         let precision = TUNING.mix.precision.of(self.incumbent.runner.options.eps);
         let prices = self
-            .incumbent
+            .market
             .offers
             .iter()
             .map(|offer| offer.price as f64 / self.incumbent.typical_price());
@@ -38,7 +41,7 @@ impl Search<'_> {
         for _ in 0..TUNING.area.passes.of(rooms.len() as f64) as usize {
             let rates = Vec::from_iter(rents.iter().zip(&rooms).map(|(rent, room)| rent / room));
             let tallies = table.tally(&table.by_type(&rates), run.settings.threads);
-            run.checkpoint_after(table.steps(self.incumbent.offers.len()))?;
+            run.checkpoint_after(table.steps(self.market.offers.len()))?;
             let work = tallies.into_iter().flat_map(|tally| tally.work);
             let machines = Vec::from_iter(work.zip(&rooms).map(|(work, room)| work / room));
             let paid =
@@ -83,10 +86,7 @@ impl Search<'_> {
         let pool = |(kind, rates): (usize, &[f64])| {
             let rates = rates.iter().map(|rate| ((rate * scale) as u64).min(MAX_RATE)).collect();
             let pool = PoolPrices { rates, ..PoolPrices::default() };
-            PoolPrices {
-                earns: pool.of_room(&self.run.grid.room(kind, self.incumbent.room)),
-                ..pool
-            }
+            PoolPrices { earns: pool.of_room(&self.run.grid.room(kind, self.market.room)), ..pool }
         };
         let pools = rates.chunks(self.run.instance.dimensions()).enumerate().map(pool).collect();
         ProofNode { pools, ..ProofNode::default() }

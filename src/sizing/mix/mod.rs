@@ -1,28 +1,39 @@
 //! The cheapest mix of machines that holds the jobs.
 //!
-//! `nodes` has the lower bound: cuts on the counts, and a tree over them. `incumbent` has the best mix. `search`
-//! narrows the two: by the area LP in `fluid`, by the LP of `by_simplex` where the jobs are of few kinds, and `by_runs`.
+//! | part | what it does |
+//! | --- | --- |
+//! | `market` | the jobs and the types in play |
+//! | `incumbent` | the best mix; `greedy` finds the first, and completes the others |
+//! | `nodes` | the lower bound: cuts on the counts, and a tree over them. `master` is a node's LP |
+//! | `size_cuts`, `fluid` | the area LP, for shared sizes and for costs on each type |
+//! | `search` | narrows the two: `by_simplex` where patterns are short, and `by_runs` on the mixes of `choice` |
+//! | `shortage` | says why there is no mix |
 
 mod by_runs;
 mod by_simplex;
+mod choice;
 mod fluid;
+mod greedy;
 mod incumbent;
+mod market;
 mod master;
 mod nodes;
 mod search;
+mod shortage;
+mod size_cuts;
 
 use std::io::{self, BufWriter, Write};
 
 use serde_json::json;
 
-use self::search::Found;
+use self::market::Market;
 use super::runner::{Runner, UNSETTLED};
 use super::{Error, Evidence, Options};
 use crate::base::observer::Observer;
+use crate::base::tuning::TUNING;
 use crate::formats::planning::{self, ScaleText, Scaled};
-use crate::formats::{Catalogue, Loaded, field, write_solution};
-use crate::model::exact::{Rounding, Whole};
-use crate::model::fraction;
+use crate::formats::{Loaded, field, write_solution};
+use crate::model::batch::Batch;
 use crate::model::objective::{Objective, Value};
 use crate::model::schedule::Schedule;
 use crate::proof::certificate::MixProof;
@@ -50,8 +61,9 @@ pub struct Mix {
     proof: Scaled<MixProof>,
 }
 
-/// Finds the cheapest machines, at the input's [prices](crate::formats::ReadOptions::prices), on which the jobs keep
-/// its deadline or capacities with no rounding. The `observer` gets notes, and may stop the search.
+/// Finds the cheapest machines, at the input's [prices](crate::formats::ReadOptions::prices) or from its
+/// [catalogue](crate::formats::ReadOptions::catalogue), on which the jobs keep its
+/// deadline or capacities with no rounding. The `observer` gets notes, and may stop the search.
 ///
 /// ```
 /// use fewtypes::formats::{ReadOptions, parse_instance};
@@ -70,29 +82,30 @@ pub fn cheapest_mix(
     observer: &dyn Observer,
 ) -> Result<Mix, Error> {
     let catalogue = loaded.catalogue().ok_or(Error::NotAsked("prices"))?;
-    let (runner, sizes, rooms) = (Runner::new(options, observer)?, loaded.sizes(), loaded.rooms());
-    let whole = sizes.whole(&rooms, Rounding::Down);
-    let found = search::cheapest(&runner, &whole, &catalogue.offers)?;
-    let mut best = fitting(loaded, &whole, &found)?;
-    if best.is_none() && found.best.is_some() {
-        runner.note(format_args!("a machine is overfull but for rounding; rounding up"));
-        let whole = sizes.whole(&rooms, Rounding::Up);
-        best = fitting(loaded, &whole, &search::cheapest(&runner, &whole, &catalogue.offers)?)?;
-    }
-    let (counts, mut solution) = best.unzip();
+    let mut runner = Runner::new(options, observer)?;
+    runner.notes_runs = false;
+    let market = Market::new(loaded, catalogue);
+    // Checking and writing the answer take longer than setting out has.
+    let reserved = runner.elapsed() * TUNING.mix.reserved_time;
+    runner.options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(reserved));
+    let found = search::cheapest(&runner, &market)?;
+    let (counts, batches) = found.best.unzip();
+    let best = counts.as_deref().zip(batches);
+    let mut solution =
+        best.map(|(counts, batches)| checked(&market, counts, &batches)).transpose()?;
     solution.iter_mut().for_each(|run| runner.record_steps(&mut run.outcome));
     let price = counts.as_deref().map(|counts| catalogue.price(counts));
     let is_impossible = found.bound == u64::MAX;
     let is_within_eps =
         price.is_some_and(|price| price <= largest_within(found.bound, options.eps));
     let ending = || (!is_within_eps).then(|| runner.ending().unwrap_or(UNSETTLED).to_owned());
-    let scale = ScaleText::new(&whole.scale, loaded.instance.dimensions());
+    let scale = ScaleText::new(&market.scale, loaded.instance.dimensions());
     Ok(Mix {
         counts,
-        price: price.map(|price| in_money(catalogue, price)),
-        price_at_least: in_money(catalogue, if is_impossible { 0 } else { found.bound }),
+        price: price.map(|price| market.in_money(price)),
+        price_at_least: market.in_money(if is_impossible { 0 } else { found.bound }),
         is_impossible,
-        reason: found.reason.or_else(ending),
+        reason: if is_impossible { Some(shortage::reason(&market)) } else { ending() },
         solution,
         seconds: runner.elapsed().as_secs_f64(),
         is_optimal: price == Some(found.bound),
@@ -100,23 +113,15 @@ pub fn cheapest_mix(
     })
 }
 
-fn in_money(catalogue: &Catalogue, units: u64) -> Value {
-    fraction::shown(&catalogue.money(units))
-}
-
-/// The best mix and its schedule, if that fits with no rounding.
-fn fitting(
-    loaded: &Loaded,
-    whole: &Whole,
-    found: &Found,
-) -> Result<Option<(Vec<usize>, Evidence)>, Error> {
-    let Some((counts, batches)) = &found.best else { return Ok(None) };
+/// The schedule of a mix, once it is found to fit with no rounding.
+fn checked(market: &Market, counts: &[usize], batches: &[Batch]) -> Result<Evidence, Error> {
     let too_many = |cause| Error::Count { machines: counts.iter().sum(), cause };
-    let about = loaded.with_mix(counts).map_err(too_many)?;
-    let schedule = Schedule::of_batches(&whole.instance, batches);
-    let fits = about.fits(&schedule) == Some(true);
-    let solution = Evidence::checked(about.instance, schedule)?;
-    Ok(fits.then(|| (counts.clone(), solution)))
+    let about = market.loaded.with_mix(counts).map_err(too_many)?;
+    let schedule = Schedule::of_batches(&market.demand.jobs, batches);
+    if about.fits(&schedule) != Some(true) {
+        return Err(Error::Failed("its schedule overfills a machine".to_owned()));
+    }
+    Evidence::checked(about.instance, schedule)
 }
 
 impl Mix {

@@ -23,6 +23,7 @@ Examples:
   fewtypes size jobs.csv --machines cpu=8 --vary gpu --plot curve.svg
   fewtypes size pods.csv --capacity cpu=64,memory=256000
   fewtypes size jobs.csv --price l4=0.8,a100=3.7 --deadline 3600
+  fewtypes size pods.csv --catalogue types.csv
   fewtypes size items.vbp
   fewtypes size N2C1W1_A.txt --input-format bpp
 
@@ -45,6 +46,10 @@ pub struct Arguments {
     /// count in --machines is the most that can be had; other types are fixed
     #[arg(long, value_name = "PRICES", conflicts_with_all = ["vary", "counts"])]
     price: Option<Prices>,
+    /// A price list for the cheapest mix, in place of --price and --capacity: a table with the columns
+    /// type, price, one for each resource, and perhaps count, the most that can be had
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["vary", "counts", "price", "speeds"])]
+    catalogue: Option<PathBuf>,
     /// The highest load allowed, as a number or hh:mm:ss. Beside --capacity, it is the capacity of
     /// the dimensions that have none
     #[arg(long, value_name = "T")]
@@ -102,6 +107,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
     let mut reading = arguments.input.options();
     reading.vary = Some(arguments.vary.clone().unwrap_or_default());
     (reading.deadline, reading.prices) = (arguments.deadline, arguments.price.clone());
+    reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
     let loaded = arguments.input.load_and_describe(&reading)?;
 
     let mut options = sizing::Options::default();

@@ -142,7 +142,7 @@ fn files(
         let written = path.strip_prefix(directory).unwrap_or(path).to_owned();
         let mut options = options.clone();
         options.machines = machines.clone();
-        Source::File(InstanceFile { path: path.clone(), written, options })
+        Source::File(Box::new(InstanceFile { path: path.clone(), written, options }))
     };
     Ok(paths.iter().flat_map(|path| machines.iter().map(|machines| file(path, machines))).collect())
 }
