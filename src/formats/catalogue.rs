@@ -67,7 +67,7 @@ impl Catalogue {
             (price <= dearest).then_some(Offer { price, least: 0, most })
         };
         let offers = listed.iter().zip(types).map(offer).collect::<Option<_>>();
-        let too_fine = "the prices have too many digits for an exact sum; round them, as to cents";
+        let too_fine = "the prices have too many digits to add up; round them to six decimals";
         Ok(Catalogue { offers: offers.ok_or_else(|| Fault::new(too_fine))?, unit })
     }
 

@@ -29,6 +29,7 @@ pub(super) struct Resource {
     pub name: String,
     pub unit: Option<Unit>,
     pub amounts: Result<Vec<Decimal>, Fault>,
+    pub has_numbers: bool,
 }
 
 impl PriceList {
@@ -53,6 +54,10 @@ enum Meaning {
     Processors,
     Memory,
     Time,
+}
+
+pub(super) fn may_be_time(name: &str) -> bool {
+    meaning(name).is_none_or(|meant| meant == Meaning::Time)
 }
 
 fn meaning(name: &str) -> Option<Meaning> {

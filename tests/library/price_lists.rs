@@ -84,6 +84,39 @@ fn counts_caps_on_jobs_and_times_for_each_type_are_heeded() {
 }
 
 #[test]
+fn a_deadline_limits_the_time_and_nothing_else() {
+    let within = |jobs: &str, list: &str| {
+        let mut options = ReadOptions::default();
+        options.deadline = Some("60".parse().unwrap());
+        read_with(jobs, list, options)
+    };
+    let (times, list) =
+        ("job,l4,a100,count\ntrain,50,15,5\n", "type,price,memory\nl4,0.8,24\na100,2,80\n");
+    assert_eq!(mix(&within(times, list).unwrap(), 0.0).counts.unwrap(), [1, 1]);
+    for (refused, said) in [
+        (read(times, list), "give --deadline"),
+        (within(PODS, TYPES), "would be a share"),
+        (within("cpu,memory,time\n1,100,5\n", "type,price,cpu\na,1,16\n"), "no column \"memory\""),
+    ] {
+        let message = refused.unwrap_err().to_string();
+        assert!(message.contains(said), "{message}");
+    }
+}
+
+#[test]
+fn what_is_guessed_or_skipped_in_a_list_is_said() {
+    for (list, said) in [
+        (TYPES.replace("price", "cost_center"), "\"cost_center\" was read as the price"),
+        (TYPES.replace("small", "# small"), "\"# small\" was skipped"),
+        ("type,price,cpu,memory,cap\na,1,4,16,\nb,5,4,16,1\n".into(), "no column for \"cap\""),
+    ] {
+        let warnings = read(PODS, &list).unwrap().warnings.concat();
+        assert!(warnings.contains(said), "{warnings}");
+    }
+    assert_eq!(counts(PODS, "type,price,cpu,memory,max\na,1,4,16,1\nb,5,4,16,\n"), [1, 5]);
+}
+
+#[test]
 fn a_fault_gets_its_file_its_row_and_a_mend() {
     let edited = |from: &str, to: &str| TYPES.replace(from, to);
     for (list, said) in [

@@ -76,8 +76,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     reading.deadline = arguments.deadline.or(claims.deadline);
     reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
     let own_prices = claims.prices.clone().filter(|_| reading.catalogue.is_none());
+    let may_lack_list = own_prices.is_some() && arguments.price.is_none();
     (reading.prices, reading.is_open_ended) = (arguments.price.clone().or(own_prices), true);
-    let loaded = arguments.input.load(&reading)?;
+    let loaded = arguments.input.load(&reading).map_err(|why| match may_lack_list {
+        true => anyhow::anyhow!("{why} (if size had a --catalogue, give it here too)"),
+        false => why,
+    })?;
     let start = Instant::now();
     let is_late = || start.elapsed().as_secs_f64() > time_limit;
     match claims.verify_until(&loaded, is_late)? {

@@ -6,7 +6,7 @@ use super::aligned;
 use super::header::{self, Header};
 use super::names::{has_no_costs, is_count_column, is_listed, is_type_column, is_unnamed};
 use super::numbers::{Cell, Numbers, is_null};
-use super::rows::{Row, Rows};
+use super::rows::{Row, Rows, starts_like_number};
 use crate::formats::error::{Fault, listed, quoted};
 use crate::formats::machines::fold;
 use crate::formats::price_list::{PriceList, Resource};
@@ -18,7 +18,7 @@ use crate::model::limits::MAX_TYPES;
 const EXAMPLE: &str = "as in type,price,cpu,memory";
 /// The lists are folded.
 const OTHER_TYPE: &str = "name instance instancename model flavor flavour sku";
-const OTHER_COUNT: &str = "available stock atmost";
+const OTHER_COUNT: &str = "available stock atmost max maxcount limit quota";
 const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
 
 /// The columns that are no resources.
@@ -48,6 +48,7 @@ pub(in crate::formats) fn read(
         name: unescape_cell(&names[column]).to_owned(),
         unit: header.unit(column).or(Unit::ending(&names[column])),
         amounts: Ok(Vec::new()),
+        has_numbers: false,
     };
     let mut list = PriceList {
         warnings: header.warnings.clone(),
@@ -57,17 +58,25 @@ pub(in crate::formats) fn read(
         listings: Vec::new(),
         resources: columns.iter().map(resource).collect(),
     };
+    if fold(&names[roles.price]) != "price" {
+        let name = quoted(&names[roles.price]);
+        list.warnings.push(format!("the column {name} was read as the price of a machine"));
+    }
     let with_numbers = [&columns[..], &[roles.price]].concat();
     let numbers = Numbers::new(header.body, &with_numbers);
     let (mut cells, mut rows) =
         (Cells { header: &header, numbers, currency: None }, Rows::new(header.body));
     while let Some(row) = rows.next_row() {
-        if row.is_comment() || row.cells().eq(names.iter().map(String::as_str)) {
+        if row.cell(0).starts_with('#') && !row.is_comment() {
+            list.warnings.push(format!("the row {} was skipped as a comment", quoted(row.cell(0))));
+            continue;
+        } else if row.is_comment() || row.cells().eq(names.iter().map(String::as_str)) {
             continue;
         }
         let place = |fault: Fault| fault.on_line_at(text, row.offset);
         cells.add_type(&row, &roles, &mut list).map_err(place)?;
         for (resource, &column) in list.resources.iter_mut().zip(&columns) {
+            resource.has_numbers |= starts_like_number(row.cell(column));
             let Ok(amounts) = &mut resource.amounts else { continue };
             match cells.number(row.cell(column), column, "write what a machine holds, or 0") {
                 Ok(amount) => amounts.push(amount),
@@ -75,8 +84,9 @@ pub(in crate::formats) fn read(
             }
         }
     }
-    if list.types.is_empty() {
-        return Err(Fault::new("the table has a header but no types; add a row for each"));
+    if list.listings.iter().all(|(_, most)| *most == Some(0)) {
+        let cause = "the table has a header but no types that can be had";
+        return Err(Fault::new(format!("{cause}; add a row for each")));
     }
     Ok(list)
 }

@@ -4,7 +4,7 @@ use super::rows::Table;
 use crate::formats::error::{Fault, listed, quoted, shell_word, suggestion};
 use crate::formats::machines::{find_name, resolve};
 use crate::formats::options::ReadOptions;
-use crate::formats::price_list::{PriceList, Resource};
+use crate::formats::price_list::{PriceList, Resource, may_be_time};
 use crate::formats::units::Unit;
 use crate::model::decimal::Decimal;
 
@@ -56,14 +56,18 @@ impl Table {
         given: Option<Capacities>,
         has_deadline: bool,
     ) -> Result<Option<Capacities>, Fault> {
-        let (dimensions, columns) = (self.dimensions(), self.resources_in(list)?);
+        let (dimensions, columns) = (self.dimensions(), self.resources_in(list, has_deadline)?);
         let mut capacities = given.unwrap_or_else(|| vec![None; self.width()]);
         let rows = self.types.iter().map(|(name, _)| list.row_of(name));
         let rows = Vec::from_iter(rows);
+        let mut has_spare_deadline = has_deadline;
         for (d, column) in columns.iter().enumerate() {
             let own = capacities.iter_mut().skip(d).step_by(dimensions);
             let Some(resource) = column else {
-                if !has_deadline && own.into_iter().all(|capacity| capacity.is_none()) {
+                let may_be_time = self.dimension_name(d).is_none_or(|name| may_be_time(name));
+                if own.into_iter().all(|capacity| capacity.is_none())
+                    && !(may_be_time && std::mem::take(&mut has_spare_deadline))
+                {
                     return Err(self.not_listed(list, d, &columns));
                 }
                 continue;
@@ -96,6 +100,7 @@ impl Table {
     fn resources_in<'a>(
         &mut self,
         list: &'a PriceList,
+        has_deadline: bool,
     ) -> Result<Vec<Option<&'a Resource>>, Fault> {
         let numbers = Vec::from_iter(list.resources.iter().filter(|it| it.amounts.is_ok()));
         let mut columns: Vec<Option<&Resource>> = Vec::new();
@@ -111,6 +116,9 @@ impl Table {
             };
             let column = match is_named {
                 true => list.resource(&name).filter(is_own),
+                false if has_deadline => None,
+                // Costs that differ by type are times, whatever else the list says of a type.
+                false if self.dimensions() == 1 && !self.costs.is_shared() => list.resource("time"),
                 false => numbers.get(d).copied().filter(|_| numbers.len() == self.dimensions()),
             };
             columns.push(column);
@@ -133,10 +141,12 @@ impl Table {
     fn not_listed(&self, list: &PriceList, d: usize, columns: &[Option<&Resource>]) -> Fault {
         let (label, free) = (&list.label, listed(unused(list, columns).map(|it| quoted(&it.name))));
         let Some(name) = self.dimension_name(d) else {
-            return Fault::new(format!(
-                "the {} dimensions have no names; give {label} just so many columns of resources, or give --deadline",
-                self.dimensions()
-            ));
+            return Fault::new(match self.dimensions() {
+                1 => format!("{label} sets no limit on the costs; give --deadline"),
+                all => format!(
+                    "the {all} dimensions have no names; give {label} just so many columns of resources, and no --deadline"
+                ),
+            });
         };
         let rename =
             if free.is_empty() { String::new() } else { format!(" or rename one of {free}") };
@@ -154,5 +164,5 @@ fn unused<'a>(
     columns: &[Option<&Resource>],
 ) -> impl Iterator<Item = &'a Resource> {
     let is_used = |name: &str| columns.iter().flatten().any(|column| column.name == name);
-    list.resources.iter().filter(move |it| it.amounts.is_ok() && !is_used(&it.name))
+    list.resources.iter().filter(move |it| it.has_numbers && !is_used(&it.name))
 }

@@ -77,7 +77,7 @@ impl Table {
 
     fn misfit(&self, flag: &str, row: usize, job: usize) -> Fault {
         let job = job_label(job, self.names.get(row).and_then(Option::as_deref));
-        let mend = "drop it, or add a type that holds it";
+        let mend = "drop it, or allow a machine that holds it";
         Fault::new(format!("by {flag}, {job} fits no machine; {mend}"))
     }
 

@@ -79,6 +79,12 @@ impl Table {
         self.minimised = minimised;
         self.deadline = Some(match deadline.filter(|_| !given.contains(&None)) {
             None => Decimal::ONE,
+            Some(share) if options.catalogue.is_some() && share.number.approximate() > 1.0 => {
+                return Err(Fault::new(
+                    "every dimension has a capacity, so --deadline would be a share of that; drop \
+                     it, or give a number up to 1",
+                ));
+            }
             Some(share) if !share.is_duration => share.number,
             Some(_) => {
                 return Err(Fault::new(
