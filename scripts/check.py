@@ -16,6 +16,7 @@ import sys
 import threading
 from fractions import Fraction
 
+from checker import shape
 from checker.certificate import norm_of, proved_by
 from checker.given import Given
 from checker.instance import Instance
@@ -45,11 +46,15 @@ __all__ = [
 def check_answer(document: Json, answer: Json) -> str:
     """Any answer. The limits of one that has `rooms` are taken from it, and so are printed."""
     if "rooms" not in answer:
+        shape.SOLUTION(answer)
         return check(Instance(document), answer)
     given = Given(document, answer)
     if "minimised" in answer:
+        shape.SOLUTION(answer)
+        shape.LIMITS(answer)
         report = check_shortest(given, answer)
     else:
+        (shape.MIX if "mix" in answer else shape.SIZING)(answer)
         require(all(None not in rooms for rooms in given.rooms), "a room is missing")
         report = (check_mix if "mix" in answer else check_sizing)(given, answer)
     asked = (

@@ -4,8 +4,9 @@
 # Needs Debian's slurmctld, slurmd, slurmdbd, slurm-client, munge, mariadb-server-core and
 # mariadb-client-core. The system's own Slurm is not touched. Ports start at SLURM_TEST_PORT.
 #
-# This host is the one node of two clusters: "fewtypes", the local one, and "far". MaxArraySize is 4,
-# so that small sweeps need several arrays, and MaxJobCount is 100, finished jobs included.
+# This host is the one node of two clusters: "fewtypes", the local one, and "far". The local one has a
+# MaxArraySize of 4, so that small sweeps need several arrays. "far" takes arrays of 8, and only jobs
+# that fit all their partitions. MaxJobCount is 100, finished jobs included.
 set -euo pipefail
 (($# > 0)) || { echo "usage: $0 COMMAND [ARGUMENT...]" >&2; exit 2; }
 port=${SLURM_TEST_PORT:-16817}
@@ -14,7 +15,7 @@ chmod 755 "$home"
 host=$(hostname -s)
 export SLURM_CONF=$home/fewtypes.conf
 
-# configure CLUSTER PORT
+# configure CLUSTER PORT MAX_ARRAY_SIZE ENFORCE_PART_LIMITS
 configure() {
     mkdir "$home/$1-state" "$home/$1-spool"
     cat > "$home/$1.conf" <<CONF
@@ -48,7 +49,8 @@ DefMemPerCPU=2048
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
-MaxArraySize=4
+MaxArraySize=$3
+EnforcePartLimits=$4
 MaxJobCount=100
 MinJobAge=3600
 NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8192
@@ -57,8 +59,8 @@ PartitionName=other Nodes=$host State=UP
 PartitionName=short Nodes=$host State=UP MaxTime=10
 CONF
 }
-configure fewtypes "$port"
-configure far $((port + 2))
+configure fewtypes "$port" 4 NO
+configure far $((port + 2)) 8 ALL
 (umask 077 && cat > "$home/slurmdbd.conf") <<CONF
 AuthType=auth/munge
 AuthInfo=socket=$home/munge.socket

@@ -242,6 +242,37 @@ scancel --clusters=far --user=root
 scancel --user=root
 await is_drained
 
+on_far() { SLURM_CONF=${SLURM_CONF%/*}/far.conf queue "$@"; }
+is_far_drained() { [[ -z $(on_far) ]]; }
+await is_far_drained
+begin wide 'repetitions = 7' 'runs_per_task = 1
+options = ["--clusters=far", "--hold"]'
+expect "tasks beyond the local MaxArraySize are seen" "$(call) $(call) $(on_far | wc -l)" "0 0 7"
+scancel --clusters=far --user=root
+await is_far_drained
+begin strict 'repetitions = 20' 'partition = "main,short"
+options = ["--clusters=far", "--hold"]'
+expect "tasks fit all their partitions" "$(call) $(on_far --format=%l | sort -u)" "0 10:00"
+scancel --clusters=far --user=root
+
+begin quiet '' 'options = ["--quiet", "--hold"]'
+expect "--quiet does not hide the job" "$(call) $(said 'submitted job [0-9]')" "0 1"
+scancel --user=root
+await is_drained
+begin trial '' 'options = ["--test-only"]'
+expect "--test-only submits nothing" "$(call) $(call) $(said 'named no job') $(said warning)" "2 2 1 0"
+
+# This sbatch queues the array, and fails as if the answer had not come in time.
+mkdir late
+printf '#!/bin/sh\n%s "$@" > /dev/null\necho "Socket timed out" >&2\nexit 1\n' "$(command -v sbatch)" > late/sbatch
+chmod +x late/sbatch
+begin unanswered '' 'options = ["--hold"]'
+expect "a time-out of sbatch is an error" "$(PATH=$work/late:$PATH call) $(said 'timed out')" "2 1"
+expect "its array is not submitted again" "$(call) $(queue | wc -l)" "0 1"
+scontrol release "$(queue --format=%F)"
+await is_drained
+expect "and does its runs" "$(call) $(statuses)" "0 1 feasible"
+
 # shellcheck disable=SC2016
 begin suspended 'time_limit = 4' '' '[ -e suspended.pid ] || { echo $$ > suspended.pid; sleep 3.5; }'
 call > /dev/null

@@ -39,6 +39,19 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// Replaces what would steer a terminal or is not allowed in XML, and spells out what would turn the text around.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => shown.extend(c.escape_unicode()),
+            _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => shown.push(' '),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}
+
 /// Writes rows as columns that are aligned on the left.
 pub fn write_columns<const N: usize>(
     out: &mut impl io::Write,

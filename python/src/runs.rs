@@ -40,13 +40,14 @@ impl Search {
 type Solution = (String, String);
 
 fn solution(
-    instance: &fewtypes::Instance,
+    loaded: &Loaded,
     outcome: &Outcome,
     objective: Objective,
     eps: Option<f64>,
 ) -> PyResult<Solution> {
-    let json =
-        |outcome| written(|out| formats::write_solution(instance, outcome, objective, eps, out));
+    let json = |outcome| {
+        written(|out| sizing::write_solution_and_fit(loaded, outcome, objective, eps, out))
+    };
     let mut brief = outcome.clone();
     (brief.schedule, brief.certificate) = (None, None);
     Ok((json(&brief)?, json(outcome)?))
@@ -72,6 +73,7 @@ pub fn solve(
     options.objective = norm.map_or(Objective::Makespan, Objective::Norm);
     (options.eps, options.delta, options.time_limit) = (search.eps, delta, search.time_limit()?);
     (options.threads, options.seed) = (search.threads, search.seed);
+    options.fits_within = instance.0.deadline;
     options.validate().map_err(value_error)?;
     let (start, objective, eps) = (Instant::now(), options.objective, options.effective_eps());
     let as_json = |outcome: &Outcome| {
@@ -80,7 +82,7 @@ pub fn solve(
             if instance.0.minimised.is_none() {
                 instance.0.confirm(&mut outcome, objective, eps);
             }
-            solution(&instance.0.instance, &outcome, objective, eps)
+            solution(&instance.0, &outcome, objective, eps)
         })
     };
 
@@ -151,8 +153,9 @@ pub fn size(py: Python<'_>, instance: &Instance, search: Search) -> PyResult<(St
     let asked = question(&instance.0)?;
     let json = written(|out| asked.write_sizing(&found, out))?;
     let proof = |Evidence { instance, outcome, .. }| {
-        let solution = solution(&instance, &outcome, Objective::Makespan, None)?;
-        PyResult::Ok((Instance::from(instance), solution))
+        let about = Instance::from(instance);
+        let solution = solution(&about.0, &outcome, Objective::Makespan, None)?;
+        PyResult::Ok((about, solution))
     };
     Ok((json, plan(&instance.0, found.solution)?, found.proof.map(proof).transpose()?))
 }
@@ -171,7 +174,7 @@ fn plan(loaded: &Loaded, run: Option<Evidence>) -> PyResult<Run> {
     let Some(Evidence { instance, outcome, .. }) = run else { return Ok(None) };
     let counts = Vec::from_iter(instance.types().iter().map(|kind| kind.machines));
     let about = loaded.with_machines(&counts).map_err(value_error)?;
-    Ok(Some((about.into(), solution(&instance, &outcome, Objective::Makespan, None)?)))
+    Ok(Some((about.into(), solution(&instance.into(), &outcome, Objective::Makespan, None)?)))
 }
 
 #[pyfunction]

@@ -117,8 +117,7 @@ def split(instance: Instance, node: Node, branch: Json) -> list[Node]:
 
 def norm_of(document: Json) -> float:
     """P, or 0 for the makespan."""
-    if document.get("norm") is not None and not float(document["norm"]) > 1:
-        raise ValueError("norm must be above 1")
+    require(document.get("norm") is None or float(document["norm"]) > 1, "a norm is not above 1")
     return float(document.get("norm") or 0)
 
 

@@ -18,6 +18,7 @@ class Given:
         self.machines = [whole(kind["machines"]) for kind in document["types"]]
         self.discount = Fraction(document.get("bound_discount") or 0)
         self.rooms = [[r if r is None else Fraction(r) for r in kind] for kind in answer["rooms"]]
+        require(all((r or 0) >= 0 for kind in self.rooms for r in kind), "a room is negative")
         require(len(self.rooms) == len(self.names), "the rooms are not one list for each type")
         self.rows: list[tuple[Any, int]] = []
         # On a price list a job has one size for all types, which is then one object.
@@ -65,11 +66,17 @@ class Given:
         dimensions = range(len(self.rooms[0]))
         return [tuple(self.usable(k, d) for d in dimensions) for k in range(len(self.rooms))]
 
+    def factors(self, scale: Json) -> dict[Vector, Fraction]:
+        listed = [*map(Fraction, chain.from_iterable(scale["factors"]))]
+        width = len(self.rooms[0])
+        require(len(listed) == len(self.rooms) * width, "a scale needs a factor for each column")
+        require(min(listed) >= 0, "a scale has a negative factor")
+        return {(k, d): listed[k * width + d] for k, d in self.steps}
+
     def scaled(self, scale: Json, most: Fraction | None = None) -> tuple[list[Json], int]:
         """The jobs on a scale, and the highest makespan there of a schedule that fits its rooms.
         `most` stands in for those that are missing."""
-        factors = {(k, d): Fraction(scale["factors"][k][d]) for k, d in self.steps}
-        require(min(factors.values(), default=0) >= 0, "a scale has a negative factor")
+        factors = self.factors(scale)
         usable = {(k, d): self.usable(k, d, most) for k, d in self.steps}
 
         def ticks(column: tuple[int, int], size: Fraction) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 
 from checker.given import Given, common_divisor
 from checker.instance import Instance
-from checker.planning import agrees, check_refutation, on_machines
+from checker.planning import agrees, check_plan, check_refutation, on_machines
 from checker.prices import MAX_PRICE, check_limits, makespan_prices, open_lots
 from checker.values import Json, require, vector, whole
 
@@ -70,6 +70,7 @@ def without_set_aside(
 def checked_cuts(given: Given, box: list[range], proof: Json) -> list[Cut]:
     """All cuts in their order, once they and the refutations have passed."""
     argument, cuts = proof["argument"], []
+    given.factors(proof["scale"])
     if argument["cuts"] or argument["refutations"]:
         jobs, room = given.scaled(proof["scale"])
         instance = on_machines(jobs, [counts[-1] for counts in box])
@@ -80,6 +81,11 @@ def checked_cuts(given: Given, box: list[range], proof: Json) -> list[Cut]:
     for row, count in filter(lambda row: row[1], given.rows):
         costs[frozenset(filter(None, {id(cost): cost for cost in row}.values()))] += count
     return cuts + [size_cut(costs, rooms, cut) for cut in argument.get("size_cuts", [])]
+
+
+def item(entries: Json, at: Json) -> Json:
+    require(whole(at) < len(entries), "a leaf names a cut or a refutation that is missing")
+    return entries[whole(at)]
 
 
 def least_price(given: Given, prices: list[Fraction], box: list[range], proof: Json) -> Any:  # noqa: ANN401
@@ -97,11 +103,11 @@ def least_price(given: Given, prices: list[Fraction], box: list[range], proof: J
             parts = range(first, box[k].stop), range(box[k].start, first)
             boxes += [[*box[:k], part, *box[k + 1 :]] for part in parts]
         elif "refutation" in node:
-            most = argument["refutations"][whole(node["refutation"])]["machines"]
+            most = item(argument["refutations"], node["refutation"])["machines"]
             covers = (n is None or counts[-1] <= n for counts, n in zip(box, most, strict=True))
             require(all(covers), "a refutation is for fewer machines than its leaf has")
         else:
-            weighted = [(cuts[whole(at)], whole(weight)) for at, weight in node["cuts"]]
+            weighted = [(item(cuts, at), whole(weight)) for at, weight in node["cuts"]]
             earns = [sum(w * cut[0][k] for cut, w in weighted) for k in range(len(box))]
             lows = [counts[0] for counts in box]
             short = sum(w * cut[1] for cut, w in weighted) - sum(map(mul, earns, lows))
@@ -126,12 +132,12 @@ def check_mix(given: Given, answer: Json) -> str:
     if mix is not None:
         counts = [whole(mix[name]) for name in given.names]
         require(all(map(range.__contains__, box, counts)), "the mix is not on offer")
-        given.highest_load(answer["solution"]["assignment"], counts)
+        check_plan(given, answer, counts)
         price = Fraction(sum(map(mul, prices, counts)))
     is_right = answer["price"] is None if price is None else agrees(answer["price"], price)
     require(is_right, "the price is not that of the mix")
     least = least_price(given, prices, box, answer["proof"])
-    require(Fraction(answer["price_at_least"]) <= least, "the proof shows a lower bound")
+    require(Fraction(answer["price_at_least"] or 0) <= least, "the proof shows a lower bound")
     shown = {
         "optimal": price == least,
         "feasible": price is not None,

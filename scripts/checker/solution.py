@@ -6,10 +6,8 @@ from fractions import Fraction
 
 from checker.certificate import norm_of, proved_by
 from checker.instance import Instance
-from checker.values import Json, Vector, require, vector
-
-FINISHED = ("optimal", "within-eps", "feasible")
-UNFINISHED = ("time-limit", "memory-limit", "unsupported", "crashed")
+from checker.shape import FINISHED
+from checker.values import Json, Vector, amount, require, vector
 
 
 def evaluate(instance: Instance, assignment: Json, p: float) -> Fraction:
@@ -37,9 +35,7 @@ def check(instance: Instance, solution: Json) -> str:
     p, status, eps = norm_of(solution), solution.get("status"), solution.get("eps")
     bound, claimed = Fraction(solution.get("lower_bound") or 0), solution.get("objective")
     leeway = 1 + Fraction(1, 10**9) if p else 1  # between two computations of one norm
-    if status not in (None, "invalid", *FINISHED, *UNFINISHED):
-        raise ValueError(f"{status} is not a status")
-    require(status != "invalid", "the status is invalid")
+    require(status not in ("invalid", "impossible"), f"the status is {status}")
     if solution["assignment"] is None:
         require(claimed is None and status not in FINISHED, "the schedule is missing")
         report = "schedule:    none"
@@ -57,6 +53,11 @@ def check(instance: Instance, solution: Json) -> str:
         elif status == "within-eps":
             require(solution.get("lower_bound") is not None, "within-eps needs a lower bound")
             report += "\nstatus:      NOT checked: the file gives no eps"
+    if solution.get("fits_within") is not None:
+        limit = amount(solution["fits_within"])
+        shown = None if solution["assignment"] is None else objective <= limit
+        require(shown is solution.get("fits"), "the key fits does not say what the schedule does")
+        report += f"\nfits:        {'yes' if shown else 'no'}, within {float(limit)}"
     proved = Fraction(0)
     for key in ("certificate", "partial_certificate"):
         if solution.get(key) is not None:

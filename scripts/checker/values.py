@@ -23,6 +23,12 @@ def whole(value: Json) -> int:
     return int(value)
 
 
+def amount(value: Json) -> Fraction:
+    if isinstance(value, bool) or Fraction(value) < 0:
+        raise ValueError(f"{value} is not a number of at least 0")
+    return Fraction(value)
+
+
 def limited(values: Iterable[Json], most: int, what: str) -> Vector:
     numbers = tuple(map(whole, values))
     require(not numbers or max(numbers) <= most, f"{what} is above its limit of {most}")

@@ -2,6 +2,7 @@
 
 pub(crate) mod algorithm;
 mod discount;
+mod fit;
 pub(crate) mod options;
 mod presolve;
 mod renumber;
@@ -34,7 +35,12 @@ pub fn solve_observed(
 ) -> Result<Outcome, OptionsError> {
     options.validate()?;
     let algorithm = options.algorithm;
-    Ok(solve_with(instance, algorithm, options.settings(), algorithm.is_presolved(), observer))
+    let (settings, presolves) = (options.settings(), algorithm.is_presolved());
+    let outcome = solve_with(instance, algorithm, settings, presolves, observer);
+    Ok(match options.fits_within.filter(|_| algorithm == Algorithm::AUTO) {
+        Some(limit) => fit::decide(instance, settings, limit, outcome, observer),
+        None => outcome,
+    })
 }
 
 /// As [`solve_observed`], with settings that are valid.

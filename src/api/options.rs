@@ -24,6 +24,9 @@ pub struct Options {
     pub threads: usize,
     /// Seeds every random choice.
     pub seed: u64,
+    /// The highest makespan that fits, in ticks, such as a [`Loaded::deadline`](crate::formats::Loaded::deadline).
+    /// `auto` goes on beyond eps until it has met this makespan or refuted it.
+    pub fits_within: Option<u64>,
 }
 
 /// Why options were refused.
@@ -63,6 +66,7 @@ impl Options {
             time_limit: None,
             threads: 1,
             seed: 0,
+            fits_within: None,
         }
     }
 

@@ -592,6 +592,8 @@ tuning! {
         undecided_runs: usize = 4,
         /// The eps of a run that ends with its first schedule. Less gives a sharper bound, later.
         quick_eps: f64 = 0.002,
+        /// That of an area bound which stands in for a whole run.
+        area_precision: f64 = 1e-3,
         /// The bound is sought to within this part of the slack. A run after a failure aims this part higher.
         margin_part: u64 = 8,
         side_margin_part: u64 = 4,

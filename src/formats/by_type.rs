@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::error::{ParseError, quoted};
+use super::error::{ParseError, joined, quoted};
 use super::machines::{FileType, fold};
 use crate::model::decimal::Decimal;
 
@@ -72,23 +72,15 @@ fn parse(text: &str, what: &str, example: &str, if_zero: &str) -> Result<Entries
     Ok(entries)
 }
 
-fn write(entries: &Entries, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let entry = |(name, number): &(String, Decimal)| match name.as_str() {
-        "" => number.to_string(),
-        name => format!("{name}={number}"),
-    };
-    f.pad(&entries.iter().map(entry).collect::<Vec<_>>().join(","))
-}
-
 impl fmt::Display for Speeds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write(&self.0, f)
+        f.pad(&joined(&self.0))
     }
 }
 
 impl fmt::Display for Prices {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write(&self.0, f)
+        f.pad(&joined(&self.0))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::duration::Duration;
-use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
+use super::error::{Fault, ParseError, joined, quoted, shell_word, suggestion};
 use super::machines::{find_name, fold};
 use super::units::{Quantity, Unit, quantity};
 use crate::model::decimal::Decimal;
@@ -62,15 +62,8 @@ impl FromStr for Capacity {
     fn from_str(text: &str) -> Result<Capacity, ParseError> {
         let entry = |entry: &str| {
             let (name, amount) = entry.rsplit_once('=').unwrap_or(("", entry));
-            let example = "as in time=3600,gpu.memory=16000";
-            match amount.parse::<Amount>() {
-                // One type may lack something, such as GPUs.
-                Ok(amount) if amount.number.digits > 0 || name.contains('.') => {
-                    Ok((name.trim().to_owned(), amount))
-                }
-                Ok(_) => Err(ParseError(format!("{}: give a capacity above 0", quoted(entry)))),
-                Err(ParseError(cause)) => Err(ParseError(format!("{cause}, {example}"))),
-            }
+            let refusal = |cause| ParseError(format!("{cause}, as in time=3600,gpu.memory=16000"));
+            Ok((name.trim().to_owned(), amount.parse().map_err(refusal)?))
         };
         text.split(',').map(entry).collect::<Result<_, _>>().map(Capacity)
     }
@@ -78,11 +71,7 @@ impl FromStr for Capacity {
 
 impl fmt::Display for Capacity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let entry = |(name, amount): &(String, Amount)| match name.as_str() {
-            "" => amount.to_string(),
-            name => format!("{name}={amount}"),
-        };
-        f.pad(&self.0.iter().map(entry).collect::<Vec<_>>().join(","))
+        f.pad(&joined(&self.0))
     }
 }
 
@@ -99,6 +88,10 @@ pub(super) struct Axes<'a> {
 type Scope = (Option<usize>, Option<usize>);
 
 impl Capacity {
+    pub(super) fn amounts(&self) -> impl Iterator<Item = Amount> {
+        self.0.iter().map(|(_, amount)| *amount)
+    }
+
     /// Whether an entry has just this name.
     pub(super) fn names(&self, name: &str) -> bool {
         self.0.iter().any(|(other, _)| fold(other) == fold(name))
@@ -135,24 +128,19 @@ impl Capacity {
             let (name, amount) = &self.0[entry];
             // Only a dimension without a name is found by a name that may have another unit.
             let is_guessed = !axes.is_named && scopes[entry].0.is_some();
-            let unit = amount.unit().or(Unit::ending(name).filter(|_| is_guessed));
+            let named = Unit::ending(name).filter(|_| is_guessed);
+            let unit = if amount.is_duration { Some(Unit::SECONDS) } else { named };
             axes.check_unit(flag, *amount, unit, at % count).map(|()| Some(amount.number))
         };
         (0..axes.types.len() * axes.dimensions.len()).map(of).collect()
     }
 }
 
-impl Amount {
-    fn unit(self) -> Option<Unit> {
-        self.is_duration.then_some(Unit::SECONDS)
-    }
-}
-
 impl Axes<'_> {
     /// Refuses a duration as the deadline for times that are not in seconds.
     pub fn check_deadline(&self, deadline: Amount, dimension: usize) -> Result<(), Fault> {
-        let unit = deadline.unit().filter(|_| self.units[dimension].is_some_and(Unit::is_time));
-        self.check_unit("--deadline", deadline, unit, dimension)
+        let unit = self.units[dimension].filter(|own| deadline.is_duration && own.is_time());
+        self.check_unit("--deadline", deadline, unit.and(Some(Unit::SECONDS)), dimension)
     }
 
     /// Refuses an amount in another unit than its dimension's. That is known only from a heading,
@@ -175,16 +163,20 @@ impl Axes<'_> {
         )))
     }
 
-    /// The refusal for a type and dimension without a capacity.
-    pub fn missing(&self, flag: &str, at: usize, why: &str) -> Fault {
+    /// The refusal for a type and dimension without a capacity, or for a dimension that has none `at_all`.
+    pub fn missing(&self, flag: &str, at: usize, why: &str, at_all: bool) -> Fault {
         let count = self.dimensions.len();
         let (kind, dimension) = (self.types[at / count], &self.dimensions[at % count]);
         let name = if count == 1 { kind.to_owned() } else { format!("{kind}.{dimension}") };
-        Fault::new(format!(
-            "{flag} has none for {}; add {}, {why}",
-            quoted(&name),
-            shell_word(&format!("{name}=N"))
-        ))
+        let (name, unused) = match at_all && self.is_named {
+            true => (
+                dimension,
+                format!("; if it is no resource, add --ignore {}", shell_word(dimension)),
+            ),
+            false => (&name, String::new()),
+        };
+        let (entry, name) = (shell_word(&format!("{name}=N")), quoted(name));
+        Fault::new(format!("{flag} has none for {name}; add {entry}, {why}{unused}"))
     }
 
     fn scope(&self, flag: &str, name: &str) -> Result<Scope, Fault> {

@@ -153,6 +153,20 @@ pub(super) fn shell_word(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
+/// As a flag has them: `name=number`, or the number alone, between commas.
+pub(super) fn joined(entries: &[(String, impl fmt::Display)]) -> String {
+    let entry = |(name, number): &(String, _)| match name.as_str() {
+        "" => format!("{number}"),
+        name => format!("{name}={number}"),
+    };
+    Vec::from_iter(entries.iter().map(entry)).join(",")
+}
+
+/// The first few names with an amount to fill in, as one word of a command.
+pub(super) fn blanks(names: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    shell_word(&Vec::from_iter(names.into_iter().take(16).map(|it| format!("{it}=N"))).join(","))
+}
+
 /// The mend for a name that is not among the `known`: the nearest, or else the first few.
 pub(super) fn suggestion<S: AsRef<str>>(name: &str, known: &[S]) -> String {
     let name: String = name.to_lowercase().chars().take(100).collect();

@@ -38,28 +38,15 @@ pub enum InputFormat {
 impl InputFormat {
     /// Every format.
     pub fn all() -> &'static [InputFormat] {
-        use InputFormat::{
-            Bpp, Chameleon, Csp, Csv, Etc, Json, List, Mvp, PCmax, RCmax, Times, Vbp,
-        };
+        use InputFormat::*;
         &[Json, Csv, PCmax, List, Vbp, Etc, Chameleon, RCmax, Bpp, Csp, Times, Mvp]
     }
 
     /// Its name for `--input-format`.
     pub fn name(self) -> &'static str {
-        match self {
-            InputFormat::Json => "json",
-            InputFormat::Csv => "csv",
-            InputFormat::PCmax => "p-cmax",
-            InputFormat::List => "list",
-            InputFormat::Vbp => "vbp",
-            InputFormat::Etc => "etc",
-            InputFormat::Chameleon => "chameleon",
-            InputFormat::RCmax => "r-cmax",
-            InputFormat::Bpp => "bpp",
-            InputFormat::Csp => "csp",
-            InputFormat::Times => "times",
-            InputFormat::Mvp => "mvp",
-        }
+        // In the order of the variants.
+        let names = "json csv p-cmax list vbp etc chameleon r-cmax bpp csp times mvp";
+        names.split(' ').nth(self as usize).expect("each format has a name")
     }
 }
 

@@ -1,5 +1,6 @@
 //! An instance as it was read, and claims about it checked in the user's own numbers.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
@@ -172,13 +173,9 @@ impl Loaded {
     }
 
     pub(crate) fn sizes(&self) -> Sizes {
-        match self.original() {
-            Some(original) => Sizes::new(original, &self.instance),
-            None => {
-                let costs = Costs::of(&self.instance).expect("the costs fit in memory");
-                Sizes::new(&Original::new(costs), &self.instance)
-            }
-        }
+        let own = || Original::new(Costs::of(&self.instance).expect("the costs fit in memory"));
+        let original = self.original().map_or_else(|| Cow::Owned(own()), Cow::Borrowed);
+        Sizes::new(&original, &self.instance)
     }
 
     /// How the instance follows from the user's numbers.

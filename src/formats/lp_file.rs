@@ -23,7 +23,7 @@ const HOPELESS: u64 = 1000;
 /// Writes the makespan model: minimise `makespan`, where the binary `x_J_K_I` puts job J on machine
 /// I of type K, all from 0. Users' names stay out, as the format bars most.
 ///
-/// Very large or small costs are scaled by a power of ten, and very small ones scale the objective
+/// Very large or small costs are scaled by a power of ten, and extreme ones scale the objective
 /// too. A comment at the top of the file then says how.
 pub fn write_lp(instance: &Instance, writer: impl Write) -> io::Result<()> {
     let out = &mut BufWriter::new(writer);
@@ -70,14 +70,13 @@ impl<'a> Model<'a> {
             return writeln!(out, "Minimize\n objective: makespan\nSubject To");
         }
         writeln!(out, "\\ Loads are scaled: the makespan is 1e{scale} times scaled_makespan.")?;
-        if scale > 0 {
-            writeln!(out, "Minimize\n objective: 1e{scale} scaled_makespan\nSubject To")?;
-            return writeln!(out, " unit: makespan - 1e{scale} scaled_makespan = 0");
+        if (1..REFUSED_MAGNITUDE).contains(&scale) {
+            return writeln!(out, "Minimize\n objective: 1e{scale} scaled_makespan\nSubject To");
         }
-        // In the user's units, all schedules would lie within a solver's absolute gap.
+        // In the user's units, it would be refused, or all schedules would lie within a solver's gap.
         writeln!(out, "\\ So is the objective: multiply its value by 1e{scale}.")?;
         writeln!(out, "Minimize\n objective: scaled_makespan\nSubject To")?;
-        if -scale < REFUSED_MAGNITUDE {
+        if (1..REFUSED_MAGNITUDE).contains(&-scale) {
             writeln!(out, " unit: 1e{} makespan - scaled_makespan = 0", -scale)?;
         }
         Ok(())

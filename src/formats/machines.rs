@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Fault, ParseError, quoted, shell_word, suggestion};
+use super::error::{Fault, ParseError, blanks, joined, quoted, suggestion};
 use super::text::{composed, narrow};
 
 /// Machine counts for a file that has none, in place of its own, or for a generator.
@@ -45,10 +45,7 @@ impl fmt::Display for Machines {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Machines::Total(total) => total.fmt(f),
-            Machines::PerType(counts) => {
-                let entries = counts.iter().map(|(name, count)| format!("{name}={count}"));
-                f.pad(&entries.collect::<Vec<_>>().join(","))
-            }
+            Machines::PerType(counts) => f.pad(&joined(counts)),
         }
     }
 }
@@ -143,11 +140,7 @@ pub(crate) fn fold(name: &str) -> String {
 
 /// The flag that counts these types.
 pub(super) fn advice<'a>(types: impl ExactSizeIterator<Item = &'a str>) -> String {
-    let counts = match types.len() {
-        1 => "N".to_owned(),
-        _ => types.take(16).map(|name| format!("{name}=N")).collect::<Vec<_>>().join(","),
-    };
-    format!("--machines {}", shell_word(&counts))
+    format!("--machines {}", if types.len() == 1 { "N".to_owned() } else { blanks(types) })
 }
 
 fn mend(types: &[FileType]) -> String {

@@ -22,10 +22,9 @@ pub fn decode_text(bytes: &[u8]) -> Decoded<'_> {
     let (text, warning) = match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [1..=0x7F, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0x7F, ..] => utf32(bytes, u32::from_be_bytes),
-        _ => match Encoding::for_bom(bytes).map(|(marked, _)| marked).or(unmarked_utf16(bytes)) {
-            Some(encoding) => unicode(bytes, encoding),
-            None => utf8_or_legacy(bytes),
-        },
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => unicode(bytes, UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => unicode(bytes, UTF_16BE),
+        _ => utf8_or_legacy(bytes),
     };
     Decoded { text: with_line_feeds(without_marks(text)), warning }
 }
@@ -46,22 +45,18 @@ pub(super) fn composed(text: &str) -> Cow<'_, str> {
 type Guess<'a> = (Cow<'a, str>, Option<String>);
 
 fn unicode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Guess<'a> {
-    let (text, damaged) = encoding.decode_without_bom_handling(bytes);
-    (text, damaged.then(|| damage_warning(encoding.name())))
+    marking_damage(encoding.decode_without_bom_handling(bytes).0)
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Guess<'static> {
-    let (units, rest) = bytes.as_chunks();
-    let chars = || {
-        let torn = (!rest.is_empty()).then_some(None);
-        units.iter().map(|&bytes| char::from_u32(unit(bytes))).chain(torn)
-    };
-    let text = chars().map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
-    (text, chars().any(|c| c.is_none()).then(|| damage_warning("UTF-32")))
+    let char_of = |bytes: &[u8]| char::from_u32(unit(bytes.try_into().ok()?));
+    marking_damage(bytes.chunks(4).map(|bytes| char_of(bytes).unwrap_or('\u{FFFD}')).collect())
 }
 
-fn damage_warning(encoding: &str) -> String {
-    format!("some bytes are not valid {encoding} and were read as \u{FFFD}; save the file as UTF-8")
+fn marking_damage(text: Cow<'_, str>) -> Guess<'_> {
+    let warning = "some bytes are not valid and were read as \u{FFFD}; save the file as UTF-8";
+    let warning = text.contains('\u{FFFD}').then(|| warning.to_owned());
+    (text, warning)
 }
 
 fn utf8_or_legacy(bytes: &[u8]) -> Guess<'_> {
@@ -73,41 +68,17 @@ fn utf8_or_legacy(bytes: &[u8]) -> Guess<'_> {
     let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     let (text, assumed) = if valid >= invalid {
         // UTF-8, with a few letters pasted in from elsewhere.
-        let mut text = String::with_capacity(bytes.len());
-        for chunk in bytes.utf8_chunks() {
-            text.extend([
-                chunk.valid(),
-                &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
-            ]);
-        }
-        (text.into(), WINDOWS_1252)
+        let pasted = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        let parts = bytes.utf8_chunks().flat_map(|it| [it.valid().into(), pasted(it.invalid())]);
+        (String::from_iter(parts).into(), WINDOWS_1252)
     } else {
-        let code_page = code_page(bytes);
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(bytes, true);
+        let code_page = detector.guess(None, Utf8Detection::Deny);
         (code_page.decode_without_bom_handling(bytes).0, code_page)
     };
     let mend = "if names look wrong, save the file as UTF-8";
     (text, Some(format!("the encoding is not UTF-8, so {} was assumed; {mend}", assumed.name())))
-}
-
-/// Lone accents are too little to guess from, and mostly Western; other scripts come in runs.
-fn code_page(bytes: &[u8]) -> &'static Encoding {
-    let Some(run) = bytes.windows(3).position(|run| run.iter().all(|byte| !byte.is_ascii())) else {
-        return WINDOWS_1252;
-    };
-    let start = bytes[..run].iter().rposition(|&byte| byte < b'0').unwrap_or(0);
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&bytes[start..bytes.len().min(run + (1 << 16))], false);
-    detector.guess(None, Utf8Detection::Deny)
-}
-
-/// In UTF-16, each digit, separator and line end has a zero byte on the same side.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let (units, _) = bytes[..bytes.len().min(4096)].as_chunks::<2>();
-    let is_common = |zero: usize| {
-        let latin = units.iter().filter(|unit| unit[zero] == 0 && unit[1 - zero] != 0);
-        4 * latin.count() > units.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|side| is_common(side.0)).map(|side| side.1)
 }
 
 /// Drops byte-order marks, which pile up when a file is converted twice, and DOS's end mark.
@@ -118,7 +89,6 @@ fn without_marks(text: Cow<'_, str>) -> Cow<'_, str> {
     }
     match text {
         Cow::Borrowed(text) => trim(text).into(),
-        Cow::Owned(text) if trim(&text).len() == text.len() => text.into(),
         Cow::Owned(text) => trim(&text).to_owned().into(),
     }
 }

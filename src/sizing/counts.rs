@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::by_runs::Instances;
 use super::fleet::Fleet;
-use super::runner::failed;
+use super::runner::{bound, failed};
 use super::{Error, Evidence, Sizing, first_fit};
 use crate::algorithms::auto::finish_dive;
 use crate::algorithms::baselines::lpt;
 use crate::base::effort::Effort;
 use crate::base::figures::BoundSource;
 use crate::base::run::{Halt, Random, Run};
+use crate::base::tuning::TUNING;
 use crate::engine::{Axis, Bracket, Catalogue, ColumnPool, Dive, Goal, Guide, Problem};
 use crate::model::batch::{self, Batch};
 use crate::model::index::{Group, TypeId};
@@ -18,6 +19,7 @@ use crate::model::instance::Instance;
 use crate::model::ticks;
 use crate::proof::certificate::ProofNode;
 use crate::proof::outcome::Status;
+use crate::relaxations::area::Area;
 
 pub(super) struct Counts<'a> {
     /// It keeps the time, and gets no schedule or bound.
@@ -28,6 +30,18 @@ pub(super) struct Counts<'a> {
 }
 
 impl Counts<'_> {
+    /// Tries the area bound alone, which needs no pass over the copies of a job.
+    pub fn refute_by_area(&mut self, at: usize) -> Result<(), Halt> {
+        let instance = self.fleet.with(at).map_err(failed)?;
+        let run = Run::new(&instance, self.fleet.runner.settings(), self.run);
+        Area::solve(&run, TUNING.sizing.area_precision)?;
+        let outcome = run.finish(Err(Halt::TimeLimit));
+        if bound(&outcome) > self.deadline && instance.bound_discount() == 0 {
+            Instances::refute(self, at as u64, Evidence { instance, outcome });
+        }
+        Ok(())
+    }
+
     fn fits_varied_type(&self, group: Group) -> bool {
         let cost = self.run.instance.cost_of(group, TypeId::new(self.fleet.kind));
         cost.is_some_and(|cost| ticks::peak(cost) <= self.deadline)

@@ -1,8 +1,7 @@
 //! The makespan against the number of machines of one type.
 
-use std::time::Duration;
-
 use super::fleet::Fleet;
+use super::greedy_curve::{Row, greedy_rows};
 use super::runner::{Goal, bound, makespan};
 use super::{Error, Options};
 use crate::base::observer::Observer;
@@ -58,51 +57,45 @@ pub fn curve(
     }
 
     let floor = plenty.map_or(0, |(.., bound)| bound);
-    let mut runs = Vec::new();
-    for (done, &machines) in counts.iter().enumerate() {
-        // Even a run without time takes a pass over the jobs. Its neighbours' results hold for this count too.
-        if done > 0 && fleet.runner.time_left() == Some(Duration::ZERO) {
-            if plenty.is_some_and(|(own, ..)| machines > own) {
+    let mut rows = greedy_rows(&fleet, &counts)?;
+    let is_flat = |row: &Row| {
+        plenty.is_some_and(|(own, least, _)| {
+            let is_near = row.makespan as f64 <= (1.0 + options.eps) * floor as f64;
+            row.machines >= own && (row.makespan <= least || is_near)
+        })
+    };
+    // The first pass keeps time for counts that may not be needed, so the unproved ones get a second run.
+    for _ in 0..2 {
+        rows.truncate(rows.iter().position(is_flat).map_or(usize::MAX, |at| at + 1));
+        let so_far = points(instance, &rows, floor, options.eps);
+        let open =
+            Vec::from_iter((0..rows.len()).filter(|&at| so_far[at].status == Status::TimeLimit));
+        for (done, &at) in open.iter().enumerate().take_while(|_| fleet.runner.ending().is_none()) {
+            let outcome = solve(rows[at].machines, open.len() - done)?;
+            rows[at].improve(makespan(&outcome), bound(&outcome));
+            if is_flat(&rows[at]) {
+                rows.truncate(at + 1);
                 break;
             }
-            fleet.with(machines)?;
-            runs.push((machines, u64::MAX, 0));
-            continue;
-        }
-        let outcome = solve(machines, counts.len() - done)?;
-        let found = makespan(&outcome);
-        runs.push((machines, found, bound(&outcome)));
-        let is_flat = |(own, least, _): (usize, u64, u64)| {
-            machines >= own
-                && (found <= least || found as f64 <= (1.0 + options.eps) * floor as f64)
-        };
-        if plenty.is_some_and(is_flat) || observer.should_stop() {
-            break;
         }
     }
-
-    // Time was kept for counts that were not needed, so the unproved ones get a second run.
-    let first_points = points(instance, &runs, floor, options.eps);
-    let is_unproved = |&at: &usize| first_points[at].status == Status::TimeLimit;
-    let unproved: Vec<usize> = (0..runs.len()).filter(is_unproved).collect();
-    for (done, &at) in unproved.iter().enumerate().take_while(|_| fleet.runner.ending().is_none()) {
-        let (machines, found, proved) = runs[at];
-        let outcome = solve(machines, unproved.len() - done)?;
-        runs[at] = (machines, found.min(makespan(&outcome)), proved.max(bound(&outcome)));
-    }
-    Ok(points(instance, &runs, floor, options.eps))
+    Ok(points(instance, &rows, floor, options.eps))
 }
 
-/// From each run's count, makespan and bound. Schedules carry upwards, and bounds downwards.
-fn points(instance: &Instance, runs: &[(usize, u64, u64)], floor: u64, eps: f64) -> Vec<Point> {
-    let point = |at: usize| {
-        let best = runs[..=at].iter().map(|run| run.1).min().filter(|&best| best < u64::MAX);
-        let makespan = best.map(|best| Value::from_ticks(instance, best));
-        let proved = runs[at..].iter().map(|run| run.2).fold(floor, u64::max);
-        let lower_bound = Value::from_ticks(instance, proved);
+/// Schedules carry upwards, and bounds downwards.
+fn points(instance: &Instance, rows: &[Row], floor: u64, eps: f64) -> Vec<Point> {
+    let mut rows = rows.to_vec();
+    for at in (1..rows.len()).rev() {
+        rows[at - 1].bound = rows[at - 1].bound.max(rows[at].bound);
+    }
+    let mut best = u64::MAX;
+    let point = |row: Row| {
+        best = best.min(row.makespan);
+        let makespan = (best < u64::MAX).then(|| Value::from_ticks(instance, best));
+        let lower_bound = Value::from_ticks(instance, row.bound.max(floor));
         let status = makespan.and_then(|found| Status::proved(found, lower_bound, Some(eps)));
         let status = status.unwrap_or(Status::TimeLimit);
-        Point { machines: runs[at].0, makespan, lower_bound, status }
+        Point { machines: row.machines, makespan, lower_bound, status }
     };
-    (0..runs.len()).map(point).collect()
+    rows.into_iter().map(point).collect()
 }

@@ -75,6 +75,9 @@ fn narrow(fleet: &Fleet, deadline: u64, found: &mut Sizing) -> Result<Option<&'s
     let plan = run.plan_for(found.machines.unwrap_or(fleet.most()) + fleet.other_machines());
     let (counts, area) =
         (&mut Counts { run, fleet, deadline, found }, start::guess(fleet, deadline));
+    if counts.found.machines.is_none() && area > fleet.most() as f64 {
+        unless_late(counts.refute_by_area(fleet.most()))?;
+    }
     let mut runs = RunSearch::new(runner, Trend::new(fleet.other_machines() as u64), area);
     // The simplex master can take seconds to prove what the area, or local search, shows at once.
     if plan.leads_with_simplex_in_sizing

@@ -84,8 +84,15 @@ fn write_scales(loaded: &Loaded, sizing: &Sizing, out: &mut impl Write) -> io::R
         argument: Refutation::clone(argument),
     };
     field(out, "rooms", &planning::rooms(loaded))?;
+    write_ticks(loaded, out)?;
     field(out, "proof_scale", &of_proof)?;
     field(out, "impossibility", &sizing.impossibility.as_ref().map(scaled))
+}
+
+/// How the numbers of a `solution` follow from the user's own.
+pub(super) fn write_ticks(loaded: &Loaded, out: &mut impl Write) -> io::Result<()> {
+    field(out, "decimals", &loaded.instance.decimals())?;
+    field(out, "solution_scale", &ScaleText::new(&loaded.scale(), loaded.instance.dimensions()))
 }
 
 /// Writes the makespan and its bound for each count of type `kind`.

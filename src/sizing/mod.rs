@@ -22,7 +22,9 @@ mod counts;
 mod curve;
 mod fewest;
 mod first_fit;
+mod fits;
 mod fleet;
+mod greedy_curve;
 mod json;
 mod limits;
 mod mix;
@@ -36,6 +38,7 @@ use std::time::Duration;
 
 pub use curve::{Point, curve};
 pub use fewest::fewest_machines;
+pub use fits::write_solution_and_fit;
 pub use json::{write_curve, write_sizing};
 pub use limits::{Shortest, shortest};
 pub use mix::{Mix, cheapest_mix};

@@ -4,21 +4,39 @@ use super::failure::{Failure, wrong};
 use super::solution::{Verified, verify_until};
 use crate::formats::error::quoted;
 use crate::formats::json::document::{Node, Object};
-use crate::formats::json::planning;
+use crate::formats::json::planning::{self, ScaleText};
 use crate::formats::json::solution::{self, Solution};
 use crate::formats::loaded::Loaded;
-use crate::model::exact::Whole;
+use crate::model::exact::{Scale, Whole};
+use crate::model::fraction;
 use crate::model::objective::{Objective, Value};
 use crate::model::stats::Stat;
 
 /// Says when to give up on a certificate.
 pub(super) type Stop<'a> = &'a mut dyn FnMut() -> bool;
 
-/// Refuses a file whose `rooms` are not the input's.
+/// Refuses a file whose `rooms` or ticks are not the input's.
 pub(super) fn check_rooms(root: &Object, loaded: &Loaded) -> Result<(), Failure> {
     match root.optional::<Vec<Vec<Option<String>>>>("rooms")? {
         Some(rooms) if rooms != planning::rooms(loaded) => {
             wrong("its rooms are not those of this capacity and deadline")
+        }
+        _ if root.optional("decimals")?.is_some_and(|it: i32| it != loaded.instance.decimals()) => {
+            wrong("its decimals are not those of this input")
+        }
+        _ => check_scale(root, "solution_scale", || loaded.scale()),
+    }
+}
+
+/// Refuses a scale under this key that is not the input's `own`.
+pub(super) fn check_scale(
+    root: &Object,
+    key: &str,
+    own: impl Fn() -> Scale,
+) -> Result<(), Failure> {
+    match root.optional::<ScaleText>(key)?.map(|text| (text, own())) {
+        Some((text, own)) if text.parse(own.factors.len())? != own => {
+            wrong(format!("its {key} is not that of this input"))
         }
         _ => Ok(()),
     }
@@ -28,8 +46,9 @@ pub(super) fn of_type(loaded: &Loaded, kind: usize, machines: usize) -> String {
     format!("{machines} of type {}", quoted(&loaded.instance.types()[kind].name))
 }
 
-/// A solution, after the input that it is about: `loaded`, or the same in [`Whole`] numbers.
-pub(super) fn read_solution(node: Node, loaded: &Loaded) -> Result<(Loaded, Solution), Failure> {
+/// A proof that the jobs do not fit, after the input that it is about: `loaded`, or the same in [`Whole`] numbers.
+/// Those keep whether a schedule fits, and nothing else.
+pub(super) fn read_proof(node: Node, loaded: &Loaded) -> Result<(Loaded, Solution), Failure> {
     let object = node.object()?;
     let solution = solution::read(&object, &loaded.instance)?;
     // Without a limit, the instance can only be the scaled one itself.
@@ -47,6 +66,36 @@ pub(super) fn read_solution(node: Node, loaded: &Loaded) -> Result<(Loaded, Solu
              deadline do not lead to those"
         )),
     }
+}
+
+/// For a proof: the bound that is above the deadline, and whether a certificate shows it.
+pub(super) fn refuting_bound(
+    about: &Loaded,
+    proof: &Solution,
+    verified: &Verified,
+) -> Option<(Value, bool)> {
+    let room = about.deadline.unwrap_or(u64::MAX);
+    let refutes = |bound: &Value| proof.norm.is_none() && bound.ticks().is_some_and(|b| b > room);
+    let certified = verified.certified_bound.filter(refutes).map(|bound| (bound, true));
+    certified.or(verified.lower_bound.filter(refutes).map(|bound| (bound, false)))
+}
+
+/// Refuses a `fits` that is not what the schedule does.
+pub(super) fn check_fits(
+    root: &Object,
+    loaded: &Loaded,
+    solution: &Solution,
+    verified: &Verified,
+) -> Result<(), Failure> {
+    // An outside solver may mean something else by that key.
+    let claimed = root.optional::<bool>("fits").ok().flatten();
+    let actual = solution.schedule.as_ref().and_then(|schedule| loaded.fits(schedule));
+    let found = verified.objective.and_then(|value| fraction::parse(&value.to_string()));
+    let shown = root.fraction("fits_within")?.map(|limit| found.map(|found| found <= limit));
+    if claimed.zip(actual).is_some_and(|(a, b)| a != b) || shown.is_some_and(|it| it != claimed) {
+        return wrong("the key fits does not say what the schedule does");
+    }
+    Ok(())
 }
 
 pub(super) fn verify_exactly(

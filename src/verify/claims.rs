@@ -1,6 +1,6 @@
 //! Whatever `solve` and `size` write, read back and checked against the input as it was given.
 
-use super::as_given::{Stop, of_type, read_solution, verify_exactly};
+use super::as_given::{Stop, check_fits, of_type, read_proof, refuting_bound, verify_exactly};
 use super::failure::{Failure, wrong};
 use super::solution::{Verified, VerifyError};
 use super::{limits, mix, plan, sizing};
@@ -13,6 +13,7 @@ use crate::formats::json::is_json;
 use crate::formats::json::solution::Solution;
 use crate::formats::loaded::Loaded;
 use crate::formats::text::decode_text;
+use crate::model::exact::Whole;
 
 /// A file of claims about an instance: solution JSON, the JSON of a sizing or a mix, or a plan in CSV.
 ///
@@ -123,9 +124,23 @@ impl Claims {
                 Fault::new(format!("it minimises one dimension within limits; {mend}")).into()
             );
         }
-        let (about, mut solution) = read_solution(Node::root(&self.text), loaded)?;
+        let (about, mut solution) = read_proof(Node::root(&self.text), loaded)?;
         (solution.norm, solution.eps) = (self.norm.or(solution.norm), self.eps.or(solution.eps));
-        verify_exactly(&about, &solution, stop)
+        let mut verified = verify_exactly(&about, &solution, stop)?;
+        check_fits(&Node::root(&self.text).object()?, &about, &solution, &verified)?;
+        if loaded.deadline.is_some() && solution.stats.get(Whole::STAT).is_some() {
+            let Some((_, is_proved)) = refuting_bound(&about, &solution, &verified) else {
+                return wrong(
+                    "its whole_room puts it on a scale that keeps only whether the jobs fit, and it \
+                     has no bound above that room",
+                );
+            };
+            let verdict = if is_proved { "proved by its certificate" } else { "NOT checked" };
+            verified.keep(&[]);
+            verified.say("scale", "whole numbers, which keep only whether the jobs fit".into());
+            verified.say("fits", format!("no schedule does, {verdict}"));
+        }
+        Ok(verified)
     }
 
     fn verify_plan(&self, loaded: &Loaded, stop: Stop) -> Result<Verified, Failure> {

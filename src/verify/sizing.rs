@@ -1,12 +1,15 @@
 //! Checks the JSON of a sizing: its count by the solution, its `at_least` by the proof, and its status.
 
-use super::as_given::{Stop, check_rooms, of_type, read_solution, verify_exactly};
+use super::as_given::{
+    Stop, check_rooms, check_scale, of_type, read_proof, refuting_bound, verify_exactly,
+};
 use super::failure::{Failure, wrong};
 use super::solution::Verified;
 use crate::formats::capacity::Amount;
 use crate::formats::error::{Fault, counted, quoted};
 use crate::formats::json::document::{Node, Object, unquoted};
 use crate::formats::json::planning::Scaled;
+use crate::formats::json::solution;
 use crate::formats::loaded::Loaded;
 use crate::formats::table::job_label;
 use crate::model::decimal::Decimal;
@@ -52,7 +55,10 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
     if let Some(machines) = machines {
         verified = question.suffice(machines, root.get("solution"), stop)?;
     }
-    let (necessary, is_proved) = question.necessary(at_least, root.get("proof"), stop)?;
+    let name = quoted(&loaded.instance.types()[question.kind].name);
+    verified
+        .say("given", format!("type {name} varies, and no load may exceed {}", question.deadline));
+    let (necessary, is_proved) = question.necessary(at_least, &root, stop)?;
     verified.say("at least", format!("{at_least}, {necessary}"));
     let verdict = match status.as_str() {
         "optimal" if !is_proved => ", if the lower bound holds".to_owned(),
@@ -117,8 +123,8 @@ impl<'a> Question<'a> {
         let Some((node, loaded)) = solution.zip(self.with(machines)) else {
             return wrong(format!("it has no solution for {count}"));
         };
-        let (about, solution) = read_solution(node, &loaded)?;
-        let mut verified = verify_exactly(&about, &solution, stop)?;
+        let solution = solution::read(&node.object()?, &loaded.instance)?;
+        let mut verified = verify_exactly(&loaded, &solution, stop)?;
         if solution.schedule.is_none_or(|schedule| loaded.fits(&schedule) != Some(true)) {
             let deadline = self.deadline;
             return wrong(format!("the solution for {count} does not stay within {deadline}"));
@@ -132,7 +138,7 @@ impl<'a> Question<'a> {
     fn necessary(
         &self,
         at_least: usize,
-        proof: Option<Node>,
+        root: &Object,
         stop: Stop,
     ) -> Result<(String, bool), Failure> {
         let Some(fewer) = at_least.checked_sub(1) else { return Ok(("trivially".into(), true)) };
@@ -142,34 +148,36 @@ impl<'a> Question<'a> {
                 _ => wrong(format!("at_least is {at_least}, beyond the limit on machines")),
             };
         };
-        let Some(node) = proof else {
+        let Some(node) = root.get("proof") else {
             return wrong(format!("it has no proof that {fewer} are too few"));
         };
-        let (about, proof) = read_solution(node, &loaded)?;
+        let (about, proof) = read_proof(node, &loaded)?;
+        let whole = proof.stats.get(Whole::STAT).and_then(|_| loaded.in_whole_numbers());
+        let own = || whole.as_ref().map_or_else(|| loaded.scale(), |whole| whole.scale.clone());
+        check_scale(root, "proof_scale", own)?;
         let verified = verify_exactly(&about, &proof, stop)?;
-        let room = about.deadline.unwrap_or(u64::MAX);
-        let refutes =
-            |bound: &Value| proof.norm.is_none() && bound.ticks().is_some_and(|b| b > room);
-        let room = Value::from_ticks(&about.instance, room);
-        match (verified.certified_bound.filter(refutes), verified.lower_bound.filter(refutes)) {
-            (Some(bound), _) => Ok((
+        let room = Value::from_ticks(&about.instance, about.deadline.unwrap_or(u64::MAX));
+        match refuting_bound(&about, &proof, &verified) {
+            Some((bound, true)) => Ok((
                 format!(
                     "proved by a certificate: with {fewer}, a load is at least {bound}, and {room} fits"
                 ),
                 true,
             )),
-            (None, Some(bound)) => Ok((
+            Some((bound, false)) => Ok((
                 format!("NOT checked: the bound of {bound} with {fewer} has no certificate"),
                 false,
             )),
-            (None, None) => wrong(format!("the proof for {fewer} has no lower bound above {room}")),
+            None => wrong(format!("the proof for {fewer} has no lower bound above {room}")),
         }
     }
 
     /// What can be said of the claim that no count will do.
     fn impossible(&self, root: &Object, stop: Stop) -> Result<String, Failure> {
         let (loaded, proof) = (self.loaded, root.optional::<Scaled<Refutation>>("impossibility")?);
-        if let Some(proof) = proof.filter(|proof| proof.argument.certificate.is_some()) {
+        let has_proof = proof.is_some();
+        let is_certified = proof.as_ref().is_some_and(|it| it.argument.certificate.is_some());
+        if let Some(proof) = proof {
             let mut machines =
                 Vec::from_iter(loaded.instance.machine_counts().into_iter().map(Some));
             machines[self.kind] = None;
@@ -178,6 +186,10 @@ impl<'a> Question<'a> {
             }
             let (instance, room) = proof.scale.apply(&loaded.sizes(), &loaded.rooms())?;
             proof.argument.check(&instance, room, stop)?;
+        } else if root.get("rooms").is_some() {
+            return wrong("the status is impossible, but it has no proof");
+        }
+        if is_certified {
             return Ok("proved by a certificate: the other types are too few".to_owned());
         }
         let Whole { instance, room, .. } =
@@ -191,6 +203,7 @@ impl<'a> Question<'a> {
             Some(job) => {
                 format!("proved: {} fits no machine", job_label(job, instance.job_name(job)))
             }
+            None if has_proof => "proved: a job fits no machine".to_owned(),
             None => "NOT checked: no certificate shows that the other types are too few".to_owned(),
         })
     }

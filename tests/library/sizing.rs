@@ -208,3 +208,29 @@ fn a_count_repeats_whatever_the_clock_does() {
         assert!(quick.3.is_some() && quick == slow, "{machines} machines");
     }
 }
+
+#[test]
+fn a_curve_without_time_has_a_schedule_and_the_area_bound_in_each_row() {
+    let mut jobs = Instance::builder([("a", 1)], 1).unwrap();
+    (1..=400).for_each(|length| _ = jobs.job(&[Some([length])]).unwrap());
+    let (counts, mut options) = (Vec::from_iter(1..=50), sizing::Options::default());
+    options.time_limit = Some(std::time::Duration::ZERO);
+    let points = sizing::curve(&jobs.build(), 0, &counts, &options, &()).unwrap();
+    assert_eq!(points.len(), 50);
+    for point in points {
+        assert_eq!(point.lower_bound.ticks(), Some(80_200u64.div_ceil(point.machines as u64)));
+        assert!(point.makespan.is_some());
+    }
+}
+
+#[test]
+fn a_count_beyond_the_limit_is_found_without_placing_the_copies() {
+    let table = b"job,time,count\nx,6,2500000\n";
+    let mut reading = fewtypes::formats::ReadOptions::default();
+    reading.machines = Some("1".parse().unwrap());
+    let instance = fewtypes::formats::parse_instance(table, "jobs", &reading).unwrap().instance;
+    let found = sizing::fewest_machines(&instance, 0, 12, &Default::default(), &()).unwrap();
+    assert_eq!(found.at_least, fewtypes::limits::MAX_MACHINES + 1);
+    assert!(found.reason.unwrap().contains("exceeds the limit"));
+    assert!(found.proof.unwrap().outcome.schedule.is_none());
+}

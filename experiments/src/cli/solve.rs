@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use fewtypes::formats::{self, Loaded};
+use fewtypes::formats::Loaded;
 use fewtypes::{Algorithm, Instance, Objective, Options, Outcome, Status, sizing};
 
 use super::exit::Exit;
@@ -107,11 +107,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
         let json = |out: &mut Output| found.write_json(&loaded, out);
         return report(out, arguments, &loaded, &options, &found.outcome, json);
     }
+    options.fits_within = loaded.deadline;
     let mut outcome = solve(&loaded.instance, &options, arguments.verbose)?;
     let (objective, eps) = (options.objective, options.effective_eps());
     loaded.confirm(&mut outcome, objective, eps);
     let json =
-        |out: &mut Output| formats::write_solution(&loaded.instance, &outcome, objective, eps, out);
+        |out: &mut Output| sizing::write_solution_and_fit(&loaded, &outcome, objective, eps, out);
     report(out, arguments, &loaded, &options, &outcome, json)
 }
 
@@ -130,7 +131,7 @@ fn report(
     }
     let facts = || match format {
         Format::Text => summary::facts(loaded, options, outcome),
-        _ => Vec::new(),
+        _ => Vec::from_iter(summary::fits(loaded, outcome)),
     };
     let plan = Plan::new(loaded.clone(), outcome);
     console::unless_closed(output::print(out, format, loaded, facts, plan.as_ref(), json))?;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use fewtypes::formats::{self, Loaded};
 use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value};
 
-use crate::console::{count, write_columns};
+use crate::console::{count, printable, write_columns};
 
 /// Larger schedules are summed up by type.
 const MAX_LISTED_JOBS: usize = 100;
@@ -43,8 +43,8 @@ pub fn facts(loaded: &Loaded, options: &Options, outcome: &Outcome) -> Vec<[Stri
         [objective, shown(outcome.objective)],
         ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap],
     ];
+    facts.extend(fits(loaded, outcome));
     if let (Objective::Makespan, Some(schedule)) = (options.objective, &outcome.schedule) {
-        facts.extend(fits(loaded, outcome).map(|fits| ["fits".to_owned(), fits.to_owned()]));
         let limit = formats::bottleneck(instance, schedule).filter(|_| loaded.minimised.is_none());
         facts.extend(limit.map(|limit| ["limited by".to_owned(), limit]));
     }
@@ -54,16 +54,20 @@ pub fn facts(loaded: &Loaded, options: &Options, outcome: &Outcome) -> Vec<[Stri
 }
 
 /// `None` if there is no capacity to fit.
-fn fits(loaded: &Loaded, outcome: &Outcome) -> Option<&'static str> {
+pub fn fits(loaded: &Loaded, outcome: &Outcome) -> Option<[String; 2]> {
     let is_above = |value: Option<Value>| value.and_then(Value::ticks) > loaded.deadline;
-    Some(match loaded.fits(outcome.schedule.as_ref()?)? {
+    let verdict = match loaded.fits(outcome.schedule.as_ref()?)? {
         true => "yes",
         false if is_above(outcome.lower_bound) => {
             "no, and no schedule does; `fewtypes size` finds how many machines it takes"
         }
-        false if is_above(outcome.objective) => "not this schedule, but another may; try --eps 0",
+        false if outcome.objective.and_then(Value::ticks).is_none() => "not this schedule",
+        false if is_above(outcome.objective) => {
+            "not this schedule, but another may; auto settles that, given the time"
+        }
         false => "not this schedule, by less than is printed; `fewtypes size` settles if any does",
-    })
+    };
+    Some(["fits".to_owned(), verdict.to_owned()])
 }
 
 /// The machines with their loads and jobs, below an empty line. Many are summed up by type.
@@ -123,11 +127,6 @@ pub fn load_heading(instance: &Instance, heading: &str) -> String {
     let names =
         instance.dimension_names().map(|names| format!(" ({})", printable(&names.join(", "))));
     format!("{heading}{}", names.unwrap_or_default())
-}
-
-/// A name from a file must not steer the terminal.
-pub fn printable(name: &str) -> String {
-    name.replace(char::is_control, " ")
 }
 
 fn by_machine(

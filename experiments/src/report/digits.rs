@@ -30,9 +30,3 @@ pub fn amount(value: f64) -> String {
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
-
-/// Replaces what would steer a terminal, or is not allowed in XML.
-pub fn printable(text: &str) -> String {
-    let unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.chars().map(|c| if unfit(c) { ' ' } else { c }).collect()
-}

@@ -10,10 +10,10 @@ use serde::Deserialize;
 
 use super::calls::Calls;
 use super::config::ReportConfig;
-use super::digits::printable;
 use super::read_runs::{self, Beside};
 use super::run::Row;
 use super::traces;
+use crate::console::printable;
 
 const PROVENANCE_VERSION: u64 = 1;
 /// All that a report is made from.

@@ -9,11 +9,11 @@ use fewtypes::formats::unescape_cell;
 use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
-use super::digits::printable;
 use super::factor::{Factor, Level};
 use super::rounding::{LEMMAS, Rounding};
 use super::run::{Row, Run, STATUSES, Series};
 use super::traces::Traces;
+use crate::console::printable;
 use crate::reserved;
 
 const REQUIRED: [&str; 5] = ["instance", "algorithm", "status", "ratio", "seconds"];

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::config::ReportConfig;
-use super::digits::printable;
 use super::folder::Folder;
 use super::merge::merge;
 use super::only;
 use super::read_runs::phase_name;
 use super::study::Study;
+use crate::console::printable;
 
 pub struct Results {
     /// At least one. Among several, each is named by the end of its path.

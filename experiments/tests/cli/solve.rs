@@ -128,3 +128,41 @@ fn running_out_of_memory_is_a_message() {
     shell.args(["-c", capped, env!("CARGO_BIN_EXE_fewtypes")]).current_dir(desk.path(""));
     Done::from(shell.output().unwrap()).exits(2).says("does not fit in memory");
 }
+
+/// LPT gives 1005, which is within 1% of the bound.
+#[test]
+fn whether_the_jobs_fit_is_settled_and_said_in_each_format() {
+    let desk = Desk::new();
+    desk.write("vms.csv", "vm,memory\na,485\nb,485\nc,15\nd,15\ne,10\nf,10\ng,10\nh,485\ni,485\n");
+    let solve = |flags: &str| desk.run(&format!("solve vms.csv --machines 2 {flags}")).exits(0);
+    assert_eq!(solve("--format json").json()["objective"], 1005);
+    for (room, fits, words) in [(1000, true, "yes"), (999, false, "no, and no schedule does")] {
+        let capacity = format!("--capacity memory={room}");
+        solve(&capacity).prints(words);
+        solve(&format!("{capacity} --format csv")).says(words);
+        let answer = solve(&format!("{capacity} --format json"));
+        assert_eq!(answer.json()["fits"], fits);
+        desk.write("answer.json", answer.stdout);
+        desk.run(&format!("verify vms.csv answer.json --machines 2 {capacity}")).exits(0);
+    }
+}
+
+#[test]
+fn the_order_of_the_rows_does_not_change_the_plan() {
+    let desk = Desk::new();
+    let plan = |rows: &str| {
+        desk.write("tests.csv", format!("job,seconds\n{rows}"));
+        let printed = desk.run("solve tests.csv --machines 2 --format csv").exits(0).stdout;
+        let place = |line: &str| line.splitn(4, ',').take(3).collect::<String>();
+        printed.lines().map(place).collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(plan("p,7\nq,7\nr,2\ns,2\n"), plan("s,2\nq,7\np,7\nr,2\n"));
+}
+
+#[test]
+fn a_name_cannot_turn_a_table_around() {
+    let desk = Desk::new();
+    desk.write("jobs.csv", "job,seconds\na\u{202e}b,1\n");
+    let done = desk.run("solve jobs.csv --machines 1").exits(0).prints("1     a\\u{202e}b");
+    assert!(!done.stdout.contains('\u{202e}'));
+}

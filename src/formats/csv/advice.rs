@@ -6,7 +6,7 @@
 use super::names::{is_attribute, is_hardware};
 use super::summary::Statistic;
 use crate::formats::capacity::Capacity;
-use crate::formats::error::{Fault, listed, quoted, shell_word};
+use crate::formats::error::{Fault, blanks, listed, quoted, shell_word};
 use crate::formats::machines::{advice, fold};
 use crate::formats::units::{Quantity, quantity};
 
@@ -102,7 +102,7 @@ impl<'a> Uncounted<'a> {
                 "{}; if it is no machine type, add{}; if it is one, add {} to --machines",
                 no_count(kind),
                 ignore(&all),
-                amounts(&unknown)
+                blanks(&unknown)
             ),
         })
     }
@@ -120,7 +120,7 @@ impl<'a> Uncounted<'a> {
             "{cause}; to read {} as dimensions, give --machines N{others} --capacity {}, or move \
              each that holds no costs to --ignore",
             names(&kept),
-            amounts(&kept)
+            blanks(&kept)
         )
     }
 
@@ -143,9 +143,4 @@ fn ignore(names: &[&str]) -> String {
         return String::new();
     }
     format!(" --ignore {}", shell_word(&names.join(",")))
-}
-
-fn amounts(names: &[&str]) -> String {
-    let amounts: Vec<String> = names.iter().take(16).map(|name| format!("{name}=N")).collect();
-    shell_word(&amounts.join(","))
 }

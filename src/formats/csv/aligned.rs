@@ -1,7 +1,13 @@
 //! Tables in columns of fixed width under a rule of dashes, as `sacct` prints them.
 
-/// The same lines with tabs between their cells, if `text` is such a table.
-pub(super) fn with_tabs(text: &str) -> Option<String> {
+use std::borrow::Cow;
+
+/// Such a table with tabs, or any other as it is; and the separators that it may have.
+pub(super) fn separated<'a>(text: &'a str, separators: &'a [u8]) -> (Cow<'a, str>, &'a [u8]) {
+    with_tabs(text).map_or((text.into(), separators), |table| (table.into(), b"\t"))
+}
+
+fn with_tabs(text: &str) -> Option<String> {
     let is_rule = |line: &str| {
         line.contains("- -") && line.contains("---") && line.chars().all(|c| "- ".contains(c))
     };

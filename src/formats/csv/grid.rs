@@ -3,7 +3,7 @@
 use super::advice::{Uncounted, no_count};
 use super::names::{DIVIDERS, cuts, is_hardware, is_of_type};
 use crate::formats::capacity::Capacity;
-use crate::formats::error::{Fault, quoted, suggestion};
+use crate::formats::error::{Fault, listed, quoted, suggestion};
 use crate::formats::machines::{Machines, advice, fold, named_types};
 use crate::formats::options::ReadOptions;
 use crate::formats::spreadsheet::unescape_cell;
@@ -182,8 +182,7 @@ impl Grid {
         let cells = costs.iter().map(|&column| ((kind, dimension(column)), column));
         let mut grid = Cells::new(cells)?.into_grid(names)?;
         grid.warning = grid.dimension_names.as_ref().map(|names| {
-            let names: Vec<String> = names.iter().take(16).map(|name| quoted(name)).collect();
-            let names = names.join(", ");
+            let names = listed(names.iter().map(|name| quoted(name)));
             format!("the columns {names} were read as dimensions; --ignore leaves one out")
         });
         Ok(grid)

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::levels;
-use super::names::{is_job_column, is_of_type};
+use super::names::{is_job_column, is_of_type, is_type_column};
 use super::numbers::is_value;
 use super::rows::{Body, Rows};
 use crate::formats::error::Fault;
@@ -56,7 +56,8 @@ pub(super) fn find<'a>(
     let (_, mut header) = best.ok_or_else(|| {
         Fault::new("there is no header row; start the table with one such as job,cpu,gpu")
     })?;
-    header.join_levels(start, &types);
+    let has_levels = header.join_levels(start, &types).is_some();
+    header.join_index(start, has_levels);
     if header.rows_above > 0 {
         let line = header.line_at(header.offset);
         header.warnings.push(format!("line {line} is the header; the text above it was skipped"));
@@ -108,7 +109,7 @@ fn best_row<'a>(body: Body<'a>, types: &[&str]) -> Option<(Evidence, Header<'a>)
         let below = Body { start: row.end, ..body };
         let evidence = Evidence {
             has_named_types,
-            is_several_words: is_words && words().count() > 1,
+            is_several_words: is_words && words().any(|word| Some(word) != words().next()),
             has_job_column,
             is_as_long_as_next: Rows::new(below)
                 .next_row()
@@ -120,10 +121,8 @@ fn best_row<'a>(body: Body<'a>, types: &[&str]) -> Option<(Evidence, Header<'a>)
         if best.as_ref().is_none_or(|(other, _)| evidence > *other) {
             let names = row.cells().map(str::to_owned).collect();
             let (warnings, units, offset) = (Vec::new(), Vec::new(), row.offset);
-            best = Some((
-                evidence,
-                Header { names, body: below, warnings, units, offset, rows_above },
-            ));
+            let header = Header { names, body: below, warnings, units, offset, rows_above };
+            best = Some((evidence, header));
         }
     }
     best
@@ -142,34 +141,57 @@ impl Header<'_> {
         1 + self.body.text[..offset].matches('\n').count()
     }
 
+    /// The cells, the start and the end of a row, which has so many before it from `start` on.
+    fn row_after(&self, start: usize, skipped: usize) -> Option<(Vec<String>, usize, usize)> {
+        let mut rows = Rows::new(Body { start, ..self.body });
+        (0..skipped).for_each(|_| _ = rows.next_row());
+        let row = rows.next_row()?;
+        Some((row.cells().map(str::to_owned).collect(), row.offset, row.end))
+    }
+
     /// Makes one header of this row and the next, or of the one before, if they are its two levels.
     /// The table's rows begin at `start`.
-    fn join_levels(&mut self, start: usize, types: &[&str]) {
-        let row_after = |start: usize, skipped: usize| {
-            let mut rows = Rows::new(Body { start, ..self.body });
-            (0..skipped).for_each(|_| _ = rows.next_row());
-            let row = rows.next_row()?;
-            Some((row.cells().map(str::to_owned).collect::<Vec<_>>(), row.offset, row.end))
-        };
-        let with_next = row_after(self.body.start, 0).and_then(|(lower, _, end)| {
+    fn join_levels(&mut self, start: usize, types: &[&str]) -> Option<()> {
+        let with_next = self.row_after(self.body.start, 0).and_then(|(lower, _, end)| {
             Some((levels::joined(&self.names, &lower, types)?, self.offset, end))
         });
-        let with_last = || {
-            let (upper, offset, _) = row_after(start, self.rows_above.checked_sub(1)?)?;
+        let (names, offset, end) = with_next.or_else(|| {
+            let (upper, offset, _) = self.row_after(start, self.rows_above.checked_sub(1)?)?;
             Some((levels::joined(&upper, &self.names, types)?, offset, self.body.start))
-        };
-        let Some((mut names, offset, mut end)) = with_next.or_else(with_last) else { return };
-        // pandas gives the name of its index a row of its own.
-        if let Some((cells, _, after)) = row_after(end, 0)
-            && cells[1..].iter().all(String::is_empty)
-            && (names[0].is_empty() || is_job_column(&cells[0]))
-        {
-            (names[0], end) = (cells[0].clone(), after);
-        }
+        })?;
         self.rows_above -= usize::from(offset != self.offset);
         (self.names, self.offset, self.body.start) = (names, offset, end);
         let line = self.line_at(offset);
         self.warnings.push(format!("the header on line {line} has two rows: types and dimensions"));
+        Some(())
+    }
+
+    /// Below the levels of its columns, pandas gives the names of its index a row of their own. That is
+    /// this row, as after `groupby`, or a later one, as after `pivot`.
+    fn join_index(&mut self, start: usize, has_levels: bool) -> Option<()> {
+        let width = self.names.iter().take_while(|name| !name.is_empty()).count();
+        let (next, ..) = self.row_after(self.body.start, 0)?;
+        while next.iter().skip(width).any(|cell| is_value(cell) && !cell.is_empty())
+            && let Some(last) = self.rows_above.checked_sub(1).filter(|_| width > 0)
+            && let Some((above, ..)) = self.row_after(start, last)
+            && above.iter().take(width).all(String::is_empty)
+        {
+            for (name, level) in self.names.iter_mut().zip(above).skip(width) {
+                *name = format!("{level} {name}").trim().to_owned();
+            }
+            self.rows_above -= 1;
+        }
+        let is_level = next[0].is_empty() && next[1..].iter().all(|cell| !is_value(cell));
+        let (cells, _, end) = self.row_after(self.body.start, usize::from(is_level))?;
+        let is_pivot = self.rows_above > 0 && is_type_column(&self.names[0]);
+        let has_no_name = self.names[0].is_empty() && (has_levels || is_level);
+        if cells.len() > 1
+            && cells[1..].iter().all(String::is_empty)
+            && (is_pivot || has_no_name || is_job_column(&cells[0]))
+        {
+            (self.names[0], self.body.start) = (cells[0].clone(), end);
+        }
+        Some(())
     }
 
     /// Moves a row such as `,s,MB` from the body into the header.

@@ -7,7 +7,7 @@ use super::jobs::Jobs;
 use super::names::is_job_column;
 use super::records::{Record, Records};
 use crate::formats::error::{Fault, quoted, shell_word};
-use crate::formats::machines::Machines;
+use crate::formats::machines::{Machines, find_name, named_types};
 use crate::formats::table::Table;
 use crate::formats::text::{composed, narrow};
 use crate::model::limits::MAX_TYPES;
@@ -42,9 +42,6 @@ impl<'a> Long<'a> {
         while let Some(record) = records.next_record()? {
             let offset = record.offset;
             long.add(record).map_err(|fault| fault.on_line_at(long.text, offset))?;
-        }
-        for kind in &records.slurm.tried_types {
-            long.types.index(kind, "machine types", MAX_TYPES)?;
         }
         long.number_jobs();
         long.rows.sort_by_key(|(job, ..)| *job);
@@ -99,13 +96,25 @@ impl<'a> Long<'a> {
 
     /// Merges each job's rows into one.
     pub fn into_jobs(mut self, machines: Option<&Machines>) -> Result<Jobs<'a>, Fault> {
+        let (named, column) = (named_types(machines), &self.names[self.type_column]);
+        let is_uncounted = |kind: &&String| !named.is_empty() && find_name(&named, kind).is_none();
+        let uncounted = Vec::from_iter(self.types.names.iter().filter(is_uncounted).cloned());
+        for kind in named.iter().filter(|_| uncounted.is_empty()) {
+            if self.types.names.len() == self.types.index(kind, "machine types", MAX_TYPES)? {
+                self.warnings.push(format!("no job has a cost on type {}", quoted(kind)));
+            }
+        }
+        let doubt = match (1..self.types.names.len()).contains(&uncounted.len()) {
+            true => {
+                format!("to leave out such rows, add --ignore {}", shell_word(&uncounted.join(",")))
+            }
+            false => format!(
+                "the column {} was read as machine types; if it is not, add --ignore {}",
+                quoted(column),
+                shell_word(column)
+            ),
+        };
         let types = self.types.names.iter().map(|name| (name.clone(), None)).collect();
-        let column = &self.names[self.type_column];
-        let doubt = format!(
-            "the column {} was read as machine types; if it is not, add --ignore {}",
-            quoted(column),
-            shell_word(column)
-        );
         let table = Table::new(types, self.dimensions, machines);
         let mut table = table.map_err(|fault| fault.noting(Some(&doubt)))?;
         let skipped = |label| format!("the row {label} names no type, and was skipped");

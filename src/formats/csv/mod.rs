@@ -24,7 +24,6 @@ mod units;
 
 use self::columns::Columns;
 use self::grid::Grid;
-use self::header::Header;
 use self::jobs::Jobs;
 use self::long::Long;
 use self::names::{is_of_type, is_type_column};
@@ -34,7 +33,7 @@ pub(crate) use self::rows::{Body, Row, Rows};
 use self::slurm::Slurm;
 use super::error::Fault;
 use super::input_format::InputFormat;
-use super::machines::{Machines, named_types};
+use super::machines::Machines;
 use super::options::{ReadOptions, with_types};
 use super::table::Table;
 
@@ -43,17 +42,13 @@ pub(crate) const SEPARATORS: &[u8] = b",;\t|";
 pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Result<Table, Fault> {
     let machines = options.machines_for(InputFormat::Csv);
     let machines = machines.as_ref();
-    let separated = aligned::with_tabs(text);
-    let header = match &separated {
-        Some(text) => header::find(text, b"\t", machines)?,
-        None => header::find(text, separators, machines)?,
-    };
+    let (text, separators) = aligned::separated(text, separators);
+    let header = header::find(&text, separators, machines)?;
     let place = |fault| header.place(fault);
     let listed = listed_types(&header.names, options);
     let machines = listed.as_ref().or(machines);
-    check_has_jobs_to_fit(&header, machines, options).map_err(place)?;
-    let columns = Columns::new(&header, machines, &options.ignore).map_err(place)?;
-    let slurm = Slurm::new(&header.names, &columns, machines, options).map_err(place)?;
+    let columns = Columns::new(&header, machines, options).map_err(place)?;
+    let slurm = Slurm::new(&header, &columns, machines, options).map_err(place)?;
     let grid = match columns.kind {
         Some(_) => Grid::of_one_type(&header.names, &columns.costs, ""),
         None if options.catalogue.is_some() && listed.is_none() => {
@@ -72,6 +67,15 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
     let notes = header.warnings.iter().chain(&columns.warnings).chain(&grid.warning).cloned();
     table.warnings.splice(..0, notes);
     table.left_out.splice(..0, columns.left_out(&header.names));
+    if table.rows() == 0 {
+        let cause = "the table has a header but no jobs";
+        // Columns without cells were left out, and `--each-fits` would be blamed for naming them.
+        let is_hopeless = options.each_fits.is_some() && !table.left_out.is_empty();
+        if is_hopeless || !header.names.concat().contains(char::is_alphabetic) {
+            return Err(place(Fault::new(format!("{cause}; write each job on a line of its own"))));
+        }
+        table.warnings.push(format!("{cause}; each job needs a line of its own"));
+    }
     records.report(&mut table)?;
     table.dimension_names = grid.dimension_names.clone();
     let only = grid.columns.first().filter(|first| grid.columns.iter().all(|c| c == *first));
@@ -96,28 +100,6 @@ fn listed_types(names: &[String], options: &ReadOptions) -> Option<Machines> {
     };
     (is_long || names.iter().any(has_type))
         .then(|| with_types(counts, list.types.iter().map(String::as_str)))
-}
-
-/// Beside named types, a column without cells is left out. `--each-fits` would then be blamed for
-/// naming it, where the fault is that there are no rows.
-fn check_has_jobs_to_fit(
-    header: &Header,
-    machines: Option<&Machines>,
-    options: &ReadOptions,
-) -> Result<(), Fault> {
-    let types = named_types(machines);
-    let Some(limits) = options.each_fits.as_ref().filter(|_| !types.is_empty()) else {
-        return Ok(());
-    };
-    let is_shared_limit = |name: &String| {
-        !name.is_empty()
-            && limits.mentions(name)
-            && !types.iter().any(|kind| is_of_type(name, kind))
-    };
-    if header.names.iter().any(is_shared_limit) && Rows::new(header.body).next_row().is_none() {
-        return Err(Fault::new("the table has a header but no jobs; add a row for each job"));
-    }
-    Ok(())
 }
 
 fn read_wide<'a>(

@@ -5,15 +5,16 @@ use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::units::is_among;
 
 /// The likeliest first.
-const JOB: &str = "job jobname name task taskname jobs tasks jobid taskid id jobidraw";
+const JOB: &str = "job jobname name task taskname jobs tasks jobid taskid id jobidraw pod";
 const TYPE: &str = "type machinetype machine nodetype node device devicetype hardware partition \
                     queue instancetype processor platform arch variable";
-const COUNT: &str = "count quantity copies qty";
+const COUNT: &str = "count quantity copies qty replicas";
 /// Row numbers as pandas, R and people head them, and what Slurm writes in digits.
 const NO_COST: &str = "index idx level0 row rowid rownames no no. nr nr. # ...1 exitcode";
-/// Numbers about a job that no one would name a machine type after.
-const ATTRIBUTE: &str = "priority weight speedup ratio deadline due year run repetition seed \
-                         ncpus alloccpus nnodes";
+/// Numbers about a job that take up no room on a machine.
+pub(super) const NOTE: &str = "priority speedup ratio deadline due year repetition seed";
+/// Further ones that no one would name a machine type after.
+const ATTRIBUTE: &str = "weight run ncpus alloccpus nnodes";
 const HARDWARE: [&str; 4] = ["cpu", "gpu", "tpu", "fpga"];
 
 pub(super) const DIVIDERS: [char; 5] = ['.', '_', '/', ':', ' '];
@@ -41,7 +42,7 @@ pub(super) fn is_count_column(name: &str) -> bool {
 }
 
 pub(super) fn is_attribute(name: &str) -> bool {
-    is_listed(ATTRIBUTE, name)
+    is_listed(NOTE, name) || is_listed(ATTRIBUTE, name)
 }
 
 /// Whether a column is named for numbers that are never costs.

@@ -117,11 +117,7 @@ impl<'a> Numbers<'a> {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let null =
             self.null.iter().map(|cell| format!("{cell} was read as \"cannot run on this type\""));
-        null.chain(
-            self.duration
-                .iter()
-                .map(|example| format!("durations were read as seconds: {example}")),
-        )
+        null.chain(self.duration.iter().map(|it| format!("durations were read as seconds: {it}")))
     }
 
     fn decimal_mark(&mut self, cell: &str) -> Option<char> {

@@ -33,11 +33,8 @@ pub(in crate::formats) fn read(
     separators: &[u8],
     label: &str,
 ) -> Result<PriceList, Fault> {
-    let separated = aligned::with_tabs(text);
-    let header = match &separated {
-        Some(text) => header::find(text, b"\t", None)?,
-        None => header::find(text, separators, None)?,
-    };
+    let (text, separators) = aligned::separated(text, separators);
+    let header = header::find(&text, separators, None)?;
     let (names, text) = (&header.names, header.body.text);
     let roles = Roles::new(names).map_err(|fault| header.place(fault))?;
     let has_role = |c: usize| c == roles.kind || c == roles.price || Some(c) == roles.count;

@@ -9,6 +9,7 @@ use super::slurm::Slurm;
 use super::summary::{Label, Statistic};
 use super::units::{self, Notation};
 use crate::formats::error::{Fault, quoted, shell_word};
+use crate::formats::machines::fold;
 use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::table::Table;
 use crate::formats::units::{Quantity, quantity};
@@ -70,7 +71,12 @@ impl<'a> Records<'a> {
         while let Some(row) = self.rows.next_row() {
             let place = |fault: Fault| fault.on_line_at(text, row.offset);
             let is_header = row.cells().eq(header.names.iter().map(String::as_str));
-            if !row.is_comment() && !is_header && self.slurm.admits(&row).map_err(place)? {
+            let Columns { kind, ignored_types: ignored, .. } = self.layout.columns;
+            let is_ignored =
+                kind.is_some_and(|at| ignored.iter().any(|it| *it == fold(row.cell(at))));
+            if !(row.is_comment() || is_header || is_ignored)
+                && self.slurm.admits(&row).map_err(place)?
+            {
                 return self.layout.record(&row).map(Some).map_err(place);
             }
         }
@@ -80,7 +86,7 @@ impl<'a> Records<'a> {
     /// Tells the table what the rows have shown.
     pub fn report(&self, table: &mut Table) -> Result<(), Fault> {
         let Layout { header, columns, grid, numbers, notations, .. } = &self.layout;
-        self.slurm.report(table);
+        self.slurm.report(table)?;
         table.warnings.extend(numbers.warnings());
         units::settle(header, columns, grid, notations, table)
     }
@@ -134,11 +140,8 @@ impl Layout<'_> {
             for (&column, notation) in of_type.iter().zip(&mut self.notations) {
                 let under =
                     |cause| refusal(column, format!("under {}, {cause}", quoted(&names[column])));
-                match self
-                    .numbers
-                    .read(row.cell(column), self.header.unit(column))
-                    .map_err(under)?
-                {
+                let cell = self.numbers.read(row.cell(column), self.header.unit(column));
+                match cell.map_err(under)? {
                     Cell::Cost(cost) => {
                         notation.has_numbers |= cost.digits > 0;
                         costs.push(Some(cost));

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::columns::Columns;
+use super::header::Header;
 use super::names::is_listed;
-use super::rows::Row;
+use super::rows::{Row, Rows};
 use crate::formats::error::{Fault, counted, listed, quoted};
 use crate::formats::machines::{Machines, fold, named_types};
 use crate::formats::options::ReadOptions;
@@ -35,22 +36,24 @@ pub(super) struct Slurm<'a> {
     state: Option<usize>,
     exit_code: Option<usize>,
     lacks_states: bool,
+    has_own_headings: bool,
+    /// The ids of all rows.
+    jobs: FxHashSet<String>,
     runs: usize,
     steps: usize,
     /// By state.
     unfinished: BTreeMap<String, usize>,
-    /// The named types that unfinished runs were on.
-    pub tried_types: Vec<String>,
     cut_names: FxHashSet<String>,
 }
 
 impl<'a> Slurm<'a> {
     pub fn new(
-        names: &'a [String],
+        header: &'a Header,
         columns: &'a Columns,
         machines: Option<&'a Machines>,
         options: &ReadOptions,
     ) -> Result<Slurm<'a>, Fault> {
+        let names = &header.names[..];
         let find = |list: &str| names.iter().position(|name| is_listed(list, name));
         let costs_have = |list| columns.costs.iter().any(|&column| is_listed(list, &names[column]));
         let partition = find("partition");
@@ -72,7 +75,13 @@ impl<'a> Slurm<'a> {
         let heeded = |name| find(name).filter(|at| is_measured && !columns.ignored.contains(at));
         let state = heeded("state");
         let is_sacct = ids.is_some_and(|ids| !names[ids].contains(['_', ' ']));
+        let (mut rows, mut jobs) = (Rows::new(header.body), FxHashSet::default());
+        while let Some((column, row)) = ids.and_then(|column| Some((column, rows.next_row()?))) {
+            jobs.insert(row.cell(column).to_owned());
+        }
         Ok(Slurm {
+            jobs,
+            has_own_headings: is_sacct || names.iter().any(|name| name == "JobName"),
             names,
             columns,
             types: named_types(machines),
@@ -84,23 +93,18 @@ impl<'a> Slurm<'a> {
             runs: 0,
             steps: 0,
             unfinished: BTreeMap::new(),
-            tried_types: Vec::new(),
             cut_names: FxHashSet::default(),
         })
     }
 
     /// Whether the row is a job's own, and of a run that went to its end.
     pub fn admits(&mut self, row: &Row) -> Result<bool, Fault> {
-        if self.ids.is_some_and(|ids| is_job_step(row.cell(ids))) {
+        if self.ids.is_some_and(|ids| self.is_job_step(row.cell(ids))) {
             self.steps += 1;
             return Ok(false);
         }
         if let Some(state) = self.unfinished_state(row) {
             *self.unfinished.entry(state).or_default() += 1;
-            let kind = self.columns.kind.map(|column| row.cell(column));
-            let is_new = |kind: &&str| !self.tried_types.iter().any(|other| other == kind);
-            let kind = kind.filter(|kind| self.is_named(kind)).filter(is_new).map(str::to_owned);
-            self.tried_types.extend(kind);
             return Ok(false);
         }
         self.runs += 1;
@@ -120,12 +124,17 @@ impl<'a> Slurm<'a> {
         if self.runs > 0 || self.unfinished.is_empty() {
             return Ok(());
         }
-        Err(Fault::new(
-            "no run has completed, so no time is a measurement; give sacct an earlier -S",
-        ))
+        let mend = "give sacct an earlier -S, or add --ignore State";
+        Err(Fault::new(format!("no run has completed, so no time is a measurement; {mend}")))
     }
 
-    pub fn report(&self, table: &mut Table) {
+    pub fn report(&self, table: &mut Table) -> Result<(), Fault> {
+        let is_cpu_time = self.columns.costs.iter().all(|&at| fold(&self.names[at]) == "totalcpu");
+        let is_zero = |column| table.column(column).all(|(cost, _)| cost.digits == 0);
+        if is_cpu_time && self.runs > 0 && (0..table.width()).all(is_zero) {
+            let cause = "TotalCPU is 0 for every job, as sacct reports no CPU time with -X";
+            return Err(Fault::new(format!("{cause}; drop -X, or run {RECIPE}")));
+        }
         if self.steps > 0 {
             let steps = self.steps;
             table.warnings.push(format!("{steps} rows are steps of Slurm jobs, and were skipped"));
@@ -140,13 +149,10 @@ impl<'a> Slurm<'a> {
             ));
             table.left_out.push(runs);
         }
-        if self.lacks_states {
-            table.warnings.push(
-                "without the column State, a run that was cancelled or has not ended counts as a \
-                 measurement; add State to the --format of sacct"
-                    .to_owned(),
-            );
-        }
+        let doubt = "without the column State, a run that was cancelled or has not ended counts as \
+                     a measurement; add State to the --format of sacct";
+        table.warnings.extend(self.lacks_states.then(|| doubt.to_owned()));
+        Ok(())
     }
 
     fn unfinished_state(&self, row: &Row) -> Option<String> {
@@ -158,7 +164,9 @@ impl<'a> Slurm<'a> {
         let folded = fold(state);
         let is_unfinished = UNFINISHED.split(' ').any(|start| folded.starts_with(start));
         let word = state.chars().take_while(|&c| c.is_alphabetic() || c == '_').take(20);
-        is_unfinished.then(|| word.collect())
+        let word = String::from_iter(word);
+        // Other tables have jobs that are pending too, but only Slurm writes that in capitals.
+        (is_unfinished && (self.has_own_headings || word == word.to_uppercase())).then_some(word)
     }
 
     /// A column whose value is cut so that the row could be misread.
@@ -180,12 +188,12 @@ impl<'a> Slurm<'a> {
     fn is_named(&self, kind: &str) -> bool {
         self.types.iter().any(|named| fold(named) == fold(kind))
     }
-}
 
-/// As in `4711.batch` or `4711_2.0`. The job's own row includes its steps.
-fn is_job_step(id: &str) -> bool {
-    id.starts_with(|c: char| c.is_ascii_digit())
-        && id
-            .split_once('.')
-            .is_some_and(|(job, _)| job.chars().all(|c| c.is_ascii_digit() || "_+".contains(c)))
+    /// As in `4711.batch`, or in `4711_2.0` beside `4711_2`. The job's own row includes its steps.
+    fn is_job_step(&self, id: &str) -> bool {
+        let Some((job, step)) = id.split_once('.') else { return false };
+        job.starts_with(|c: char| c.is_ascii_digit())
+            && job.chars().all(|c| c.is_ascii_digit() || "_+".contains(c))
+            && (self.jobs.contains(job) || is_listed("batch extern interactive", step))
+    }
 }

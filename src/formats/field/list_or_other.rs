@@ -48,7 +48,7 @@ pub(super) fn check(text: &str, options: &ReadOptions) -> Result<Option<String>,
     if is_counted_elsewhere && first >= second {
         return Err(Fault::new(format!("the numbers read two ways: {times}; {list}")));
     }
-    Ok((is_counted_elsewhere || width == Some(2)).then(|| {
+    Ok((is_counted_elsewhere || options.machines.is_some() || width == Some(2)).then(|| {
         format!("the numbers read two ways, and the first two were taken for m and n; {times}")
     }))
 }

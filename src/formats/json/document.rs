@@ -54,13 +54,15 @@ impl<'a> Node<'a> {
 
     pub fn object(self) -> Result<Object<'a>, Fault> {
         let mut fields: Vec<(String, Node)> = Vec::new();
-        for (key, value) in self.parse_with(Any(Fields))? {
-            let value = self.child(value);
-            if fields.iter().any(|(earlier, _)| *earlier == key) {
-                return Err(value.fault(duplicate_key(&key)));
+        self.parse_with(Any(Entries(|Text(key), value| {
+            if fields.len() == MAX_KEYS {
+                return Err(format!("over {MAX_KEYS} keys; drop the extra ones"));
+            } else if fields.iter().any(|(earlier, _)| *earlier == key) {
+                return Err(duplicate_key(&key));
             }
-            fields.push((key, value));
-        }
+            fields.push((key.into(), self.child(value)));
+            Ok(())
+        })))?;
         Ok(Object { node: self, fields })
     }
 
@@ -205,25 +207,20 @@ impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Any<V> {
 #[derive(Deserialize)]
 pub(super) struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
-struct Fields;
+/// Hands each key and its value to a function, until that fails.
+pub(super) struct Entries<F>(pub F);
 
-impl<'a> Visitor<'a> for Fields {
-    type Value = Vec<(String, &'a RawValue)>;
+impl<'a, F: FnMut(Text<'a>, &'a RawValue) -> Result<(), String>> Visitor<'a> for Entries<F> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object in { }")
     }
 
-    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut fields = Vec::new();
-        while let Some(field) = map.next_entry()? {
-            if fields.len() == MAX_KEYS {
-                return Err(de::Error::custom(format!(
-                    "over {MAX_KEYS} keys; drop the extra ones"
-                )));
-            }
-            fields.push(field);
+    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<(), A::Error> {
+        while let Some((key, value)) = map.next_entry()? {
+            self.0(key, value).map_err(de::Error::custom)?;
         }
-        Ok(fields)
+        Ok(())
     }
 }

@@ -24,9 +24,7 @@ pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Resul
 
     let type_names: Vec<String> = types.iter().map(|(name, _)| name.clone()).collect();
     let mut table = Table::new(types, dimensions, machines)?;
-    if let Some(name) = root.optional::<String>("name")? {
-        table.name = Some(name);
-    }
+    table.name = root.optional("name")?;
     match dimension_names {
         Some(names) => table.name_dimensions(names),
         None if dimensions == 1 => {

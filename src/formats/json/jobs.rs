@@ -120,8 +120,8 @@ impl<'de> Visitor<'de> for Costs<'_, '_> {
         while found < expected && entries.next_element_seed(Any(Cost(reader, found)))?.is_some() {
             found += 1;
         }
-        if found == expected {
-            found += count_rest(entries)?;
+        while found >= expected && entries.next_element::<IgnoredAny>()?.is_some() {
+            found += 1;
         }
         if found != expected {
             return Err(reader.fault(format_args!(
@@ -171,12 +171,4 @@ impl<'de> Visitor<'de> for Cost<'_, '_> {
         }
         Ok(())
     }
-}
-
-fn count_rest<'de, A: SeqAccess<'de>>(mut items: A) -> Result<usize, A::Error> {
-    let mut count = 0;
-    while items.next_element::<IgnoredAny>()?.is_some() {
-        count += 1;
-    }
-    Ok(count)
 }

@@ -1,6 +1,8 @@
 //! The options that change a table's types or dimensions: speeds, a column that does not add up, and a cap
 //! on the jobs of a machine.
 
+use std::sync::Arc;
+
 use super::rows::{Table, job_label};
 use crate::formats::capacity::Capacity;
 use crate::formats::error::{Fault, listed, quoted, shell_word};
@@ -77,8 +79,7 @@ impl Table {
 
     fn misfit(&self, flag: &str, row: usize, job: usize) -> Fault {
         let job = job_label(job, self.names.get(row).and_then(Option::as_deref));
-        let mend = "drop it, or allow a machine that holds it";
-        Fault::new(format!("by {flag}, {job} fits no machine; {mend}"))
+        Fault::new(format!("by {flag}, {job} fits no machine; drop it, or allow one that holds it"))
     }
 
     /// Bars each job from the types whose limits it exceeds, and drops those dimensions.
@@ -98,7 +99,7 @@ impl Table {
         }
         let is_missing = |at: &usize| limits[*at].is_none() && dropped.contains(&(at % dimensions));
         if let Some(at) = (0..limits.len()).find(is_missing) {
-            return Err(axes.missing(flag, at, "as every type needs one"));
+            return Err(axes.missing(flag, at, "as every type needs one", false));
         }
         let names = axes.dimensions;
         let limits = Vec::from_iter(limits.iter().map(|limit| limit.map(Decimal::exact)));
@@ -121,24 +122,13 @@ impl Table {
 
     /// Bars each job from the types where it needs some of a capacity of 0.
     pub(super) fn bar_from_empty(&mut self, is_empty: &[bool]) -> Result<(), Fault> {
-        let (flag, dimensions) = ("a capacity of 0", self.dimensions());
-        if self.costs.is_shared() {
-            self.costs.bar_from(is_empty);
-            let in_use = (0..self.types.len()).filter(|&kind| self.types[kind].1 > 0);
-            let (costs, kinds) = (&self.costs, self.costs.dearest_types(in_use));
-            let is_barred = |row| !kinds.iter().any(|&kind| costs.runs_on(row, kind));
-            let barred = costs.jobs().enumerate().find(|&(row, _)| is_barred(row));
-            return barred.map_or(Ok(()), |(row, (job, _))| Err(self.misfit(flag, row, job)));
-        }
-        self.rebuild(flag, dimensions, |row, new| {
-            for (costs, is_empty) in row.chunks(dimensions).zip(is_empty.chunks(dimensions)) {
-                let needs = |(cost, &is_empty): (&Option<Decimal>, &bool)| {
-                    is_empty && cost.is_some_and(|c| c.digits > 0)
-                };
-                let fits = !costs.iter().zip(is_empty).any(needs);
-                new.extend(costs.iter().map(|cost| cost.filter(|_| fits)));
-            }
-        })
+        self.costs.bar_from(is_empty);
+        self.original.iter_mut().for_each(|own| Arc::make_mut(own).costs.bar_from(is_empty));
+        let in_use = (0..self.types.len()).filter(|&kind| self.types[kind].1 > 0);
+        let (costs, kinds) = (&self.costs, self.costs.dearest_types(in_use));
+        let is_barred = |row| !kinds.iter().any(|&kind| costs.runs_on(row, kind));
+        let barred = costs.jobs().enumerate().find(|&(row, _)| is_barred(row));
+        barred.map_or(Ok(()), |(row, (job, _))| Err(self.misfit("a capacity of 0", row, job)))
     }
 
     /// Adds a dimension in which each job costs 1, unless something has that name.
@@ -185,7 +175,7 @@ impl Table {
             }
             _ => cost.over(speed(at)),
         });
-        let original = std::sync::Arc::make_mut(self.keep_original());
+        let original = Arc::make_mut(self.keep_original());
         for (kind, column) in original.columns.iter_mut().skip(time).step_by(dimensions).enumerate()
         {
             if let Some((digit, decimals, quotients)) = &grid {

@@ -135,7 +135,7 @@ impl Table {
         self.check_room(count)?;
         if !self.can_run(costs) {
             let job = job_label(self.jobs, name);
-            let mend = "give it a cost on a type that has machines";
+            let mend = "give it a cost on a type that has machines, or delete it if it is no job";
             return Err(Fault::new(format!("{job} can run nowhere; {mend}")));
         }
         // Instance JSON is written with a line for each job, and must stay readable.

@@ -1,7 +1,8 @@
 //! Dimensions in different units become comparable as shares of a machine's capacity.
 
 use super::rows::Table;
-use crate::formats::error::{Fault, quoted, shell_word};
+use crate::formats::capacity::Capacity;
+use crate::formats::error::{Fault, blanks, listed, quoted};
 use crate::formats::options::ReadOptions;
 use crate::formats::units::Unit;
 use crate::model::decimal::Decimal;
@@ -19,6 +20,12 @@ impl Table {
             || options.vary.is_some();
         if self.minimised.is_some() && asks_anew {
             return Err(Fault::new("it has hard limits already; read its costs again for others"));
+        }
+        let limits = [&options.capacity, &options.each_fits].into_iter().flatten();
+        let mut amounts = limits.flat_map(Capacity::amounts).chain(options.deadline);
+        if amounts.any(|amount| amount.is_duration) && !self.units.contains(&Some(Unit::SECONDS)) {
+            let mend = "if they are in another, write the limit as a plain number of that";
+            self.warnings.push(format!("the costs have no unit, so seconds were assumed; {mend}"));
         }
         let given = match (&options.capacity, self.capacities.take()) {
             (Some(_), Some(_)) => {
@@ -60,8 +67,7 @@ impl Table {
         let mut capacities = Vec::new();
         for (at, capacity) in given.iter().enumerate() {
             let dimension = at % dimensions;
-            let stand_in =
-                deadline.filter(|d| d.number.digits > 0 && left_out.contains(&dimension));
+            let stand_in = deadline.filter(|_| left_out.contains(&dimension));
             stand_in.map_or(Ok(()), |deadline| axes.check_deadline(deadline, dimension))?;
             let stand_in = stand_in.map(|deadline| deadline.number);
             let own_unit = (minimised == Some(dimension)).then_some(Decimal::ONE);
@@ -70,7 +76,7 @@ impl Table {
                 true if options.vary.is_some() => "or give --deadline",
                 _ => "as every dimension needs one on every type",
             };
-            let missing = || axes.missing("--capacity", at, why);
+            let missing = || axes.missing("--capacity", at, why, left_out.contains(&dimension));
             capacities.push(capacity.or(stand_in).or(own_unit).ok_or_else(missing)?);
         }
         if minimised.is_some() && self.bound_discount.digits > 0 {
@@ -132,14 +138,12 @@ impl Table {
         if !(self.has_mixed_units || has_two_units || self.has_scales_apart()) {
             return None;
         }
-        let names = || names.iter().take(16);
-        let example = names().map(|name| format!("{name}=N")).collect::<Vec<_>>().join(",");
         Some(format!(
             "the dimensions {} seem to be in different units, but the makespan compares their \
              numbers as they are; give what a machine holds of each, as in --capacity {}, with \
              TYPE.DIMENSION=N where types differ",
-            names().map(|name| quoted(name)).collect::<Vec<_>>().join(", "),
-            shell_word(&example)
+            listed(names.iter().map(|name| quoted(name))),
+            blanks(names)
         ))
     }
 

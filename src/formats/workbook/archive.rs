@@ -3,11 +3,12 @@
 use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use calamine::{Ods, Reader, Xlsx};
+use calamine::{Ods, Reader, Style, Xlsx, XlsxError};
 use quick_xml::events::Event;
+use rustc_hash::FxHashSet;
 
+use super::cells::{Place, check_size};
 use super::ods;
-use super::size::check_size;
 use crate::formats::error::Fault;
 use crate::model::limits::MAX_FILE_BYTES;
 
@@ -58,6 +59,27 @@ fn asks_for_recalculation(settings: impl BufRead) -> bool {
             Ok(_) => {}
         }
     }
+}
+
+/// The cells in a format such as `0.0 GB`, whose letters calamine takes for those of a date. No date or time has
+/// a digit before its point.
+pub(super) fn amounts_with_units(
+    workbook: &mut Xlsx<Bytes>,
+    sheet: &str,
+) -> Result<FxHashSet<Place>, XlsxError> {
+    let (mut reader, mut places) = (workbook.worksheet_cells_reader(sheet)?, FxHashSet::default());
+    let is_amount = |style: &Style| {
+        let code = style.number_format.as_ref().map_or("", |format| &format.format_code);
+        let whole = code.split([';', '.']).next().and_then(|whole| whole.rsplit(']').next());
+        code.contains(char::is_alphabetic) && whole.is_some_and(|it| it.contains(['0', '#']))
+    };
+    let is_amount = Vec::from_iter(reader.styles().iter().map(is_amount));
+    while is_amount.contains(&true)
+        && let Some((row, column, style)) = reader.next_style_id()?
+    {
+        places.extend(is_amount[style].then_some((row, column)));
+    }
+    Ok(places)
 }
 
 pub(super) fn unreadable(cause: impl Display) -> Fault {

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use calamine::{Data, Dimensions};
 
-use super::size::check_size;
 use crate::formats::csv::is_value;
 use crate::formats::error::Fault;
+use crate::formats::file;
 
 /// A time is stored as days since 1900. Below this it is a duration, and no date that anyone means.
 const LONGEST_DAYS: f64 = 10_000.0;
@@ -60,8 +60,14 @@ impl Cells {
             let is_title = !around.any(|(place, _)| place.0 == start.0 && *place != start);
             let is_number = is_value(&text) && !is_title;
             for &row in rows.range(start.0..=end.0) {
+                // The merges that pandas writes reach into the next ones.
+                if row > start.0 && find(self, (row, start.1)).is_ok() {
+                    break;
+                }
                 for &column in columns.range(start.1..=if is_number { end.1 } else { start.1 }) {
-                    if find(self, (row, column)).is_err() {
+                    if column > start.1 && find(self, (start.0, column)).is_ok() {
+                        break;
+                    } else if find(self, (row, column)).is_err() {
                         self.add((row, column), Rc::clone(&text))?;
                         has_spread_number |= is_number;
                     }
@@ -98,6 +104,11 @@ impl Cells {
     }
 }
 
+pub(super) fn check_size(bytes: u64) -> Result<(), Fault> {
+    let mend = "that is the workbook once it is unpacked, so save the table alone, as CSV";
+    file::check_size(bytes).map_err(|fault| fault.noting(Some(mend)))
+}
+
 pub(super) fn text(value: &Data) -> Rc<str> {
     Rc::from(match value {
         Data::Float(number) => {
@@ -107,8 +118,13 @@ pub(super) fn text(value: &Data) -> Rc<str> {
             if has_three { text + "0" } else { text }
         }
         Data::DateTime(time) if (0.0..LONGEST_DAYS).contains(&time.as_f64()) => {
-            // A day's fraction is inexact, and spreadsheets keep times to the millisecond.
-            format!("PT{:.3}S", time.as_f64() * 86_400.0)
+            // A day's fraction is inexact. The difference of two dates is off by up to 0.7 µs.
+            let seconds = time.as_f64() * 86_400.0;
+            let error = |digits| {
+                (seconds - (seconds * 10f64.powi(digits)).round() / 10f64.powi(digits)).abs()
+            };
+            let digits = [3, 6].into_iter().find(|&d| error(d) <= (1e-4 * seconds).min(0.7e-6));
+            format!("PT{seconds:.*}S", digits.unwrap_or(9) as usize)
         }
         Data::DateTime(time) => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();

@@ -3,14 +3,13 @@
 mod archive;
 mod cells;
 mod ods;
-mod size;
 
 use std::rc::Rc;
 
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible};
 use rustc_hash::FxHashMap;
 
-use self::archive::{Workbook, unreadable};
+use self::archive::{Workbook, amounts_with_units, unreadable};
 use self::cells::{Cells, Place, text};
 use super::csv;
 use super::error::{Fault, counted, quoted, suggestion};
@@ -44,16 +43,18 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table, Fault> 
     });
     let doubts = sheet.doubts();
     let table = csv::read(&sheet.cells.into_csv()?, b",", options);
-    let table = match sheet.uncomputed {
-        Some((row, column)) if table.as_ref().map_or(true, |t| t.has_job_named(UNCOMPUTED)) => {
-            Err(Fault::new(format!(
-                "the formula in row {}, column {} has no stored value, or only a 0 in its place; \
-                 open the workbook in a spreadsheet, recalculate it and save it",
-                u64::from(row) + 1,
-                u64::from(column) + 1
-            )))
-        }
-        _ => table,
+    let uncomputed = sheet.uncomputed.map(|(row, column)| {
+        format!(
+            "the formula in row {}, column {} has no stored value, or only a 0 in its place; open \
+             the workbook in a spreadsheet, recalculate it and save it",
+            u64::from(row) + 1,
+            u64::from(column) + 1
+        )
+    });
+    let table = match (table, uncomputed) {
+        (Ok(table), Some(cause)) if table.has_job_named(UNCOMPUTED) => Err(Fault::new(cause)),
+        (Err(fault), Some(cause)) if fault.message.contains(UNCOMPUTED) => Err(Fault::new(cause)),
+        (table, cause) => table.map_err(|fault| fault.noting(cause.as_deref())),
     };
     let mut table = table.map_err(|fault| fault.noting(chosen.as_deref()))?;
     table.warnings.extend(doubts);
@@ -109,6 +110,7 @@ impl Sheet {
         let mut sheet = Sheet::default();
         let merged = match workbook {
             Workbook::Xlsx { cells, asks_for_recalculation } => {
+                let amounts = amounts_with_units(cells, name).map_err(unreadable)?;
                 // Cell by cell, as one stray cell in a far corner would make a whole range huge.
                 let mut reader = cells.worksheet_cells_reader(name).map_err(unreadable)?;
                 let mut shared = FxHashMap::default();
@@ -121,6 +123,9 @@ impl Sheet {
                             Rc::clone(shared.entry(std::ptr::from_ref(stored)).or_insert_with(new))
                         }
                         DataRef::Empty if cell.formula.is_some() => UNCOMPUTED.into(),
+                        DataRef::DateTime(time) if amounts.contains(&cell.pos) => {
+                            text(&Data::Float(time.as_f64()))
+                        }
                         value => text(&value.into()),
                     };
                     let is_doubtful = cell.formula.is_some() && *asks_for_recalculation;

@@ -68,8 +68,17 @@ impl Costs {
         self.divisors.iter().all(|&divisor| divisor == Decimal::ONE).then_some(one)
     }
 
-    /// For shared costs that nothing has divided: bars each job from the types that lack something that it needs.
+    /// Bars each job from the types that lack something that it needs. Shared costs must not be divided yet.
     pub fn bar_from(&mut self, is_lacking: &[bool]) {
+        if !self.is_shared() {
+            let by_type = is_lacking.chunks(self.dimensions).cycle();
+            for (cost, lacks) in self.digits.chunks_mut(self.dimensions).zip(by_type) {
+                if cost.iter().zip(lacks).any(|(&digits, &lacks)| lacks && digits & !TRUNCATED > 0)
+                {
+                    cost.fill(BARRED);
+                }
+            }
+        }
         let lacking = self.divisors.iter_mut().zip(is_lacking).filter(|(_, lacks)| **lacks);
         lacking.for_each(|(divisor, _)| *divisor = Decimal::default());
     }

@@ -9,7 +9,7 @@ use crate::model::decimal::{Decimal, power_of_ten};
 use crate::model::fraction::shown;
 use crate::model::instance::Instance;
 use crate::model::objective::Value;
-use crate::model::schedule::Schedule;
+use crate::model::schedule::{Machine, Schedule};
 
 /// Of the jobs that tie for the longest once rounded, so many are measured exactly.
 const LONGEST_JOBS: usize = 100;
@@ -207,20 +207,34 @@ impl Original {
         instance: &Instance,
         schedule: &Schedule,
     ) -> impl Iterator<Item = (usize, Vec<UBig>)> {
+        let placed = self.placed(instance, schedule);
         (0..self.costs.dimensions).flat_map(move |dimension| {
             let at = move |kind: usize| kind * self.costs.dimensions + dimension;
             let idle = |machines| vec![UBig::ZERO; machines];
             let mut loads: Vec<_> = instance.machine_counts().into_iter().map(idle).collect();
-            for (row, (job, count)) in self.costs.jobs().enumerate() {
-                for run in schedule.assignment()[job..][..count].chunk_by(PartialEq::eq) {
-                    let (kind, index) = (run[0].kind, run[0].index);
-                    let cost =
-                        self.costs.get(row, at(kind)).expect("the schedule has been checked");
-                    loads[kind][index] +=
-                        self.columns[at(kind)].digits(cost) * UBig::from(run.len());
-                }
+            for &(row, Machine { kind, index }, copies) in &placed {
+                let cost = self.costs.get(row, at(kind)).expect("the schedule has been checked");
+                loads[kind][index] += self.columns[at(kind)].digits(cost) * UBig::from(copies);
             }
             loads.into_iter().enumerate().map(move |(kind, loads)| (at(kind), loads))
         })
+    }
+
+    /// Each row with each of its machines, and its copies there.
+    fn placed(&self, instance: &Instance, schedule: &Schedule) -> Vec<(usize, Machine, usize)> {
+        let counts = instance.machine_counts();
+        let mut latest = Vec::from_iter(counts.into_iter().map(|count| vec![usize::MAX; count]));
+        let mut placed: Vec<(usize, Machine, usize)> = Vec::new();
+        for (row, &machine) in self.rows_of_jobs().zip(schedule.assignment()) {
+            let latest = &mut latest[machine.kind][machine.index];
+            match placed.get_mut(*latest).filter(|entry| entry.0 == row) {
+                Some((.., copies)) => *copies += 1,
+                None => {
+                    *latest = placed.len();
+                    placed.push((row, machine, 1));
+                }
+            }
+        }
+        placed
     }
 }

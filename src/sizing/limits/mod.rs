@@ -104,6 +104,7 @@ impl Shortest {
             Some(self.eps),
             out,
         )?;
+        self.outcome.schedule.iter().try_for_each(|_| field(out, "fits", &true))?;
         field(out, "minimised", &loaded.minimised)?;
         field(out, "rooms", &planning::rooms(loaded))?;
         field(out, "refuted_up_to", &self.proof.as_ref().map(|proof| &proof.0))?;

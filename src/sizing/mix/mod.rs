@@ -163,6 +163,7 @@ impl Mix {
         field(out, "asked", &json!({"deadline": loaded.asked().1.map(|limit| limit.to_string())}))?;
         field(out, "offers", &planning::offers(loaded, catalogue))?;
         field(out, "rooms", &planning::rooms(loaded))?;
+        super::json::write_ticks(loaded, out)?;
         out.write_all(b",\n \"solution\": ")?;
         match &self.solution {
             Some(run) => {

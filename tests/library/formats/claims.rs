@@ -97,11 +97,35 @@ fn every_forged_part_of_a_sizing_is_found() {
     let mut gives_up = two_gpus();
     (gives_up["status"], gives_up["machines"], gives_up["at_least"]) =
         (json!("impossible"), json!(null), json!(0));
+    gives_up["rooms"] = json!(null);
     let found = verdict("job,cpu,gpu\nx,1,1\n", "--machines cpu=1", &gives_up.to_string());
     assert!(found.contains("a machine for each job will do"), "{found}");
     assert!(
         verdict(JOBS, "", r#"{"type": "gpu", "curve": []}"#).contains("a curve has no schedule")
     );
+}
+
+#[test]
+fn no_key_of_an_answer_changes_the_problem_unsaid() {
+    let forged = r#"{"status": "optimal", "assignment": [[0, 0]], "objective": 1, "lower_bound": 1,
+        "certificate": {"bound": 1, "tree": [{}]}, "stats": {"whole_room": 1}}"#;
+    let found = verdict("job,a,b\nx,7,3\n", "--machines a=1,b=1 --capacity 8", forged);
+    assert!(found.starts_with("WRONG") && found.contains("whole_room"), "{found}");
+
+    let (file, flags) = ("job,a,b\nx,30,3\ny,3,30\n", "--machines a=1");
+    let honest = sizing(file, &format!("{flags} --vary b --deadline 2"));
+    let found = verdict(file, flags, &honest);
+    assert!(
+        found.contains("no load may exceed 2") && found.contains("impossible, proved"),
+        "{found}"
+    );
+    let mut later: Json = serde_json::from_str(&honest).unwrap();
+    (later["deadline"], later["asked"]["deadline"]) = (json!(9), json!("9"));
+    later["rooms"] = json!([["9"], ["9"]]);
+    for proof in [later["impossibility"].clone(), json!(null)] {
+        later["impossibility"] = proof;
+        assert!(verdict(file, flags, &later.to_string()).starts_with("WRONG"));
+    }
 }
 
 #[test]

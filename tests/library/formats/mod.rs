@@ -7,6 +7,7 @@ mod csv;
 mod exact;
 mod field;
 mod json;
+mod misreads;
 mod properties;
 mod slurm;
 mod solutions;
@@ -53,6 +54,9 @@ fn options(flags: &str) -> ReadOptions {
             "--deadline" => options.deadline = Some(value.parse().unwrap()),
             "--input-format" => options.format = Some(value.parse().unwrap()),
             "--ignore" => options.ignore.extend(value.split(',').map(String::from)),
+            "--each-fits" => options.each_fits = Some(value.parse().unwrap()),
+            "--price" => options.prices = Some(value.parse().unwrap()),
+            "--speeds" => options.speeds = Some(value.parse().unwrap()),
             "--vary" => options.vary = Some(value.to_owned()),
             _ => panic!("{flag} is no flag"),
         }

@@ -15,7 +15,7 @@ fn archive(entries: &[(&str, &str)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// Sheets `Notes` and `Jobs`. Style 1 is `h:mm:ss`.
+/// Sheets `Notes` and `Jobs`. Style 1 is `h:mm:ss`, and style 2 is `0.0 GB`.
 fn xlsx(notes: &str, jobs: &str) -> Vec<u8> {
     xlsx_with(notes, jobs, Extras::default())
 }
@@ -57,7 +57,7 @@ fn xlsx_with(notes: &str, jobs: &str, extras: Extras) -> Vec<u8> {
         ("xl/sharedStrings.xml", &format!("<sst>{}</sst>", extras.strings)),
         (
             "xl/styles.xml",
-            r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="21"/></cellXfs></styleSheet>"#,
+            r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0 GB"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="21"/><xf numFmtId="164"/></cellXfs></styleSheet>"#,
         ),
         ("xl/worksheets/a.xml", &sheet(notes)),
         ("xl/worksheets/b.xml", &sheet(jobs)),
@@ -112,6 +112,32 @@ fn xlsx_has_numbers_text_times_and_formulas() {
         MACHINES,
         &["row 5, column 3", "no stored value"],
     );
+}
+
+#[test]
+fn a_format_changes_no_number() {
+    let day = 86_400.0;
+    for (style, stored, expected) in [
+        (2, 12.0, "12"),
+        (1, 0.00025 / day, "0.00025"),
+        (1, 1.000_25 / day, "1.00025"),
+        (1, (45_000.5 + 750.0 / day) - 45_000.5, "750"),
+    ] {
+        let rows = xlsx_rows(&format!(r#"<c r="C5" s="{style}"><v>{stored}</v></c>"#));
+        assert_eq!(costs(&instance(xlsx("", &rows), MACHINES)), format!("750|1.125; {expected}|-"));
+    }
+}
+
+#[test]
+fn a_footnote_and_a_formula_among_notes_get_the_mend_that_works() {
+    let footnote = xlsx("", &sheet("job,cpu,gpu\na,8,2\nMeasured in May"));
+    assert_refused(footnote, MACHINES, &["line 3", "delete it if it is no job"]);
+    let formula = r#"<c r="D2"><f>A2</f><v></v></c></row>"#;
+    let rows = sheet("job,cpu,gpu,note")
+        + &sheet("\na,8,2").replace("<v>2</v></c></row>", &format!("<v>2</v></c>{formula}"));
+    assert_refused(xlsx("", &rows), MACHINES, &["add --ignore note"]);
+    let loaded = read_as(xlsx("", &rows), "--machines cpu=2,gpu=1 --ignore note").unwrap();
+    assert_eq!(costs(&loaded.instance), "8|2");
 }
 
 #[test]
@@ -216,6 +242,8 @@ fn a_merged_cell_has_its_value_in_every_job_and_type() {
         ("job,cpu,gpu\na,1\nb,2,3", "B2:C2", "1|1; 2|3"),
         ("job,type,time\na,cpu,1\n,gpu,2", "A2:A3", "1|2"),
         (",cpu,,gpu\n,time,mem,time,mem\n\na,1,2,3,4", "B1:C1 D1:E1", "1 2|3 4"),
+        // pandas lets each merge reach into the next.
+        ("job,type,time\na,cpu,1\n,gpu,2\nb,cpu,3\n,gpu,4", "A2:A5 A4:A7", "1|2; 3|4"),
         // Titles, tall rows and wide columns are only layout.
         ("2024\njob,cpu,gpu\na,1,2", "A1:C1", "1|2"),
         ("job,cpu,gpu\na,1,2\n\nb,3,4", "A2:A3 B2:B3 C2:C3", "1|2; 3|4"),

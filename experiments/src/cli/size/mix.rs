@@ -8,7 +8,7 @@ use fewtypes::sizing::Mix;
 
 use crate::cli::output::{self, Format, Plan};
 use crate::cli::summary;
-use crate::console::{Output, write_columns};
+use crate::console::{Output, printable, write_columns};
 
 pub fn print(
     out: &mut Output,
@@ -53,7 +53,7 @@ fn by_type(Plan { loaded, schedule, .. }: &Plan, loads: &[Vec<Vec<Value>>]) -> V
             }
         };
         let (name, full) =
-            (summary::printable(&instance.types()[kind].name), rooms.iter().enumerate().map(full));
+            (printable(&instance.types()[kind].name), rooms.iter().enumerate().map(full));
         rows.push([
             name,
             loads[kind].len().to_string(),
@@ -67,8 +67,7 @@ fn by_type(Plan { loaded, schedule, .. }: &Plan, loads: &[Vec<Vec<Value>>]) -> V
 fn facts(loaded: &Loaded, found: &Mix) -> Vec<[String; 2]> {
     let mix = found.counts.as_ref().map(|counts| {
         let types = loaded.instance.types().iter().zip(counts).filter(|(_, count)| **count > 0);
-        let types =
-            types.map(|(kind, count)| format!("{}={count}", summary::printable(&kind.name)));
+        let types = types.map(|(kind, count)| format!("{}={count}", printable(&kind.name)));
         Some(types.collect::<Vec<_>>().join(","))
             .filter(|mix| !mix.is_empty())
             .unwrap_or("no machine".into())

@@ -8,7 +8,7 @@ use fewtypes::sizing::{self, Evidence, Point, Question, Sizing};
 
 use crate::cli::output::{self, Format, Plan};
 use crate::cli::summary;
-use crate::console::{Output, write_columns};
+use crate::console::{Output, printable, write_columns};
 
 pub struct Printer<'a> {
     pub format: Format,
@@ -39,7 +39,7 @@ impl Printer<'_> {
     }
 
     fn facts(&self, deadline: Value, found: &Sizing) -> Vec<[String; 2]> {
-        let (name, objective) = (summary::printable(self.type_name()), self.objective());
+        let (name, objective) = (printable(self.type_name()), self.objective());
         let machines = match found.machines {
             Some(machines) => format!("{machines} of type {name}"),
             None if found.is_impossible => format!("no count of type {name} can meet the deadline"),
@@ -93,7 +93,7 @@ impl Printer<'_> {
                 rows.into_iter().try_for_each(|row| writeln!(out, "{}", row.join(",")))?;
             }
             Format::Text => {
-                let name = summary::printable(self.type_name());
+                let name = printable(self.type_name());
                 let heading = [&name, self.objective(), "lower bound", "status"].map(str::to_owned);
                 write_columns(out, &[heading].into_iter().chain(rows).collect::<Vec<_>>())?;
             }

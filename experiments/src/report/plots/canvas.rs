@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::palette::{INK, NOTE};
 use super::text::{LINE, SMALL, wrap};
-use crate::report::digits::printable;
+use crate::console::printable;
 
 /// 3.4 inches: one column of a two-column paper.
 pub const WIDTH: f64 = 245.0;

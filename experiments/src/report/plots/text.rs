@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
-use ttf_parser::{Face, GlyphId};
+use skrifa::charmap::Charmap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::GlyphMetrics;
+use skrifa::{FontRef, MetadataProvider};
 
 /// The size of tick labels, legends and notes, in points.
 pub const SMALL: f64 = 7.0;
@@ -14,16 +17,23 @@ pub const LINE: f64 = 8.5;
 /// The width in ems of a character that the font lacks. Most such are as wide as high.
 const UNKNOWN_WIDTH: f64 = 1.1;
 
-pub static FONT: LazyLock<Face<'static>> =
-    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the font is well-formed"));
+/// The font's glyphs, their widths, and its units in an em.
+static FONT: LazyLock<(Charmap, GlyphMetrics, f64)> = LazyLock::new(|| {
+    let font = FontRef::new(dejavu::sans::regular()).expect("the font is well-formed");
+    let (size, location) = (Size::unscaled(), LocationRef::default());
+    let em = font.metrics(size, location).units_per_em.into();
+    (font.charmap(), font.glyph_metrics(size, location), em)
+});
 
-/// The width of a glyph in ems.
-pub fn advance(glyph: GlyphId) -> f64 {
-    f64::from(FONT.glyph_hor_advance(glyph).unwrap_or(0)) / f64::from(FONT.units_per_em())
+/// The number of a character's glyph, and its width in ems.
+pub fn glyph(c: char) -> Option<(u32, f64)> {
+    let (glyphs, widths, em) = &*FONT;
+    let glyph = glyphs.map(c)?;
+    Some((glyph.to_u32(), f64::from(widths.advance_width(glyph)?) / em))
 }
 
 pub fn width(text: &str, size: f64) -> f64 {
-    text.chars().map(|c| FONT.glyph_index(c).map_or(UNKNOWN_WIDTH, advance)).sum::<f64>() * size
+    text.chars().map(|c| glyph(c).map_or(UNKNOWN_WIDTH, |(_, ems)| ems)).sum::<f64>() * size
 }
 
 pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> f64 {

@@ -21,6 +21,8 @@ use crate::sweep::task::Task;
 
 const JOB_PREFIX: &str = "fewtypes-";
 const TASKS_FILE: &str = "tasks.jsonl";
+/// Stays in a batch for which `sbatch` has named no job.
+const UNCONFIRMED_FILE: &str = "unconfirmed";
 /// Starts a task's part of its log. One that is requeued appends another.
 pub const GREETING: &str = "fewtypes: the task has started";
 /// Paths reach the task as arguments, so none of them is ever read by a shell.
@@ -86,12 +88,20 @@ impl Batch {
         let mut arguments: Vec<OsString> = words.map(OsString::from).collect();
         let program = std::env::current_exe()?;
         arguments.extend([program.into(), "slurm-task".into(), folder.path().into(), name.into()]);
-        let job = commands::submit(&path, &arguments);
-        if !matches!(job, Ok(Some(_))) {
-            // Left behind, its tasks would seem to have died.
-            let _ = fs::remove_dir_all(&path);
+        // An sbatch that fails, as by a time-out, may have queued the array all the same.
+        let unconfirmed = path.join(UNCONFIRMED_FILE);
+        folder.write(&unconfirmed, |_| Ok(()))?;
+        let job = commands::submit(&path, &arguments)?;
+        match job {
+            Some(_) => fs::remove_file(unconfirmed)?,
+            None => fs::remove_dir_all(&path)?,
         }
-        job
+        Ok(job)
+    }
+
+    /// Whether a task that is not in the queue is known to have been there.
+    pub fn was_queued(&self, index: usize) -> bool {
+        !self.path.join(UNCONFIRMED_FILE).exists() || self.log(index).exists()
     }
 
     pub fn log(&self, index: usize) -> PathBuf {

@@ -39,15 +39,20 @@ impl Site {
     /// This user's array tasks.
     pub fn queue(&self) -> Result<Vec<Entry>> {
         let user = format!("--user={}", rustix::process::getuid().as_raw());
-        let listed = self.list("squeue", &["--array", "--format=%K|%F|%t|%r|%j", &user])?;
-        let entry = |(cluster, line): (Option<String>, String)| {
+        // With --array, squeue would hide the pending tasks beyond this host's own MaxArraySize.
+        let listed = self.list("squeue", &["--format=%K|%F|%t|%r|%j", &user])?;
+        let mut entries = Vec::new();
+        for (cluster, line) in listed {
             let cells: Vec<&str> = line.splitn(5, '|').collect();
-            let [index, array, state, reason, job_name] = cells[..] else { return None };
-            let reason = (state == "PD").then(|| reason.to_owned());
-            let (job_name, array) = (job_name.to_owned(), Array { cluster, id: array.to_owned() });
-            Some(Entry { job_name, array, index: index.parse().ok()?, reason })
-        };
-        Ok(listed.into_iter().filter_map(entry).collect())
+            let [tasks, id, state, reason, job_name] = cells[..] else { continue };
+            entries.extend(tasks.split(',').filter_map(indices).flatten().map(|index| Entry {
+                job_name: job_name.to_owned(),
+                array: Array { cluster: cluster.clone(), id: id.to_owned() },
+                index,
+                reason: (state == "PD").then(|| reason.to_owned()),
+            }));
+        }
+        Ok(entries)
     }
 
     pub fn capacity(&self) -> Result<Capacity> {
@@ -66,6 +71,8 @@ impl Site {
         let mut command = Command::new(program);
         // With --noheader, the clusters would go unnamed.
         command.arg("--all").args(arguments);
+        // Otherwise a long list of an array's tasks is cut short.
+        command.env("SLURM_BITSTR_LEN", "0");
         command.args(self.0.iter().map(|names| format!("--clusters={names}")));
         // These set filters, which would hide tasks and have them submitted twice.
         let prefix = program.to_uppercase() + "_";
@@ -83,6 +90,14 @@ impl Site {
         }
         Ok(lines)
     }
+}
+
+/// Reads `7`, `0-9` or `1-9:2`. The last part of an array's list may end in its throttle, such as `%4`.
+fn indices(range: &str) -> Option<impl Iterator<Item = usize>> {
+    let range = range.split('%').next()?;
+    let (range, step) = range.split_once(':').unwrap_or((range, "1"));
+    let (first, last) = range.split_once('-').unwrap_or((range, range));
+    Some((first.parse().ok()?..=last.parse().ok()?).step_by(step.parse::<usize>().ok()?.max(1)))
 }
 
 /// What `scontrol show` says. It asks one cluster only.
@@ -135,8 +150,10 @@ pub fn submit(directory: &Path, arguments: &[OsString]) -> Result<Option<Array>>
     let done = sbatch.wait_with_output()?;
     ensure!(done.status.success(), "sbatch failed: {}", complaints.join("\n").trim());
     let printed = String::from_utf8_lossy(&done.stdout);
-    let mut words = printed.trim().split(';').map(str::to_owned);
-    Ok(words.next().map(|id| Array { id, cluster: words.next() }))
+    let mut words = printed.trim().lines().last().unwrap_or_default().split(';').map(str::to_owned);
+    let id = words.next().filter(|id| id.parse::<u64>().is_ok());
+    let id = id.context("sbatch has named no job; drop --test-only from the options of [slurm]")?;
+    Ok(Some(Array { id, cluster: words.next() }))
 }
 
 fn missing(program: &str) -> String {
@@ -156,7 +173,14 @@ fn output(command: &mut Command) -> Result<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Capacity, capacity};
+    use super::{Capacity, capacity, indices};
+
+    #[test]
+    fn the_pending_tasks_of_an_array_are_read_in_each_form() {
+        let read = |list: &str| Vec::from_iter(list.split(',').filter_map(indices).flatten());
+        assert_eq!(read("0-2,5,7-11:2%4"), [0, 1, 2, 5, 7, 9, 11]);
+        assert_eq!(read("N/A"), [0; 0]);
+    }
 
     #[test]
     fn the_smaller_of_the_two_array_limits_counts() {

@@ -65,7 +65,11 @@ impl<'a> Queue<'a> {
         self.announce();
         let mut losses = Losses::default();
         for (batch, queued) in self.batches.iter().filter(|_| !runs.is_empty()) {
-            losses.add(batch, |index| !queued.contains(&index), store)?;
+            losses.add(
+                batch,
+                |index| !queued.contains(&index) && batch.was_queued(index),
+                store,
+            )?;
         }
         let is_stuck = losses.sift(&mut runs, request.retry_failed);
         let again = request.again();
@@ -159,7 +163,7 @@ impl<'a> Queue<'a> {
         words.extend(mebibytes.map(|mebibytes| format!("--mem={mebibytes}M")));
         words.extend(config.partition.iter().map(|partition| format!("--partition={partition}")));
         words.extend(config.account.iter().map(|account| format!("--account={account}")));
-        words.extend(config.options.iter().cloned());
+        words.extend(config.options.iter().filter(|word| !options::is_quiet(word)).cloned());
         // Slurm throttles each array by itself, so they must take turns.
         if let Some(first) = earlier.first().filter(|_| config.max_running.is_some()) {
             // On another cluster, their numbers would name other jobs.

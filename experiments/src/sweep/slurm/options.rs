@@ -50,6 +50,11 @@ pub fn overruled(config: &SlurmConfig) -> impl Iterator<Item = &'static str> {
     ours.into_iter().filter_map(|(long, short)| value(config, long, short).and(Some(long)))
 }
 
+/// Whether an option would keep `sbatch` from naming the job.
+pub fn is_quiet(word: &str) -> bool {
+    word == "-Q" || word.len() > 4 && "--quiet".starts_with(word)
+}
+
 /// `sbatch` refuses `--mem` beside either of these.
 pub fn sets_memory(config: &SlurmConfig) -> bool {
     config.options.iter().any(|word| word.starts_with("--mem-per-"))

@@ -18,7 +18,8 @@ pub struct TimeLimit {
     pub set_by: String,
 }
 
-/// The limit that holds on whichever cluster `sbatch` picks, in the most generous of the partitions.
+/// The limit that holds on whichever cluster `sbatch` picks. Of several partitions the most generous counts,
+/// unless the cluster demands that a job fits them all.
 pub fn find(site: &Site, config: &SlurmConfig) -> Result<Option<TimeLimit>> {
     let partitions = options::partitions(config);
     let is_chosen = |name: &str| match &partitions {
@@ -34,7 +35,8 @@ pub fn find(site: &Site, config: &SlurmConfig) -> Result<Option<TimeLimit>> {
     }
     let mut least = None;
     for (cluster, partitions) in clusters {
-        let accounts = Accounts::read(cluster.as_deref()).unwrap_or_else(|why| {
+        let settings = commands::show(cluster.as_deref(), &["config"])?;
+        let accounts = Accounts::read(&settings).unwrap_or_else(|why| {
             say!("warning: cannot learn the MaxWall of your QOS and account: {why:#}");
             None
         });
@@ -45,10 +47,19 @@ pub fn find(site: &Site, config: &SlurmConfig) -> Result<Option<TimeLimit>> {
             Ok(accounts.limit(config, (&name, its_qos), own))
         };
         let limits: Vec<_> = partitions.into_iter().map(of_partition).collect::<Result<_>>()?;
-        let most = limits.into_iter().max_by(|a, b| length(a).total_cmp(&length(b)));
-        least = shorter(least, most.flatten());
+        let own = match setting(&settings, "EnforcePartLimits") {
+            "ALL" => limits.into_iter().reduce(shorter),
+            _ => limits.into_iter().max_by(|a, b| length(a).total_cmp(&length(b))),
+        };
+        least = shorter(least, own.flatten());
     }
     Ok(least)
+}
+
+/// A value from `scontrol show config`.
+fn setting<'a>(settings: &'a str, name: &str) -> &'a str {
+    let line = settings.lines().find_map(|line| line.strip_prefix(name));
+    line.unwrap_or_default().trim_matches([' ', '='])
 }
 
 fn limit(time: &str, set_by: &str) -> Option<TimeLimit> {
@@ -74,17 +85,12 @@ struct Accounts {
 
 impl Accounts {
     /// `None` where the cluster does not enforce the database's limits.
-    fn read(cluster: Option<&str>) -> Result<Option<Accounts>> {
-        let config = commands::show(cluster, &["config"])?;
-        let setting = |name: &str| {
-            let line = config.lines().find_map(|line| line.strip_prefix(name));
-            line.unwrap_or_default().trim_matches([' ', '='])
-        };
-        if !setting("AccountingStorageEnforce").contains("limits") {
+    fn read(settings: &str) -> Result<Option<Accounts>> {
+        if !setting(settings, "AccountingStorageEnforce").contains("limits") {
             return Ok(None);
         }
         let user = format!("user={}", commands::user()?);
-        let cluster = format!("cluster={}", setting("ClusterName"));
+        let cluster = format!("cluster={}", setting(settings, "ClusterName"));
         let own = ["assoc", &user, &cluster];
         let defaults = commands::accounting(&[&own[..], &["onlydefaults"]].concat(), ["Account"])?;
         let columns = ["Account", "Partition", "DefaultQOS", "QOS", "MaxWall"];

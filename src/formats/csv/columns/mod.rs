@@ -5,9 +5,10 @@ mod types;
 
 use self::survey::Survey;
 use super::header::Header;
-use super::names::{has_no_costs, is_count_column, is_job_column, job_rank};
-use crate::formats::error::{Fault, quoted, shell_word};
-use crate::formats::machines::{Machines, named_types};
+use super::names::{NOTE, has_no_costs, is_count_column, is_job_column, is_listed, job_rank};
+use crate::formats::error::{Fault, listed, quoted, shell_word, suggestion};
+use crate::formats::machines::{Machines, fold, named_types};
+use crate::formats::options::ReadOptions;
 use crate::formats::units::quantity;
 
 pub(super) struct Columns {
@@ -22,6 +23,8 @@ pub(super) struct Columns {
     /// Those that the user has left out, and those found to hold no costs.
     pub ignored: Vec<usize>,
     skipped: Vec<usize>,
+    /// Folded. A long table's rows of these types are left out.
+    pub ignored_types: Vec<String>,
     pub warnings: Vec<String>,
 }
 
@@ -29,9 +32,9 @@ impl Columns {
     pub fn new(
         header: &Header,
         machines: Option<&Machines>,
-        ignore: &[String],
+        options: &ReadOptions,
     ) -> Result<Columns, Fault> {
-        let survey = Survey::new(header, machines, ignore)?;
+        let survey = Survey::new(header, machines, options)?;
         let (names, kind) = (&header.names, survey.type_column());
         let mut columns = survey.columns(kind);
         if kind.is_none()
@@ -54,6 +57,15 @@ impl Columns {
                 _ => {}
             }
         }
+        for name in &survey.ignored_others {
+            if !columns.kind.is_some_and(|kind| survey.has_cell(kind, name)) {
+                let (mend, name) = (suggestion(name, names), quoted(name));
+                return Err(Fault::new(format!(
+                    "--ignore names {name}, which is no column; {mend}"
+                )));
+            }
+            columns.ignored_types.push(fold(name));
+        }
         if columns.costs.is_empty() {
             return Err(Fault::new(
                 "there is no header with a column of costs; write one such as job,cpu,gpu, separated by \
@@ -65,7 +77,8 @@ impl Columns {
 
     pub fn left_out(&self, names: &[String]) -> impl Iterator<Item = String> {
         let unused = self.ignored.iter().chain(&self.skipped);
-        unused.map(|&column| format!("the column {}", quoted(&names[column])))
+        let types = self.ignored_types.iter().map(|kind| format!("the type {}", quoted(kind)));
+        unused.map(|&column| format!("the column {}", quoted(&names[column]))).chain(types)
     }
 
     /// The cells that a row must have.
@@ -99,8 +112,12 @@ impl Survey<'_> {
             let at = costs.iter().position(|&column| !is_counted(column) && is_taken(column));
             at.filter(|_| costs.len() > 1).map(|at| costs.remove(at))
         };
-        skipped.extend(std::iter::from_fn(|| take(&|c| has_no_costs(&self.header.names, c))));
-        let count = take(&|column| is_count_column(self.name(column)));
+        let is_unlimited = |column: usize| !self.options.limits(self.name(column));
+        let has_limits = self.options.capacity.is_some() || self.options.catalogue.is_some();
+        let is_note = |c| has_limits && is_listed(NOTE, self.name(c)) && is_unlimited(c);
+        let is_no_cost = |column| has_no_costs(&self.header.names, column) || is_note(column);
+        skipped.extend(std::iter::from_fn(|| take(&is_no_cost)));
+        let count = take(&|column| is_count_column(self.name(column)) && is_unlimited(column));
         // Numbers before a long table's types, and without a unit, tell its jobs apart.
         let is_key = |c| kind.is_some_and(|kind| c < kind) && quantity(self.name(c)).is_none();
         let job = job
@@ -109,24 +126,15 @@ impl Survey<'_> {
             .or(job);
 
         let warnings = self.warnings(&skipped, &costs, count);
-        Columns {
-            job,
-            count,
-            kind,
-            costs,
-            first: self.first,
-            ignored: self.ignored.clone(),
-            skipped,
-            warnings,
-        }
+        let (first, ignored, ignored_types) = (self.first, self.ignored.clone(), Vec::new());
+        Columns { job, count, kind, costs, first, ignored, skipped, ignored_types, warnings }
     }
 
     fn warnings(&self, skipped: &[usize], costs: &[usize], count: Option<usize>) -> Vec<String> {
         let mut warnings = Vec::new();
         if !skipped.is_empty() {
-            let names: Vec<String> =
-                skipped.iter().take(10).map(|&c| quoted(self.name(c))).collect();
-            warnings.push(format!("columns without costs were skipped: {}", names.join(", ")));
+            let names = listed(skipped.iter().map(|&column| quoted(self.name(column))));
+            warnings.push(format!("columns without costs were skipped: {names}"));
         }
         let counts = |&column: &usize| is_count_column(self.name(column));
         if let Some(name) = costs.iter().copied().find(counts).map(|column| self.name(column)) {

@@ -5,8 +5,9 @@ use crate::formats::csv::header::Header;
 use crate::formats::csv::names::{
     has_no_costs, is_count_column, is_job_column, is_of_dimension, is_of_type, is_unnamed,
 };
-use crate::formats::error::{Fault, quoted, suggestion};
+use crate::formats::error::Fault;
 use crate::formats::machines::{Machines, fold, named_types};
+use crate::formats::options::ReadOptions;
 use crate::formats::units::{Quantity, quantity};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
 
@@ -17,9 +18,12 @@ const MAX_OTHER_COLUMNS: usize = 16;
 pub(super) struct Survey<'a> {
     pub header: &'a Header<'a>,
     pub machines: Option<&'a Machines>,
+    pub options: &'a ReadOptions,
     /// The columns that have a name and are not to be ignored.
     pub named: Vec<usize>,
     pub ignored: Vec<usize>,
+    /// What `--ignore` names beside columns.
+    pub ignored_others: Vec<&'a String>,
     pub first: usize,
     /// Whether the column is of a type that `--machines` names.
     pub is_counted: Vec<bool>,
@@ -30,7 +34,7 @@ impl<'a> Survey<'a> {
     pub fn new(
         header: &'a Header,
         machines: Option<&'a Machines>,
-        ignore: &[String],
+        options: &'a ReadOptions,
     ) -> Result<Survey<'a>, Fault> {
         let (names, types) = (&header.names, named_types(machines));
         let mut named: Vec<usize> = (0..names.len()).filter(|&c| !is_unnamed(&names[c])).collect();
@@ -39,10 +43,15 @@ impl<'a> Survey<'a> {
             return Err(Fault::new(format!("the columns exceed the limit of {limit}; drop some")));
         }
         let first = named.first().copied().unwrap_or(0);
-        let mut ignored = Vec::new();
-        for name in ignore {
-            let is_ignored = ignored_by(name, names)?;
-            ignored.extend(named.extract_if(.., |column| is_ignored[*column]));
+        let (mut ignored, mut ignored_others) = (Vec::new(), Vec::new());
+        for name in &options.ignore {
+            // It means the columns of that name, or else those of that type or dimension.
+            let is_same = |column: &String| fold(column) == fold(name);
+            let is_part = |of: &String| is_of_type(of, name) || is_of_dimension(of, name);
+            let is_meant: &dyn Fn(&String) -> bool =
+                if names.iter().any(is_same) { &is_same } else { &is_part };
+            ignored.extend(named.extract_if(.., |column| is_meant(&names[*column])));
+            ignored_others.extend((!names.iter().any(is_meant)).then_some(name));
         }
         let is_counted: Vec<bool> =
             names.iter().map(|name| types.iter().any(|kind| is_of_type(name, kind))).collect();
@@ -62,24 +71,20 @@ impl<'a> Survey<'a> {
             let is_outdone = has_time || may_have_time && quantity(name) != Some(Quantity::Time);
             column.settle_durations(has_types || is_total && is_outdone);
         }
-        Ok(Survey { header, machines, named, ignored, first, is_counted, content })
+        Ok(Survey {
+            header,
+            machines,
+            options,
+            named,
+            ignored,
+            ignored_others,
+            first,
+            is_counted,
+            content,
+        })
     }
 
     pub fn name(&self, column: usize) -> &str {
         &self.header.names[column]
-    }
-}
-
-/// Which columns `--ignore name` means: those of that name, or else of that type or dimension.
-fn ignored_by(name: &str, columns: &[String]) -> Result<Vec<bool>, Fault> {
-    let is_same = |column: &String| fold(column) == fold(name);
-    let is_part = |column: &String| is_of_type(column, name) || is_of_dimension(column, name);
-    if columns.iter().any(is_same) {
-        Ok(columns.iter().map(is_same).collect())
-    } else if columns.iter().any(is_part) {
-        Ok(columns.iter().map(is_part).collect())
-    } else {
-        let (mend, name) = (suggestion(name, columns), quoted(name));
-        Err(Fault::new(format!("--ignore names {name}, which is no column; {mend}")))
     }
 }

@@ -18,7 +18,8 @@ impl Survey<'_> {
         if types.iter().all(has_column) {
             return None;
         }
-        let folded: Vec<String> = types.iter().map(|kind| fold(kind)).collect();
+        let ignored = self.ignored_others.iter().map(|kind| kind.as_str());
+        let folded: Vec<String> = types.iter().copied().chain(ignored).map(fold).collect();
         // A stacked pandas frame gives its types no heading.
         let unnamed = (self.first..self.header.names.len()).filter(|&c| self.name(c).is_empty());
         let mut candidates: Vec<usize> = self.named.iter().copied().chain(unnamed).collect();
@@ -27,14 +28,16 @@ impl Survey<'_> {
         candidates
             .retain(|&c| is_type_column(self.name(c)) || !has_some && !is_job_column(self.name(c)));
         let mut matches = vec![0; self.header.names.len()];
-        let mut rows = Rows::new(self.header.body);
-        for _ in 0..ROWS_SAMPLED {
-            let Some(row) = rows.next_row() else { break };
+        let (mut rows, mut seen) = (Rows::new(self.header.body), 0);
+        while let Some(row) = rows.next_row().filter(|_| seen < ROWS_SAMPLED) {
+            seen += 1;
             for &column in candidates.iter().take_while(|&&column| column < row.len()) {
                 matches[column] += usize::from(folded.contains(&fold(row.cell(column))));
             }
         }
-        let matching = candidates.into_iter().rev().filter(|&column| matches[column] > 0);
+        // A few jobs may be named like a type.
+        let least = |column| if is_type_column(self.name(column)) { 0 } else { seen / 2 };
+        let matching = candidates.into_iter().rev().filter(|&c| matches[c] > least(c));
         let best = matching.max_by_key(|&c| (is_type_column(self.name(c)), matches[c]));
         best.or_else(|| self.type_column_by_name().filter(|_| !has_some))
     }
@@ -42,6 +45,11 @@ impl Survey<'_> {
     pub(super) fn type_column_by_name(&self) -> Option<usize> {
         let holds_types = |&c: &usize| is_type_column(self.name(c)) && self.content[c].has_names();
         self.named.iter().copied().find(holds_types)
+    }
+
+    pub(super) fn has_cell(&self, column: usize, text: &str) -> bool {
+        let mut rows = Rows::new(self.header.body);
+        std::iter::from_fn(|| Some(fold(rows.next_row()?.cell(column)))).any(|it| it == fold(text))
     }
 
     pub(super) fn has_job_of_two_types(&self, job: usize, kind: usize) -> bool {
