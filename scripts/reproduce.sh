@@ -10,7 +10,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 study=(
-    eps outside-solvers rounding rounding-norm enumeration cpu-gpu optima adversarial
+    eps outside-solvers rounding rounding-norm counts enumeration cpu-gpu optima adversarial
     types dimensions types-dimensions jobs machines largest equal-jobs norm
 )
 (($# == 0)) || study=("$@")

@@ -8,6 +8,7 @@ mod suggest;
 mod sweep;
 mod trace;
 mod watch;
+mod worst;
 
 use std::io::Write;
 

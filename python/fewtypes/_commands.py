@@ -122,6 +122,7 @@ def solve(
     seed: int = 0,
     delta: float | None = None,
     callback: Callable[[Answer], object] | None = None,
+    explain: str | os.PathLike[str] | None = None,
     verbose: bool = False,
     capacity: Capacity | None = None,
     each_fits: Capacity | None = None,
@@ -150,6 +151,8 @@ def solve(
         delta: Fixes the inner precision of the schemes.
         callback: Gets the best answer so far as it improves, on the calling thread. Returning
             `True` stops the run; an exception stops it and is raised.
+        explain: For the schemes: a file to which it writes how the schedule came about, as a page
+            (`.html`) or as data (`.json`).
         verbose: Say how the input was read, and follow the search, on stderr.
     """
     search = Search.of(eps, time_limit, threads, seed, verbose)
@@ -168,7 +171,8 @@ def solve(
 
     settings = real("norm", norm), real("delta", delta)
     follower = None if callback is None else follow
-    solution = _native.solve(instance._native, str(algorithm), settings, search, follower)
+    account = None if explain is None else os.fspath(explain)
+    solution = _native.solve(instance._native, str(algorithm), settings, search, follower, account)
     return Answer(instance, solution)
 
 

@@ -1,11 +1,15 @@
 //! `solve`, `size` and `verify`.
 
+use std::fs::File;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use fewtypes::formats::{self, Loaded, Prices};
 use fewtypes::sizing::{self, Evidence, Question};
-use fewtypes::{Algorithm, CertificateError, Objective, Observer, Options, Outcome, Status};
+use fewtypes::{
+    Algorithm, CertificateError, Explanation, Objective, Observer, Options, Outcome, Status,
+};
 use pyo3::exceptions::{PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
 
@@ -67,13 +71,15 @@ pub fn solve(
     norm_and_delta: (Option<f64>, Option<f64>),
     search: Search,
     callback: Option<Bound<'_, PyAny>>,
+    explain: Option<PathBuf>,
 ) -> PyResult<Solution> {
+    let form = explain.as_deref().map(Explanation::of).transpose().map_err(value_error)?;
     let (norm, delta) = norm_and_delta;
     let mut options = Options::new(algorithm.parse().map_err(value_error)?);
     options.objective = norm.map_or(Objective::Makespan, Objective::Norm);
     (options.eps, options.delta, options.time_limit) = (search.eps, delta, search.time_limit()?);
     (options.threads, options.seed) = (search.threads, search.seed);
-    options.fits_within = instance.0.deadline;
+    (options.fits_within, options.explain) = (instance.0.deadline, form.is_some());
     options.validate().map_err(value_error)?;
     let (start, objective, eps) = (Instant::now(), options.objective, options.effective_eps());
     let as_json = |outcome: &Outcome| {
@@ -103,16 +109,20 @@ pub fn solve(
         let json = written(|out| found.write_json(&shared, out))?;
         Ok((found.outcome, Some(json)))
     };
-    match watch(py, limit, search.verbose, work, improved)? {
-        End::Returned(answer) => {
-            let (outcome, with_proof) = answer?;
-            return as_json(&outcome).map(|(brief, json)| (brief, with_proof.unwrap_or(json)));
+    let (outcome, with_proof) = match watch(py, limit, search.verbose, work, improved)? {
+        End::Returned(answer) => answer?,
+        end => {
+            if let End::Panicked(reason) = end {
+                (best.status, best.reason) = (Status::Crashed, Some(reason));
+            }
+            best.seconds = start.elapsed().as_secs_f64();
+            (best, None)
         }
-        End::Panicked(reason) => (best.status, best.reason) = (Status::Crashed, Some(reason)),
-        End::LeftBehind => {}
+    };
+    if let Some((form, path)) = form.zip(explain).filter(|_| outcome.schedule.is_some()) {
+        form.write(&instance.0.instance, &outcome, File::create(path)?)?;
     }
-    best.seconds = start.elapsed().as_secs_f64();
-    as_json(&best)
+    as_json(&outcome).map(|(brief, json)| (brief, with_proof.unwrap_or(json)))
 }
 
 /// Runs work that keeps its own time limit and has nothing to show before its end.

@@ -198,3 +198,15 @@ def test_the_examples_in_the_docs_run(command):
     )
     command("sweep", "--out", "out")
     assert list(pd.read_csv("out/runs.csv")["objective"]) == [7, 6]
+
+
+def test_a_scheme_explains_its_schedule(tmp_path):
+    path = tmp_path / "account.json"
+    costs = [[6, 6], [6, 2], [1, 6], [4, 6], [6, 2]]
+    machines = {"cpu": 1, "gpu": 1}
+    answer = fewtypes.solve(
+        costs, machines=machines, algorithm="ptas-enum", delta=0.5, explain=path
+    )
+    account = json.loads(path.read_text())
+    assert account["assignment"] == answer.assignment
+    assert {"merge", "close-machine"} <= {step["kind"] for step in account["steps"]}

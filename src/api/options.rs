@@ -27,6 +27,8 @@ pub struct Options {
     /// The highest makespan that fits, in ticks, such as a [`Loaded::deadline`](crate::formats::Loaded::deadline).
     /// `auto` goes on beyond eps until it has met this makespan or refuted it.
     pub fits_within: Option<u64>,
+    /// Has a scheme keep an account of its schedule, for [`Explanation`](crate::Explanation).
+    pub explain: bool,
 }
 
 /// Why options were refused.
@@ -42,6 +44,8 @@ pub enum OptionsError {
     Delta(f64),
     #[error("{0} has no delta; drop it, or use ptas or ptas-enum")]
     DeltaUnused(&'static str),
+    #[error("{0} has no guess or rounding to explain; use the algorithm ptas or ptas-enum")]
+    NothingToExplain(&'static str),
     #[error("threads is {0}; give a number from 1 to {MAX_THREADS}")]
     Threads(usize),
 }
@@ -67,6 +71,7 @@ impl Options {
             threads: 1,
             seed: 0,
             fits_within: None,
+            explain: false,
         }
     }
 
@@ -79,8 +84,8 @@ impl Options {
     pub(crate) fn settings(&self) -> Settings {
         let &Options { objective, delta, time_limit, threads, seed, .. } = self;
         let threads = if self.algorithm.uses_threads() { threads } else { 1 };
-        let eps = self.effective_eps();
-        Settings { eps, delta, time_limit, threads, seed, ..Settings::exact(objective) }
+        let (eps, explains) = (self.effective_eps(), self.explain);
+        Settings { eps, delta, time_limit, threads, seed, explains, ..Settings::exact(objective) }
     }
 
     /// Refuses what [`solve`](crate::solve) would refuse.
@@ -97,6 +102,9 @@ impl Options {
             }
             Options { delta: Some(delta), .. } if !(delta > 0.0 && delta <= 1.0) => {
                 Err(OptionsError::Delta(delta))
+            }
+            Options { explain: true, .. } if !is_scheme => {
+                Err(OptionsError::NothingToExplain(self.algorithm.name()))
             }
             Options { threads, .. } if !(1..=MAX_THREADS).contains(&threads) => {
                 Err(OptionsError::Threads(threads))

@@ -4,6 +4,7 @@
 //! divides the costs by their common factor, and orders the jobs by their costs and names.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 
@@ -15,6 +16,7 @@ use crate::model::instance::Instance;
 use crate::model::objective::Objective;
 use crate::model::schedule::{Machine, Schedule};
 use crate::model::stats::Stat;
+use crate::proof::account::Account;
 use crate::proof::certificate::Reduction;
 use crate::proof::check::evaluate;
 use crate::proof::outcome::{Outcome, Status};
@@ -73,6 +75,8 @@ impl<'a> Presolved<'a> {
         if let Some(&Stat::Real(before)) = outcome.stats.get(Figure::ObjectiveBeforeLp.name()) {
             outcome.stats.set(Figure::ObjectiveBeforeLp.name(), Stat::Real(before * unit as f64));
         }
+        outcome.account =
+            outcome.account.map(|it| Arc::new(self.account(Arc::unwrap_or_clone(it))));
         outcome.certificate = outcome.certificate.and_then(|mut certificate| {
             certificate.edit(
                 &self.instance,
@@ -88,6 +92,31 @@ impl<'a> Presolved<'a> {
     }
 
     fn schedule(&self, schedule: &Schedule) -> Schedule {
+        let (mut assignment, given) = (schedule.assignment().to_vec(), self.given_machines());
+        for (&job, &machine) in self.order.iter().zip(schedule.assignment()) {
+            assignment[job] = given(machine);
+        }
+        assignment.into_iter().collect()
+    }
+
+    fn account(&self, mut account: Account) -> Account {
+        let (unit, types) = (self.reduction.unit as f64, &self.reduction.types);
+        account.renumber(
+            &Vec::from_iter(self.order.iter().map(|job| job.index())),
+            self.given_machines(),
+        );
+        account.target *= unit;
+        account.patterns.iter_mut().for_each(|pattern| pattern.level *= unit);
+        account.classes.iter_mut().for_each(|class| class.kinds = types[class.kinds[0]].clone());
+        let threshold = |kind: usize| {
+            Some(unit * account.thresholds[types.iter().position(|all| all.contains(&kind))?]?)
+        };
+        account.thresholds = (0..self.given.types().len()).map(threshold).collect();
+        account
+    }
+
+    /// What finds a machine of the presolved instance in the given one.
+    fn given_machines(&self) -> impl Fn(Machine) -> Machine {
         // For each reduced type: its members, each with the index of its first machine.
         let members = |members: &Vec<usize>| {
             let start = |next: &mut usize, &kind: &usize| {
@@ -97,13 +126,11 @@ impl<'a> Presolved<'a> {
             Vec::from_iter(members.iter().scan(0, start))
         };
         let types = Vec::from_iter(self.reduction.types.iter().map(members));
-        let mut assignment = schedule.assignment().to_vec();
-        for (&job, &Machine { kind, index }) in self.order.iter().zip(schedule.assignment()) {
+        move |Machine { kind, index }| {
             let member = types[kind].partition_point(|&(first, _)| first <= index) - 1;
             let (first, kind) = types[kind][member];
-            assignment[job] = Machine { kind, index: index - first };
+            Machine { kind, index: index - first }
         }
-        assignment.into_iter().collect()
     }
 }
 

@@ -50,6 +50,7 @@ spelt! {
         ObjectiveBeforeLp = "objective_before_lp",
         Steps = "steps",
         FailedLps = "failed_lps",
+        SmallJobs = "small_jobs",
     }
 }
 
@@ -88,6 +89,8 @@ spelt! {
     /// What has found a schedule.
     ScheduleSource {
         Rounding = "rounding",
+        Greedy = "greedy",
+        Enumeration = "enumeration",
         Dive = "dive",
         LocalSearch = "local search",
         ExactSearch = "exact search",
@@ -115,5 +118,17 @@ spelt! {
         LocalSearch = "local search",
         Branching = "branching",
         Enumeration = "enumeration",
+    }
+}
+
+impl From<GuessSource> for ScheduleSource {
+    fn from(found_by: GuessSource) -> ScheduleSource {
+        match found_by {
+            GuessSource::Greedy => ScheduleSource::Greedy,
+            GuessSource::Dive => ScheduleSource::Dive,
+            GuessSource::LocalSearch => ScheduleSource::LocalSearch,
+            GuessSource::Branching => ScheduleSource::ExactSearch,
+            GuessSource::Enumeration => ScheduleSource::Enumeration,
+        }
     }
 }

@@ -108,6 +108,8 @@ tuning! {
         levels: [f64; 4] = [0.02, 0.15, 0.4, 1.0],
         /// The cost of a move, where an overflow costs 1. More splits fewer long jobs, and leaves more overflow.
         reluctance: f64 = 0.3,
+        /// For a norm: the share of a whole move's true extra cost.
+        norm_reluctance: f64 = 0.5,
         /// The steps of a first round, by the jobs. The other stages measure theirs by it.
         round_steps: Linear = Linear::new(1_000_000, 3000),
         norm_round_steps: Linear = Linear::new(500_000, 4000),

@@ -74,6 +74,7 @@ impl Stats {
         "seconds_schedule",
         "steps",
         "failed_lps",
+        "small_jobs",
     ];
 
     /// The figure of that name.

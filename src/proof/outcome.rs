@@ -1,9 +1,11 @@
 //! What a run returns.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::account::Account;
 use super::certificate::Certificate;
 use crate::model::objective::Value;
 use crate::model::schedule::Schedule;
@@ -125,6 +127,8 @@ pub struct Outcome {
     pub seconds: f64,
     /// The algorithm's counters and phase times.
     pub stats: Stats,
+    /// That of the schedule, if one was asked for.
+    pub(crate) account: Option<Arc<Account>>,
 }
 
 impl Outcome {
@@ -139,6 +143,7 @@ impl Outcome {
             certificate: None,
             seconds: 0.0,
             stats: Stats::default(),
+            account: None,
         }
     }
 }

@@ -4,6 +4,7 @@ mod algorithms;
 mod cbc;
 mod certificates;
 mod equal_jobs;
+mod explain;
 mod formats;
 mod lst;
 mod many_machines;

@@ -44,7 +44,22 @@ fn a_coarse_eps_is_proved_by_the_greedy_guess() {
     options.eps = Some(0.9);
     let outcome = solve(&spec.generate().unwrap().instance, &options).unwrap();
     assert_eq!(outcome.stats.get("guess_found_by"), Some(&Stat::Text("greedy".to_owned())));
-    assert_eq!(outcome.stats.get("schedule_from"), Some(&Stat::Text("rounding".to_owned())));
+    assert_eq!(outcome.stats.get("schedule_from"), Some(&Stat::Text("greedy".to_owned())));
+}
+
+#[test]
+fn no_norm_is_rounded_to_more_than_that_of_its_greedy_start() {
+    for seed in 0..12 {
+        let mut spec = Spec::new(Family::named("uniform").unwrap(), 100, Machines::Total(10), 2, 1);
+        spec.seed = seed;
+        let mut options = Options::new(Algorithm::PTAS);
+        (options.objective, options.eps, options.delta) =
+            (Objective::Norm(2.0), Some(1e-4), Some(0.5));
+        let instance = spec.generate().unwrap().instance;
+        let outcome = fewtypes::solve_observed(&instance, &options, &Looks(3000.into())).unwrap();
+        let greedy = figure(&outcome, "objective_before_lp");
+        assert!(outcome.objective.unwrap().to_f64() <= greedy * (1.0 + 1e-12), "{seed}");
+    }
 }
 
 #[test]

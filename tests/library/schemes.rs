@@ -22,7 +22,8 @@ fn assert_proves(
     assert_within(instance, objective, &outcome, ratio, &case);
     assert!(matches!(outcome.status, Status::Optimal | Status::WithinEps), "{case}: {outcome:?}");
     if algorithm.starts_with("ptas") {
-        assert_eq!(text(&outcome, "schedule_from"), "rounding", "{case}");
+        let has_rounded = outcome.stats.get("rounding_iterations") != Some(&Stat::Count(0));
+        assert_eq!(text(&outcome, "schedule_from") == "rounding", has_rounded, "{case}");
     } else {
         let certificate = outcome.certificate.as_ref().expect("a certificate");
         let certified =

@@ -47,6 +47,10 @@ impl Input {
         self.path == Path::new("-")
     }
 
+    pub fn is_at(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))
+    }
+
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.format, options.machines) = (self.input_format, self.machines.clone());

@@ -14,6 +14,7 @@ mod solve;
 mod summary;
 mod terminal;
 mod verify;
+mod worst;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -61,6 +62,9 @@ enum Command {
     /// Print an instance as JSON, or as an LP file for other solvers
     #[command(after_help = convert::EXAMPLES)]
     Convert(convert::Arguments),
+    /// Search for a small instance on which an algorithm is far from the optimum, and print it as JSON
+    #[command(after_help = worst::EXAMPLES)]
+    Worst(worst::Arguments),
     /// Write a commented config to start a sweep from
     Init(init::Arguments),
     /// Run algorithms on instances as a config says; a stopped sweep goes on where it was
@@ -122,6 +126,7 @@ impl Cli {
             Command::Verify(arguments) => return verify::run(&arguments, out),
             Command::Generate(arguments) => generate::run(arguments, out)?,
             Command::Convert(arguments) => convert::run(&arguments, out)?,
+            Command::Worst(arguments) => return worst::run(&arguments, out),
             Command::Init(arguments) => init::run(&arguments)?,
             Command::Sweep(request) => return run_sweep(&request, out),
             Command::Report { results, out: target, only } => {

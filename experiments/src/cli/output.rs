@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use fewtypes::formats::Loaded;
 use fewtypes::sizing::Evidence;
-use fewtypes::{Outcome, Schedule};
+use fewtypes::{Explanation, Instance, Outcome, Schedule};
 
 use super::summary;
 use crate::console::{Output, say, write_columns};
@@ -27,6 +27,15 @@ pub fn svg_file(name: &str) -> Result<PathBuf, &'static str> {
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
         return Err("plots are SVG; give a name that ends in .svg");
     }
+    in_a_folder(path)
+}
+
+pub fn explanation_file(name: &str) -> Result<PathBuf> {
+    Explanation::of(Path::new(name))?;
+    in_a_folder(name.into()).map_err(anyhow::Error::msg)
+}
+
+fn in_a_folder(path: PathBuf) -> Result<PathBuf, &'static str> {
     if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         return Err("its folder does not exist; make it first");
     }
@@ -85,6 +94,16 @@ pub fn plot_loads(path: Option<&Path>, plan: Option<&Plan>) -> Result<()> {
         (Some(path), Some(plan)) => crate::report::plot_loads(&plan.loaded, plan.outcome, path)?,
         (Some(path), None) => say!("{} is not written: there is no schedule", path.display()),
         (None, _) => {}
+    }
+    Ok(())
+}
+
+pub fn explain(path: &Path, instance: &Instance, outcome: &Outcome) -> Result<()> {
+    let mut account = Vec::new();
+    match Explanation::of(path)?.write(instance, outcome, &mut account) {
+        Ok(()) => std::fs::write(path, account)
+            .with_context(|| format!("cannot write {}", path.display()))?,
+        Err(why) => say!("{} is not written: {why}", path.display()),
     }
     Ok(())
 }

@@ -24,7 +24,7 @@ Examples:
   fewtypes solve jobs.json
   fewtypes solve jobs.csv --machines cpu=8,gpu=2 --format csv > assignment.csv
   fewtypes solve jobs.csv --machines 4 --capacity memory=16000
-  fewtypes solve jobs.json --algorithm ptas --eps 0.05 --verbose
+  fewtypes solve jobs.json --algorithm ptas --eps 0.05 --explain steps.html
   fewtypes solve jobs.json --norm 2 --time-limit 5 --format json
 
 Ctrl-C prints the best answer so far.";
@@ -65,6 +65,9 @@ pub struct Arguments {
     /// Draw the machines' loads and the bound as SVG
     #[arg(long, value_name = "FILE.svg", value_parser = output::svg_file)]
     plot: Option<PathBuf>,
+    /// For the schemes: write how the schedule came about, as a page (.html) or as data (.json)
+    #[arg(long, value_name = "FILE", value_parser = output::explanation_file)]
+    explain: Option<PathBuf>,
     /// Follow the search on stderr
     #[arg(long, short)]
     verbose: bool,
@@ -83,7 +86,8 @@ impl Arguments {
         options.objective = self.norm.map_or(Objective::Makespan, Objective::Norm);
         (options.eps, options.delta) = (self.eps, self.delta);
         (options.threads, options.seed) = (self.threads, self.seed);
-        options.time_limit = input::time_limit(self.time_limit)?;
+        (options.time_limit, options.explain) =
+            (input::time_limit(self.time_limit)?, self.explain.is_some());
         options.validate()?;
         Ok(options)
     }
@@ -92,6 +96,10 @@ impl Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let start = Instant::now();
     let mut options = arguments.options()?;
+    ensure!(
+        !arguments.explain.as_deref().is_some_and(|path| arguments.input.is_at(path)),
+        "--explain would overwrite the instance; give another name"
+    );
     let mut reading = arguments.input.options();
     reading.is_open_ended = true;
     let loaded = arguments.input.load_and_describe(&reading)?;
@@ -118,7 +126,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
 
 fn report(
     out: &mut Output,
-    &Arguments { format, ref plot, .. }: &Arguments,
+    &Arguments { format, ref plot, ref explain, .. }: &Arguments,
     loaded: &Loaded,
     options: &Options,
     outcome: &Outcome,
@@ -136,6 +144,7 @@ fn report(
     let plan = Plan::new(loaded.clone(), outcome);
     console::unless_closed(output::print(out, format, loaded, facts, plan.as_ref(), json))?;
     output::plot_loads(plot.as_deref(), plan.as_ref())?;
+    explain.iter().try_for_each(|path| output::explain(path, &loaded.instance, outcome))?;
     Ok(Exit::unless(has_failed))
 }
 

@@ -17,14 +17,19 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn new(verbose: bool) -> io::Result<Terminal> {
-        let is_interrupted = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            // A second signal finds the flag set, and ends the process.
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_interrupted))?;
-            signal_hook::flag::register(signal, Arc::clone(&is_interrupted))?;
-        }
-        Ok(Terminal { verbose, is_interrupted })
+        Ok(Terminal { verbose, is_interrupted: flag_for_interrupts()? })
     }
+}
+
+/// A flag that Ctrl-C sets.
+pub fn flag_for_interrupts() -> io::Result<Arc<AtomicBool>> {
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // A second signal finds the flag set, and ends the process.
+        signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_interrupted))?;
+        signal_hook::flag::register(signal, Arc::clone(&is_interrupted))?;
+    }
+    Ok(is_interrupted)
 }
 
 impl Observer for Terminal {

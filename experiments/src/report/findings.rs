@@ -62,6 +62,7 @@ pub fn of(study: &Study) -> Vec<String> {
     let overall = Comparison::overall(study);
     let mut findings = quality(study, &overall);
     findings.extend(proofs(study, &overall));
+    findings.extend(rounding(study));
     findings.extend(study.starts.clone());
     let rated = || overall.cells.iter().flat_map(|cell| &cell.runs).filter(|r| r.ratio.is_some());
     if let bounded @ 1.. = rated().filter(|run| run.against_bound).count() {
@@ -122,6 +123,18 @@ fn quality(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
         findings.push(format!("{} loses most often to {}: on {cases}.", label(best), label(rival)));
     }
     findings
+}
+
+/// How often the paper's rounding has had a part in a schedule.
+fn rounding(study: &Study) -> Option<String> {
+    let runs = || (0..study.series.len()).flat_map(|series| study.runs(series));
+    let rounded = || runs().filter(|run| run.rounding.is_some());
+    let credited = rounded().filter(|run| run.schedule_from == "rounding").count();
+    let all = counted(Some(rounded().count()).filter(|&all| all > 0)?, "run");
+    Some(format!(
+        "The paper's rounding gave the schedule in {credited} of the schemes' {all}. Where the \
+         Slot-LP splits no job, the credit is that of the search that found the guess."
+    ))
 }
 
 /// How often and how soon each series that seeks a proof found one.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
 use super::factor::{Factor, Level};
-use super::rounding::{LEMMAS, Rounding};
+use super::rounding::{LEMMAS, Magnitude, Rounding};
 use super::run::{Row, Run, STATUSES, Series};
 use super::traces::Traces;
 use crate::console::printable;
@@ -170,7 +170,7 @@ impl Cells<'_> {
             seconds: self.number("seconds")?.filter(|_| has_time),
             phases: phases.iter().filter(|_| timed_phases).map(|s| s.unwrap_or(0.0)).collect(),
             log10_guess_space: self.number("log10_guess_space").unwrap_or(None),
-            schedule_from: printable(self.text("schedule_from")),
+            schedule_from: printable(self.schedule_from()),
             bound_from: printable(self.text("bound_from")),
             rounding: self.rounding().map(Box::new),
             time_limit: self.number("time_limit")?.filter(|&limit| limit > 0.0),
@@ -204,7 +204,37 @@ impl Cells<'_> {
         let objective_before_lp = number("objective_before_lp")?;
         let observed = LEMMAS.map(|lemma| number(lemma.column));
         let (split_jobs, artificial_jobs) = (number("split_jobs")?, number("artificial_jobs")?);
-        Some(Rounding { split_jobs, artificial_jobs, objective_before_lp, observed })
+        let count = |column, name: &str| {
+            let bound = Magnitude::of_log10(self.text(&format!("log10_theory_{name}")))?;
+            Some([Magnitude::of(number(column)?), bound])
+        };
+        let counts = || {
+            Some([
+                count("classes", "classes")?,
+                count("patterns", "patterns")?,
+                count("guesses_tried", "guesses")?,
+            ])
+        };
+        Some(Rounding {
+            split_jobs,
+            artificial_jobs,
+            objective_before_lp,
+            counts: counts(),
+            observed,
+        })
+    }
+
+    /// Earlier releases credit the rounding even where it has made no step.
+    fn schedule_from(&self) -> &str {
+        match (
+            self.text("schedule_from"),
+            self.text("rounding_iterations"),
+            self.text("guess_found_by"),
+        ) {
+            ("rounding", "0", "branching") => "exact search",
+            ("rounding", "0", found_by) if !found_by.is_empty() => found_by,
+            (source, ..) => source,
+        }
     }
 
     /// An objective of 0 is optimal, though it cannot be divided by its reference.

@@ -7,8 +7,31 @@ pub struct Rounding {
     pub artificial_jobs: f64,
     /// The best objective of its guesses without the Slot-LP and the rounding.
     pub objective_before_lp: f64,
+    /// The classes, patterns and guesses: each measured, and as the paper bounds it.
+    pub counts: Option<[[Magnitude; 2]; 3]>,
     /// For each of [`LEMMAS`].
     pub observed: [Option<f64>; LEMMAS.len()],
+}
+
+/// A count that may be far beyond any float: the logarithm of its number of digits, which are 1 + log10 of it.
+#[derive(Debug, Clone, Copy)]
+pub struct Magnitude(pub f64);
+
+impl Magnitude {
+    pub fn of(count: f64) -> Magnitude {
+        Magnitude((1.0 + count.max(1.0).log10()).log10())
+    }
+
+    /// From a logarithm as text, such as `12.5` or `3.2e670`.
+    pub fn of_log10(text: &str) -> Option<Magnitude> {
+        let magnitude = match text.split_once('e') {
+            Some((digits, power)) => {
+                digits.parse::<f64>().ok()?.log10() + power.parse::<f64>().ok()?
+            }
+            None => (1.0 + text.parse::<f64>().ok()?).log10(),
+        };
+        magnitude.is_finite().then_some(Magnitude(magnitude))
+    }
 }
 
 /// A statement of the paper that bounds a column of `runs.csv`.

@@ -20,6 +20,8 @@ mod store;
 mod survey;
 mod table;
 mod task;
+mod theory;
+pub mod trial;
 mod watched;
 pub mod worker;
 

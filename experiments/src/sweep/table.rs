@@ -16,14 +16,19 @@ use super::provenance::{self, Environment, Versions};
 use super::reference::{Number, References};
 use super::store::{Record, Store, Stored};
 use super::task::Solver;
+use super::theory;
 
 const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,norm,algorithm,eps,\
     status,objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
     delta,repetition,instance_key,parameters,reason,run,time_limit,solver_seconds,environment";
 /// These stand among the algorithms' figures, after those that were released before them. So a new
-/// figure moves no released column.
+/// figure moves no released column. The same holds for the columns of `theory`.
 const LATER_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale,start_objective";
-const EARLIER_STATS: usize = 35;
+
+/// The figures before the later columns, those before the theory's, and the rest.
+fn stat_names() -> [&'static [&'static str]; 3] {
+    [&Stats::NAMES[..35], &Stats::NAMES[35..39], &Stats::NAMES[39..]]
+}
 
 /// A finished run.
 pub struct Finished<'a> {
@@ -163,10 +168,9 @@ impl<'a> Table<'a> {
 
     fn write_csv(&self, file: &mut dyn Write, plan: &Plan) -> io::Result<()> {
         let mut out = Cells { csv: csv::Writer::from_writer(file), cell: String::new() };
-        let (earlier, later) = Stats::NAMES.split_at(EARLIER_STATS);
-        let names =
-            COLUMNS.split(',').chain(earlier.iter().copied()).chain(LATER_COLUMNS.split(','));
-        out.csv.write_record(names.chain(later.iter().copied()))?;
+        let [earlier, later, latest] = stat_names().map(|names| names.iter().copied());
+        let names = COLUMNS.split(',').chain(earlier).chain(LATER_COLUMNS.split(','));
+        out.csv.write_record(names.chain(later).chain(theory::COLUMNS).chain(latest))?;
         for finished in self.rows() {
             self.write_row(&mut out, finished, plan)?;
         }
@@ -196,13 +200,19 @@ impl<'a> Table<'a> {
         out.text(recipe.map(|recipe| recipe.settings()))?.text(finished.reason.as_ref())?;
         out.put(key)?.put(limits.seconds)?.maybe(*solver_seconds)?.put(finished.environment)?;
         let stats: Stats = serde_json::from_str(stats.get()).unwrap_or_default();
-        let (earlier, later) = Stats::NAMES.split_at(EARLIER_STATS);
+        let [earlier, later, latest] = stat_names();
         out.stats(&stats, earlier)?;
         out.text(Some(solver.settings()))?.put(seed)?.put(subject.machine_mix())?;
         out.put(self.version(finished))?
             .put(self.is_stale(finished, plan))?
             .maybe(start.as_ref())?;
         out.stats(&stats, later)?;
+        let bounds = match (stats.get("final_delta"), norm, &solver.command) {
+            (Some(&Stat::Real(delta)), None, None) => theory::cells(subject, delta),
+            _ => Default::default(),
+        };
+        bounds.iter().try_for_each(|bound| out.put(bound).map(drop))?;
+        out.stats(&stats, latest)?;
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
 }

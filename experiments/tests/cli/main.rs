@@ -14,3 +14,4 @@ mod sweep;
 mod traces;
 mod tuning;
 mod versions;
+mod worst;

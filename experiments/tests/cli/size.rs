@@ -132,8 +132,8 @@ fn a_sweep_takes_capacity_and_ignore() {
     assert_eq!(column(&rows, "objective"), ["1.125", "0.5"]);
     assert_ne!(rows[0]["instance"], rows[1]["instance"]);
     desk.run("recheck out").exits(0);
-    desk.write("sweep.toml", desk.read("sweep.toml").replace("18000", "0"));
-    desk.run("sweep --dry-run").exits(2).says("line 8").says("above 0");
+    desk.write("sweep.toml", desk.read("sweep.toml").replace("18000", "-1"));
+    desk.run("sweep --dry-run").exits(2).says("line 8");
 }
 
 #[test]

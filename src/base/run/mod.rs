@@ -210,7 +210,7 @@ impl<'a> Run<'a> {
         let mut best = self.best();
         let is_best = best.objective.is_none_or(|old| value.real_ticks() < old.real_ticks());
         if is_best {
-            (best.schedule, best.objective) = (Some(schedule), Some(value));
+            (best.schedule, best.objective, best.account) = (Some(schedule), Some(value), None);
             best.stats.set(Figure::ScheduleFrom.name(), Stat::Text(source.name().to_owned()));
             *self.source.lock().unwrap_or_else(PoisonError::into_inner) = Some(source);
             self.note(format_args!(

@@ -1,10 +1,12 @@
 //! The counts, measures and times that a run reports beside its answer.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::Run;
 use crate::base::figures::{Figure, Phase};
 use crate::model::stats::Stat;
+use crate::proof::account::Account;
 
 impl Run<'_> {
     /// Sets a figure.
@@ -25,6 +27,15 @@ impl Run<'_> {
     /// Raises a measure, and publishes it: a run that is killed at its limit should still have it.
     pub fn publish_highest(&self, figure: Figure, value: f64) {
         if self.record_highest(figure, value) {
+            self.announce();
+        }
+    }
+
+    /// Keeps the account of the best schedule, if one was asked for.
+    pub fn keep_account(&self, account: impl FnOnce() -> Account) {
+        if self.settings.explains {
+            let account = Arc::new(account());
+            self.best().account = Some(account);
             self.announce();
         }
     }

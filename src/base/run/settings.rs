@@ -19,6 +19,8 @@ pub(crate) struct Settings {
     pub time_limit: Option<Duration>,
     pub threads: usize,
     pub seed: u64,
+    /// Whether a scheme keeps an account of its schedule.
+    pub explains: bool,
 }
 
 impl Settings {
@@ -34,6 +36,7 @@ impl Settings {
             time_limit: None,
             threads: 1,
             seed: 0,
+            explains: false,
         }
     }
 }

@@ -55,7 +55,7 @@ fn a_deadline_is_the_missing_capacity_or_else_a_share() {
 #[test]
 fn a_capacity_that_does_not_fit_the_file_is_refused() {
     for (capacity, deadline, expected) in [
-        ("time=3600", None, "add cpu.mem_mb=N"),
+        ("time=3600", None, "add mem_mb=N"),
         ("time=3600,cpu.memory=9", Some("5"), "add gpu.mem_mb=N"),
         ("secnds=1,mem_mb=1", None, "did you mean \"seconds\""),
         ("time=1,mem_gb=1", None, "\"mem_gb\", which is no dimension"),
@@ -64,7 +64,7 @@ fn a_capacity_that_does_not_fit_the_file_is_refused() {
         let refusal = shares(TABLE, MACHINES, capacity, deadline).unwrap_err().to_string();
         assert!(refusal.contains(expected), "{refusal}");
     }
-    for bad in ["", "time", "time=0", "time=-1", "time=12:30", "memory=64G"] {
+    for bad in ["", "time", "time=-1", "time=12:30", "memory=64G"] {
         assert!(bad.parse::<Capacity>().is_err(), "{bad}");
     }
 }

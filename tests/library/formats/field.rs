@@ -156,6 +156,6 @@ fn bare_times_are_never_taken_for_a_list_in_silence() {
     let warnings = |file, flags| read_as(file, flags).unwrap().warnings.concat();
     assert!(warnings("2\n3\n7\n5\n4\n", "--machines 4").contains("--input-format times"));
     assert!(warnings("1 4\n2 7\n3 9\n", "").contains("two ways"));
-    assert_eq!(warnings("2\n3\n7\n5\n4\n", "--machines 2"), "");
+    assert!(warnings("2\n3\n7\n5\n4\n", "--machines 2").contains("two ways"));
     assert_eq!(warnings("2 3\n7 5 4\n", "--machines 4"), "");
 }

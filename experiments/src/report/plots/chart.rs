@@ -67,19 +67,25 @@ pub fn draw(x: &Axis, y: &Axis, curves: &[Curve]) -> Canvas {
 
 /// Sets of curves on the same axes, one below the other. Several have each its title above it.
 pub fn draw_panels(x: &Axis, y: &Axis, panels: &[(&str, &[Curve])]) -> Canvas {
+    draw_stacked(x, &Vec::from_iter(panels.iter().map(|&(title, curves)| (title, y, curves))))
+}
+
+/// The same, where each has its own y axis.
+pub fn draw_stacked(x: &Axis, panels: &[(&str, &Axis, &[Curve])]) -> Canvas {
     let mut canvas = Canvas::default();
     let height = if panels.len() > 1 { PANEL_HEIGHT } else { HEIGHT };
-    for (title, curves) in panels {
+    let left = panels.iter().map(|(_, y, _)| y.left_edge(height)).fold(0.0, f64::max);
+    for (title, y, curves) in panels {
         if panels.len() > 1 {
             let lines = wrap_name(title, WIDTH - 2.0 * MARGIN);
             let tall = LINE * lines.len() as f64;
             canvas.lines(&lines, (WIDTH / 2.0, canvas.bottom + MARGIN + tall / 2.0), Align::Centre);
             canvas.bottom += tall;
         }
-        let frame = Frame::next(&mut canvas, y.left_edge(height), height);
+        let frame = Frame::next(&mut canvas, left, height);
         draw_curves(&mut canvas, &frame, (x, y), curves);
     }
-    let curves = panels.iter().flat_map(|(_, curves)| *curves);
+    let curves = panels.iter().flat_map(|(.., curves)| *curves);
     legend_and_notes(&mut canvas, curves);
     canvas
 }

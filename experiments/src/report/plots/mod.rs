@@ -7,6 +7,7 @@ mod axis;
 mod canvas;
 mod chart;
 mod convergence;
+mod counts;
 mod curve;
 mod families;
 mod heat;
@@ -46,6 +47,7 @@ pub fn all(study: &Study) -> Result<Vec<Plot>> {
         convergence::plots,
         phases::plots,
         trend::guess_space,
+        counts::plots,
     ];
     let plots: Vec<Vec<Plot>> = kinds.iter().map(|kind| kind(study)).collect::<Result<_>>()?;
     Ok(plots.into_iter().flatten().collect())

@@ -41,6 +41,8 @@ pub(crate) struct Classes<'a> {
     /// Ordered by type.
     pub list: Vec<Class>,
     pub delta: f64,
+    /// The makespan that they are made for; `None` for a norm.
+    pub target: Option<u64>,
     /// For each type classified so far: the least large cost, and each job's class.
     types: Vec<(f64, Vec<u32>)>,
 }
@@ -48,12 +50,12 @@ pub(crate) struct Classes<'a> {
 impl<'a> Classes<'a> {
     /// No type classified yet.
     pub fn new(instance: &'a Instance, delta: f64) -> Self {
-        Classes { instance, list: Vec::new(), delta, types: Vec::new() }
+        Classes { instance, list: Vec::new(), delta, target: None, types: Vec::new() }
     }
 
     /// The classes for the makespan `target`. With δ = 0 nothing is rounded, and only zero is small.
     pub fn for_target(instance: &'a Instance, target: u64, delta: f64) -> Self {
-        let mut classes = Classes::new(instance, delta);
+        let mut classes = Classes { target: Some(target), ..Classes::new(instance, delta) };
         instance.types().iter().for_each(|_| classes.push_type(target as f64, target));
         classes
     }

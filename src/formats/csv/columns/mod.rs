@@ -67,10 +67,13 @@ impl Columns {
             columns.ignored_types.push(fold(name));
         }
         if columns.costs.is_empty() {
-            return Err(Fault::new(
+            let has_no_rows = names.len() > 1 && survey.content.iter().all(|it| it.is_blank());
+            return Err(Fault::new(if has_no_rows {
+                "the table has a header but no jobs; write each job on a line of its own"
+            } else {
                 "there is no header with a column of costs; write one such as job,cpu,gpu, separated by \
-                 commas, semicolons or tabs",
-            ));
+                 commas, semicolons or tabs"
+            }));
         }
         Ok(columns)
     }

@@ -27,7 +27,7 @@ pub(super) fn round_anyway(
     for level in levels {
         let build = || SlotLp::starting_at(guess, homes, &start, level.max(1) as f64, 1.0);
         let mut program = run.timed(Phase::SlotLp, build);
-        program.reluctance = TUNING.ptas.reluctance;
+        program.reluctance = TUNING.ptas.reluctance * program.unit / guess.classes.threshold(0);
         solve_and_round(run, program, level, IfInfeasible::RoundAnyway)?;
     }
     Ok(())

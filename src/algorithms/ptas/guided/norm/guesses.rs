@@ -1,6 +1,7 @@
 //! The guided guess for a norm: dive in the configuration LP, and read the paper's guess off it.
 
 use super::draft::{Draft, draft_of};
+use super::free_choices;
 use crate::algorithms::ptas::paper::classes::Classes;
 use crate::algorithms::ptas::paper::guess::{
     Guess, Home, HugeMachines, SlottedMachine, least_loaded,
@@ -158,9 +159,11 @@ fn round_contents(
         * loads().map(|load| (load / highest).powf(p)).sum::<f64>().max(1.0).powf(p.recip());
     let guess =
         Guess { classes: &classes, patterns: &patterns, huge: &huge, seats: &seats, found_by };
-    NormGuess { guess, homes: &homes, least_loads: &least_loads, p }
-        .solve_and_round(run, unit, f64::INFINITY)
-        .map(drop)
+    free_choices::round(
+        run,
+        &NormGuess { guess, homes: &homes, least_loads: &least_loads, p },
+        unit,
+    )
 }
 
 #[cfg(test)]

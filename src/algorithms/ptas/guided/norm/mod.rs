@@ -1,6 +1,7 @@
 //! The rounds of `ptas` for a norm.
 
 mod draft;
+mod free_choices;
 mod guesses;
 
 use crate::algorithms::ptas::paper::norm::{close_gap, worst_case_delta};

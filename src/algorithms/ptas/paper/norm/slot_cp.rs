@@ -62,7 +62,14 @@ impl NormGuess<'_> {
     /// is below `cutoff`, the solution is rounded and its schedule offered.
     pub fn solve_and_round(&self, run: &Run, unit: f64, cutoff: f64) -> Result<f64, Halt> {
         run.count(Figure::GuessesTried, 1);
-        let mut cp = run.timed(Phase::SlotLp, || SlotCp::new(self, unit));
+        let program =
+            run.timed(Phase::SlotLp, || SlotLp::new(&self.guess, self.homes, unit, self.p));
+        self.solve_from(run, program, cutoff)
+    }
+
+    /// The same, from a `program` that has no moves yet.
+    pub fn solve_from(&self, run: &Run, program: SlotLp, cutoff: f64) -> Result<f64, Halt> {
+        let mut cp = run.timed(Phase::SlotLp, || SlotCp::new(self, program));
         let gap = (NORM_GAP * self.guess.classes.delta * self.p).min(TUNING.ptas.largest_gap);
         let (mut bound, mut before) = (0.0_f64, f64::INFINITY);
         loop {
@@ -91,9 +98,8 @@ impl NormGuess<'_> {
 }
 
 impl<'a> SlotCp<'a> {
-    fn new(norm: &'a NormGuess<'a>, unit: f64) -> Self {
-        let (guess, p) = (&norm.guess, norm.p);
-        let mut program = SlotLp::new(guess, norm.homes, unit, p);
+    fn new(norm: &NormGuess, mut program: SlotLp<'a>) -> Self {
+        let (guess, p, unit) = (&norm.guess, norm.p, program.unit);
         let mut machines = Vec::new();
         for ((machine, _), rows) in guess.patterns.iter().zip(&program.load_rows) {
             let least_load = norm.least_loads[machine.kind] as f64 / unit;

@@ -4,6 +4,7 @@
 //! huge machines has at most two (Lemmas 1 and 6). Each reduction removes one of them. The lemmas are
 //! checked as it runs; a breach ends the run as invalid.
 
+mod journal;
 mod lemmas;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,8 @@ use std::collections::BTreeMap;
 use super::guess::Place;
 use crate::base::run::{Halt, Run};
 use crate::base::tuning::TUNING;
+use crate::proof::account::StepKind;
+pub(super) use journal::Journal;
 
 /// A variable of the Slot-LP with its value. Those at zero are dropped for good: a vertex of a
 /// face is a vertex.
@@ -57,6 +60,8 @@ pub(super) struct Rounded {
     /// The most by which a room is exceeded, before and after the artificial jobs are made real.
     pub overload_merged: f64,
     pub overload_unmerged: f64,
+    /// Kept only for an account.
+    pub journal: Option<Journal>,
 }
 
 /// Amounts within this of 0 or 1 count as such.
@@ -93,8 +98,10 @@ pub(super) fn round(run: &Run, fractional: Fractional) -> Result<Rounded, Halt> 
     let real_jobs = fractional.jobs.len();
     let mut rounding = Rounding::new(fractional)?;
     rounding.result.split_jobs = rounding.jobs.iter().filter(|job| job.shares.len() > 1).count();
+    rounding.result.journal = run.settings.explains.then(|| Journal::new(&rounding.jobs));
     rounding.fix_integral()?;
     while !rounding.open.is_empty() {
+        rounding.begin(StepKind::Vertex, None, &[]);
         rounding.move_to_vertex(run)?;
         rounding.fix_integral()?;
         let incidence = rounding.incidence();
@@ -167,7 +174,16 @@ impl Rounding {
             Place::Huge(huge) => self.huge_left[huge] -= 1,
         }
         self.jobs[job].is_open = false;
+        self.settle(job, place);
+    }
+
+    fn settle(&mut self, job: usize, place: Place) {
         self.placed.push((job, place));
+        self.result.journal.iter_mut().for_each(|journal| journal.place(job, place));
+    }
+
+    fn begin(&mut self, kind: StepKind, place: Option<Place>, jobs: &[usize]) {
+        self.result.journal.iter_mut().for_each(|journal| journal.begin(kind, place, jobs));
     }
 
     fn charge(&mut self, machine: usize, job: usize, times: f64) {
@@ -272,6 +288,14 @@ impl Rounding {
     /// Returns whether it still had any.
     fn close(&mut self, place: Place, jobs: &[usize]) -> bool {
         let open: Vec<usize> = jobs.iter().copied().filter(|&job| self.jobs[job].is_open).collect();
+        let kind = match place {
+            Place::Room(_) => StepKind::CloseMachine,
+            Place::Slot(_) => StepKind::TakeSlot,
+            Place::Huge(_) => StepKind::CloseHuge,
+        };
+        if !open.is_empty() {
+            self.begin(kind, Some(place), &open);
+        }
         open.iter().for_each(|&job| self.place(job, place));
         !open.is_empty()
     }
@@ -279,6 +303,7 @@ impl Rounding {
     /// Replaces two jobs and their slot by an artificial job (Proposition 4). Its weights mix
     /// theirs in proportion to their amounts, so every row keeps its value.
     fn merge(&mut self, first: usize, second: usize, slot: usize) {
+        self.begin(StepKind::Merge, Some(Place::Slot(slot)), &[first, second]);
         let mut shares: Vec<Share> = Vec::new();
         let both = self.jobs[first].shares.iter().chain(&self.jobs[second].shares);
         for share in both.filter(|share| share.place != Place::Slot(slot)) {

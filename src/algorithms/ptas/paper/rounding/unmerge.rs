@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use super::{Place, Rounding, SNAP, lemmas};
 use crate::base::lp::{Column, Lp};
 use crate::base::run::{Halt, Run};
+use crate::proof::account::StepKind;
 
 /// Added to each right side of Art-LP, so that rounding in the mixes leaves them feasible.
 const MIX_SLACK: f64 = 1e-9;
@@ -58,9 +59,10 @@ impl Rounding {
     /// Puts `leaf` in the root's place. On its way up to the root, each sibling takes the slot that
     /// the two had competed for.
     fn expand(&mut self, root: usize, leaf: usize, place: Place) {
+        self.begin(StepKind::Unmerge, Some(place), &[root]);
         let mut pending = vec![(root, leaf, place)];
         while let Some((root, leaf, place)) = pending.pop() {
-            self.placed.push((leaf, place));
+            self.settle(leaf, place);
             let mut job = leaf;
             while let Some(parent) = self.jobs[job].parent.filter(|_| job != root) {
                 let (first, second, slot) =

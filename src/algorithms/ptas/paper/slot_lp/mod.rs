@@ -24,6 +24,7 @@
 //! variables only those of negative reduced cost are ever built. The slots of a class are
 //! interchangeable and share one row; [`SlotLp::round`] tells them apart.
 
+mod account;
 mod figures;
 pub(crate) mod start;
 mod to_schedule;
@@ -52,8 +53,7 @@ pub(crate) struct SlotLp<'a> {
     pub unit: f64,
     /// A job on a huge machine costs this power of its length.
     pub power: f64,
-    /// What a move costs for each unit of load that it moves, if the job is as long as a small one can be.
-    /// Shorter jobs cost less in proportion, so that the LP splits them first.
+    /// A move into a room costs this times the square of its job's length, so that the LP splits short jobs first.
     pub reluctance: f64,
     /// The load of each pattern's slots: the paper's B.
     pub slot_loads: Vec<Vec<u64>>,
@@ -227,10 +227,8 @@ impl<'a> SlotLp<'a> {
     }
 
     fn move_cost(&self, job: usize, to: Place) -> f64 {
-        let Place::Room(pattern) = to else { return 0.0 };
-        let length = ticks::peak(self.size(job, to)) as f64;
-        self.reluctance * length / self.unit * length
-            / self.guess.classes.threshold(self.guess.patterns[pattern].0.kind)
+        let Place::Room(_) = to else { return 0.0 };
+        self.reluctance * (ticks::peak(self.size(job, to)) as f64 / self.unit).powi(2)
     }
 
     fn add_move(&mut self, job: usize, from: Place, to: Place) {

@@ -66,7 +66,14 @@ impl SlotLp<'_> {
             evaluate(run.instance, start.as_ref().unwrap_or(&schedule), run.settings.objective);
         let before = before.map_err(|fault| Halt::Invalid(fault.to_string()))?;
         run.record_lowest(Figure::ObjectiveBeforeLp, before.to_f64());
-        if run.offer(schedule.clone(), ScheduleSource::Rounding)? {
+        // Without a split job the rounding has had nothing to do.
+        let source = if rounded.split_jobs > 0 {
+            ScheduleSource::Rounding
+        } else {
+            self.guess.found_by.into()
+        };
+        if run.offer(schedule.clone(), source)? {
+            let is_small = |place: &&Option<Place>| matches!(place, Some(Place::Room(_)));
             let mut patterns: Vec<_> =
                 self.guess.patterns.iter().map(|(m, slots)| (m.kind, slots)).collect();
             patterns.sort_unstable();
@@ -77,6 +84,7 @@ impl SlotLp<'_> {
                 (Figure::Classes, classes.list.len()),
                 (Figure::Patterns, patterns.len()),
                 (Figure::Slots, slots.patterns.len()),
+                (Figure::SmallJobs, rounded.places.iter().filter(is_small).count()),
                 (Figure::RoundingIterations, rounded.iterations),
                 (Figure::MachinesClosed, rounded.machines_closed),
                 (Figure::ArtificialJobs, rounded.artificial_jobs),
@@ -85,6 +93,8 @@ impl SlotLp<'_> {
             counts
                 .into_iter()
                 .for_each(|(figure, count)| run.record(figure, Stat::Count(count as u64)));
+            let level = |pattern| level(pattern) * self.unit;
+            run.keep_account(|| self.account(&rounded, &slots.patterns, &schedule, level));
         }
         Ok(schedule)
     }
