@@ -13,7 +13,12 @@ def main(folder: Path) -> None:
         rows = {(row["algorithm"], row["eps"]): row for row in csv.DictReader(file)}
     ratio = {series: float(row["mean_ratio"]) for series, row in rows.items()}
     page = (folder / "report.html").read_text()
+    with (folder / "runs.csv").open() as file:
+        smallest = [row for row in csv.DictReader(file) if row["jobs"] == "12"]
     claims = {
+        "cbc proves the optima of the smallest size": (
+            {row["status"] for row in smallest if row["algorithm"] == "cbc"} == {"optimal"}
+        ),
         "a finer eps gives better schedules": (
             ratio["ptas", "0.02"] < ratio["ptas", "0.1"] < ratio["ptas", "0.5"]
         ),

@@ -10,7 +10,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 study=(
-    eps outside-solvers rounding rounding-norm counts enumeration cpu-gpu optima adversarial
+    k3d2 axes eps outside-solvers rounding rounding-norm counts enumeration cpu-gpu optima adversarial
     types dimensions types-dimensions jobs machines largest equal-jobs norm
 )
 (($# == 0)) || study=("$@")
@@ -36,6 +36,12 @@ publish() {
     mkdir -p "$to"
     cp "$from"/{runs.csv,config.toml} "$to"
     grep -v '^ *"host":' "$from/provenance.json" >"$to/provenance.json"
+    if [[ $1 == k3d2 || $1 == axes ]]; then
+        rm -rf "$to/store"
+        mkdir "$to/store"
+        cp -R "$from"/store/{plan.json,runs} "$to/store"
+        sed -i '1s/"host":"[^"]*",//' "$to"/store/runs/*.segment
+    fi
     scripts/draw-published.sh "$FEWTYPES" "$to"
 }
 

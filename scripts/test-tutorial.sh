@@ -14,7 +14,5 @@ awk '/^```/ { is_shell = $0 == "```sh"; next } is_shell && !/^(cargo|pdflatex) /
 PATH=$work:$PATH sh -e tutorial.sh > /dev/null
 
 cd results/tutorial
-table=$(sed -n 's/.*\\input{\(.*\)}/\1.tex/p' paper.tex)
-figure=$(sed -n 's/.*\\includegraphics{\(.*\)}/\1.pdf/p' paper.tex)
-ls "$table" "$figure"
+sed -n 's/.*\\input{\(.*\)}/\1.tex/p' paper.tex | xargs ls
 echo "tutorial: 1 passed, 0 failed"

@@ -95,6 +95,7 @@ SIZING = keys(
     proof=optional(SOLUTION),
     impossibility=optional(SCALED),
 )
+ARGUMENT = keys(cuts=LIST, size_cuts=LIST, set_aside=LIST, tree=LIST, refutations=each(REFUTATION))
 MIX = keys(
     "status proof",
     version=VERSION,
@@ -102,5 +103,5 @@ MIX = keys(
     price=optional(amount),
     price_at_least=optional(amount),
     solution=optional(SOLUTION),
-    proof=keys("scale argument", scale=SCALE, argument=keys(refutations=each(REFUTATION))),
+    proof=keys("scale argument", scale=SCALE, argument=ARGUMENT),
 )

@@ -34,6 +34,11 @@ pub(super) fn verify(text: &str, loaded: &Loaded, stop: Stop) -> Result<Verified
     let root = Node::root(text).object()?;
     let question = Question::new(&root, loaded)?;
     check_rooms(&root, loaded)?;
+    for part in ["solution", "proof", "impossibility"].into_iter().filter_map(|key| root.get(key)) {
+        if !part.text.starts_with('{') {
+            return Err(part.fault("expected an object or null").into());
+        }
+    }
     let machines = root.get("machines").map(|node| node.count("machines")).transpose()?;
     let at_least = root.required("at_least", "2")?.count("at_least")?;
     let status: String = root.required("status", "\"optimal\"")?.parse()?;

@@ -91,6 +91,25 @@ Examples:
         #[arg(long, value_name = "NAME,…")]
         only: Vec<String>,
     },
+    /// Say how many runs of a sweep reproduce those of an earlier one, and which got worse or slower
+    #[command(after_help = "\
+Examples:
+  fewtypes compare results/published/k3d2 results/k3d2
+  fewtypes compare results/before results/after --worse 1.01 --slower 2
+
+The exit code is 1 if NEW has lost a proof, is worse or slower than is allowed, or contradicts OLD.")]
+    Compare {
+        /// The earlier results folder
+        old: PathBuf,
+        /// The later one
+        new: PathBuf,
+        /// Allow an objective of up to this factor times the old one
+        #[arg(long, value_name = "RATIO", default_value_t = 1.0, value_parser = factor)]
+        worse: f64,
+        /// Fail if a run takes more than this factor times its old time [default: time does not count]
+        #[arg(long, value_name = "RATIO", value_parser = factor)]
+        slower: Option<f64>,
+    },
     /// Check the rows of a sweep again, against their stored schedules and certificates
     #[command(after_help = "\
 Examples:
@@ -137,6 +156,16 @@ impl Cli {
                 let target = target.as_ref().unwrap_or(&results[0]);
                 show_report("wrote", target, &report::write_report(&results, &only, target)?, out)?;
             }
+            Command::Compare { old, new, worse, slower } => {
+                [&old, &new].into_iter().try_for_each(|dir| Folder::at(dir).check_is_no_file())?;
+                let holds = report::compare_folders(
+                    &old,
+                    &new,
+                    &report::Tolerances { worse, slower },
+                    out,
+                )?;
+                return Ok(Exit::unless(!holds));
+            }
             Command::Recheck { results, run, export } => {
                 let holds =
                     sweep::recheck::recheck(&Folder::at(results), run, export.as_deref(), out)?;
@@ -153,6 +182,11 @@ impl Cli {
         }
         Ok(Exit::Done)
     }
+}
+
+fn factor(text: &str) -> Result<f64, String> {
+    let number = input::number(text).ok().filter(|&number| number >= 1.0);
+    number.ok_or_else(|| "give a factor of at least 1, such as 1.02 for 2%".to_owned())
 }
 
 fn run_sweep(request: &sweep::Request, out: &mut Output) -> Result<Exit> {

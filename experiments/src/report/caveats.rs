@@ -1,10 +1,12 @@
-//! Says which series are not the work of one, current version of their code, and which
-//! have shown the work of another algorithm.
+//! Says which series are not the work of one, current version of their code, which
+//! have shown the work of another algorithm, and whether runs have lacked a processor.
 
 use super::digits::counted;
 use super::run::{Run, Series};
+use super::statistics::median;
 
 const SERIES_NAMED: usize = 4;
+const LEAST_CPU_SHARE: f64 = 0.7;
 
 /// `runs` gives the runs of the series with an index.
 pub fn caveats<'a, R: Iterator<Item = &'a Run>>(
@@ -27,8 +29,21 @@ pub fn caveats<'a, R: Iterator<Item = &'a Run>>(
         mixed.map(|those| format!("Mixed versions within the runs of {those}.")),
         limits.map(|those| format!("Mixed time limits within the runs of {those}.")),
         stale.map(|those| format!("Stale: the code has changed since runs of {those}.")),
+        starved((0..series.len()).flat_map(&runs)),
     ];
     sentences.into_iter().flatten().collect()
+}
+
+/// A run that had to share its core has timed out sooner than its limit says.
+fn starved<'a>(runs: impl Iterator<Item = &'a Run>) -> Option<String> {
+    let shares = Vec::from_iter(runs.filter_map(|run| run.cpu_share));
+    let low = Vec::from_iter(shares.iter().copied().filter(|&share| share < LEAST_CPU_SHARE));
+    Some(format!(
+        "Of {}, {} had far less CPU time than wall time, {:.0}% in the median. If the machine was busy, run them again with fewer --workers.",
+        counted(shares.len(), "timed-out run"),
+        low.len(),
+        100.0 * median(&low)?
+    ))
 }
 
 /// Says how often each algorithm has found nothing better than its start, if any has.
@@ -48,7 +63,7 @@ pub fn starts<'a, R: Iterator<Item = &'a Run>>(
     Some(format!("Returned only its start: {those}."))
 }
 
-fn list(mut items: Vec<String>) -> Option<String> {
+pub fn list(mut items: Vec<String>) -> Option<String> {
     if items.len() > SERIES_NAMED + 1 {
         items.splice(SERIES_NAMED.., [format!("{} more", items.len() - SERIES_NAMED)]);
     }

@@ -8,8 +8,9 @@ use anyhow::Result;
 use fewtypes::Status;
 
 use super::factor::{Factor, Level};
+use super::measure::Measure;
 use super::run::{Run, STATUSES};
-use super::statistics::bootstrap_interval;
+use super::statistics::{Interval, geometric_interval};
 use super::study::{Case, Study};
 
 /// All series on one group of cases.
@@ -30,7 +31,9 @@ pub struct Cell<'a> {
     pub times: Sample<'a>,
     pub objectives: Sample<'a>,
     pub integrals: Sample<'a>,
-    interval: OnceCell<Option<(f64, f64)>>,
+    /// One for each of [`Study::columns`].
+    pub columns: Vec<Sample<'a>>,
+    interval: OnceCell<Option<Interval>>,
 }
 
 /// What many tables say of a cell's runs, counted once.
@@ -63,8 +66,9 @@ impl<'a> Tally<'a> {
             if let Some(has_kept) = run.kept_start {
                 *tally.kept_start.get_or_insert(0) += usize::from(has_kept);
             }
-            tally.versions.insert(&run.version);
         }
+        tally.versions =
+            runs.chunk_by(|a, b| a.version == b.version).map(|same| &*same[0].version).collect();
         tally
     }
 
@@ -94,10 +98,13 @@ impl<'a> Comparison<'a> {
     /// The cases must be ordered by [`Case::instance`].
     pub fn on(study: &Study, cases: Vec<&'a Case>) -> Comparison<'a> {
         let all: Vec<usize> = (0..study.series.len()).collect();
-        let samples = |has_value| common_samples(&cases, &all, has_value).into_iter();
-        let (ratios, times) = (samples(|r| r.ratio.is_some()), samples(|r| r.seconds.is_some()));
-        let objectives = samples(|run| run.objective.is_some());
-        let integrals = samples(|run| run.primal_integral.is_some());
+        let samples = |measure: Measure| {
+            common_samples(&cases, &all, |run| measure.of_run(run).is_some()).into_iter()
+        };
+        let (ratios, times) = (samples(Measure::MeanRatio), samples(Measure::MedianSeconds));
+        let (objectives, integrals) =
+            (samples(Measure::Objective), samples(Measure::PrimalIntegral));
+        let mut columns = Vec::from_iter(study.columns.iter().copied().map(samples));
         let cell = |(series, ((ratios, times), (objectives, integrals)))| {
             let runs: Vec<&Run> = cases.iter().filter_map(|case| case.run(series)).collect();
             let (missing, interval) = (cases.len() - runs.len(), OnceCell::new());
@@ -109,12 +116,23 @@ impl<'a> Comparison<'a> {
                 times,
                 objectives,
                 integrals,
+                columns: columns.iter_mut().filter_map(Iterator::next).collect(),
                 interval,
             }
         };
         let samples = ratios.zip(times).zip(objectives.zip(integrals));
         let cells = samples.enumerate().map(cell).collect();
         Comparison { cases, cells }
+    }
+
+    /// The comparable series with their mean ratios, from the lowest on.
+    pub fn ranked(&self) -> Vec<(usize, f64)> {
+        let mean = |(series, cell)| {
+            Some((series, Measure::MeanRatio.of(cell, 0.0).filter(|it| !it.apart)?.value))
+        };
+        let mut ranked = Vec::from_iter(self.cells.iter().enumerate().filter_map(mean));
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        ranked
     }
 
     /// The group's level of a factor by which it was formed.
@@ -125,9 +143,9 @@ impl<'a> Comparison<'a> {
 
 impl Cell<'_> {
     /// The 95% interval of the mean ratio. It is costly, so it is computed only on demand.
-    pub fn ratio_interval(&self) -> Option<(f64, f64)> {
+    pub fn ratio_interval(&self) -> Option<Interval> {
         let ratios = self.ratios.runs.iter().filter_map(|&(key, run)| Some((key, run.ratio?)));
-        *self.interval.get_or_init(|| bootstrap_interval(&ratios.collect::<Vec<_>>()))
+        *self.interval.get_or_init(|| geometric_interval(&ratios.collect::<Vec<_>>()))
     }
 }
 
@@ -139,7 +157,7 @@ impl Cell<'_> {
 pub fn common_samples<'a>(
     cases: &[&'a Case],
     series: &[usize],
-    has_value: fn(&Run) -> bool,
+    has_value: impl Fn(&Run) -> bool + Copy,
 ) -> Vec<Sample<'a>> {
     let covered = |cases: &[&'a Case], series: usize| -> Vec<&'a Case> {
         cases.iter().copied().filter(|case| case.run(series).is_some_and(has_value)).collect()
@@ -150,7 +168,11 @@ pub fn common_samples<'a>(
     let most = own.iter().map(Vec::len).max().unwrap_or(0);
     let mut common = cases.to_vec();
     let mut apart = vec![false; series.len()];
-    for index in order {
+    for index in order.into_iter().filter(|&index| own[index].len() < cases.len().max(1)) {
+        if 2 * own[index].len() <= most {
+            apart[index] = true;
+            continue;
+        }
         match covered(&common, series[index]) {
             shrunk if 2 * shrunk.len() > most => common = shrunk,
             _ => apart[index] = true,

@@ -26,6 +26,15 @@ pub fn amount(value: f64) -> String {
     rounded.unwrap_or(value.round()).to_string()
 }
 
+/// Any other figure: four significant digits or all whole ones, without zeros at the end.
+pub fn significant(value: f64) -> String {
+    let rounded = if value.abs() < 1e4 { format!("{value:.3e}").parse().ok() } else { None };
+    match rounded.unwrap_or(value.round()) {
+        rounded if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) => rounded.to_string(),
+        _ => format!("{value:.3e}"),
+    }
+}
+
 /// `1 run`, `2 runs`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

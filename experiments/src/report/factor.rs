@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::parameter::Parameter;
 
-/// A column of `runs.csv`, or a part of its `settings`, by which runs can be grouped.
+/// A column of `runs.csv`, or a part of its `settings` or `parameters`, by which runs can be grouped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Factor {
     Generator,
@@ -24,7 +24,7 @@ pub enum Factor {
 }
 
 impl Factor {
-    /// The factors that describe a case. The rest describe a series.
+    /// The built-in factors that describe a case. The rest describe a series.
     pub const OF_CASE: [Factor; 9] = [
         Factor::Generator,
         Factor::Parameters,
@@ -48,9 +48,12 @@ impl Factor {
         Self::all_built_in().find(|factor| factor.column() == column)
     }
 
-    /// Its place in [`Factor::OF_CASE`] and in [`Levels`].
+    /// Its place among a case's levels: those of [`Factor::OF_CASE`], and then the families' parameters.
     pub fn place(self) -> Option<usize> {
-        Self::OF_CASE.iter().position(|&factor| factor == self)
+        match self {
+            Factor::Parameter(parameter) => parameter.place,
+            _ => Self::OF_CASE.iter().position(|&factor| factor == self),
+        }
     }
 
     pub fn is_of_case(self) -> bool {
@@ -137,6 +140,10 @@ pub enum Level {
 }
 
 impl Level {
+    pub fn text(&self) -> &str {
+        if let Level::Text(text) = self { text } else { "" }
+    }
+
     pub fn number(&self) -> Option<f64> {
         match self {
             Level::Number(number) => Some(*number),

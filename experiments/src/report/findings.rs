@@ -2,14 +2,48 @@
 
 use std::collections::BTreeSet;
 
-use super::compare::{Cell, Comparison, Record};
+use super::caveats::list;
+use super::compare::{Comparison, Record};
 use super::digits::{counted, ratio_decimals, seconds};
-use super::measure::{Figure, Measure};
+use super::factor::{Factor, Level};
+use super::measure::Measure;
+use super::plots::extent;
 use super::results::Results;
+use super::statistics::Interval;
 use super::study::Study;
 
-/// Past this many series, the overview table says it better.
-const MOST_PROOF_LINES: usize = 8;
+/// Past this many algorithms, the overview table says it better.
+const MOST_PROOF_LINES: usize = 4;
+
+/// One sentence on what was run.
+pub fn opening(results: &Results) -> Option<String> {
+    let studies = || results.studies.iter();
+    let cases = || studies().flat_map(|study| &study.cases);
+    let levels = |factor| BTreeSet::from_iter(cases().map(|case| case.level(factor)));
+    let span = |numbers: &mut dyn Iterator<Item = f64>| match extent(numbers) {
+        (low, high) if low == high => Some(low.to_string()),
+        (low, high) => (low < high).then(|| format!("{low} to {high}")),
+    };
+    let mut seen = BTreeSet::new();
+    let series = studies().flat_map(|study| &study.series);
+    let names = series.map(|one| one.printed_algorithm.as_ref().unwrap_or(&one.algorithm));
+    let algorithms = list(names.filter(|name| seen.insert(*name)).cloned().collect())?;
+    let instances =
+        studies().map(|study| study.cases.last().map_or(0, |case| case.instance)).max()?;
+    let families =
+        list(levels(Factor::Generator).iter().map(|it| Factor::Generator.show(it)).collect())?;
+    let size = |factor: Factor| {
+        let span = span(&mut levels(factor).into_iter().filter_map(Level::number))?;
+        Some(format!(", {} = {span}", factor.symbol()))
+    };
+    let sizes = [Factor::Jobs, Factor::Machines, Factor::Types, Factor::Dimensions].map(size);
+    let sizes = String::from_iter(sizes.into_iter().flatten()).replacen(", ", " with ", 1);
+    let runs = studies().flat_map(|study| (0..study.series.len()).flat_map(|one| study.runs(one)));
+    let limit = span(&mut runs.filter_map(|run| run.time_limit))
+        .map(|it| format!(", at a limit of {it} s a run"));
+    let (instances, limit) = (counted(instances, "instance"), limit.unwrap_or_default());
+    Some(format!("This sweep ran {algorithms} on {instances} ({families}){sizes}{limit}."))
+}
 
 /// What a reader must know before trusting any figure.
 pub fn warnings(results: &Results) -> Vec<String> {
@@ -43,6 +77,13 @@ pub fn warnings(results: &Results) -> Vec<String> {
                 study.title()
             ));
         }
+        for measure in &study.columns {
+            let runs = (0..study.series.len()).flat_map(|series| study.runs(series));
+            if runs.filter_map(|run| measure.of_run(run)).next().is_none() {
+                let (title, name) = (study.title(), measure.name());
+                warnings.push(format!("{title}: no run has a number for the measure {name:?}; see the columns of runs.csv."));
+            }
+        }
         for (index, series) in study.series.iter().enumerate() {
             let failed = study.runs(index).filter(|run| run.failed()).count();
             if failed > 0 {
@@ -64,14 +105,6 @@ pub fn of(study: &Study) -> Vec<String> {
     findings.extend(proofs(study, &overall));
     findings.extend(rounding(study));
     findings.extend(study.starts.clone());
-    let rated = || overall.cells.iter().flat_map(|cell| &cell.runs).filter(|r| r.ratio.is_some());
-    if let bounded @ 1.. = rated().filter(|run| run.against_bound).count() {
-        findings.push(format!(
-            "{bounded} of {} ratios are against a lower bound rather than the optimum, and may \
-             overstate the true ratio.",
-            rated().count()
-        ));
-    }
     if findings.is_empty() {
         let has_schedules = study.lacks_references;
         let cause =
@@ -83,44 +116,35 @@ pub fn of(study: &Study) -> Vec<String> {
 
 /// The series with the lowest mean ratio, and its record against each kind of rival.
 fn quality(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
-    let mean = |index: usize| Measure::MeanRatio.of(&overall.cells[index], study.time_shift);
-    let mut ranked: Vec<(usize, Figure)> =
-        (0..study.series.len()).filter_map(|index| Some((index, mean(index)?))).collect();
-    ranked.retain(|(_, figure)| !figure.apart);
-    ranked.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
-    let Some(&(best, figure)) = ranked.first() else { return Vec::new() };
-    let decimals = ratio_decimals(ranked.iter().map(|(_, figure)| figure.value));
+    let ranked = overall.ranked();
+    let Some(&(best, lowest)) = ranked.first() else { return Vec::new() };
+    let decimals = ratio_decimals(ranked.iter().map(|&(_, mean)| mean));
     let label = |index: usize| study.series[index].label();
-    let interval = overall.cells[best].ratio_interval().map_or_else(String::new, |(low, high)| {
-        format!(" (95% interval {low:.decimals$} to {high:.decimals$})")
-    });
-    let tied = ranked.iter().take_while(|(_, other)| other.value == figure.value);
+    let interval = overall.cells[best].ratio_interval().map_or_else(
+        String::new,
+        |Interval { low, high, .. }| {
+            format!(" (95% interval {low:.decimals$} to {high:.decimals$})")
+        },
+    );
+    let tied = ranked.iter().take_while(|(_, other)| *other == lowest);
     let leaders: Vec<String> = tied.map(|&(index, _)| label(index)).collect();
     let mut findings = vec![format!(
         "Lowest mean ratio: {}, with {:.decimals$}{interval} over {}.",
-        leaders.join(" and "),
-        figure.value,
+        list(leaders).unwrap_or_default(),
+        lowest,
         counted(overall.cells[best].ratios.runs.len(), "case")
     )];
     let is_rival = |&index: &usize| study.series[index].algorithm != study.series[best].algorithm;
     let closest = ranked.iter().find(|(index, _)| is_rival(index));
-    if let Some(&(rival, figure)) = closest {
+    if let Some(&(rival, mean)) = closest {
         let Record { wins, ties, losses } = Record::between(study, best, rival);
         findings.push(format!(
             "The closest other algorithm is {}, with {:.decimals$}. Case by case, {} is better on \
              {wins}, equal on {ties} and worse on {losses}.",
             label(rival),
-            figure.value,
+            mean,
             label(best)
         ));
-    }
-    let rivals = (0..study.series.len()).filter(is_rival);
-    let hardest = rivals.map(|rival| (Record::between(study, best, rival).losses, rival)).max();
-    let closest_losses =
-        closest.map_or(0, |&(rival, _)| Record::between(study, best, rival).losses);
-    if let Some((losses, rival)) = hardest.filter(|&(losses, _)| losses > closest_losses) {
-        let cases = counted(losses, "case");
-        findings.push(format!("{} loses most often to {}: on {cases}.", label(best), label(rival)));
     }
     findings
 }
@@ -137,10 +161,11 @@ fn rounding(study: &Study) -> Option<String> {
     ))
 }
 
-/// How often and how soon each series that seeks a proof found one.
+/// How often and how soon each algorithm that seeks a proof found one, at its finest setting.
 fn proofs(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
-    let line = |index: usize| {
-        let (series, cell) = (&study.series[index], &overall.cells[index]);
+    let line = |own: &[usize]| {
+        let (&finest, others) = own.split_last()?;
+        let (series, cell) = (&study.series[finest], &overall.cells[finest]);
         let goal = match series.eps.number().filter(|&eps| eps > 0.0) {
             Some(eps) => format!("a ratio of at most 1 + {eps}"),
             None => "the optimum".to_owned(),
@@ -157,18 +182,22 @@ fn proofs(study: &Study, overall: &Comparison<'_>) -> Vec<String> {
                 line += &format!(" over the {} compared", counted(cell.times.runs.len(), "case"));
             }
         }
-        line + "."
+        if !others.is_empty() {
+            let cells = others.iter().map(|&other| &overall.cells[other]);
+            let (proved, runs) = cells.fold((0, 0), |(proved, runs), cell| {
+                (proved + cell.tally.proved, runs + cell.runs.len())
+            });
+            line += &format!(
+                ". Its other settings gave a proof in {proved} of {}",
+                counted(runs, "run")
+            );
+        }
+        Some(line + ".")
     };
     let provers: Vec<usize> = (0..study.series.len()).filter(|&s| study.seeks_proof(s)).collect();
-    if provers.len() > MOST_PROOF_LINES {
-        let count = |of: fn(&Cell) -> usize| -> usize {
-            provers.iter().map(|&index| of(&overall.cells[index])).sum()
-        };
-        let (all, proved) = (count(|cell| cell.runs.len()), count(|cell| cell.tally.proved));
-        let stopped = count(|cell| cell.tally.timed_out);
-        return vec![format!(
-            "Of the {all} runs that seek a proof, {proved} found one and {stopped} met the time limit."
-        )];
-    }
-    provers.into_iter().map(line).collect()
+    let algorithms =
+        provers.chunk_by(|&a, &b| study.series[a].algorithm == study.series[b].algorithm);
+    Some(Vec::from_iter(algorithms.filter_map(line)))
+        .filter(|lines| lines.len() <= MOST_PROOF_LINES)
+        .unwrap_or_default()
 }

@@ -1,6 +1,6 @@
 //! Loads a results folder. Only `runs.csv` must be there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::ErrorKind;
 use std::path::Path;
 
@@ -9,9 +9,11 @@ use fewtypes::formats::decode_text;
 use serde::Deserialize;
 
 use super::calls::Calls;
-use super::config::ReportConfig;
+use super::config::{Names, ReportConfig};
+use super::factor::Factor;
+use super::measure::Column;
 use super::read_runs::{self, Beside};
-use super::run::Row;
+use super::run::{Row, settings_in};
 use super::traces;
 use crate::console::printable;
 
@@ -46,12 +48,21 @@ struct Made {
 }
 
 impl Folder {
-    /// Reads the folder that has the given place in the report. It adds its own to the `phases`.
-    pub fn load(dir: &Path, place: usize, phases: &mut Vec<String>) -> Result<(Folder, Vec<Row>)> {
+    /// Reads the folder that has the given place in the report. It adds its own to the `phases`, and the
+    /// first chooses the `columns` that are measured.
+    pub fn load(
+        dir: &Path,
+        place: usize,
+        phases: &mut Vec<String>,
+        columns: &mut Vec<&'static Column>,
+    ) -> Result<(Folder, Vec<Row>)> {
         let [provenance_path, config_path, traces_path, path] = INPUTS.map(|name| dir.join(name));
         let provenance = optional(&provenance_path, provenance)?.unwrap_or_default();
         let (config, config_text) = optional(&config_path, config)?.unzip();
         let config = config.unwrap_or_default();
+        if place == 0 {
+            *columns = Column::all(config.column_measures());
+        }
         let bytes = std::fs::read(&path).with_context(|| {
             format!("cannot read {}; give the output folder of a sweep", path.display())
         })?;
@@ -59,12 +70,12 @@ impl Folder {
         let builds = provenance.environments.iter().map(|facts| facts.get("build")).collect();
         let calls = |made: &Made| (printable(&made.algorithm), Calls::new(place, &made.calls));
         let calls = provenance.algorithms.iter().map(calls).collect();
-        let beside = Beside { folder: place, traces: &traces, builds, calls };
+        let beside = Beside { folder: place, traces: &traces, builds, calls, columns };
         let rows = read_runs::parse(decode_text(&bytes).text.as_bytes(), &beside, phases)
             .with_context(|| path.display().to_string())?;
-        let declared = config_text.as_deref().map(declared_parameters).unwrap_or_default();
-        let parameters = rows.iter().flat_map(|row| row.series.parameters()).map(|(name, _)| name);
-        if let Some((key, why)) = config.fault(parameters.chain(declared.iter().map(|n| &**n))) {
+        // A sweep that has only begun lacks the rows that would show its parameters.
+        let is_whole = provenance.planned_runs.is_none_or(|planned| planned <= rows.len());
+        if let Some((key, why)) = config.fault(&names(&rows)).filter(|_| is_whole) {
             bail!("{}: {key} of [report]: {why}", config_path.display());
         }
         let folder_name = || Some(dir.canonicalize().ok()?.file_name()?.to_string_lossy().into());
@@ -106,13 +117,11 @@ fn config(text: String) -> Result<(ReportConfig, String)> {
     Ok((ReportConfig::from_config(&text)?, text))
 }
 
-/// The parameters of a config's solvers, which need have no rows yet.
-fn declared_parameters(config: &str) -> Vec<String> {
-    let config: toml::Table = toml::from_str(config).unwrap_or_default();
-    let solvers = match config.get("algorithms") {
-        Some(toml::Value::Array(several)) => &several[..],
-        one => one.map_or(&[][..], std::slice::from_ref),
+fn names(rows: &[Row]) -> Names {
+    let of = |settings: fn(&Row) -> &str| {
+        let distinct = BTreeSet::from_iter(rows.iter().map(settings));
+        distinct.into_iter().flat_map(settings_in).map(|(name, _)| name.to_owned()).collect()
     };
-    let grids = solvers.iter().filter_map(|solver| solver.get("parameters")?.as_table());
-    grids.flat_map(|grid| grid.keys().cloned()).collect()
+    let of_families = of(|row| row.level(Factor::Parameters).text());
+    Names { of_solvers: of(|row| &row.series.settings), of_families, ..Names::default() }
 }

@@ -1,12 +1,14 @@
 //! `report.html`: one page that needs no other file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use minijinja::{Environment, UndefinedBehavior, context};
 use serde::Serialize;
 
+use super::factor::Factor;
 use super::findings;
+use super::measure::Measure;
 use super::plots::Plot;
 use super::results::Results;
 use super::run::Series;
@@ -23,13 +25,21 @@ pub struct Section {
     /// Each series with the runs of each of its versions.
     versions: Vec<(String, BTreeMap<String, usize>)>,
     is_crowded: bool,
+    /// The plots at the top of the page, and the others.
+    lead: Vec<Plot>,
     plots: Vec<Plot>,
+    overview: TableView,
     tables: Vec<TableView>,
+    folded: Vec<TableView>,
 }
 
 impl Section {
     pub fn new(study: &Study, tables: Vec<Table>, plots: Vec<Plot>) -> Section {
-        let tables = tables.into_iter().map(TableView::from).collect();
+        let (lead, plots) = lead(study, plots);
+        let views = |tables: Vec<Table>| Vec::from_iter(tables.into_iter().map(TableView::from));
+        let (tables, folded) =
+            tables.into_iter().partition(|it: &Table| it.headline || it.is_common);
+        let (mut tables, folded) = (views(tables), views(folded));
         let versions = |(index, series): (usize, &Series)| {
             let mut runs = BTreeMap::new();
             study.runs(index).for_each(|run| *runs.entry(run.version.clone()).or_default() += 1);
@@ -42,13 +52,47 @@ impl Section {
             findings: findings::of(study),
             versions,
             is_crowded,
+            lead,
             plots,
+            overview: tables.remove(0),
             tables,
+            folded,
         }
     }
 }
 
-pub fn page(results: &Results, sections: &[Section]) -> Result<String> {
+/// Ratio and time against eps, K and D where the sweep varies all three, and otherwise the first plot.
+fn lead(study: &Study, mut plots: Vec<Plot>) -> (Vec<Plot>, Vec<Plot>) {
+    let axes = [Factor::Eps, Factor::Types, Factor::Dimensions];
+    let names = [Measure::MeanRatio, Measure::MedianSeconds].map(|measure| {
+        axes.map(|axis| format!("{}-{}-by-{}", study.objective, measure.slug(), axis.slug()))
+    });
+    let place = |plots: &[Plot], name: &String| plots.iter().position(|plot| plot.name == *name);
+    let mut names = names.iter().flatten();
+    let lead = match names.clone().all(|name| place(&plots, name).is_some()) {
+        true => Vec::from_iter(
+            names.by_ref().filter_map(|name| Some(plots.remove(place(&plots, name)?))),
+        ),
+        false => plots.drain(..plots.len().min(1)).collect(),
+    };
+    (lead, plots)
+}
+
+/// Leaves each note only where the reader first meets it.
+fn say_once(sections: &mut [Section]) {
+    let mut said = BTreeSet::new();
+    let mut once = |notes: &mut Vec<String>| notes.retain(|note| said.insert(note.clone()));
+    for section in sections.iter_mut() {
+        section.lead.iter_mut().for_each(|plot| once(&mut plot.sentences));
+        once(&mut section.overview.notes);
+    }
+    sections.iter_mut().flat_map(|it| &mut it.plots).for_each(|plot| once(&mut plot.sentences));
+    sections.iter_mut().flat_map(|it| &mut it.tables).for_each(|table| once(&mut table.notes));
+    sections.iter_mut().flat_map(|it| &mut it.folded).for_each(|table| once(&mut table.notes));
+}
+
+pub fn page(results: &Results, mut sections: Vec<Section>) -> Result<String> {
+    say_once(&mut sections);
     let mut templates = Environment::new();
     templates.set_undefined_behavior(UndefinedBehavior::Strict);
     templates.set_trim_blocks(true);
@@ -62,6 +106,7 @@ pub fn page(results: &Results, sections: &[Section]) -> Result<String> {
     Ok(templates.get_template("page.html")?.render(context! {
         folders => folders.collect::<Vec<_>>(),
         runs => results.runs(),
+        opening => findings::opening(results),
         warnings => findings::warnings(results),
         sections,
         version => env!("CARGO_PKG_VERSION"),

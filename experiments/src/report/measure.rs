@@ -1,14 +1,18 @@
 //! The figures that describe a series on a group of cases.
 
-use serde::Deserialize;
+use std::collections::BTreeSet;
 
 use super::compare::{Cell, Sample};
+use super::parameter::unique_slug;
 use super::run::Run;
-use super::statistics::{mean, middle, shifted_geometric_mean};
+use super::statistics::{Interval, mean, mean_interval, median, middle, shifted_geometric_mean};
+use crate::console::printable;
+
+/// In `runs.csv`, this starts the heading of a figure that only outside solvers report.
+pub const OWN_FIGURE: &str = "stats.";
 
 /// What a table or a plot shows of a cell.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Measure {
     MeanRatio,
     WorstRatio,
@@ -19,6 +23,55 @@ pub enum Measure {
     Objective,
     PrimalIntegral,
     OnlyStart,
+    Column(&'static Column),
+}
+
+/// A measure that a config takes from any column of numbers.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Column {
+    /// As the config has it, such as `classes` or `median_classes`.
+    name: String,
+    slug: String,
+    /// Such as `median classes`.
+    phrase: String,
+    /// In [`Run::columns`].
+    place: usize,
+}
+
+impl Column {
+    /// They are few, and are leaked so that a [`Measure`] is `Copy`.
+    pub fn all<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'static Column> {
+        let mut slugs = BTreeSet::from_iter(Measure::ALL.map(|measure| measure.slug().to_owned()));
+        let column = |(place, name): (usize, &str)| {
+            let name = printable(name);
+            let (statistic, column) = Column::reading(&name);
+            let (slug, phrase) =
+                (unique_slug(&name.replace('_', "-"), &mut slugs), format!("{statistic} {column}"));
+            &*Box::leak(Box::new(Column { name, slug, phrase, place }))
+        };
+        names.enumerate().map(column).collect()
+    }
+
+    /// The statistic and the column that a measure's name asks for.
+    pub fn reading(name: &str) -> (&str, &str) {
+        let prefixed =
+            name.split_once('_').filter(|(it, _)| ["mean", "median", "worst"].contains(it));
+        prefixed.unwrap_or(("mean", name))
+    }
+
+    /// The headings under which `runs.csv` may have it. A solver may itself report a `mean_depth`.
+    pub fn headings(&self) -> impl Iterator<Item = String> {
+        let names = [self.name.as_str(), Column::reading(&self.name).1];
+        names.into_iter().flat_map(|name| [name.to_owned(), format!("{OWN_FIGURE}{name}")])
+    }
+
+    fn statistic(&self) -> &str {
+        Column::reading(&self.name).0
+    }
+
+    pub fn of(&self, run: &Run) -> Option<f64> {
+        *run.columns.get(self.place)?
+    }
 }
 
 /// A measure's value, with what a reader must know about it.
@@ -31,6 +84,8 @@ pub struct Figure {
     pub at_least: bool,
     /// It covers other cases than the figures beside it.
     pub apart: bool,
+    /// It is no time, and some run in it has timed out.
+    pub has_time_outs: bool,
 }
 
 impl Measure {
@@ -46,6 +101,14 @@ impl Measure {
         Measure::OnlyStart,
     ];
 
+    /// Its name in a config, and over its column in a CSV file.
+    pub fn name(self) -> String {
+        match self {
+            Measure::Column(column) => column.name.clone(),
+            _ => self.slug().replace('-', "_"),
+        }
+    }
+
     /// Its name in file names.
     pub fn slug(self) -> &'static str {
         match self {
@@ -58,6 +121,7 @@ impl Measure {
             Measure::Objective => "objective",
             Measure::PrimalIntegral => "primal-integral",
             Measure::OnlyStart => "only-start",
+            Measure::Column(column) => &column.slug,
         }
     }
 
@@ -73,6 +137,7 @@ impl Measure {
             Measure::Objective => "mean objective",
             Measure::PrimalIntegral => "mean primal integral (s)",
             Measure::OnlyStart => "runs that returned only their start",
+            Measure::Column(column) => &column.phrase,
         }
     }
 
@@ -88,6 +153,10 @@ impl Measure {
             Measure::Objective => ("objective", "mean"),
             Measure::PrimalIntegral => ("primal", "integral (s)"),
             Measure::OnlyStart => ("only", "start"),
+            Measure::Column(column) => {
+                let (statistic, name) = Column::reading(&column.name);
+                (name, statistic)
+            }
         }
     }
 
@@ -116,6 +185,7 @@ impl Measure {
             }
             Measure::Objective => Some(&cell.objectives),
             Measure::PrimalIntegral => Some(&cell.integrals),
+            Measure::Column(column) => Some(&cell.columns[column.place]),
             Measure::Solved | Measure::OnlyStart => None,
         }
     }
@@ -129,12 +199,13 @@ impl Measure {
         }
     }
 
-    fn of_run(self, run: &Run) -> Option<f64> {
+    pub fn of_run(self, run: &Run) -> Option<f64> {
         match self {
             Measure::MeanRatio | Measure::WorstRatio => run.ratio,
             Measure::MedianSeconds | Measure::MeanSeconds | Measure::WorstSeconds => run.seconds,
             Measure::Objective => run.objective,
             Measure::PrimalIntegral => run.primal_integral,
+            Measure::Column(column) => column.of(run),
             Measure::Solved | Measure::OnlyStart => None,
         }
     }
@@ -161,9 +232,29 @@ impl Measure {
             }
             Measure::Objective | Measure::PrimalIntegral => (mean(&values)?, false),
             Measure::WorstRatio => (values.into_iter().reduce(f64::max)?, false),
+            Measure::Column(column) => match column.statistic() {
+                "mean" => (mean(&values)?, false),
+                "median" => (median(&values)?, false),
+                _ => (values.into_iter().reduce(f64::max)?, false),
+            },
             Measure::Solved | Measure::OnlyStart => return None,
         };
         let against_bound = self.needs_reference() && runs().any(|run| run.against_bound);
-        Some(Figure { value, against_bound, at_least, apart: sample.apart })
+        let has_time_outs = !self.is_time() && runs().any(Run::timed_out);
+        Some(Figure { value, against_bound, at_least, apart: sample.apart, has_time_outs })
+    }
+
+    /// The 95% interval, if it is a mean that has one.
+    pub fn interval(self, cell: &Cell<'_>) -> Option<Interval> {
+        match self {
+            Measure::MeanRatio => cell.ratio_interval(),
+            Measure::Column(column) if column.statistic() == "mean" => {
+                let runs = self.sample(cell)?.runs.iter();
+                mean_interval(&Vec::from_iter(
+                    runs.filter_map(|&(key, run)| Some((key, column.of(run)?))),
+                ))
+            }
+            _ => None,
+        }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! `results` reads each `folder`, has `merge` align them, and forms a `study` for each kind of
 //! objective. `compare` chooses the runs behind each figure, `measure` and `paired` compute it, and
-//! `tables`, `plots` and `html` show it.
+//! `tables`, `plots` and `html` show it. `rerun` holds two folders against each other.
 
 mod calls;
 mod caveats;
@@ -14,6 +14,7 @@ mod findings;
 mod folder;
 mod groups;
 mod html;
+mod labels;
 mod measure;
 mod merge;
 mod only;
@@ -25,6 +26,7 @@ mod profile;
 mod read_runs;
 mod receipt;
 mod render;
+mod rerun;
 mod results;
 mod rounding;
 mod run;
@@ -39,9 +41,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-pub use config::ReportConfig;
+pub use config::{Names, ReportConfig};
+pub use measure::OWN_FIGURE;
 pub use plots::{plot_curve, plot_loads};
 pub use receipt::update_report;
+pub use rerun::{Tolerances, compare_folders};
+pub use run::settings_in;
 
 /// Writes the report on `results_dirs` into `out_dir`, and returns its main tables for a terminal.
 /// `only` are the values of `--only`.

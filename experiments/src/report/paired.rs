@@ -3,12 +3,12 @@
 use anyhow::Result;
 use polars::prelude::{Column, DataFrame};
 
-use super::compare::TIE;
+use super::compare::{Comparison, TIE};
 use super::run::Run;
 use super::statistics::{mean, signed_rank_p};
 use super::study::{Case, Study};
 
-/// Without versions to compare, all pairs of up to so many series are tested.
+/// All pairs of up to so many series are tested. Of more, each is tested against the best.
 const MOST_SERIES: usize = 6;
 
 /// One series against another.
@@ -29,16 +29,18 @@ pub struct Test {
     pub p: Option<f64>,
 }
 
-/// Each version of a series against the earlier ones, or else all pairs of a few series.
+/// Each version of a series against the earlier ones, or else the series against each other.
 pub fn pairs(study: &Study) -> Result<Vec<Pair>> {
     let series = &study.series;
     let has_versions = series.iter().any(|series| series.folder.is_some());
-    if !has_versions && series.len() > MOST_SERIES {
-        return Ok(Vec::new());
-    }
+    let best = (series.len() > MOST_SERIES)
+        .then(|| Comparison::overall(study).ranked().first().map_or(0, |it| it.0));
     let all = (0..series.len()).flat_map(|one| (0..one).map(move |other| (one, other)));
-    let chosen =
-        all.filter(|&(one, other)| !has_versions || series[one].is_version_of(&series[other]));
+    let chosen = all.filter_map(|(one, other)| match best {
+        _ if has_versions => series[one].is_version_of(&series[other]).then_some((one, other)),
+        Some(best) if best == one => Some((other, one)),
+        _ => best.is_none_or(|best| best == other).then_some((one, other)),
+    });
     let chosen: Vec<(usize, usize)> = chosen.collect();
     let objectives = tests(study, &chosen, |one, other| Some((one.quality()?, other.quality()?)))?;
     // Two time-outs tie, however long each took to be stopped.

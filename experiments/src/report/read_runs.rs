@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
 use super::factor::{Factor, Level};
+use super::measure::Column;
 use super::rounding::{LEMMAS, Magnitude, Rounding};
 use super::run::{Row, Run, STATUSES, Series};
 use super::traces::Traces;
@@ -19,6 +20,8 @@ use crate::reserved;
 const REQUIRED: [&str; 5] = ["instance", "algorithm", "status", "ratio", "seconds"];
 /// The sources of the schedules that `cbc` and `auto` begin with.
 const STARTS: [&str; 3] = ["lpt", "lpt-lp", "round robin"];
+/// The CPU time of a process counts in steps of 10 ms.
+const LEAST_SECONDS_FOR_SHARE: f64 = 0.1;
 const PHASE_PREFIX: &str = "seconds_";
 
 /// What the rest of a folder adds to its rows.
@@ -30,6 +33,7 @@ pub struct Beside<'a> {
     pub builds: Vec<Option<&'a String>>,
     /// By the series' plain labels.
     pub calls: FxHashMap<String, Calls>,
+    pub columns: &'a [&'static Column],
 }
 
 /// The name of a phase, from its column.
@@ -50,6 +54,8 @@ pub fn parse(bytes: &[u8], beside: &Beside, phases: &mut Vec<String>) -> Result<
             phases.push(name.to_owned());
         }
     }
+    let place = |column: &&Column| column.headings().find_map(|name| columns.get(&*name).copied());
+    let measured = Vec::from_iter(beside.columns.iter().map(place));
     let mut rows = Vec::new();
     let mut raw = ByteRecord::new();
     while reader.read_byte_record(&mut raw)? {
@@ -61,7 +67,8 @@ pub fn parse(bytes: &[u8], beside: &Beside, phases: &mut Vec<String>) -> Result<
         let (found, expected) = (raw.len(), header.len());
         ensure!(found == expected, "line {line} has {found} cells, not {expected}; {MEND}");
         let record = StringRecord::from_byte_record_lossy(raw.clone());
-        let row = Cells { columns: &columns, record: &record, beside }.row(phases);
+        let row =
+            Cells { columns: &columns, record: &record, beside, measured: &measured }.row(phases);
         rows.push(row.map_err(|error| anyhow!("line {line}: {error}; {MEND}"))?);
     }
     Ok(rows)
@@ -73,6 +80,8 @@ struct Cells<'a> {
     columns: &'a FxHashMap<&'a str, usize>,
     record: &'a StringRecord,
     beside: &'a Beside<'a>,
+    /// Where each of [`Beside::columns`] stands in this file.
+    measured: &'a [Option<usize>],
 }
 
 impl Cells<'_> {
@@ -136,6 +145,8 @@ impl Cells<'_> {
             delta: self.level(Factor::Delta)?,
             settings: printable(self.text("settings")),
             folder: None,
+            printed: None,
+            printed_algorithm: None,
         };
         let instance_key = match self.text("instance_key") {
             "" => format!("{} {}", self.text("instance"), self.text("seed")),
@@ -158,6 +169,9 @@ impl Cells<'_> {
         let phases = phase_columns.iter().map(|column| self.number(column));
         let phases: Vec<Option<f64>> = phases.collect::<Result<_>>()?;
         let timed_phases = phases.iter().any(Option::is_some);
+        let measured = |&place: &Option<usize>| {
+            self.record[place?].parse().ok().filter(|it: &f64| it.is_finite())
+        };
         let mut run = Run {
             status,
             solved: proved || status == Status::Feasible && !has_eps,
@@ -168,6 +182,8 @@ impl Cells<'_> {
             ratio: self.ratio()?,
             against_bound: self.text("reference_kind") != "optimum",
             seconds: self.number("seconds")?.filter(|_| has_time),
+            cpu_share: self.cpu_share().filter(|_| status == Status::TimeLimit),
+            columns: self.measured.iter().map(measured).collect(),
             phases: phases.iter().filter(|_| timed_phases).map(|s| s.unwrap_or(0.0)).collect(),
             log10_guess_space: self.number("log10_guess_space").unwrap_or(None),
             schedule_from: printable(self.schedule_from()),
@@ -185,6 +201,11 @@ impl Cells<'_> {
             run.invalidate();
         }
         Ok(run)
+    }
+
+    fn cpu_share(&self) -> Option<f64> {
+        let wall = self.number("seconds").ok()?.filter(|&wall| wall >= LEAST_SECONDS_FOR_SHARE)?;
+        Some(self.number("cpu_seconds").ok()?? / wall)
     }
 
     /// A built-in algorithm says where its schedule is from. Of an outside one, we know the start.

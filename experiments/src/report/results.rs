@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::config::ReportConfig;
 use super::folder::Folder;
 use super::merge::merge;
 use super::only;
@@ -14,7 +13,7 @@ use super::study::Study;
 use crate::console::printable;
 
 pub struct Results {
-    /// At least one. Among several, each is named by the end of its path.
+    /// At least one, whose config chooses the tables. Among several, each is named by the end of its path.
     pub folders: Vec<Folder>,
     /// The makespan runs, then the norm runs; a kind without runs is left out.
     pub studies: Vec<Study>,
@@ -28,8 +27,9 @@ impl Results {
         let whole = |dir: &PathBuf| dir.canonicalize().unwrap_or_else(|_| dir.clone());
         let dirs = Vec::from_iter(dirs.iter().filter(|dir| seen.insert(whole(dir))));
         let (mut folders, mut rows, mut phases) = (Vec::new(), Vec::new(), Vec::new());
+        let mut columns = Vec::new();
         for (place, dir) in dirs.iter().enumerate() {
-            let (folder, own) = Folder::load(dir, place, &mut phases)?;
+            let (folder, own) = Folder::load(dir, place, &mut phases, &mut columns)?;
             folders.push(folder);
             rows.extend(own);
         }
@@ -43,13 +43,8 @@ impl Results {
         only::keep(&mut rows, only)?;
         let unchosen = all_rows - rows.len();
         let phases: Vec<String> = phases.iter().map(|column| phase_name(column)).collect();
-        let studies = Study::split(rows, &phases, folders[0].config.time_shift())?;
+        let studies = Study::split(rows, &phases, &columns, &folders[0].config)?;
         Ok(Results { folders, studies, unchosen })
-    }
-
-    /// The first folder's config chooses the tables.
-    pub fn config(&self) -> &ReportConfig {
-        &self.folders[0].config
     }
 
     /// The rows that repeat another, and do not count.

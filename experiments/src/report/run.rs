@@ -34,6 +34,10 @@ pub struct Run {
     pub against_bound: bool,
     /// Wall time, if the run finished or met its time limit. A quick crash is not a quick answer.
     pub seconds: Option<f64>,
+    /// The share of its wall time that it had a processor, if it timed out.
+    pub cpu_share: Option<f64>,
+    /// Its value in each column that the config measures.
+    pub columns: Vec<Option<f64>>,
     /// Seconds in each of the folder's phases; empty if the algorithm timed none.
     pub phases: Vec<f64>,
     pub log10_guess_space: Option<f64>,
@@ -72,6 +76,7 @@ impl Run {
         (self.status, self.solved) = (Status::Invalid, false);
         (self.objective, self.ratio, self.seconds) = (None, None, None);
         self.kept_start = None;
+        self.columns.clear();
         self.trace.clear();
     }
 
@@ -94,6 +99,20 @@ pub struct Series {
     pub settings: String,
     /// The place and the name of its folder, where several hold different versions of it.
     pub folder: Option<(usize, String)>,
+    /// What the config calls the series, and its algorithm.
+    pub printed: Option<String>,
+    pub printed_algorithm: Option<String>,
+}
+
+/// Each name and value in a text such as `a=1;b=2`. A `;` that starts no further name is of a value.
+pub fn settings_in(mut rest: &str) -> impl Iterator<Item = (&str, &str)> {
+    std::iter::from_fn(move || {
+        let (name, after) = rest.split_once('=').unwrap_or(("", rest));
+        let end = after.match_indices('=').find_map(|(at, _)| after[..at].rfind(';'));
+        let was_empty = rest.is_empty();
+        rest = end.map_or("", |end| &after[end + 1..]);
+        (!was_empty).then(|| (name, &after[..end.unwrap_or(after.len())]))
+    })
 }
 
 impl Series {
@@ -101,9 +120,24 @@ impl Series {
         self.label_without(&[])
     }
 
+    /// The label for programs, which no config changes.
+    pub fn fixed_label(&self) -> String {
+        Series { printed: None, printed_algorithm: None, ..self.clone() }.label()
+    }
+
     /// The label, less the settings that an axis or a heading already gives.
     pub fn label_without(&self, shown: &[Factor]) -> String {
-        let mut label = self.algorithm.clone();
+        let is_whole = shown.iter().all(|&factor| *self.setting(factor) == Level::None);
+        let mut label =
+            self.printed.clone().filter(|_| is_whole).unwrap_or_else(|| self.with_settings(shown));
+        if let Some((_, folder)) = &self.folder {
+            label += &format!(" [{folder}]");
+        }
+        label
+    }
+
+    fn with_settings(&self, shown: &[Factor]) -> String {
+        let mut label = self.printed_algorithm.as_ref().unwrap_or(&self.algorithm).clone();
         for (factor, level) in [(Factor::Eps, &self.eps), (Factor::Delta, &self.delta)] {
             if *level != Level::None && !shown.contains(&factor) {
                 label += &format!(" {}={level}", factor.heading());
@@ -111,15 +145,12 @@ impl Series {
         }
         let mut shown = shown.to_vec();
         for (name, value) in self.parameters() {
-            let is_it = |factor: &Factor| matches!(factor, Factor::Parameter(p) if p.name == name);
+            let is_it = |factor: &Factor| matches!(factor, Factor::Parameter(p) if p.name == name && p.place.is_none());
             match shown.iter().position(is_it) {
                 Some(place) => _ = shown.remove(place),
                 None if name.is_empty() => label += &format!(" {value}"),
                 None => label += &format!(" {name}={value}"),
             }
-        }
-        if let Some((_, folder)) = &self.folder {
-            label += &format!(" [{folder}]");
         }
         label
     }
@@ -134,16 +165,8 @@ impl Series {
         words.join(" ")
     }
 
-    /// The name and the value of each parameter. A `;` that starts no further one is of a value.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
-        let mut rest = self.settings.as_str();
-        std::iter::from_fn(move || {
-            let (name, after) = rest.split_once('=').unwrap_or(("", rest));
-            let end = after.match_indices('=').find_map(|(at, _)| after[..at].rfind(';'));
-            let was_empty = rest.is_empty();
-            rest = end.map_or("", |end| &after[end + 1..]);
-            (!was_empty).then(|| (name, &after[..end.unwrap_or(after.len())]))
-        })
+        settings_in(&self.settings)
     }
 
     /// Whether the two differ in nothing but their folder.
@@ -156,7 +179,9 @@ impl Series {
         match factor {
             Factor::Eps => &self.eps,
             Factor::Delta => &self.delta,
-            Factor::Parameter(parameter) => parameter.level(self),
+            Factor::Parameter(parameter) if parameter.place.is_none() => {
+                parameter.level(&self.settings)
+            }
             _ => &Level::None,
         }
     }
@@ -177,7 +202,11 @@ pub struct Row {
 }
 
 impl Row {
+    pub fn level(&self, factor: Factor) -> &Level {
+        factor.place().and_then(|place| self.levels.get(place)).unwrap_or(&Level::None)
+    }
+
     pub fn norm(&self) -> &Level {
-        Factor::Norm.place().map_or(&Level::None, |place| &self.levels[place])
+        self.level(Factor::Norm)
     }
 }

@@ -5,6 +5,8 @@ use rand_chacha::ChaCha8Rng;
 
 const RESAMPLES: usize = 1000;
 const BOOTSTRAP_SEED: u64 = 1;
+const MOST_RESAMPLED: usize = 500;
+const LEAST_FOR_INTERVAL: usize = 10;
 /// Up to so many differences, a test counts all the ways to sign them.
 const MOST_EXACT: usize = 100;
 
@@ -30,16 +32,46 @@ pub fn median(values: &[f64]) -> Option<f64> {
     middle(values).map(|(lower, upper)| lower.midpoint(upper))
 }
 
-/// A 95% percentile bootstrap interval of the geometric mean of `(cluster, value)` pairs, which are
-/// ordered by cluster. Whole clusters are resampled; fewer than two give no interval.
-pub fn bootstrap_interval(values: &[(usize, f64)]) -> Option<(f64, f64)> {
+/// A 95% interval of a mean.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+    /// It rests on so few instances that it covers less.
+    pub is_too_narrow: bool,
+}
+
+/// As [`mean_interval`], for the geometric mean.
+pub fn geometric_interval(values: &[(usize, f64)]) -> Option<Interval> {
+    let of_logs =
+        mean_interval(&Vec::from_iter(values.iter().map(|&(key, value)| (key, value.ln()))))?;
+    Some(Interval { low: of_logs.low.exp(), high: of_logs.high.exp(), ..of_logs })
+}
+
+/// For `(cluster, value)` pairs, which are ordered by cluster. Whole clusters are the independent
+/// samples, and fewer than two give no interval.
+pub fn mean_interval(values: &[(usize, f64)]) -> Option<Interval> {
     let clusters: Vec<(f64, f64)> = values
         .chunk_by(|a, b| a.0 == b.0)
-        .map(|cluster| (cluster.iter().map(|(_, value)| value.ln()).sum(), cluster.len() as f64))
+        .map(|cluster| (cluster.iter().map(|(_, value)| value).sum(), cluster.len() as f64))
         .collect();
-    if clusters.len() < 2 {
-        return None;
-    }
+    let (low, high) = match clusters.len() {
+        ..2 => return None,
+        2..=MOST_RESAMPLED => bootstrap(&clusters),
+        _ => normal(&clusters),
+    };
+    Some(Interval { low, high, is_too_narrow: clusters.len() < LEAST_FOR_INTERVAL })
+}
+
+/// What the bootstrap tends to. Each cluster is a sum and a count.
+fn normal(clusters: &[(f64, f64)]) -> (f64, f64) {
+    let (sum, count) = clusters.iter().fold((0.0, 0.0), |all, one| (all.0 + one.0, all.1 + one.1));
+    let squares: f64 = clusters.iter().map(|one| (one.0 - one.1 * sum / count).powi(2)).sum();
+    let radius = 1.96 * squares.sqrt();
+    ((sum - radius) / count, (sum + radius) / count)
+}
+
+fn bootstrap(clusters: &[(f64, f64)]) -> (f64, f64) {
     let mut random = ChaCha8Rng::seed_from_u64(BOOTSTRAP_SEED);
     let mut bytes = vec![0; 4 * clusters.len()];
     let resampled_mean = |_| {
@@ -54,8 +86,8 @@ pub fn bootstrap_interval(values: &[(usize, f64)]) -> Option<(f64, f64)> {
     };
     let mut means: Vec<f64> = (0..RESAMPLES).map(resampled_mean).collect();
     let tail = RESAMPLES / 40;
-    let mut ranked = |rank| means.select_nth_unstable_by(rank, f64::total_cmp).1.exp();
-    Some((ranked(tail - 1), ranked(RESAMPLES - tail)))
+    let mut ranked = |rank| means.select_nth_unstable_by(rank, f64::total_cmp).1.to_owned();
+    (ranked(tail - 1), ranked(RESAMPLES - tail))
 }
 
 /// The two-sided p-value of Wilcoxon's signed-rank test that the differences centre on 0. Zeros

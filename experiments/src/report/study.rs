@@ -8,8 +8,11 @@ use fewtypes::{Algorithm, Status};
 use polars::prelude::{Column, DataFrame};
 
 use super::caveats::{caveats, starts};
-use super::factor::{Factor, Level, Levels};
+use super::config::ReportConfig;
+use super::factor::{Factor, Level};
 use super::groups::groups;
+use super::labels;
+use super::measure::{Column as Measured, Measure};
 use super::parameter::Parameter;
 use super::run::{Row, Run, Series};
 use super::traces::primal_integral;
@@ -24,6 +27,9 @@ pub struct Study {
     pub cases: Vec<Case>,
     pub phases: Vec<String>,
     pub time_shift: f64,
+    /// The measures that the config takes from columns of `runs.csv`.
+    pub columns: Vec<Measure>,
+    pub config: ReportConfig,
     /// The rows that repeat another, and were left out.
     pub repeated: usize,
     /// Sentences on mixed and stale runs.
@@ -39,7 +45,7 @@ pub struct Study {
     is_heuristic: Vec<bool>,
     /// A row for each case and a column for each factor, holding the rank of the case's level.
     ranks: DataFrame,
-    /// The number of levels of each of [`Factor::OF_CASE`].
+    /// The number of levels of each factor of cases.
     level_counts: Vec<usize>,
 }
 
@@ -47,7 +53,7 @@ pub struct Study {
 pub struct Case {
     /// Equal for cases on the same content, which are not independent samples.
     pub instance: usize,
-    levels: Levels,
+    levels: Vec<Level>,
     /// Each series' run, if it has been made.
     runs: Vec<Option<Box<Run>>>,
 }
@@ -68,13 +74,18 @@ impl Case {
 }
 
 impl Study {
-    pub fn split(rows: Vec<Row>, phases: &[String], time_shift: f64) -> Result<Vec<Study>> {
+    pub fn split(
+        rows: Vec<Row>,
+        phases: &[String],
+        columns: &[&'static Measured],
+        config: &ReportConfig,
+    ) -> Result<Vec<Study>> {
         let is_makespan = |row: &Row| *row.norm() == Level::None;
         let (makespan, norm): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(is_makespan);
         let kinds = [("makespan", makespan), ("norm", norm)].into_iter();
         kinds
             .filter(|(_, rows)| !rows.is_empty())
-            .map(|(objective, rows)| Study::new(objective, rows, phases.to_vec(), time_shift))
+            .map(|(objective, rows)| Study::new(objective, rows, phases.to_vec(), columns, config))
             .collect()
     }
 
@@ -82,13 +93,24 @@ impl Study {
         objective: &'static str,
         rows: Vec<Row>,
         phases: Vec<String>,
-        time_shift: f64,
+        columns: &[&'static Measured],
+        config: &ReportConfig,
     ) -> Result<Study> {
-        let series = ordered_series(&rows);
+        let mut series = ordered_series(&rows);
         let lacks_references =
             rows.iter().any(|row| row.run.quality().is_some() && row.run.ratio.is_none());
         let has_traces = rows.iter().any(|row| !row.run.trace.is_empty());
         let (mut cases, repeated) = cases(rows, &series);
+        labels::rename(&mut series, &config.labels)?;
+        let of_families =
+            BTreeSet::from_iter(cases.iter().map(|case| case.level(Factor::Parameters).text()));
+        let parameters =
+            Parameter::all(series.iter().map(|one| &*one.settings), of_families.into_iter());
+        let of_cases = Vec::from_iter(parameters.iter().copied().filter(|it| it.place.is_some()));
+        for case in &mut cases {
+            let settings = case.level(Factor::Parameters).to_string();
+            case.levels.extend(of_cases.iter().map(|parameter| parameter.level(&settings).clone()));
+        }
         let runs = |series: usize| cases.iter().filter_map(move |case| case.run(series));
         let (caveats, starts) = (caveats(&series, runs), starts(&series, runs));
         let is_heuristic = |(index, series): (usize, &Series)| {
@@ -106,14 +128,16 @@ impl Study {
                 run.primal_integral = horizon.and_then(|horizon| primal_integral(run, horizon));
             }
         }
-        let (ranks, level_counts) = ranks(&cases)?;
+        let (ranks, level_counts) = ranks(&cases, of_cases.into_iter().map(Factor::Parameter))?;
         let mut study = Study {
             objective,
-            parameters: Parameter::all(&series),
+            parameters,
             series,
             cases,
             phases,
-            time_shift,
+            time_shift: config.time_shift(),
+            columns: columns.iter().copied().map(Measure::Column).collect(),
+            config: config.clone(),
             repeated,
             caveats,
             starts,
@@ -157,7 +181,7 @@ impl Study {
         }
     }
 
-    /// The parameters of its outside solvers.
+    /// The parameters of its solvers and families.
     pub fn parameters(&self) -> impl Iterator<Item = Factor> {
         self.parameters.iter().copied().map(Factor::Parameter)
     }
@@ -165,7 +189,22 @@ impl Study {
     /// Those of eps, delta and the parameters that have several values.
     pub fn varied_settings(&self) -> impl Iterator<Item = Factor> {
         let settings = [Factor::Eps, Factor::Delta].into_iter().chain(self.parameters());
-        settings.filter(|&factor| self.varies(factor))
+        settings.filter(|&factor| !factor.is_of_case() && self.varies(factor))
+    }
+
+    /// The families' parameters that have several values, but for those that only repeat the size of their name.
+    pub fn varied_families(&self) -> impl Iterator<Item = Factor> {
+        let is_size = |parameter: &'static Parameter| {
+            let own = Factor::Parameter(parameter);
+            Factor::built_in(&parameter.name).is_some_and(|size| {
+                self.cases
+                    .iter()
+                    .all(|case| [case.level(size), &Level::None].contains(&case.level(own)))
+            })
+        };
+        let own =
+            self.parameters.iter().copied().filter(move |it| !is_size(it)).map(Factor::Parameter);
+        own.filter(|&factor| factor.is_of_case() && self.varies(factor))
     }
 
     /// The factors that a config names, but for parameters that none of these series has.
@@ -174,7 +213,7 @@ impl Study {
         names.iter().filter_map(|name| all().find(|factor| factor.column() == name)).collect()
     }
 
-    /// What goes under every table and plot.
+    /// What goes with every table and plot that is a file of its own.
     pub fn footnotes(&self) -> impl Iterator<Item = &String> {
         self.starts.iter().chain(&self.caveats)
     }
@@ -233,11 +272,11 @@ fn cases(rows: Vec<Row>, series: &[Series]) -> (Vec<Case>, usize) {
     for row in rows {
         let norm = row.norm().clone();
         let new =
-            || Case { instance: 0, levels: row.levels.clone(), runs: vec![None; series.len()] };
+            || Case { instance: 0, levels: row.levels.to_vec(), runs: vec![None; series.len()] };
         let case = found.entry((row.instance_key, norm, row.seed)).or_insert_with(new);
         // One content may go by several names.
-        if row.levels < case.levels {
-            case.levels = row.levels;
+        if row.levels[..] < case.levels[..] {
+            case.levels = row.levels.into();
         }
         match &mut case.runs[columns[&row.series]] {
             Some(_) => repeated += 1,
@@ -253,7 +292,10 @@ fn cases(rows: Vec<Row>, series: &[Series]) -> (Vec<Case>, usize) {
     (cases, repeated)
 }
 
-fn ranks(cases: &[Case]) -> Result<(DataFrame, Vec<usize>)> {
+fn ranks(
+    cases: &[Case],
+    parameters: impl Iterator<Item = Factor>,
+) -> Result<(DataFrame, Vec<usize>)> {
     let column = |factor: Factor| {
         let levels: BTreeSet<&Level> = cases.iter().map(|case| case.level(factor)).collect();
         let levels = Vec::from_iter(levels);
@@ -261,6 +303,6 @@ fn ranks(cases: &[Case]) -> Result<(DataFrame, Vec<usize>)> {
         let ranks: Vec<u32> = cases.iter().map(rank).collect();
         (Column::new(factor.column().into(), ranks), levels.len())
     };
-    let (columns, counts) = Factor::OF_CASE.into_iter().map(column).unzip();
+    let (columns, counts) = Factor::OF_CASE.into_iter().chain(parameters).map(column).unzip();
     Ok((DataFrame::new(cases.len(), columns)?, counts))
 }

@@ -3,6 +3,7 @@
 mod config;
 mod execute;
 mod folder;
+mod generator;
 mod judge;
 mod key;
 mod notices;
@@ -41,6 +42,7 @@ use session::Session;
 use slurm::Queue;
 pub use source::Recipe;
 use store::Store;
+use survey::Survey;
 use table::Table;
 
 /// Each holds an instance in memory, perhaps on a cluster's login host.
@@ -71,8 +73,9 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
     let workers = request.workers.map_or_else(cores, usize::from);
     let here = Environment::here(workers, false)?;
     let earlier = Plan::read(&folder)?;
-    let own = earlier.as_ref().filter(|plan| plan.build == here.get("build"));
-    let subjects = survey::survey(&config, own, workers.min(MAX_SURVEY_THREADS))?;
+    let survey = Survey { config: &config, folder: &folder, scratch: tempfile::tempdir()? };
+    let subjects =
+        survey.subjects(earlier.as_ref(), here.get("build"), workers.min(MAX_SURVEY_THREADS))?;
     let mut plan = Plan::new(&config, subjects, here.get("build"), earlier.as_ref());
     let mut runs = plan.runs();
 
@@ -91,7 +94,7 @@ pub fn sweep(request: &Request, out: &mut Output) -> Result<Ending> {
         return Ok(Ending::Planned);
     }
     save_rows_without_store(&folder, &runs, &store)?;
-    survey::copy_files(&config, &plan, &folder)?;
+    survey.store(&plan)?;
     plan.write(&folder)?;
     folder
         .write(&folder.path().join("config.toml"), |file| file.write_all(config.text.as_bytes()))?;

@@ -129,7 +129,8 @@ impl Plan {
                     runs.push(Run { key, subject, norm, solver, limits, seed, is_row });
                 };
                 for solver in &self.solvers {
-                    self.seeds(subject).for_each(|seed| add(solver, self.limits, seed, true));
+                    self.seeds(subject)
+                        .for_each(|seed| add(solver, solver.limits(self.limits), seed, true));
                 }
                 let boundable = norm.map_or(subject.optimum.is_none(), |_| subject.dimensions == 1);
                 if let Some((solver, limits)) = self.reference.as_ref().filter(|_| boundable) {

@@ -10,12 +10,14 @@ use fewtypes_generators::{Family, Spec};
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
+use super::generator::Generator;
 use super::key::Key;
 
 /// One entry of a config, before repetitions.
 pub enum Source {
     Generated(Recipe),
     File(Box<InstanceFile>),
+    Program(Box<Generator>),
 }
 
 impl Source {
@@ -24,6 +26,7 @@ impl Source {
         match self {
             Source::Generated(recipe) => recipe.name(0),
             Source::File(file) => format!("{:?}", (&file.path, &file.options)),
+            Source::Program(generator) => format!("{:?}", generator.family),
         }
     }
 }
@@ -86,12 +89,23 @@ impl Recipe {
     }
 }
 
+/// A family that the user has named.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct OwnFamily {
+    pub name: String,
+    /// Its parameters, such as `jobs=50;skew=2`.
+    pub settings: String,
+    /// Of the command and the watched files of its program, if it has one.
+    pub checksum: Option<u32>,
+}
+
 /// An instance in a user's file.
 pub struct InstanceFile {
     pub path: PathBuf,
     /// The path from the config's folder.
     pub written: PathBuf,
     pub options: ReadOptions,
+    pub family: Option<OwnFamily>,
 }
 
 impl InstanceFile {
@@ -127,6 +141,7 @@ pub struct Subject {
     pub key: Key,
     /// Without one, the instance is a copy in the results folder.
     pub recipe: Option<Recipe>,
+    pub family: Option<OwnFamily>,
     /// Seeds the generator and the algorithms.
     pub seed: u64,
     pub repetition: u32,
@@ -147,6 +162,7 @@ impl Subject {
             name,
             key: Key::of_instance(instance),
             recipe: None,
+            family: None,
             seed: 0,
             repetition: 0,
             jobs: instance.jobs(),
@@ -158,10 +174,17 @@ impl Subject {
         }
     }
 
-    /// The machines of each type, such as `8+2`; empty where a generator has split a total.
+    /// The name and the parameters of its family, if it has one.
+    pub fn family_and_settings(&self) -> Option<(&str, String)> {
+        let built_in = self.recipe.as_ref().map(|it| (it.generator.as_str(), it.settings()));
+        built_in.or(self.family.as_ref().map(|it| (it.name.as_str(), it.settings.clone())))
+    }
+
+    /// The machines of each type, such as `8+2`; empty where a generator has chosen them.
     pub fn machine_mix(&self) -> String {
         let is_split = matches!(self.recipe, Some(Recipe { machines: Machines::Total(_), .. }));
-        let counts = self.counts.iter().filter(|_| !is_split).map(usize::to_string);
+        let is_printed = self.family.as_ref().is_some_and(|family| family.checksum.is_some());
+        let counts = self.counts.iter().filter(|_| !is_split && !is_printed).map(usize::to_string);
         counts.collect::<Vec<_>>().join("+")
     }
 

@@ -1,7 +1,7 @@
 //! The stored results of a plan, seen together, and `runs.csv` and `traces.csv`.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
@@ -17,6 +17,8 @@ use super::reference::{Number, References};
 use super::store::{Record, Store, Stored};
 use super::task::Solver;
 use super::theory;
+use crate::console::printable;
+use crate::report::OWN_FIGURE;
 
 const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,norm,algorithm,eps,\
     status,objective,lower_bound,reference,reference_kind,ratio,seconds,cpu_seconds,peak_rss_mb,\
@@ -24,10 +26,25 @@ const COLUMNS: &str = "instance,generator,seed,jobs,machines,types,dimensions,no
 /// These stand among the algorithms' figures, after those that were released before them. So a new
 /// figure moves no released column. The same holds for the columns of `theory`.
 const LATER_COLUMNS: &str = "settings,algorithm_seed,machine_mix,version,stale,start_objective";
+const TEXT_COLUMNS: &str = "instance,generator,algorithm,status,reference_kind,instance_key,parameters,\
+    reason,run,guess_found_by,bound_from,schedule_from,settings,machine_mix,version,stale";
+/// So many of the outside solvers' own figures get a column.
+const MOST_OWN_FIGURES: usize = 200;
 
 /// The figures before the later columns, those before the theory's, and the rest.
 fn stat_names() -> [&'static [&'static str]; 3] {
     [&Stats::NAMES[..35], &Stats::NAMES[35..39], &Stats::NAMES[39..]]
+}
+
+/// The columns that every `runs.csv` has.
+fn columns() -> impl Iterator<Item = &'static str> {
+    let [earlier, later, latest] = stat_names().map(|names| names.iter().copied());
+    let names = COLUMNS.split(',').chain(earlier).chain(LATER_COLUMNS.split(','));
+    names.chain(later).chain(theory::COLUMNS).chain(latest)
+}
+
+pub fn numeric_columns() -> Vec<&'static str> {
+    columns().filter(|name| TEXT_COLUMNS.split(',').all(|text| text != *name)).collect()
 }
 
 /// A finished run.
@@ -43,6 +60,10 @@ pub struct Finished<'a> {
 }
 
 impl Finished<'_> {
+    fn stats(&self) -> Stats {
+        serde_json::from_str(self.stored.record().stats.get()).unwrap_or_default()
+    }
+
     /// Whether it is of an outside solver whose files have changed since.
     pub fn is_edited(&self) -> bool {
         let record = self.stored.record();
@@ -168,26 +189,47 @@ impl<'a> Table<'a> {
 
     fn write_csv(&self, file: &mut dyn Write, plan: &Plan) -> io::Result<()> {
         let mut out = Cells { csv: csv::Writer::from_writer(file), cell: String::new() };
-        let [earlier, later, latest] = stat_names().map(|names| names.iter().copied());
-        let names = COLUMNS.split(',').chain(earlier).chain(LATER_COLUMNS.split(','));
-        out.csv.write_record(names.chain(later).chain(theory::COLUMNS).chain(latest))?;
+        let own = self.own_figures();
+        let headings = own.iter().map(|name| format!("{OWN_FIGURE}{}", printable(name)));
+        out.csv.write_record(columns().map(str::to_owned).chain(headings))?;
+        let own = Vec::from_iter(own.iter().map(String::as_str));
         for finished in self.rows() {
-            self.write_row(&mut out, finished, plan)?;
+            self.write_row(&mut out, finished, plan, &own)?;
         }
         out.csv.flush()
     }
 
-    fn write_row(&self, out: &mut Cells, finished: &Finished, plan: &Plan) -> io::Result<()> {
+    /// The names of the numbers that only outside solvers report, in order.
+    fn own_figures(&self) -> BTreeSet<String> {
+        let mut names = BTreeSet::new();
+        for finished in self.rows().filter(|finished| finished.run.solver.command.is_some()) {
+            for (name, stat) in finished.stats().iter() {
+                let is_own = !matches!(stat, Stat::Text(_)) && !Stats::NAMES.contains(&name);
+                if is_own && names.len() < MOST_OWN_FIGURES {
+                    names.insert(name.to_owned());
+                }
+            }
+        }
+        names
+    }
+
+    fn write_row(
+        &self,
+        out: &mut Cells,
+        finished: &Finished,
+        plan: &Plan,
+        own: &[&str],
+    ) -> io::Result<()> {
         let Run { key, subject, norm, solver, limits, seed, .. } = finished.run;
-        let Record { objective, lower_bound, usage, solver_seconds, start, stats, .. } =
+        let Record { objective, lower_bound, usage, solver_seconds, start, .. } =
             finished.stored.record();
-        let recipe = subject.recipe.as_ref();
+        let (family, settings) = subject.family_and_settings().unzip();
         let reference = self.references.of(finished.run);
         let measured =
             Number::parse(objective.as_ref()).filter(|_| finished.status != Status::Invalid);
         let ratio = measured.zip(reference).and_then(|(value, (bound, _))| ratio(&value, bound));
 
-        out.text(Some(&subject.name))?.text(recipe.map(|recipe| &recipe.generator))?;
+        out.text(Some(&subject.name))?.text(family)?;
         out.put(subject.seed)?.put(subject.jobs)?.put(subject.machines)?.put(subject.types)?;
         out.put(subject.dimensions)?.maybe(*norm)?.text(Some(&solver.name))?.maybe(solver.eps)?;
         out.put(finished.status)?.maybe(objective.as_ref())?.maybe(lower_bound.as_ref())?;
@@ -197,9 +239,9 @@ impl<'a> Table<'a> {
         out.put(format_args!("{:.6}", usage.cpu_seconds))?;
         out.put(format_args!("{:.1}", usage.peak_bytes as f64 / f64::from(1 << 20)))?;
         out.maybe(solver.delta)?.put(subject.repetition)?.put(subject.key)?;
-        out.text(recipe.map(|recipe| recipe.settings()))?.text(finished.reason.as_ref())?;
+        out.text(settings)?.text(finished.reason.as_ref())?;
         out.put(key)?.put(limits.seconds)?.maybe(*solver_seconds)?.put(finished.environment)?;
-        let stats: Stats = serde_json::from_str(stats.get()).unwrap_or_default();
+        let stats = finished.stats();
         let [earlier, later, latest] = stat_names();
         out.stats(&stats, earlier)?;
         out.text(Some(solver.settings()))?.put(seed)?.put(subject.machine_mix())?;
@@ -213,6 +255,7 @@ impl<'a> Table<'a> {
         };
         bounds.iter().try_for_each(|bound| out.put(bound).map(drop))?;
         out.stats(&stats, latest)?;
+        out.stats(&stats, own)?;
         Ok(out.csv.write_record(None::<&[u8]>)?)
     }
 }

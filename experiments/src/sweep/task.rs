@@ -28,6 +28,8 @@ pub struct Solver {
     /// An outside solver's point of its grid. The values are in the command's words already.
     #[serde(default)]
     pub parameters: Vec<(String, String)>,
+    /// In place of the sweep's.
+    pub time_limit: Option<f64>,
 }
 
 /// How an outside solver is started.
@@ -52,21 +54,38 @@ impl Command {
 impl Solver {
     /// An algorithm without settings.
     pub fn named(name: &str) -> Solver {
-        Solver { name: name.into(), eps: None, delta: None, command: None, parameters: Vec::new() }
+        Solver {
+            name: name.into(),
+            eps: None,
+            delta: None,
+            command: None,
+            parameters: Vec::new(),
+            time_limit: None,
+        }
     }
 
     /// The name with the settings, for messages.
     pub fn label(&self) -> String {
         let setting = |name, value: Option<f64>| value.map(|value| format!(" {name}={value}"));
         let settings = [setting("eps", self.eps), setting("delta", self.delta)];
-        let parameters = self.parameters.iter().map(|(name, value)| format!(" {name}={value}"));
+        let parameters = self.named_settings().map(|(name, value)| format!(" {name}={value}"));
         let settings = settings.into_iter().flatten().chain(parameters);
         settings.fold(self.name.clone(), |label, setting| label + &setting)
     }
 
-    /// The parameters, such as `iterations=10;tabu=5`.
+    /// The parameters and its own time limit, which a report treats as one more.
+    pub fn named_settings(&self) -> impl Iterator<Item = (&str, String)> {
+        let parameters = self.parameters.iter().map(|(name, value)| (name.as_str(), value.clone()));
+        parameters.chain(self.time_limit.map(|seconds| ("time_limit", seconds.to_string())))
+    }
+
+    pub fn limits(&self, of_sweep: Limits) -> Limits {
+        Limits { seconds: self.time_limit.unwrap_or(of_sweep.seconds), ..of_sweep }
+    }
+
+    /// Those settings, such as `iterations=10;tabu=5`.
     pub fn settings(&self) -> String {
-        let parameters = self.parameters.iter().map(|(name, value)| format!("{name}={value}"));
+        let parameters = self.named_settings().map(|(name, value)| format!("{name}={value}"));
         parameters.collect::<Vec<_>>().join(";")
     }
 

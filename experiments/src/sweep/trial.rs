@@ -44,7 +44,7 @@ impl OutsideSolver {
             (Folder::at(self.scratch.path()), Subject::of("trial".into(), instance));
         let file = folder.instance(subject.key);
         folder.write(&file, |out| write_instance(instance, out))?;
-        let (solver, limits) = (self.solver.clone(), self.limits);
+        let (solver, limits) = (self.solver.clone(), self.solver.limits(self.limits));
         let task = Task { run: subject.key, attempt: 0, subject, norm, solver, limits, seed: 0 };
         let reply = execute(&folder, &task, stop)?;
         std::fs::remove_file(&file).with_context(|| format!("cannot remove {}", file.display()))?;

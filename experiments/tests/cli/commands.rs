@@ -57,7 +57,8 @@ fn the_starter_config_is_valid_with_its_comments_taken_in_too() {
     let lines = starter.lines().skip(2).map(|line| line.trim_start_matches("# "));
     desk.write("sweep.toml", lines.collect::<Vec<_>>().join("\n"));
     desk.write("traces/a.csv", "job,cpu,gpu\nfft,2,1\n");
-    desk.run("sweep --dry-run").exits(0).prints("360 runs");
+    desk.write("skewed.py", "cat graham.json");
+    desk.run("sweep --dry-run").exits(0).prints("576 runs");
 }
 
 #[test]

@@ -106,8 +106,8 @@ fn common_slips_are_told_their_mend() {
     let whole = format!("{instances}[[algorithms]]\nname = 'lpt'\n");
     for (config, mend) in [
         (
-            format!("{whole}time_limit = 5"),
-            "line 5: time_limit does not belong here; move it to the top",
+            format!("{whole}repetitions = 5"),
+            "line 5: repetitions does not belong here; move it to the top",
         ),
         (format!("eps = 0.1\n{whole}"), "move it into an [[algorithms]] table"),
         (format!("seed = [1, 2]\n{whole}"), "seed: found a list, expected a whole number"),

@@ -1,7 +1,9 @@
 //! Tests of the binary, as its users run it.
 
 mod commands;
+mod compare;
 mod config;
+mod families;
 mod grids;
 mod outside;
 mod resume;

@@ -33,7 +33,7 @@ fn a_solver_that_only_returns_its_start_is_named() {
     let summary = desk.table("out/summary.csv");
     assert_eq!(column(&summary, "algorithm"), ["lpt", "cbc", "cbc", "mine", "mine"]);
     assert_eq!(column(&summary, "only_start"), ["", "1", "0", "1", "0"]);
-    for file in ["report.html", "tables/makespan-overview.md", "plots/makespan-trade-off.svg"] {
+    for file in ["report.html", "tables/makespan-overview.md", "plots/makespan-trade-off.txt"] {
         let text = desk.read(&format!("out/{file}"));
         assert!(text.contains("Returned only its start: cbc in 1 of 2 runs, mine in 1"), "{file}");
     }

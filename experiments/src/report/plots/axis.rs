@@ -1,12 +1,12 @@
 //! Scales, and ticks whose labels never touch.
 
-use super::canvas::{Align, Canvas, MARGIN, Point, WIDTH};
+use super::canvas::{Align, Canvas, MARGIN, Point};
 use super::palette::{GRID, INK};
 use super::text::{NORMAL, SMALL, widest, width};
 
 const TICK_GAP: f64 = 6.0;
-/// What a horizontal axis has for its ticks, beside the widest upright one and after its padding.
-const LEAST_WIDTH: f64 = 0.65 * WIDTH;
+/// The share of a plot's width that a horizontal axis has for its ticks, at least.
+const LEAST_SHARE: f64 = 0.65;
 
 #[derive(Clone, Copy)]
 enum Scale {
@@ -42,13 +42,13 @@ impl Axis {
     }
 
     /// A horizontal axis with the names at 0, 1, 2 and so on. If it `needs_all` and they would not
-    /// fit, it numbers them.
-    pub fn steps(label: &str, names: Vec<String>, needs_all: bool) -> Axis {
+    /// fit a plot of this `width`, it numbers them.
+    pub fn steps(label: &str, names: Vec<String>, needs_all: bool, width: f64) -> Axis {
         let count = names.len() as f64;
         let ticks = (0..names.len()).map(|step| step as f64).collect();
         let mut axis =
             Axis { names, ..Axis::new(label, Scale::Linear, (-0.4, count - 0.6), ticks) };
-        if needs_all && (widest(&axis.names) + TICK_GAP) * count > LEAST_WIDTH {
+        if needs_all && (widest(&axis.names) + TICK_GAP) * count > LEAST_SHARE * width {
             let number = |(name, number): (&mut String, usize)| {
                 format!("{number}: {}", std::mem::replace(name, number.to_string()))
             };
@@ -65,6 +65,18 @@ impl Axis {
         let step = steps.into_iter().find(|step| high / step < 6.5).unwrap_or(10.0 * decade);
         let ticks = (0..=6).map(|index| f64::from(index) * step).collect();
         Axis::new(label, Scale::Linear, (0.0, high), ticks)
+    }
+
+    /// For numbers of which nothing is known: logarithmic if they span decades, and otherwise with a place for 0.
+    pub fn any(label: &str, (low, high): (f64, f64)) -> Axis {
+        if low > 0.0 && high > 100.0 * low {
+            return Axis::log(label, (low, high));
+        }
+        let (low, high) = (low.min(0.0), high.max(0.0));
+        let mut axis = Axis::linear(label, high - low);
+        let first = (low / axis.ticks[1]).ceil() * axis.ticks[1];
+        axis.ticks.iter_mut().for_each(|tick| *tick += first);
+        Axis { range: (low, low + axis.range.1), ..axis }
     }
 
     /// Spans at least a factor of four, so that noise does not look like a trend.
@@ -193,7 +205,7 @@ impl Frame {
     pub fn next(canvas: &mut Canvas, left: f64, height: f64) -> Frame {
         let top = canvas.bottom + MARGIN + 2.0;
         canvas.bottom = top + height;
-        Frame { left, right: WIDTH - MARGIN - 5.0, top, bottom: canvas.bottom }
+        Frame { left, right: canvas.width - MARGIN - 5.0, top, bottom: canvas.bottom }
     }
 
     pub fn x(&self, share: f64) -> f64 {
@@ -212,7 +224,7 @@ impl Frame {
             let x = self.x(share);
             canvas.line(&[(x, self.top), (x, self.bottom)], GRID, 0.4);
             canvas.line(&[(x, self.bottom), (x, self.bottom + 2.5)], INK, 0.5);
-            let inside = x.min(WIDTH - 1.0 - width(&label, SMALL) / 2.0);
+            let inside = x.min(canvas.width - 1.0 - width(&label, SMALL) / 2.0);
             canvas.text(&label, (inside, self.bottom + 8.0), Align::Centre, SMALL, INK);
         }
         canvas.line(&[(self.left, self.bottom), (self.right, self.bottom)], INK, 0.5);
@@ -220,7 +232,7 @@ impl Frame {
     }
 
     pub fn label_below(&self, canvas: &mut Canvas, label: &str) {
-        let x = self.x(0.5).min(WIDTH - MARGIN - width(label, NORMAL) / 2.0);
+        let x = self.x(0.5).min(canvas.width - MARGIN - width(label, NORMAL) / 2.0);
         canvas.text(label, (x, self.bottom + 18.0), Align::Centre, NORMAL, INK);
         canvas.bottom = self.bottom + 26.0;
     }

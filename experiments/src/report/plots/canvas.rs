@@ -11,8 +11,6 @@ use super::palette::{INK, NOTE};
 use super::text::{LINE, SMALL, wrap};
 use crate::console::printable;
 
-/// 3.4 inches: one column of a two-column paper.
-pub const WIDTH: f64 = 245.0;
 /// The space that is kept clear at the edges.
 pub const MARGIN: f64 = 3.0;
 /// plotters draws on whole units, so a point is divided into this many.
@@ -39,14 +37,20 @@ pub enum Shape {
     Text { text: String, at: Point, align: Align, size: f64, colour: RGBColor },
 }
 
-#[derive(Default)]
 pub struct Canvas {
+    pub width: f64,
+    /// Sentences for the caption.
+    pub notes: Vec<String>,
     pub shapes: Vec<Shape>,
     /// Where the next part starts.
     pub bottom: f64,
 }
 
 impl Canvas {
+    pub fn new(width: f64) -> Canvas {
+        Canvas { width, notes: Vec::new(), shapes: Vec::new(), bottom: 0.0 }
+    }
+
     pub fn line(&mut self, points: &[Point], colour: RGBColor, width: f64) {
         if points.len() > 1 {
             self.shapes.push(Shape::Line { points: points.to_vec(), colour, width });
@@ -102,9 +106,13 @@ impl Canvas {
         }
     }
 
-    /// Appends a remark in grey.
     pub fn note(&mut self, note: &str) {
-        for line in wrap(note, WIDTH - 2.0 * MARGIN) {
+        self.notes.push(note.to_owned());
+    }
+
+    /// Appends a remark in grey to the drawing itself.
+    pub fn remark(&mut self, remark: &str) {
+        for line in wrap(remark, self.width - 2.0 * MARGIN) {
             self.text(&line, (MARGIN, self.bottom + LINE / 2.0), Align::Left, SMALL, NOTE);
             self.bottom += LINE;
         }
@@ -115,14 +123,14 @@ impl Canvas {
     }
 
     pub fn into_svg(self) -> Result<String> {
-        let height = self.height();
-        let size = ((WIDTH * UNITS) as u32, (height * UNITS) as u32);
+        let (width, height) = (self.width, self.height());
+        let size = ((width * UNITS) as u32, (height * UNITS) as u32);
         let mut svg = String::new();
         let rendered = self.render(SVGBackend::with_string(&mut svg, size));
         rendered.map_err(|error| anyhow!("cannot draw a plot: {error}"))?;
         // The view box keeps the fine units, while the outer size becomes the printed one.
         let in_units = format!("width=\"{}\" height=\"{}\"", size.0, size.1);
-        let svg = svg.replacen(&in_units, &format!("width=\"{WIDTH}pt\" height=\"{height}pt\""), 1);
+        let svg = svg.replacen(&in_units, &format!("width=\"{width}pt\" height=\"{height}pt\""), 1);
         Ok(svg.replace(" opacity=\"1\"", ""))
     }
 

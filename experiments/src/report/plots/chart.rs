@@ -1,14 +1,19 @@
 //! Curves over two axes, with a legend and notes.
 
 use super::axis::{Axis, Frame};
-use super::canvas::{Align, Canvas, MARGIN, Point, WIDTH};
+use super::canvas::{Align, Canvas, MARGIN, Point};
 use super::legend::{self, Key};
 use super::style::Style;
 use super::tags;
 use super::text::{LINE, wrap_name};
+use crate::report::config::USUAL_WIDTH;
 use crate::report::measure::Figure;
+use crate::report::statistics::Interval;
 
 pub const AGAINST_BOUND: &str = "† Against a lower bound where the optimum is not known.";
+pub const EXCESS_SCALE: &str =
+    "Ratios are drawn on a scale that is logarithmic in the excess over 1.";
+/// At the usual width.
 const HEIGHT: f64 = 130.0;
 /// The height of each of several panels.
 const PANEL_HEIGHT: f64 = 76.0;
@@ -38,7 +43,7 @@ pub enum Shape {
 pub struct Datum {
     pub x: f64,
     pub figure: Figure,
-    pub interval: Option<(f64, f64)>,
+    pub interval: Option<Interval>,
 }
 
 impl Datum {
@@ -48,38 +53,48 @@ impl Datum {
 }
 
 pub fn is_hollow(figure: Figure) -> bool {
-    figure.at_least || figure.apart
+    figure.at_least || figure.apart || figure.has_time_outs
 }
 
 /// Every y that the curves show.
 pub fn heights<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
     let points = curves.into_iter().flat_map(|curve| &curve.points);
     let ends = |datum: &Datum| {
-        let (low, high) = datum.interval.unwrap_or((datum.figure.value, datum.figure.value));
+        let (low, high) =
+            datum.interval.map_or((datum.figure.value, datum.figure.value), |it| (it.low, it.high));
         [low, datum.figure.value, high]
     };
     points.flat_map(ends).collect()
 }
 
-pub fn draw(x: &Axis, y: &Axis, curves: &[Curve]) -> Canvas {
-    draw_panels(x, y, &[("", curves)])
+/// Grows with the width, but less.
+fn scaled(height: f64, width: f64) -> f64 {
+    height * (width / USUAL_WIDTH).sqrt().max(0.9)
+}
+
+pub fn draw(width: f64, x: &Axis, y: &Axis, curves: &[Curve]) -> Canvas {
+    draw_panels(width, x, y, &[("", curves)])
 }
 
 /// Sets of curves on the same axes, one below the other. Several have each its title above it.
-pub fn draw_panels(x: &Axis, y: &Axis, panels: &[(&str, &[Curve])]) -> Canvas {
-    draw_stacked(x, &Vec::from_iter(panels.iter().map(|&(title, curves)| (title, y, curves))))
+pub fn draw_panels(width: f64, x: &Axis, y: &Axis, panels: &[(&str, &[Curve])]) -> Canvas {
+    draw_stacked(
+        width,
+        x,
+        &Vec::from_iter(panels.iter().map(|&(title, curves)| (title, y, curves))),
+    )
 }
 
 /// The same, where each has its own y axis.
-pub fn draw_stacked(x: &Axis, panels: &[(&str, &Axis, &[Curve])]) -> Canvas {
-    let mut canvas = Canvas::default();
-    let height = if panels.len() > 1 { PANEL_HEIGHT } else { HEIGHT };
+pub fn draw_stacked(width: f64, x: &Axis, panels: &[(&str, &Axis, &[Curve])]) -> Canvas {
+    let mut canvas = Canvas::new(width);
+    let height = scaled(if panels.len() > 1 { PANEL_HEIGHT } else { HEIGHT }, width);
     let left = panels.iter().map(|(_, y, _)| y.left_edge(height)).fold(0.0, f64::max);
     for (title, y, curves) in panels {
         if panels.len() > 1 {
-            let lines = wrap_name(title, WIDTH - 2.0 * MARGIN);
+            let lines = wrap_name(title, width - 2.0 * MARGIN);
             let tall = LINE * lines.len() as f64;
-            canvas.lines(&lines, (WIDTH / 2.0, canvas.bottom + MARGIN + tall / 2.0), Align::Centre);
+            canvas.lines(&lines, (width / 2.0, canvas.bottom + MARGIN + tall / 2.0), Align::Centre);
             canvas.bottom += tall;
         }
         let frame = Frame::next(&mut canvas, left, height);
@@ -91,9 +106,16 @@ pub fn draw_stacked(x: &Axis, panels: &[(&str, &Axis, &[Curve])]) -> Canvas {
 }
 
 /// Curves whose points have tags, each given with its x and y.
-pub fn draw_tagged(x: &Axis, y: &Axis, curves: &[Curve], tags: &[(Point, String)]) -> Canvas {
-    let mut canvas = Canvas::default();
-    let frame = Frame::next(&mut canvas, y.left_edge(HEIGHT), HEIGHT);
+pub fn draw_tagged(
+    width: f64,
+    x: &Axis,
+    y: &Axis,
+    curves: &[Curve],
+    tags: &[(Point, String)],
+) -> Canvas {
+    let mut canvas = Canvas::new(width);
+    let height = scaled(HEIGHT, width);
+    let frame = Frame::next(&mut canvas, y.left_edge(height), height);
     draw_curves(&mut canvas, &frame, (x, y), curves);
     let place = |(at, value): Point| (frame.x(x.share(at)), frame.y(y.share(value)));
     let path = |curve: &Curve| curve.points.iter().map(|d| place((d.x, d.figure.value))).collect();
@@ -112,11 +134,7 @@ fn legend_and_notes<'a>(canvas: &mut Canvas, curves: impl Iterator<Item = &'a Cu
         }
     }
     legend::draw(canvas, &keys);
-    let data = || curves().flat_map(|curve| &curve.points);
-    if data().any(|datum| datum.interval.is_some()) {
-        canvas.note("Bars: 95% bootstrap intervals.");
-    }
-    explain(canvas, data().map(|datum| datum.figure));
+    explain(canvas, curves().flat_map(|curve| &curve.points));
 }
 
 fn draw_curves(canvas: &mut Canvas, frame: &Frame, (x, y): (&Axis, &Axis), curves: &[Curve]) {
@@ -133,26 +151,53 @@ fn draw_curves(canvas: &mut Canvas, frame: &Frame, (x, y): (&Axis, &Axis), curve
                 let (right, y) = (frame.right, points[0].1);
                 curve.style.line(canvas, &[(frame.left, y), (right, y)]);
                 let hollow = is_hollow(curve.points[0].figure);
-                curve.style.mark(canvas, (right - 5.5 * (index % 3) as f64 + 2.0, y), hollow);
+                let x = right - 5.5 * (index % 3) as f64 + 2.0;
+                bar(canvas, curve.style, curve.points[0].interval, |value| {
+                    (x, place(1.0, value).1)
+                });
+                curve.style.mark(canvas, (x, y), hollow);
             }
             Shape::Steps => steps(canvas, frame, curve.style, &points, turn),
         }
     }
 }
 
-/// Appends the notes that the figures call for.
-pub fn explain(canvas: &mut Canvas, figures: impl Iterator<Item = Figure> + Clone) {
-    let any = |marked: fn(Figure) -> bool| figures.clone().any(marked);
-    if any(|figure| figure.against_bound) {
-        canvas.note(AGAINST_BOUND);
-    }
-    match (any(|figure| figure.at_least), any(|figure| figure.apart)) {
-        (true, true) => {
-            canvas.note("Hollow: cut short by the time limit, or too few cases to compare.")
+/// Adds the notes that the data call for.
+pub fn explain<'a>(canvas: &mut Canvas, data: impl Iterator<Item = &'a Datum> + Clone) {
+    type Test = fn(&Datum) -> bool;
+    let notes: [(Test, &str); 5] = [
+        (|it| it.interval.is_some(), "Bars are 95% intervals."),
+        (
+            |it| it.interval.is_some_and(|interval| interval.is_too_narrow),
+            "Dotted bars rest on fewer than ten instances, and are too narrow.",
+        ),
+        (|it| it.figure.against_bound, AGAINST_BOUND),
+        (
+            |it| it.figure.at_least || it.figure.has_time_outs,
+            "Hollow points include runs that met the time limit.",
+        ),
+        (|it| it.figure.apart, "A point is also hollow if it covers too few cases to compare."),
+    ];
+    for (applies, note) in notes {
+        if data.clone().any(applies) {
+            canvas.note(note);
         }
-        (true, false) => canvas.note("Hollow: cut short by the time limit."),
-        (false, true) => canvas.note("Hollow: too few cases to compare."),
-        (false, false) => {}
+    }
+}
+
+/// An interval with a cap at each end, in either direction.
+pub fn bar(
+    canvas: &mut Canvas,
+    style: Style,
+    interval: Option<Interval>,
+    place: impl Fn(f64) -> Point,
+) {
+    let Some(Interval { low, high, is_too_narrow }) = interval else { return };
+    let ends = [low, high].map(place);
+    canvas.dashed(&ends, style.colour, 0.5, if is_too_narrow { &[0.7, 0.9] } else { &[] });
+    let (right, down) = if ends[0].0 == ends[1].0 { (1.5, 0.0) } else { (0.0, 1.8) };
+    for (x, y) in ends {
+        canvas.line(&[(x - right, y - down), (x + right, y + down)], style.colour, 0.5);
     }
 }
 
@@ -164,13 +209,7 @@ fn joined(canvas: &mut Canvas, curve: &Curve, place: impl Fn(f64, f64) -> Point)
         stride = points.len().div_ceil(MOST_MARKERS);
     }
     for (index, (datum, &at)) in curve.points.iter().zip(&points).enumerate() {
-        if let Some((low, high)) = datum.interval {
-            let (low, high) = (place(datum.x, low), place(datum.x, high));
-            canvas.line(&[low, high], curve.style.colour, 0.5);
-            for (x, y) in [low, high] {
-                canvas.line(&[(x - 1.5, y), (x + 1.5, y)], curve.style.colour, 0.5);
-            }
-        }
+        bar(canvas, curve.style, datum.interval, |value| place(datum.x, value));
         if index % stride == 0 || is_hollow(datum.figure) {
             curve.style.mark(canvas, at, is_hollow(datum.figure));
         }

@@ -40,12 +40,13 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
     let against_bound = runs().any(|run| run.against_bound);
     let label = format!("mean primal gap (%){}", if against_bound { " †" } else { "" });
     let y = Axis::gap(&label, &chart::heights(&curves)).padded(0.03, 0.03);
-    let mut canvas = chart::draw(&Axis::log("time (s)", (start, end)), &y, &curves);
+    let mut canvas =
+        chart::draw(study.config.width(), &Axis::log("time (s)", (start, end)), &y, &curves);
     if against_bound {
         canvas.note(chart::AGAINST_BOUND);
     }
     let cases = counted(drawn[0].1.runs.len(), "case");
-    canvas.note(&format!("Over {cases}. Until its first schedule, a run's gap is 100%."));
+    canvas.note(&format!("It covers {cases}. Until its first schedule, a run's gap is 100%."));
     if !left_out.is_empty() {
         let labels: Vec<String> = left_out.iter().map(|(s, _)| study.series[*s].label()).collect();
         canvas.note(&format!("Too few traces of {}.", labels.join(", ")));

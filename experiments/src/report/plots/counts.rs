@@ -38,7 +38,12 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
     let x = Axis::levels(Factor::Eps.heading(), &levels).padded(0.05, 0.05);
     let caption = "The median counts of the schemes against ε, beside the paper's bounds at the δ of \
                    each run. A count's digits are 1 + log10 of it.";
-    Ok(vec![Plot::new(study, "counts-by-eps", caption, chart::draw_stacked(&x, &stacked))?])
+    Ok(vec![Plot::new(
+        study,
+        "counts-by-eps",
+        caption,
+        chart::draw_stacked(study.config.width(), &x, &stacked),
+    )?])
 }
 
 /// For each scheme, the measured count and its bound.

@@ -10,6 +10,7 @@ use super::axis::{Axis, extent};
 use super::chart::{self, Curve, Datum, Shape};
 use super::style::Style;
 use super::text::wrap_name;
+use crate::report::config::USUAL_WIDTH;
 
 /// Values that span more than this factor get a logarithmic axis.
 const WIDEST_LINEAR: f64 = 100.0;
@@ -39,6 +40,7 @@ pub fn plot_curve(kind: &str, objective: &str, points: &[Point], path: &Path) ->
     let heights = extent(chart::heights(&curves));
     let is_log = is_wide && heights.0 <= heights.1;
     let y = if is_log { Axis::log(objective, heights) } else { Axis::linear(objective, heights.1) };
-    let svg = chart::draw(&x.padded(0.03, 0.03), &y.padded(0.03, 0.05), &curves).into_svg()?;
+    let svg = chart::draw(USUAL_WIDTH, &x.padded(0.03, 0.03), &y.padded(0.03, 0.05), &curves)
+        .into_svg()?;
     std::fs::write(path, svg).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use plotters::style::{RGBColor, WHITE};
 
 use super::axis::{Axis, Frame, extent};
-use super::canvas::{Align, Canvas, MARGIN, WIDTH};
+use super::canvas::{Align, Canvas, MARGIN};
 use super::palette::{INK, NOTE, rgb};
 use super::plot::Plot;
 use super::text::{LINE, NORMAL, SMALL, widest, width, wrap_name};
@@ -49,8 +49,14 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
     let plot = |(series, times): &(usize, Vec<Option<Figure>>)| {
         let label = study.series[*series].label();
         let caption = format!("The median time of {label} over types K and dimensions D.");
-        let name = format!("heat-{}", unique_slug(&label, &mut taken));
-        Plot::new(study, &name, &caption, draw(&label, &comparisons, times, &scale))
+        let name =
+            format!("heat-{}", unique_slug(&study.series[*series].fixed_label(), &mut taken));
+        Plot::new(
+            study,
+            &name,
+            &caption,
+            draw(Canvas::new(study.config.width()), &label, &comparisons, times, &scale),
+        )
     };
     maps.iter().map(plot).collect()
 }
@@ -67,14 +73,19 @@ fn unique_slug(label: &str, taken: &mut BTreeSet<String>) -> String {
     slug
 }
 
-fn draw(title: &str, grid: &[Comparison<'_>], times: &[Option<Figure>], scale: &Axis) -> Canvas {
+fn draw(
+    mut canvas: Canvas,
+    title: &str,
+    grid: &[Comparison<'_>],
+    times: &[Option<Figure>],
+    scale: &Axis,
+) -> Canvas {
     let [types, dimensions] = [Factor::Types, Factor::Dimensions].map(|factor| {
         Vec::from_iter(grid.iter().map(|c| c.level(factor)).collect::<BTreeSet<&Level>>())
     });
-    let mut canvas = Canvas::default();
-    let title = wrap_name(title, WIDTH - 2.0 * MARGIN);
+    let title = wrap_name(title, canvas.width - 2.0 * MARGIN);
     canvas.bottom = LINE * title.len() as f64;
-    canvas.lines(&title, (WIDTH / 2.0, MARGIN + canvas.bottom / 2.0), Align::Centre);
+    canvas.lines(&title, (canvas.width / 2.0, MARGIN + canvas.bottom / 2.0), Align::Centre);
     let row_labels: Vec<String> = dimensions.iter().map(ToString::to_string).collect();
     let left = MARGIN + NORMAL + 8.0 + widest(&row_labels);
     let height = (ROW_HEIGHT * dimensions.len() as f64).clamp(64.0, 400.0);

@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::canvas::{Align, Canvas, MARGIN, WIDTH};
+use super::canvas::{Align, Canvas, MARGIN};
 use super::style::Style;
 use super::text::{LINE, widest, wrap_name};
 
@@ -17,9 +17,9 @@ const GAP: f64 = 4.0;
 pub fn draw(canvas: &mut Canvas, items: &[(Key, String)]) {
     let has_lines = items.iter().any(|(key, _)| matches!(key, Key::Line(_)));
     let key_width = if has_lines { 22.0 } else { 7.0 };
-    let room = WIDTH - 2.0 * MARGIN;
+    let room = canvas.width - 2.0 * MARGIN;
     let needed = key_width + 2.0 * GAP + widest(items.iter().map(|(_, label)| label));
-    let columns = (((room + GAP) / needed) as usize).clamp(1, 4);
+    let columns = (((room + GAP) / needed) as usize).clamp(1, 8);
     let pitch = (room + GAP) / columns as f64;
     for row in items.chunks(columns) {
         let mut tallest = 1;

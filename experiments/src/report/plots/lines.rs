@@ -30,7 +30,7 @@ pub fn join(study: &Study, along: impl Fn(usize) -> Option<Factor>) -> Vec<Line>
         // The finest variant of a built-in algorithm is the last, and gets the solid line.
         let later = firsts[place + 1..].iter().filter(|other| is_built_in(other));
         let finer = later.filter(|other| other.algorithm == firsts[place].algorithm).count();
-        line.style = Style::among(study, line.series[0], earlier).variant(finer);
+        line.style = Style::among(study, line.series[0], earlier).variant(study, finer);
         if let Some(factor) = line.along {
             line.series.sort_by_key(|&series| study.series[series].setting(factor));
         }

@@ -9,11 +9,12 @@ use fewtypes::{Instance, Outcome, Value};
 use plotters::style::RGBColor;
 
 use super::axis::{Axis, Frame};
-use super::canvas::{Align, Canvas, MARGIN, WIDTH};
+use super::canvas::{Align, Canvas, MARGIN};
 use super::legend::{self, Key};
 use super::palette::{FILLS, INK};
 use super::style::Style;
 use super::text::{LINE, NORMAL, wrap_name};
+use crate::report::config::USUAL_WIDTH;
 use crate::report::digits::counted;
 
 const MOST_PANELS: usize = 6;
@@ -50,7 +51,7 @@ fn draw(loaded: &Loaded, outcome: &Outcome) -> Result<Canvas> {
     let axes = Vec::from_iter(dimensions.iter().map(|&dimension| axis(dimension)));
     let height = if dimensions.len() == 1 { 110.0 } else { 62.0 };
     let left = axes.iter().map(|axis| axis.left_edge(height)).fold(0.0, f64::max);
-    let mut canvas = Canvas::default();
+    let mut canvas = Canvas::new(USUAL_WIDTH);
     for (&dimension, axis) in dimensions.iter().zip(&axes) {
         heading(&mut canvas, instance, dimension);
         let frame = Frame::next(&mut canvas, left, height);
@@ -64,13 +65,13 @@ fn draw(loaded: &Loaded, outcome: &Outcome) -> Result<Canvas> {
         }
         canvas.bottom += 3.0;
     }
-    let at = ((left + WIDTH) / 2.0, canvas.bottom + 5.0);
+    let at = ((left + canvas.width) / 2.0, canvas.bottom + 5.0);
     canvas.text("machines, by type and falling load", at, Align::Centre, NORMAL, INK);
     canvas.bottom += 14.0;
     key(&mut canvas, instance, dimensions.iter().any(|&dimension| bound_in(dimension).is_some()));
     notes(&mut canvas, loaded, outcome);
     if has_limits {
-        canvas.note("A solid line is the most that a type's machines may hold.");
+        canvas.remark("A solid line is the most that a type's machines may hold.");
     }
     Ok(canvas)
 }
@@ -105,9 +106,13 @@ fn heading(canvas: &mut Canvas, instance: &Instance, dimension: usize) {
         None if instance.dimensions() == 1 => return,
         None => format!("dimension {}", dimension + 1),
     };
-    let lines = wrap_name(&name, WIDTH - 2.0 * MARGIN);
+    let lines = wrap_name(&name, canvas.width - 2.0 * MARGIN);
     let height = LINE * lines.len() as f64;
-    canvas.lines(&lines, (WIDTH / 2.0, canvas.bottom + MARGIN + height / 2.0), Align::Centre);
+    canvas.lines(
+        &lines,
+        (canvas.width / 2.0, canvas.bottom + MARGIN + height / 2.0),
+        Align::Centre,
+    );
     canvas.bottom += height - 1.0;
 }
 
@@ -172,17 +177,17 @@ fn notes(canvas: &mut Canvas, loaded: &Loaded, outcome: &Outcome) {
         };
         let bound = outcome.lower_bound.map(|bound| format!(", lower bound {}", show(bound)));
         let (objective, bound) = (show(objective), bound.unwrap_or_default());
-        canvas.note(&format!("{name} {objective}{bound} ({}).", outcome.status));
+        canvas.remark(&format!("{name} {objective}{bound} ({}).", outcome.status));
     }
     if instance.types().len() > FILLS.len() {
-        canvas.note(&format!("The {} types stand in input order.", instance.types().len()));
+        canvas.remark(&format!("The {} types stand in input order.", instance.types().len()));
     }
     if let merged @ 2.. = instance.machines().div_ceil(MOST_BARS) {
-        canvas.note(&format!("A bar is the highest of up to {}.", counted(merged, "machine")));
+        canvas.remark(&format!("A bar is the highest of up to {}.", counted(merged, "machine")));
     }
     if instance.dimensions() > MOST_PANELS {
         let all = instance.dimensions();
-        canvas.note(&format!(
+        canvas.remark(&format!(
             "Shown are the {MOST_PANELS} of {all} dimensions with the highest loads."
         ));
     }

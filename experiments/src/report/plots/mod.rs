@@ -1,4 +1,4 @@
-//! Plots as SVG and PDF, sized for one column of a two-column paper.
+//! Plots as SVG and PDF, each with the sentences of its caption.
 //!
 //! `canvas` and `pdf` render; `text`, `palette`, `style`, `axis`, `legend`, `tags` and `chart` draw;
 //! each entry of [`all`] is one kind of plot.
@@ -20,6 +20,8 @@ mod pdf;
 mod phases;
 mod plot;
 mod profile;
+mod scale;
+mod scatter;
 mod settings;
 mod style;
 mod tags;
@@ -29,6 +31,7 @@ mod trend;
 
 use anyhow::Result;
 
+pub use axis::extent;
 pub use curve::plot_curve;
 pub use loads::plot_loads;
 pub use plot::Plot;
@@ -42,6 +45,7 @@ pub fn all(study: &Study) -> Result<Vec<Plot>> {
         settings::plots,
         trend::against_sizes,
         families::plots,
+        scatter::plots,
         heat::plots,
         profile::plots,
         convergence::plots,

@@ -12,7 +12,7 @@ use krilla::surface::Surface;
 use krilla::text::{Font, GlyphId, KrillaGlyph};
 use krilla::{Document, SerializeSettings};
 
-use super::canvas::{Align, Canvas, Point, Shape, WIDTH};
+use super::canvas::{Align, Canvas, Point, Shape};
 use super::text::glyph;
 
 /// How far the baseline lies below the middle of small letters, in ems.
@@ -27,7 +27,7 @@ pub fn render(canvas: &Canvas) -> Result<Vec<u8>> {
     let configuration = ConfigurationBuilder::new().with_version(PdfVersion::Pdf14).finish();
     let configuration = configuration.map_err(|why| anyhow!("cannot set up a PDF: {why:?}"))?;
     let mut pdf = Document::new_with(SerializeSettings { configuration, ..Default::default() });
-    let size = PageSettings::from_wh(WIDTH as f32, canvas.height() as f32);
+    let size = PageSettings::from_wh(canvas.width as f32, canvas.height() as f32);
     let mut page = pdf.start_page_with(size.context("the plot has no size")?);
     let mut surface = page.surface();
     canvas.shapes.iter().for_each(|shape| draw(&mut surface, shape));

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::axis::{Axis, Frame};
-use super::canvas::{Align, Canvas, MARGIN, WIDTH};
+use super::canvas::{Align, Canvas, MARGIN};
 use super::legend::{self, Key};
 use super::palette::{FILLS, REST};
 use super::plot::Plot;
@@ -32,7 +32,12 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
         return Ok(Vec::new());
     }
     let caption = "Each phase's share of the summed time of all runs, time-outs included.";
-    Ok(vec![Plot::new(study, "phases", caption, draw(&study.phases, &bars))?])
+    Ok(vec![Plot::new(
+        study,
+        "phases",
+        caption,
+        draw(Canvas::new(study.config.width()), &study.phases, &bars),
+    )?])
 }
 
 fn bars(study: &Study, groups: &[Vec<&Case>]) -> Vec<Bar> {
@@ -57,15 +62,15 @@ fn bars(study: &Study, groups: &[Vec<&Case>]) -> Vec<Bar> {
     (0..study.series.len()).flat_map(of_series).collect()
 }
 
-fn draw(phases: &[String], bars: &[Bar]) -> Canvas {
-    let labels: Vec<Vec<String>> = bars.iter().map(|bar| wrap_name(&bar.label, 95.0)).collect();
+fn draw(mut canvas: Canvas, phases: &[String], bars: &[Bar]) -> Canvas {
+    let labels: Vec<Vec<String>> =
+        bars.iter().map(|bar| wrap_name(&bar.label, 0.39 * canvas.width)).collect();
     let times: Vec<String> =
         bars.iter().map(|bar| format!("{} s", seconds(bar.mean_seconds))).collect();
     let pitch = LINE * labels.iter().map(Vec::len).max().unwrap_or(1) as f64 + 3.0;
-    let mut canvas = Canvas::default();
     let left = MARGIN + widest(labels.iter().flatten()) + 4.0;
     let frame = Frame::next(&mut canvas, left, pitch * bars.len() as f64 + 1.0);
-    let frame = Frame { right: WIDTH - MARGIN - widest(&times) - 4.0, ..frame };
+    let frame = Frame { right: canvas.width - MARGIN - widest(&times) - 4.0, ..frame };
     frame.below(&mut canvas, &Axis::linear("share of the time (%)", 100.0));
     // A phase keeps its colour whichever others occur.
     let used = |&phase: &usize| bars.iter().any(|bar| bar.shares[phase] > 0.0);
@@ -73,7 +78,7 @@ fn draw(phases: &[String], bars: &[Bar]) -> Canvas {
     for (index, (bar, time)) in bars.iter().zip(times).enumerate() {
         let y = frame.top + pitch * (index as f64 + 0.5);
         canvas.lines(&labels[index], (left - 4.0, y), Align::Right);
-        canvas.lines(&[time], (WIDTH - MARGIN, y), Align::Right);
+        canvas.lines(&[time], (canvas.width - MARGIN, y), Align::Right);
         let mut done = 0.0;
         for &phase in &shown {
             let left = frame.x(done);
@@ -84,6 +89,6 @@ fn draw(phases: &[String], bars: &[Bar]) -> Canvas {
     }
     let keys = shown.iter().map(|&phase| (Key::Fill(FILLS[phase]), phases[phase].clone()));
     legend::draw(&mut canvas, &Vec::from_iter(keys.chain([(Key::Fill(REST), "other".to_owned())])));
-    canvas.note("Right: the arithmetic mean time of a run.");
+    canvas.note("On the right is the arithmetic mean time of a run.");
     canvas
 }

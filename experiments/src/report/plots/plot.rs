@@ -11,17 +11,17 @@ use crate::report::study::Study;
 pub struct Plot {
     /// The file name without its extension.
     pub name: String,
-    pub caption: String,
+    /// The caption, and then the notes.
+    pub sentences: Vec<String>,
     pub svg: String,
     #[serde(skip)]
     pub pdf: Vec<u8>,
 }
 
 impl Plot {
-    pub fn new(study: &Study, name: &str, caption: &str, mut canvas: Canvas) -> Result<Plot> {
-        let name = format!("{}-{name}", study.objective);
-        study.footnotes().for_each(|note| canvas.note(note));
-        let pdf = pdf::render(&canvas)?;
-        Ok(Plot { name, caption: caption.to_owned(), pdf, svg: canvas.into_svg()? })
+    pub fn new(study: &Study, name: &str, caption: &str, canvas: Canvas) -> Result<Plot> {
+        let (name, pdf) = (format!("{}-{name}", study.objective), pdf::render(&canvas)?);
+        let sentences = [&[format!("{}. {caption}", study.title())], &canvas.notes[..]].concat();
+        Ok(Plot { name, sentences, pdf, svg: canvas.into_svg()? })
     }
 }

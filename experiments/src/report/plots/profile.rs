@@ -48,8 +48,8 @@ fn plot(study: &Study, name: &str, caption: &str, profile: &Profile, x: Axis) ->
     };
     let curves: Vec<Curve> = profile.factors.iter().map(curve).collect();
     let y = Axis::linear("cases within τ of the best (%)", 100.0).padded(0.03, 0.03);
-    let mut canvas = chart::draw(&x.padded(0.02, 0.06), &y, &curves);
-    let mut note = format!("Over {}", counted(profile.cases, "case"));
+    let mut canvas = chart::draw(study.config.width(), &x.padded(0.02, 0.06), &y, &curves);
+    let mut note = format!("It covers {}", counted(profile.cases, "case"));
     if profile.cases < study.cases.len() {
         note += &format!(" of {}: those that all have run and support", study.cases.len());
     }

@@ -51,12 +51,26 @@ const OTHER_COLOURS: [RGBColor; 16] = [
 /// Colours look alike within this distance in RGB.
 const ALIKE: f64 = 80.0;
 /// The coarser settings of an algorithm fade towards white, by at most this share.
-const PALEST: f64 = 0.7;
+const PALEST: f64 = 0.55;
 const OTHER_MARKERS: [Marker; 4] = [
     Marker::polygon(3, 0.25, 3.0),
     Marker::polygon(3, 0.75, 3.0),
     Marker::star(4, 0.0),
     Marker::star(3, 0.0),
+];
+/// The coarser settings of an algorithm take these in turn, but for those of other algorithms beside them.
+const VARIANT_MARKERS: [Marker; 11] = [
+    Marker::polygon(4, 0.0, 2.8),
+    Marker::polygon(3, 0.5, 3.0),
+    Marker::star(4, 0.125),
+    Marker::polygon(4, 0.125, 2.7),
+    Marker::polygon(3, 0.0, 3.0),
+    Marker::star(5, 0.0),
+    Marker::star(3, 0.0),
+    Marker::star(4, 0.0),
+    Marker::polygon(3, 0.75, 3.0),
+    Marker::polygon(3, 0.25, 3.0),
+    Marker::star(6, 0.0),
 ];
 /// Tell apart the settings of one algorithm, from the finest on.
 const DASHES: [&[f64]; 7] = [
@@ -69,7 +83,7 @@ const DASHES: [&[f64]; 7] = [
     &[1.0, 3.4],
 ];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Marker {
     corners: u8,
     /// The share of a full turn from pointing up.
@@ -122,7 +136,8 @@ impl Style {
         let finer = study.series[series + 1..].iter().filter(|other| look(other) == look(own));
         let others = study.series.iter().filter(|other| built_in(other).is_none());
         let earlier = others.map(look).take_while(|other| *other != look(own));
-        Style::among(study, series, earlier.collect::<BTreeSet<_>>().len()).variant(finer.count())
+        Style::among(study, series, earlier.collect::<BTreeSet<_>>().len())
+            .variant(study, finer.count())
     }
 
     /// The style of a series after so many `earlier` ones of outside solvers in the same plot.
@@ -138,13 +153,20 @@ impl Style {
         Style { colour, marker: Some(marker), dash: &[] }
     }
 
-    /// The same algorithm with the dashes and the tint of another of its settings.
-    pub fn variant(self, index: usize) -> Style {
+    /// The same algorithm with the marker, the dashes and the tint of another of its settings.
+    pub fn variant(self, study: &Study, index: usize) -> Style {
+        let taken = Vec::from_iter(
+            study.series.iter().map(|one| built_in(one).map_or(OTHER_MARKERS[0], |it| it.1)),
+        );
+        let free = VARIANT_MARKERS
+            .into_iter()
+            .filter(|it| !taken.contains(it) && Some(*it) != self.marker);
+        let marker = self.marker.into_iter().chain(free).cycle().nth(index);
         let paleness = PALEST * (1.0 - 0.75f64.powf(index as f64));
         let fade = |part: u8| part + (f64::from(u8::MAX - part) * paleness) as u8;
         let RGBColor(red, green, blue) = self.colour;
         let colour = RGBColor(fade(red), fade(green), fade(blue));
-        Style { colour, dash: DASHES[index % DASHES.len()], ..self }
+        Style { colour, marker, dash: DASHES[index % DASHES.len()] }
     }
 
     pub fn line(&self, canvas: &mut Canvas, points: &[Point]) {

@@ -21,10 +21,10 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
     }
     let overall = Comparison::overall(study);
     let point = |series: usize| {
-        let time = datum(study, &overall.cells[series], Measure::MedianSeconds, 0.0, false)?.figure;
-        let ratio = Measure::MeanRatio.of(&overall.cells[series], study.time_shift)?;
-        let figure = Figure { at_least: time.at_least, apart: time.apart || ratio.apart, ..ratio };
-        Some(Datum { x: time.value, figure, interval: None })
+        let time = datum(study, &overall.cells[series], Measure::MedianSeconds, 0.0)?.figure;
+        let ratio = datum(study, &overall.cells[series], Measure::MeanRatio, time.value)?;
+        let apart = time.apart || ratio.figure.apart;
+        Some(Datum { figure: Figure { at_least: time.at_least, apart, ..ratio.figure }, ..ratio })
     };
     let (mut curves, mut tags) = (Vec::new(), Vec::new());
     let lines = lines::join(study, |series| richest_setting(study, &settings, series));
@@ -53,10 +53,11 @@ pub fn plots(study: &Study) -> Result<Vec<Plot>> {
     let mark = if data().any(|datum| datum.figure.against_bound) { " †" } else { "" };
     let label = format!("{}{mark}", Measure::MeanRatio.phrase());
     let y = Axis::ratio(&label, &chart::heights(&curves)).padded(0.05, 0.08);
-    let mut canvas = chart::draw_tagged(&x.padded(0.06, 0.08), &y, &curves, &tags);
+    let mut canvas =
+        chart::draw_tagged(study.config.width(), &x.padded(0.06, 0.08), &y, &curves, &tags);
     note_omissions(study, &mut canvas);
     let caption = "What time buys: the mean ratio against the median time. Lower and further left \
-                   is better. The scale is logarithmic in the excess over 1.";
+                   is better.";
     Ok(vec![Plot::new(study, "trade-off", caption, canvas)?])
 }
 

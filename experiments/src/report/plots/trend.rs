@@ -1,4 +1,4 @@
-//! A measure against a size that the sweep varied. `settings` draws its plots in the same way.
+//! A measure against a size or a family's parameter that the sweep varied. `settings` draws its plots in the same way.
 
 use anyhow::Result;
 
@@ -9,7 +9,7 @@ use super::panels::{Group, Layout};
 use super::plot::Plot;
 use super::style::Style;
 use crate::report::compare::{Cell, Comparison};
-use crate::report::factor::{Factor, Level};
+use crate::report::factor::Factor;
 use crate::report::measure::Measure;
 use crate::report::statistics::median;
 use crate::report::study::Study;
@@ -22,22 +22,27 @@ pub const LEAST_SECONDS: f64 = 1e-6;
 /// A title, and the curves below it.
 pub type Panel<'a> = (&'a str, Vec<Curve>);
 
-/// Ratios and times against n, m, K, D and P.
+/// Ratios, times and the config's own measures against n, m, K, D, P and the families' parameters.
 pub fn against_sizes<'a>(study: &'a Study) -> Result<Vec<Plot>> {
     let mut plots = Vec::new();
-    for factor in SIZES.into_iter().filter(|&factor| study.varies(factor)) {
+    for factor in
+        study.varied_families().chain(SIZES.into_iter().filter(|&factor| study.varies(factor)))
+    {
         let layout = Layout::along(study, factor)?;
         let compare = |groups: &Vec<Group<'a>>| -> Vec<Comparison<'a>> {
             groups.iter().map(|(_, cases)| Comparison::on(study, cases.clone())).collect()
         };
         let comparisons: Vec<_> = layout.panels.iter().map(|(_, groups)| compare(groups)).collect();
-        for measure in [Measure::MeanRatio, Measure::MedianSeconds] {
+        for measure in [Measure::MeanRatio, Measure::MedianSeconds]
+            .into_iter()
+            .chain(study.columns.iter().copied())
+        {
             let panels = panels(study, &layout, |(panel, group), (x, _), series| {
-                datum(study, &comparisons[panel][group].cells[series], measure, *x, false)
+                datum(study, &comparisons[panel][group].cells[series], measure, *x)
             });
             let levels = levels(curves(&panels));
             if !levels.is_empty() {
-                let x = x_axis(factor, &levels, layout.is_pooled);
+                let x = layout.axis(&levels, study.config.width());
                 plots.push(plot(study, (factor, x), measure, &panels, Some(&layout))?);
             }
         }
@@ -55,15 +60,11 @@ pub fn guess_space(study: &Study) -> Result<Vec<Plot>> {
     if panels.is_empty() {
         return Ok(Vec::new());
     }
-    let x = x_axis(Factor::Jobs, &levels(curves(&panels)), layout.is_pooled).padded(0.05, 0.05);
+    let x = layout.axis(&levels(curves(&panels)), study.config.width()).padded(0.05, 0.05);
     let label = if panels.len() > 1 { "log10 guesses" } else { "log10 of the number of guesses" };
-    let (low, high) = extent(chart::heights(curves(&panels)));
-    let y = match low > 0.0 && high > 100.0 * low {
-        true => Axis::log(label, (low, high)).padded(0.05, 0.05),
-        false => Axis::linear(label, high).padded(0.03, 0.05),
-    };
+    let y = Axis::any(label, extent(chart::heights(curves(&panels)))).padded(0.05, 0.05);
     let caption = "The median size of the space of guesses that enumeration faced, against jobs n.";
-    Ok(vec![Plot::new(study, "guess-space", caption, draw(&x, &y, &panels, Some(&layout)))?])
+    Ok(vec![Plot::new(study, "guess-space", caption, draw(study, &x, &y, &panels, Some(&layout)))?])
 }
 
 /// A curve for each series in each panel, where it has points. `point` gets the places of a panel
@@ -73,7 +74,7 @@ fn panels<'a>(
     layout: &'a Layout,
     point: impl Fn((usize, usize), &Group, usize) -> Option<Datum>,
 ) -> Vec<Panel<'a>> {
-    let shape = if layout.is_loose { Shape::Loose } else { Shape::Joined };
+    let shape = layout.shape();
     let mut panels = Vec::new();
     for (panel, (title, groups)) in layout.panels.iter().enumerate() {
         let curve = |series: usize| {
@@ -83,7 +84,9 @@ fn panels<'a>(
             Some(Curve { label, style, shape, points: points.collect() })
                 .filter(|curve| !curve.points.is_empty())
         };
-        panels.push((title.as_str(), Vec::from_iter((0..study.series.len()).filter_map(curve))));
+        let mut curves = Vec::from_iter((0..study.series.len()).filter_map(curve));
+        layout.scale.spread(&mut curves);
+        panels.push((title.as_str(), curves));
     }
     panels.retain(|(_, curves)| !curves.is_empty());
     panels
@@ -93,32 +96,19 @@ fn curves<'a>(panels: &'a [Panel]) -> impl Iterator<Item = &'a Curve> {
     panels.iter().flat_map(|(_, curves)| curves)
 }
 
-fn draw(x: &Axis, y: &Axis, panels: &[Panel], layout: Option<&Layout>) -> Canvas {
+fn draw(study: &Study, x: &Axis, y: &Axis, panels: &[Panel], layout: Option<&Layout>) -> Canvas {
     let panels = Vec::from_iter(panels.iter().map(|(title, curves)| (*title, &curves[..])));
-    let mut canvas = chart::draw_panels(x, y, &panels);
+    let mut canvas = chart::draw_panels(study.config.width(), x, y, &panels);
     layout.iter().flat_map(|layout| layout.notes()).for_each(|note| canvas.note(note));
     canvas
 }
 
-pub fn datum(
-    study: &Study,
-    cell: &Cell<'_>,
-    measure: Measure,
-    x: f64,
-    bars: bool,
-) -> Option<Datum> {
+pub fn datum(study: &Study, cell: &Cell<'_>, measure: Measure, x: f64) -> Option<Datum> {
     let mut figure = measure.of(cell, study.time_shift)?;
-    figure.value = figure.value.max(LEAST_SECONDS);
-    let interval = if bars && measure == Measure::MeanRatio { cell.ratio_interval() } else { None };
-    Some(Datum { x, figure, interval })
-}
-
-/// Pooled points lie at odd values, which make poor ticks.
-fn x_axis(factor: Factor, levels: &[f64], pooled: bool) -> Axis {
-    match pooled {
-        true => Axis::log(factor.heading(), extent(levels.iter().copied())),
-        false => Axis::levels(factor.heading(), levels),
+    if measure.is_time() {
+        figure.value = figure.value.max(LEAST_SECONDS);
     }
+    Some(Datum { x, figure, interval: measure.interval(cell) })
 }
 
 /// The distinct x of the curves that depend on it, in order.
@@ -143,31 +133,24 @@ pub fn plot(
     let mut figures = curves(panels).flat_map(|curve| &curve.points).map(|datum| datum.figure);
     let mark = if figures.any(|figure| figure.against_bound) { " †" } else { "" };
     let label = format!("{}{mark}", measure.phrase());
-    let y = match measure.is_ratio() {
-        true => Axis::ratio(&label, &heights),
-        false => Axis::log(&label, extent(heights)),
+    let y = match measure {
+        Measure::Column(_) => Axis::any(&label, extent(heights)),
+        _ if measure.is_ratio() => Axis::ratio(&label, &heights),
+        _ => Axis::log(&label, extent(heights)),
     };
-    let mut canvas = draw(&x, &y.padded(0.05, 0.05), panels, layout);
-    x.key.iter().for_each(|key| canvas.note(key));
+    let mut canvas = draw(study, &x, &y.padded(0.05, 0.05), panels, layout);
+    x.key.iter().for_each(|key| canvas.remark(key));
     if measure.is_ratio() {
         note_omissions(study, &mut canvas);
     }
-    let was_stopped = |series: usize| {
-        *study.series[series].setting(Factor::Eps) != Level::None
-            && study.runs(series).any(|run| run.timed_out())
-    };
-    if factor == Factor::Eps && measure.is_ratio() && (0..study.series.len()).any(was_stopped) {
-        canvas.note("Includes runs that met the time limit before proving ε.");
-    }
     let name = format!("{}-by-{}", measure.slug(), factor.slug());
-    let scale =
-        if measure.is_ratio() { " The scale is logarithmic in the excess over 1." } else { "" };
-    let caption = format!("The {} against {}.{scale}", measure.phrase(), factor.heading());
+    let caption = format!("The {} against {}.", measure.phrase(), factor.heading());
     Plot::new(study, &name, &caption, canvas)
 }
 
-/// Says what a plot of ratios cannot show.
+/// Says how a plot of ratios is scaled, and what it cannot show.
 pub fn note_omissions(study: &Study, canvas: &mut Canvas) {
+    canvas.note(chart::EXCESS_SCALE);
     let shown = |series: usize| study.runs(series).any(|run| run.quality().is_some());
     let unseen = (0..study.series.len()).filter(|&series| !shown(series));
     let unseen: Vec<String> = unseen.map(|series| study.series[series].label()).collect();

@@ -37,6 +37,7 @@ pub fn statuses(study: &Study) -> Table {
         name: format!("{}-statuses", study.objective),
         caption: format!("{}: how the runs ended.", study.title()),
         headline: shortfalls(std::slice::from_ref(&overall)).is_some(),
+        is_common: false,
         label_headings: vec!["algorithm".to_owned()],
         headings: shown.iter().map(|&column| Heading::new("", names[column])).collect(),
         lines,
@@ -54,9 +55,9 @@ pub fn sources(study: &Study) -> Option<Table> {
             let (runs, proved) = counts.entry([&run.schedule_from, &run.bound_from]).or_default();
             (*runs, *proved) = (*runs + 1, *proved + usize::from(run.proved()));
         }
-        let label = study.series[series].label();
+        let (label, fixed) = (study.series[series].label(), study.series[series].fixed_label());
         rows.extend(counts.into_iter().map(|([schedule, bound], counts)| {
-            (vec![label.clone(), schedule.clone(), bound.clone()], counts)
+            (vec![fixed.clone(), schedule.clone(), bound.clone(), label.clone()], counts)
         }));
     }
     let columns = ["algorithm", "schedule_from", "bound_from"];
@@ -66,8 +67,8 @@ pub fn sources(study: &Study) -> Option<Table> {
     }
     records.counts("runs", rows.iter().map(|(_, counts)| counts.0));
     records.counts("proved", rows.iter().map(|(_, counts)| counts.1));
-    let line = |(labels, (runs, proved))| Line {
-        labels,
+    let line = |(labels, (runs, proved)): (Vec<String>, _)| Line {
+        labels: [3, 1, 2].map(|place| labels[place].clone()).into(),
         entries: vec![Entry::count(runs), Entry::count(proved)],
     };
     (!rows.is_empty()).then(|| Table {
@@ -95,8 +96,8 @@ pub fn wins(study: &Study) -> Table {
         lines.push(Line { labels: vec![format!("({}) {}", one + 1, series.label())], entries });
     }
     let mut records = Records::default();
-    records.texts("algorithm", pairs.iter().map(|(series, ..)| series.label()));
-    records.texts("against", pairs.iter().map(|(_, rival, _)| rival.label()));
+    records.texts("algorithm", pairs.iter().map(|(series, ..)| series.fixed_label()));
+    records.texts("against", pairs.iter().map(|(_, rival, _)| rival.fixed_label()));
     records.wins(&Vec::from_iter(pairs.iter().map(|&(.., record)| record)));
     let heading = |number| Heading::new("against", &format!("({number})"));
     let note = "Over the cases that both have run and support. A run without a schedule loses to \
@@ -105,6 +106,7 @@ pub fn wins(study: &Study) -> Table {
         name: format!("{}-wins", study.objective),
         caption: format!("{}: wins/ties/losses in objective, case by case.", study.title()),
         headline: false,
+        is_common: false,
         label_headings: vec!["algorithm".to_owned()],
         headings: (1..=study.series.len()).map(heading).collect(),
         lines,

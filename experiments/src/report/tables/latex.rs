@@ -1,5 +1,6 @@
-//! Tables for LaTeX. They need `booktabs` and nothing else, and fit the `article` class's page:
-//! a wide table is cut into blocks of columns, and a long one into several floats.
+//! Floats for LaTeX. Tables need `booktabs` and nothing else, and fit the `article` class's page:
+//! a wide table is cut into blocks of columns, and a long one into several floats. What is wider than
+//! one of two columns is a starred float, which takes both.
 
 use std::ops::Range;
 
@@ -8,6 +9,10 @@ use super::table::{Line, Table, groups};
 
 /// The text width of `article`, and the sizes at `\footnotesize`, in points.
 const PAGE_WIDTH: f64 = 345.0;
+/// Its width of one column of two.
+const COLUMN_WIDTH: f64 = 229.0;
+/// A plot is shrunk to a column, unless it is wider than this.
+const WIDEST_SHRUNK: f64 = 270.0;
 const CHARACTER: f64 = 4.25;
 const COLUMN_GAP: f64 = 8.0;
 const LINES_ON_PAGE: usize = 42;
@@ -31,11 +36,27 @@ pub fn latex(table: &Table) -> String {
             }
         }
     }
-    let floats = floats.iter().enumerate().map(|(index, (_, parts))| float(table, index, parts));
+    let width = |columns: Range<usize>| columns.map(|column| layout.width(column)).sum::<f64>();
+    let widest = layout.column_blocks().into_iter().map(width).fold(0.0, f64::max);
+    let kind = if layout.labels_width() + widest > COLUMN_WIDTH { "table*" } else { "table" };
+    let floats =
+        floats.iter().enumerate().map(|(index, (_, parts))| float(table, kind, index, parts));
     "% Needs \\usepackage{booktabs}.\n".to_owned() + &floats.collect::<String>()
 }
 
-fn float(table: &Table, index: usize, tabulars: &[String]) -> String {
+/// The float of a plot, whose PDF lies beside this file. `width` is in points.
+pub fn figure(name: &str, caption: &str, width: f64) -> String {
+    let (kind, caption) =
+        (if width > WIDEST_SHRUNK { "figure*" } else { "figure" }, escape(caption));
+    format!(
+        "% Needs \\usepackage{{graphicx}}.\n\\begin{{{kind}}}[tbp]\n\\centering\n\
+         \\ifdefined\\CurrentFilePath\\edef\\plotfolder{{\\CurrentFilePath/}}\\expandafter\\graphicspath\\expandafter{{\\expandafter{{\\plotfolder}}}}\\fi\n\
+         \\includegraphics[width=\\ifdim{width}bp>\\linewidth\\linewidth\\else{width}bp\\fi]{{{name}.pdf}}\n\
+         \\caption{{{caption}}}\\label{{fig:{name}}}\n\\end{{{kind}}}\n"
+    )
+}
+
+fn float(table: &Table, kind: &str, index: usize, tabulars: &[String]) -> String {
     let caption = escape(&table.caption);
     let caption = match index {
         0 => format!("\\caption{{{caption}}}\\label{{tab:{}}}", table.name),
@@ -43,9 +64,9 @@ fn float(table: &Table, index: usize, tabulars: &[String]) -> String {
     };
     let (tabulars, notes) = (tabulars.join("\\par\\medskip\n"), escape(&table.notes.join(" ")));
     format!(
-        "\\begin{{table}}[tbp]\n\\centering\n{caption}\n\
+        "\\begin{{{kind}}}[tbp]\n\\centering\n{caption}\n\
          \\smallskip\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n{tabulars}\\par\\smallskip\n\
-         \\parbox{{\\linewidth}}{{\\scriptsize {notes}}}\n\\end{{table}}\n"
+         \\parbox{{\\linewidth}}{{\\scriptsize {notes}}}\n\\end{{{kind}}}\n"
     )
 }
 
@@ -85,12 +106,27 @@ impl<'a> Layout<'a> {
         points(figures.max(length(&table.headings[column].name).min(HEADING_WIDTH)))
     }
 
+    fn labels_width(&self) -> f64 {
+        let labels =
+            (0..self.table.label_headings.len()).map(|column| label_width(self.table, column));
+        labels.map(|width| points(width.min(self.label_limit))).sum()
+    }
+
+    /// A group of columns stays whole, unless it alone is too wide for the page.
     fn column_blocks(&self) -> Vec<Range<usize>> {
-        let table = self.table;
-        let labels = (0..table.label_headings.len()).map(|column| label_width(table, column));
-        let labels: f64 = labels.map(|width| points(width.min(self.label_limit))).sum();
-        let widths: Vec<f64> = (0..table.headings.len()).map(|column| self.width(column)).collect();
-        blocks(&widths, PAGE_WIDTH - labels)
+        let (room, headings) = (PAGE_WIDTH - self.labels_width(), &self.table.headings);
+        let width = |columns: &Range<usize>| columns.clone().map(|it| self.width(it)).sum::<f64>();
+        let (mut units, mut start) = (Vec::new(), 0);
+        for group in headings.chunk_by(|a, b| a.group == b.group && !a.group.is_empty()) {
+            let widths =
+                Vec::from_iter((start..start + group.len()).map(|column| self.width(column)));
+            units.extend(
+                blocks(&widths, room).into_iter().map(|part| start + part.start..start + part.end),
+            );
+            start += group.len();
+        }
+        let chosen = blocks(&Vec::from_iter(units.iter().map(width)), room).into_iter();
+        chosen.map(|block| units[block.start].start..units[block.end - 1].end).collect()
     }
 
     /// The upper line of the headings. A long name is wrapped to the columns under it.
@@ -133,7 +169,7 @@ impl<'a> Layout<'a> {
                 false => boxed(label, self.label_limit, "t", "raggedright"),
             };
             let entries = line.entries[columns.clone()].iter().zip(&tails);
-            let figures = entries.map(|(entry, longest)| figure(entry, longest));
+            let figures = entries.map(|(entry, longest)| aligned(entry, longest));
             out += &row(line.labels.iter().enumerate().map(label).chain(figures));
         }
         out + "\\bottomrule\n\\end{tabular}\n"
@@ -184,7 +220,7 @@ fn points(characters: usize) -> f64 {
     characters as f64 * CHARACTER + COLUMN_GAP
 }
 
-fn figure(entry: &Entry, longest_tail: &str) -> String {
+fn aligned(entry: &Entry, longest_tail: &str) -> String {
     let set = |text: &str| match entry.best && !text.is_empty() {
         true => format!("\\textbf{{{}}}", escape(text)),
         false => escape(text),
@@ -236,6 +272,10 @@ fn escape(text: &str) -> String {
             '\u{a0}' => out.push('~'),
             '–' => out += "\\textendash{}",
             '†' => out += "$^\\dagger$",
+            '‡' => out += "$^\\ddagger$",
+            'τ' => out += "$\\tau$",
+            '−' => out += "$-$",
+            '÷' => out += "$\\div$",
             '≥' => out += "${\\geq}$",
             '≤' => out += "${\\leq}$",
             'ε' => out += "$\\varepsilon$",

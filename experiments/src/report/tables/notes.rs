@@ -50,12 +50,17 @@ pub fn of(
             let cover = coverage(study, comparisons, *measure, "Primal integrals", value);
             Some(format!("{cover} They sum the primal gap up to the time limit."))
         }
+        Measure::Column(_) => {
+            let subject = format!("The figures of {}", measure.name());
+            Some(coverage(study, comparisons, *measure, &subject, "have one"))
+        }
         Measure::WorstRatio | Measure::MedianSeconds | Measure::WorstSeconds => None,
     }));
     let entries = || lines.iter().flat_map(|line| &line.entries);
     for (mark, meaning) in [
         ('†', AGAINST_BOUND),
         ('≥', "≥\u{a0}Includes runs stopped at the time limit."),
+        ('‡', "‡\u{a0}Too narrow, as it rests on fewer than ten instances."),
         ('(', "In parentheses: over too few cases to compare."),
     ] {
         if entries().any(|entry| entry.head.contains(mark) || entry.tail.contains(mark)) {

@@ -36,8 +36,8 @@ pub fn table(study: &Study) -> Result<Option<Table>> {
         }
     };
     let mut records = Records::default();
-    records.texts("algorithm", pairs.iter().map(|pair| label(pair.one)));
-    records.texts("against", pairs.iter().map(|pair| label(pair.other)));
+    records.texts("algorithm", pairs.iter().map(|pair| study.series[pair.one].fixed_label()));
+    records.texts("against", pairs.iter().map(|pair| study.series[pair.other].fixed_label()));
     for (place, name) in ["objective", "seconds"].into_iter().enumerate() {
         let tests = || pairs.iter().map(|pair| [pair.objective, pair.seconds][place]);
         let instances = tests().map(|test| test.map_or(0, |test| test.instances));
@@ -52,6 +52,7 @@ pub fn table(study: &Study) -> Result<Option<Table>> {
         name: format!("{}-paired", study.objective),
         caption: format!("{}: paired tests.", study.title()),
         headline: study.series.iter().any(|series| series.folder.is_some()),
+        is_common: true,
         label_headings: vec!["algorithm".to_owned(), "against".to_owned()],
         headings: of_objective.into_iter().chain(of_time).collect(),
         lines: pairs.iter().map(line).collect(),

@@ -9,9 +9,10 @@ use super::notes;
 use super::records::{Records, Subject};
 use super::table::{Heading, Line, Table};
 use crate::report::compare::{Cell, Comparison};
-use crate::report::digits::{amount, ratio_decimals, seconds};
+use crate::report::digits::{amount, ratio_decimals, seconds, significant};
 use crate::report::factor::{Factor, Level};
 use crate::report::measure::{Figure, Measure};
+use crate::report::statistics::Interval;
 use crate::report::study::Study;
 
 pub struct Pivot<'a> {
@@ -115,6 +116,7 @@ impl<'a> Pivot<'a> {
             name: format!("{}-{name}", self.study.objective),
             caption: self.caption(measures, &factors),
             headline: false,
+            is_common: false,
             label_headings: self.rows.iter().map(|factor| factor.heading().to_owned()).collect(),
             notes: notes::of(self.study, &self.comparisons, measures, &lines),
             headings,
@@ -167,7 +169,10 @@ impl<'a> Pivot<'a> {
             };
             if measure.is_count() {
                 entries.push(Entry::fraction(figure.value as usize, self.cell(place).runs.len()));
-                let is_merit = measure == Measure::Solved && figure.value > 0.0;
+                // A heuristic has only to finish.
+                let is_merit = measure == Measure::Solved
+                    && figure.value > 0.0
+                    && self.study.seeks_proof(place.series);
                 scores.push(is_merit.then_some(-figure.value));
                 continue;
             }
@@ -175,11 +180,14 @@ impl<'a> Pivot<'a> {
             let digits = match measure {
                 Measure::MeanRatio | Measure::WorstRatio => format!("{value:.decimals$}"),
                 Measure::Objective => amount(value),
+                Measure::Column(_) => significant(value),
                 _ => seconds(value),
             };
             entries.push(Entry::decimal(&digits, figure));
             // Figures that print alike are equally good.
-            scores.push(digits.parse().ok().filter(|_| !figure.apart && !figure.at_least));
+            let competes =
+                !figure.apart && !figure.at_least && !matches!(measure, Measure::Column(_));
+            scores.push(digits.parse().ok().filter(|_| competes));
         }
         for rivals in self.rivals().values().filter(|rivals| rivals.len() > 1) {
             let least = rivals.iter().filter_map(|&place| scores[place]).reduce(f64::min);
@@ -203,7 +211,10 @@ impl<'a> Pivot<'a> {
     }
 
     fn intervals(&self, decimals: usize) -> Vec<Entry> {
-        let entry = |(low, high)| Entry::whole(format!("{low:.decimals$}–{high:.decimals$}"), low);
+        let entry = |Interval { low, high, is_too_narrow }| Entry {
+            tail: if is_too_narrow { "‡" } else { "" }.to_owned(),
+            ..Entry::whole(format!("{low:.decimals$}–{high:.decimals$}"), low)
+        };
         let intervals = self.places.iter().map(|place| self.cell(place).ratio_interval());
         intervals.map(|interval| interval.map_or_else(Entry::no_value, entry)).collect()
     }

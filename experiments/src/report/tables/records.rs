@@ -9,8 +9,7 @@ use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 use crate::report::compare::{Cell, Comparison, Record};
 use crate::report::factor::{Factor, Level};
 use crate::report::measure::Measure;
-use crate::report::parameter;
-use crate::report::run::{STATUSES, Series};
+use crate::report::run::{STATUSES, Series, settings_in};
 use crate::report::study::Study;
 
 /// Named columns of equal length, on their way to a data frame.
@@ -61,7 +60,13 @@ pub fn summary(studies: &[Study]) -> Result<Records> {
         }
     }
     factors.extend(studies.iter().flat_map(Study::parameters));
-    Ok(Records::of(&subjects, &factors, &Measure::ALL, true))
+    let columns = studies.iter().take(1).flat_map(|study| &study.columns);
+    Ok(Records::of(
+        &subjects,
+        &factors,
+        &Vec::from_iter(Measure::ALL.iter().chain(columns).copied()),
+        true,
+    ))
 }
 
 impl Records {
@@ -82,7 +87,11 @@ impl Records {
             use Measure::{Objective, OnlyStart, PrimalIntegral, WorstSeconds};
             matches!(measure, WorstSeconds | Objective | PrimalIntegral | OnlyStart)
         };
-        for &factor in factors.iter().filter(|&&f| f.is_of_case() && f != Factor::MachineMix) {
+        let is_released =
+            |factor: Factor| factor != Factor::MachineMix && Factor::OF_CASE.contains(&factor);
+        let (columns, measures): (Vec<Measure>, Vec<Measure>) =
+            measures.iter().partition(|it| matches!(it, Measure::Column(_)));
+        for &factor in factors.iter().filter(|&&factor| is_released(factor)) {
             of_case(&mut records, factor);
         }
         records.texts("algorithm", each().map(|s| s.series().algorithm.clone()));
@@ -93,8 +102,8 @@ impl Records {
             records.measure(subjects, measure);
             if with_interval && measure == Measure::MeanRatio {
                 let intervals = || each().map(|s| s.cell().ratio_interval());
-                records.reals("mean_ratio_low", intervals().map(|ends| Some(ends?.0)));
-                records.reals("mean_ratio_high", intervals().map(|ends| Some(ends?.1)));
+                records.reals("mean_ratio_low", intervals().map(|ends| Some(ends?.low)));
+                records.reals("mean_ratio_high", intervals().map(|ends| Some(ends?.high)));
             }
         }
         records.counts("runs", each().map(|s| s.cell().runs.len()));
@@ -113,29 +122,40 @@ impl Records {
         for &measure in measures.iter().filter(|measure| is_new(measure)) {
             records.measure(subjects, measure);
         }
-        let names = factors.iter().filter_map(|factor| match factor {
-            Factor::Parameter(parameter) => Some(&parameter.name),
+        let parameters = factors.iter().filter_map(|factor| match factor {
+            Factor::Parameter(it) => Some((it.place.is_some(), &it.name, &it.key)),
             _ => None,
         });
-        BTreeSet::from_iter(names).into_iter().for_each(|name| records.parameter(subjects, name));
+        for (is_of_family, name, key) in BTreeSet::from_iter(parameters) {
+            let value = |subject: &Subject<'_>| {
+                let of_family = subject.comparison.level(Factor::Parameters).text();
+                let settings = if is_of_family { of_family } else { &subject.series().settings };
+                let value = settings_in(settings).find(|(own, _)| own == name)?.1;
+                Some(
+                    value.parse().map_or_else(|_| escape_cell(value).into(), |_: f64| value.into()),
+                )
+            };
+            records
+                .set(&records.free(key, "parameters."), Values::Texts(each().map(value).collect()));
+        }
+        columns.into_iter().for_each(|measure| records.measure(subjects, measure));
         records
     }
 
-    /// A parameter's column has its name, unless one of ours has that.
-    fn parameter(&mut self, subjects: &[Subject<'_>], name: &str) {
-        let mut column = escape_cell(&parameter::key(name)).into_owned();
+    /// A user's column has its name, unless one of ours has that.
+    fn free(&self, name: &str, prefix: &str) -> String {
+        let mut column = escape_cell(name).into_owned();
         while self.0.iter().any(|(taken, _)| *taken == column) {
-            column.insert_str(0, "parameters.");
+            column.insert_str(0, prefix);
         }
-        let value = |subject: &Subject<'_>| {
-            let value = subject.series().parameters().find(|(own, _)| *own == name)?.1;
-            Some(value.parse().map_or_else(|_| escape_cell(value).into(), |_: f64| value.into()))
-        };
-        self.set(&column, Values::Texts(subjects.iter().map(value).collect()));
+        column
     }
 
     fn measure(&mut self, subjects: &[Subject<'_>], measure: Measure) {
-        let name = measure.slug().replace('-', "_");
+        let name = match measure {
+            Measure::Column(_) => self.free(&measure.name(), "mean_"),
+            _ => measure.name(),
+        };
         let cells = || subjects.iter().map(Subject::cell);
         if measure.is_count() {
             let counts = cells().map(|cell| Some(measure.count(cell)? as u64));

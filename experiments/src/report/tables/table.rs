@@ -12,6 +12,8 @@ pub struct Table {
     pub caption: String,
     /// Whether it is printed at the end of a sweep.
     pub headline: bool,
+    /// Whether the page shows it unfolded, if it is no headline.
+    pub is_common: bool,
     pub label_headings: Vec<String>,
     pub headings: Vec<Heading>,
     pub lines: Vec<Line>,
@@ -76,7 +78,7 @@ pub struct TableView {
     headings: Vec<String>,
     tail_widths: Vec<usize>,
     lines: Vec<Line>,
-    notes: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 impl From<Table> for TableView {

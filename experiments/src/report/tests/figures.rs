@@ -4,7 +4,7 @@ use super::{RUNS, Report, grid};
 use crate::report::digits::{amount, ratio_decimals, seconds};
 use crate::report::profile::Profile;
 use crate::report::results::Results;
-use crate::report::statistics::{bootstrap_interval, signed_rank_p};
+use crate::report::statistics::{Interval, geometric_interval, signed_rank_p};
 
 const OVERVIEW: &str = "tables/makespan-overview.csv";
 
@@ -112,12 +112,20 @@ fn makespans_and_norms_are_never_pooled() {
 fn the_bootstrap_matches_the_binomial_and_resamples_whole_instances() {
     // The log of a resampled mean is Binomial(400, ½) / 400, whose 95% range is 0.451 to 0.549.
     let values: Vec<(usize, f64)> = (0..400).map(|i| (i, ((i % 2) as f64).exp())).collect();
-    let (low, high) = bootstrap_interval(&values).unwrap();
+    let found = geometric_interval(&values).unwrap();
+    let Interval { low, high, .. } = found;
     assert!((low.ln() - 0.451).abs() < 0.006 && (high.ln() - 0.549).abs() < 0.006, "{low} {high}");
 
     let repeated: Vec<(usize, f64)> = values.iter().flat_map(|&value| [value; 4]).collect();
-    assert_eq!(bootstrap_interval(&repeated), Some((low, high)));
-    assert_eq!(bootstrap_interval(&repeated[..4]), None);
+    assert_eq!(geometric_interval(&repeated), Some(found));
+    assert_eq!(geometric_interval(&repeated[..4]), None);
+    let is_too_narrow =
+        |instances: usize| geometric_interval(&repeated[..4 * instances]).unwrap().is_too_narrow;
+    assert_eq!([9, 10].map(is_too_narrow), [true, false]);
+
+    // Four times the instances halve it.
+    let many: Vec<(usize, f64)> = (0..1600).map(|i| (i, ((i % 2) as f64).exp())).collect();
+    assert!((geometric_interval(&many).unwrap().high.ln() - 0.5245).abs() < 1e-4);
 }
 
 #[test]
@@ -146,7 +154,7 @@ fn the_primal_integral_is_the_area_under_the_gap() {
         |name| report.record(OVERVIEW, &[("algorithm", name)])["primal_integral"].clone();
     assert_close(&integral("steps"), 1.0 + 2.0 * 0.5 + 7.0 * 0.2);
     assert_eq!(["nothing", "late", "untraced"].map(integral), ["10.0", "10.0", ""]);
-    assert!(report.read("plots/makespan-convergence.svg").contains("Too few traces of untraced."));
+    assert!(report.read("plots/makespan-convergence.txt").contains("Too few traces of untraced."));
 }
 
 #[test]

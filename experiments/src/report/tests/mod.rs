@@ -6,6 +6,7 @@ mod folders;
 mod names;
 mod parameters;
 mod plots;
+mod print;
 mod tables;
 
 use std::collections::HashMap;

@@ -17,7 +17,10 @@ fn names_are_no_markup_in_html_svg_and_markdown() {
     for file in report.read(".report-files").lines().filter(|file| !file.ends_with(".pdf")) {
         let text = report.read(file);
         assert!(!text.contains('\u{1b}'), "{file}");
-        assert!(file.ends_with(".csv") || !text.contains("<b>"), "{file}");
+        assert!(
+            file.ends_with(".csv") || file.ends_with(".txt") || !text.contains("<b>"),
+            "{file}"
+        );
     }
     assert!(!report.terminal.contains('\u{1b}'));
     for file in ["report.html", "plots/makespan-mean-ratio-by-generator.svg"] {

@@ -28,9 +28,10 @@ pub fn assert_on_the_page(svg: &str, file: &str) {
 fn a_full_grid_gets_every_kind_of_plot() {
     let long = "long-name-".repeat(20);
     let report = Report::of(&[("runs.csv", &grid(&["cbc", &long], ["a", &long]))]);
-    let (files, pdfs): (Vec<_>, Vec<_>) =
-        report.list("plots").into_iter().partition(|file| file.ends_with(".svg"));
-    assert_eq!(files.len(), pdfs.len());
+    let of =
+        |kind| Vec::from_iter(report.list("plots").into_iter().filter(|it| it.ends_with(kind)));
+    let [files, pdfs, floats, captions] = [".svg", ".pdf", ".tex", ".txt"].map(of);
+    assert_eq!([pdfs.len(), floats.len(), captions.len()], [files.len(); 3]);
     for pdf in pdfs.iter().map(|file| report.read(file)) {
         assert!(pdf.starts_with("%PDF-1.4") && pdf.contains("/FontFile2") && pdf.len() < 200_000);
     }
@@ -46,6 +47,8 @@ fn a_full_grid_gets_every_kind_of_plot() {
         "heat-cbc-eps-0p1",
         "profile-objective",
         "profile-seconds",
+        "scatter-ratio",
+        "scatter-seconds",
         "phases",
         "guess-space",
     ] {
@@ -65,7 +68,9 @@ fn a_line_never_joins_families() {
         let runs = format!("instance,generator,jobs,algorithm,status,ratio,seconds\n{rows}");
         let svg = Report::of(&[("runs.csv", &runs)]).read("plots/makespan-mean-ratio-by-jobs.svg");
         assert_on_the_page(&svg, "families");
-        let own = svg.lines().filter(|tag| tag.starts_with("<polyline") && tag.contains("#D55E00"));
+        let own = svg
+            .lines()
+            .filter(|tag| tag.contains("#D55E00") && tag.contains("stroke-width=\"20\""));
         let mut points: Vec<usize> = own.map(|tag| tag.matches(',').count()).collect();
         points.pop();
         points
@@ -90,8 +95,10 @@ fn many_sizes_are_pooled() {
     let row = |jobs: usize| format!("i{jobs},{jobs},x,time-limit,1.5,{}\n", 1 + jobs % 7);
     let rows: String = (1..2000).map(row).collect();
     let runs = format!("instance,jobs,algorithm,status,ratio,seconds\n{rows}");
-    let svg = Report::of(&[("runs.csv", &runs)]).read("plots/makespan-median-seconds-by-jobs.svg");
-    assert!(svg.contains("pools instances") && svg.len() < 20_000);
+    let report = Report::of(&[("runs.csv", &runs)]);
+    let [svg, caption] = ["svg", "txt"]
+        .map(|kind| report.read(&format!("plots/makespan-median-seconds-by-jobs.{kind}")));
+    assert!(caption.contains("pools instances") && !svg.contains("pools") && svg.len() < 20_000);
     assert_on_the_page(&svg, "pooled");
 }
 

@@ -1,4 +1,4 @@
-//! An outside solver's `command`, `parameters` and `watch`.
+//! A user's program: its `command`, `parameters` and `watch`.
 
 use std::path::Path;
 
@@ -8,10 +8,10 @@ use toml::Value;
 use super::fields::Fields;
 use super::grid::digits;
 use crate::console::say;
+use crate::suggest;
 use crate::sweep::patterns::{find_program, matching};
-use crate::sweep::task::{Command, PLACEHOLDERS};
+use crate::sweep::task::Command;
 use crate::sweep::watched::{MOST_ENTRIES, Watcher};
-use crate::{reserved, suggest};
 
 /// A command with its parameters still in braces.
 pub struct Template<'a> {
@@ -24,8 +24,12 @@ pub struct Template<'a> {
 }
 
 impl<'a> Template<'a> {
-    /// The command of an `[[algorithms]]` table, if it has one.
-    pub fn read(table: &Fields<'a>, name: &str, directory: &'a Path) -> Result<Option<Self>> {
+    /// The command of a table, if it has one. The `placeholders` are filled in when it runs.
+    pub fn read(
+        table: &Fields<'a>,
+        placeholders: &[&str],
+        directory: &'a Path,
+    ) -> Result<Option<Self>> {
         let Some(words) = table.one::<Vec<String>>("command")? else {
             return match ["parameters", "watch"].into_iter().find(|key| table.has(key)) {
                 Some(key) => Err(table.fault(key, format!("{key} is for a command; drop it"))),
@@ -36,17 +40,12 @@ impl<'a> Template<'a> {
         if words.is_empty() {
             return fault("command is empty; give the program and its arguments".into());
         }
-        if reserved::algorithm(name).is_some() {
-            return fault(format!(
-                "{name} is a built-in algorithm; give this command another name"
-            ));
-        }
-        let (grid, watch) = (grid(table, &words)?, watch(table, directory)?);
-        let known = Vec::from_iter(grid.iter().map(|(name, _)| *name).chain(PLACEHOLDERS.to_vec()));
+        let (grid, watch) = (grid(table, &words, placeholders)?, watch(table, directory)?);
+        let known = Vec::from_iter(grid.iter().map(|(name, _)| *name).chain(placeholders.to_vec()));
         // Other braces are left alone: they may belong to a script that is given inline.
         let braced = words.iter().filter_map(|w| Some(w.rsplit_once('{')?.1.split_once('}')?.0));
         for word in braced.filter(|word| !known.contains(word)) {
-            if let Some(near) = suggest::closest(word, PLACEHOLDERS) {
+            if let Some(near) = suggest::closest(word, placeholders) {
                 return fault(format!("unknown placeholder {{{word}}}; did you mean {{{near}}}?"));
             }
         }
@@ -89,7 +88,7 @@ impl<'a> Template<'a> {
         let sources = watcher.sources(&command);
         if sources.is_partial && values == self.parameters(0) {
             let fault = format!(
-                "only the nearest {MOST_ENTRIES} files are searched for the solver's sources; \
+                "only the nearest {MOST_ENTRIES} files are searched for the program's sources; \
                  name them with watch = [\"...\"]"
             );
             say!("warning: {}", self.table.fault("command", fault));
@@ -98,11 +97,15 @@ impl<'a> Template<'a> {
     }
 }
 
-fn grid<'a>(table: &Fields<'a>, words: &[String]) -> Result<Vec<(&'a str, Vec<String>)>> {
+fn grid<'a>(
+    table: &Fields<'a>,
+    words: &[String],
+    placeholders: &[&str],
+) -> Result<Vec<(&'a str, Vec<String>)>> {
     let Some(parameters) = table.table("parameters")? else { return Ok(Vec::new()) };
     let values = |name: &'a str| {
         let fault = |mend: &str| parameters.fault(name, format!("the parameter {name} {mend}"));
-        if PLACEHOLDERS.contains(&name) {
+        if placeholders.contains(&name) {
             return Err(fault("has the name of a placeholder; rename it"));
         }
         if !words.iter().any(|word| word.contains(&format!("{{{name}}}"))) {

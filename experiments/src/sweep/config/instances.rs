@@ -1,6 +1,6 @@
 //! The `[[instances]]` tables.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -8,29 +8,46 @@ use anyhow::Result;
 use fewtypes::formats::{InputFormat, Machines, ParseError, ReadOptions};
 use fewtypes_generators::{Family, Spec, SpecError};
 
+use super::command::Template;
 use super::fields::Fields;
 use super::grid::{check_grid, digits, or_default};
 use crate::suggest;
+use crate::sweep::generator::{Generator, PLACEHOLDERS};
 use crate::sweep::patterns::matching;
-use crate::sweep::source::{InstanceFile, Recipe, Source};
+use crate::sweep::source::{InstanceFile, OwnFamily, Recipe, Source};
+use crate::sweep::watched::Watcher;
+
+const KINDS: [&str; 3] = ["generator", "files", "command"];
 
 /// Every distinct source. Each will have `runs_each` runs; files are relative to `directory`.
 pub fn read(root: &Fields, directory: &Path, runs_each: usize) -> Result<Vec<Source>> {
-    let mut sources = Vec::new();
+    let (mut sources, mut commands, mut watcher) = (Vec::new(), HashMap::new(), Watcher::default());
     for table in root.tables("instances")? {
         let room =
             |more: usize| check_grid(&table, [more.saturating_add(sources.len()), runs_each]);
-        let more = match (table.has("generator"), table.has("files")) {
-            (true, false) => recipes(&table, room)?,
-            (false, true) => files(&table, directory, room)?,
-            (both, _) => {
+        let more = match KINDS.map(|key| table.has(key)) {
+            [true, false, false] => recipes(&table, room)?,
+            [false, true, false] => files(&table, directory, room)?,
+            [false, false, true] => programs(&table, directory, &mut watcher, room)?,
+            given => {
                 let keys = table.keys();
-                let slip =
-                    keys.iter().find(|k| suggest::closest(k, &["generator", "files"]).is_some());
-                let fault = "give either generator = \"...\" or files = [\"...\"] in each table";
-                return Err(table.fault(slip.filter(|_| !both).unwrap_or(&""), fault));
+                let slip = keys.iter().find(|key| suggest::closest(key, &KINDS).is_some());
+                let slip = slip.filter(|_| !given.contains(&true));
+                let fault = "give either generator = \"...\", files = [\"...\"] or command = [\"...\"] in each table";
+                return Err(table.fault(slip.unwrap_or(&""), fault));
             }
         };
+        for source in &more {
+            let Source::Program(generator) = source else { continue };
+            let (name, words) = (generator.name(0), generator.command.words.clone());
+            if commands.insert(name, words.clone()).is_some_and(|other| other != words) {
+                let name = &generator.family.name;
+                return Err(table.fault(
+                    "name",
+                    format!("two commands are named {name:?}; give one another name"),
+                ));
+            }
+        }
         sources.extend(more);
     }
     if sources.is_empty() {
@@ -41,6 +58,45 @@ pub fn read(root: &Fields, directory: &Path, runs_each: usize) -> Result<Vec<Sou
     let mut seen = HashSet::new();
     sources.retain(|source| seen.insert(source.identity()));
     Ok(sources)
+}
+
+fn family_name(table: &Fields) -> Result<Option<String>> {
+    match table.one::<String>("name")? {
+        Some(name) if name.trim().is_empty() => {
+            Err(table.fault("name", "the name is empty; drop it"))
+        }
+        name => Ok(name),
+    }
+}
+
+fn programs(
+    table: &Fields,
+    directory: &Path,
+    watcher: &mut Watcher,
+    room: impl Fn(usize) -> Result<()>,
+) -> Result<Vec<Source>> {
+    if let Some(key) =
+        ["jobs", "machines", "types", "dimensions"].into_iter().find(|key| table.has(key))
+    {
+        let mend = format!(
+            "write parameters = {{ {key} = [...] }}, and put \"{{{key}}}\" into the command"
+        );
+        return Err(table.fault(key, format!("a command takes {key} as a parameter; {mend}")));
+    }
+    table.allow(&["name", "command", "parameters", "watch"])?;
+    let Some(template) = Template::read(table, PLACEHOLDERS, directory)? else {
+        return Ok(Vec::new());
+    };
+    room(template.points())?;
+    let script = template.words.iter().map(|word| directory.join(word)).find(|path| path.is_file());
+    let stem = script.and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
+    let name = family_name(table)?.or(stem).unwrap_or_else(|| "own".to_owned());
+    let at = |point| {
+        let parameters = template.parameters(point);
+        let command = template.command(&parameters, watcher)?;
+        Ok(Source::Program(Generator::new(&name, &parameters, command).into()))
+    };
+    (0..template.points()).map(at).collect()
 }
 
 fn machines(table: &Fields) -> Result<Vec<Machines>> {
@@ -58,6 +114,9 @@ fn machines(table: &Fields) -> Result<Vec<Machines>> {
 
 fn recipes(table: &Fields, room: impl Fn(usize) -> Result<()>) -> Result<Vec<Source>> {
     let families = families(table)?;
+    if table.has("name") {
+        return Err(table.fault("name", "a generator's family has its name already; drop this one"));
+    }
     let mut known = vec!["generator", "jobs", "machines", "types", "dimensions"];
     let sizes = known.len();
     // With several generators in a table, a parameter must suit each: `validate` sees to that.
@@ -122,8 +181,17 @@ fn files(
     directory: &Path,
     room: impl Fn(usize) -> Result<()>,
 ) -> Result<Vec<Source>> {
-    let known =
-        ["files", "machines", "input_format", "ignore", "sheet", "capacity", "each_fits", "speeds"];
+    let known = [
+        "files",
+        "name",
+        "machines",
+        "input_format",
+        "ignore",
+        "sheet",
+        "capacity",
+        "each_fits",
+        "speeds",
+    ];
     table.allow(&known)?;
     let format = table.one::<String>("input_format")?.map(|name| name.parse::<InputFormat>());
     let mut options = ReadOptions::default();
@@ -138,11 +206,18 @@ fn files(
     }
     let machines = or_default(machines(table)?);
     room(paths.len().saturating_mul(machines.len()))?;
+    let family =
+        family_name(table)?.map(|name| OwnFamily { name, settings: String::new(), checksum: None });
     let file = |path: &PathBuf, machines: &Option<Machines>| {
         let written = path.strip_prefix(directory).unwrap_or(path).to_owned();
         let mut options = options.clone();
         options.machines = machines.clone();
-        Source::File(Box::new(InstanceFile { path: path.clone(), written, options }))
+        Source::File(Box::new(InstanceFile {
+            path: path.clone(),
+            written,
+            options,
+            family: family.clone(),
+        }))
     };
     Ok(paths.iter().flat_map(|path| machines.iter().map(|machines| file(path, machines))).collect())
 }

@@ -21,7 +21,7 @@ use super::folder::VERSION;
 use super::source::Source;
 use super::task::{Limits, Solver};
 use crate::console::say;
-use crate::report::ReportConfig;
+use crate::report::{Names, ReportConfig, settings_in};
 use crate::watch;
 use fields::Fields;
 use keys::KEYS;
@@ -90,17 +90,17 @@ impl Config {
         };
         let norms = norms(&root)?;
         let solvers = solvers::read(&root, &directory)?;
-        let parameters = solvers.iter().flat_map(|solver| &solver.parameters);
-        if let Some((key, why)) = report.fault(parameters.map(|(name, _)| name.as_str())) {
-            return Err(root.table("report")?.unwrap_or(root).fault(key, format!("report: {why}")));
-        }
         let runs_each = [repetitions, algorithm_seeds, norms.len()]
             .into_iter()
             .fold(solvers.len(), usize::saturating_mul);
+        let sources = instances::read(&root, &directory, runs_each)?;
+        if let Some((key, why)) = report.fault(&names(&solvers, &sources)) {
+            return Err(root.table("report")?.unwrap_or(root).fault(key, format!("report: {why}")));
+        }
         Ok(Config {
             name: name(&root, path)?,
             seed: root.one("seed")?.unwrap_or(0),
-            sources: instances::read(&root, &directory, runs_each)?,
+            sources,
             repetitions: repetitions.try_into()?,
             algorithm_seeds: algorithm_seeds.try_into()?,
             reference: reference(&root, limits, None)?,
@@ -116,6 +116,24 @@ impl Config {
     /// Where the results go unless `--out` says otherwise.
     pub fn default_folder(&self) -> PathBuf {
         Path::new("results").join(self.name.replace(|c: char| c == '/' || c.is_control(), "_"))
+    }
+}
+
+/// What `[report]` may speak of.
+fn names(solvers: &[Solver], sources: &[Source]) -> Names {
+    let settings = sources.iter().filter_map(|source| match source {
+        Source::Generated(recipe) => Some(recipe.settings()),
+        Source::Program(generator) => Some(generator.family.settings.clone()),
+        Source::File(_) => None,
+    });
+    let of_family =
+        |settings: String| Vec::from_iter(settings_in(&settings).map(|it| it.0.to_owned()));
+    Names {
+        of_solvers: solvers.iter().flat_map(Solver::named_settings).map(|it| it.0.into()).collect(),
+        of_families: settings.flat_map(of_family).collect(),
+        series: Some(solvers.iter().map(|solver| (solver.name.clone(), solver.label())).collect()),
+        columns: Some(super::table::numeric_columns()),
+        has_outside_solver: solvers.iter().any(|solver| solver.command.is_some()),
     }
 }
 

@@ -9,26 +9,31 @@ use fewtypes::Algorithm;
 use super::command::Template;
 use super::fields::Fields;
 use super::grid::{check_grid, or_default};
-use crate::suggest;
-use crate::sweep::task::Solver;
+use crate::sweep::task::{PLACEHOLDERS, Solver};
 use crate::sweep::watched::Watcher;
+use crate::{reserved, suggest, watch};
 
 /// Every distinct solver with its settings. Commands run in `directory`.
 pub fn read(root: &Fields, directory: &Path) -> Result<Vec<Solver>> {
     let (mut solvers, mut seen) = (Vec::<Solver>::new(), HashSet::new());
     let (mut commands, mut watcher) = (HashMap::new(), Watcher::default());
     for table in root.tables("algorithms")? {
-        table.allow(&["name", "eps", "delta", "command", "parameters", "watch"])?;
+        table.allow(&["name", "eps", "delta", "time_limit", "command", "parameters", "watch"])?;
         let name = table.one::<String>("name")?.filter(|name| !name.trim().is_empty());
         let name = name.ok_or_else(|| table.fault("name", "give this algorithm a name"))?;
-        let template = Template::read(&table, &name, directory)?;
+        let template = Template::read(&table, PLACEHOLDERS, directory)?;
+        if template.is_some() && reserved::algorithm(&name).is_some() {
+            let fault = format!("{name} is a built-in algorithm; give this command another name");
+            return Err(table.fault("command", fault));
+        }
         let words = template.as_ref().map(|template| template.words.clone());
         if commands.insert(name.clone(), words.clone()).is_some_and(|other| other != words) {
             return Err(table.fault("name", format!("two commands are named {name:?}; rename one")));
         }
         let (all_eps, deltas) = (or_default(table.list("eps")?), or_default(table.list("delta")?));
+        let limits = or_default(time_limits(&table)?);
         let points = template.as_ref().map_or(1, Template::points);
-        let more = points.saturating_mul(all_eps.len() * deltas.len());
+        let more = points.saturating_mul(all_eps.len() * deltas.len() * limits.len());
         check_grid(&table, [more.saturating_add(solvers.len())])?;
         for point in 0..points {
             let mut plain = Solver::named(&name);
@@ -39,9 +44,9 @@ pub fn read(root: &Fields, directory: &Path) -> Result<Vec<Solver>> {
             for (&eps, &delta) in all_eps.iter().flat_map(|e| deltas.iter().map(move |d| (e, d))) {
                 let solver = Solver { eps, delta, ..plain.clone() };
                 let solver = if template.is_some() { outside } else { built_in }(&table, solver)?;
-                if seen.insert(solver.label()) {
-                    solvers.push(solver);
-                }
+                let limited =
+                    limits.iter().map(|&time_limit| Solver { time_limit, ..solver.clone() });
+                solvers.extend(limited.filter(|solver| seen.insert(solver.label())));
             }
         }
     }
@@ -49,6 +54,14 @@ pub fn read(root: &Fields, directory: &Path) -> Result<Vec<Solver>> {
         return Err(root.fault("", "there is no algorithm; add [[algorithms]] with name = \"lpt\""));
     }
     Ok(solvers)
+}
+
+fn time_limits(table: &Fields) -> Result<Vec<f64>> {
+    let limits = table.list("time_limit")?;
+    for &seconds in &limits {
+        watch::time_limit(seconds).map_err(|why| table.fault("time_limit", why))?;
+    }
+    Ok(limits)
 }
 
 /// Checks the settings, and fills in the default eps so that stating it changes nothing.
