@@ -22,6 +22,7 @@ from checker.given import Given
 from checker.instance import Instance
 from checker.knapsack import MAX_SET, dot
 from checker.mix import check_mix
+from checker.parts import gathered
 from checker.planning import agrees, check_shortest, check_sizing
 from checker.solution import check, evaluate
 from checker.values import FalseClaim, Json, require, whole
@@ -47,16 +48,16 @@ def check_answer(document: Json, answer: Json) -> str:
     """Any answer. The limits of one that has `rooms` are taken from it, and so are printed."""
     if "rooms" not in answer:
         shape.SOLUTION(answer)
-        return check(Instance(document), answer)
+        return check(Instance(document), gathered(document, answer))
     given = Given(document, answer)
     if "minimised" in answer:
         shape.SOLUTION(answer)
         shape.LIMITS(answer)
-        report = check_shortest(given, answer)
+        report = check_shortest(given, gathered(document, answer))
     else:
         (shape.MIX if "mix" in answer else shape.SIZING)(answer)
         require(all(None not in rooms for rooms in given.rooms), "a room is missing")
-        report = (check_mix if "mix" in answer else check_sizing)(given, answer)
+        report = (check_mix if "mix" in answer else check_sizing)(given, gathered(document, answer))
     asked = (
         f"{key + ':':13}{json.dumps(answer[key])}" for key in ("rooms", "offers") if key in answer
     )

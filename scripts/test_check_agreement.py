@@ -20,6 +20,8 @@ from test_check import dumps
 
 TIMES = "job,a,b,count\nx,7,4,3\ny,5,6,2\nz,3,,2\n"
 PAIRS = "job,time,memory,count\nx,9,1,1\ny,4,5,2\nz,2,2,1\n"
+TIED = "job,time,memory,on,set\nx,4,1,0,\ny,4,3,,s\nz,2,2,,s\nv,5,3,1,\nw,3,2,,\n"
+TIES = "--machines 3 --pin on --together set"
 # The table, the command, the flags that read the instance, and those for its exact copy.
 QUESTIONS = {
     "makespan": (TIMES, "solve --eps 0", "--machines a=2,b=1", ""),
@@ -31,6 +33,14 @@ QUESTIONS = {
     "no count": (TIMES, "size --vary b --deadline 5", "--machines a=1", "--machines a=1,b=1"),
     "misfit": (TIMES, "size --vary b --deadline 3", "--machines a=1", "--machines a=1,b=1"),
     "shares": (PAIRS, "size", "--capacity time=10,memory=6", "--machines 1"),
+    "pins": (TIED, "solve --eps 0", f"{TIES} --ignore memory", ""),
+    "pins and limits": (TIED, "solve --eps 0", f"{TIES} --capacity memory=5", ""),
+    "groups": (
+        TIED,
+        "size --deadline 7",
+        "--together set --ignore on,memory",
+        "--together set --ignore on,memory --machines 1",
+    ),
     "mix": (TIMES, "size --price a=2,b=3 --deadline 9", "", "--machines a=1,b=1"),
 }
 # check.py takes the question and the ticks from these. `verify` holds them against its input.

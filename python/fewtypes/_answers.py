@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from . import _native
 from ._instance import Instance
 
 Row = dict[str, Any]
@@ -31,6 +32,12 @@ def _html(rows: Iterable[Iterable[object]]) -> str:
         return "".join(f'<td style="text-align: left">{html.escape(str(c))}</td>' for c in row)
 
     return "<table>" + "".join(f"<tr>{cells(row)}</tr>" for row in rows) + "</table>"
+
+
+def _cell(column: str, text: str) -> object:
+    if column in ("host", "from"):
+        return _native.unescape_cell(text) or None
+    return json.loads(text)
 
 
 class _Summarised:
@@ -66,7 +73,7 @@ class Answer(_Summarised):
     """
 
     _SHOWN = ("status", "objective", "lower_bound")
-    _IN_NOTEBOOK = ("reason", "fits", "limited_by", "note", "instance", "seconds")
+    _IN_NOTEBOOK = ("reason", "fits", "moved", "limited_by", "note", "instance", "seconds")
 
     def __init__(self, instance: Instance, solution: tuple[str, str]) -> None:
         brief, self._json = json.loads(solution[0]), solution[1]
@@ -101,6 +108,21 @@ class Answer(_Summarised):
         """Whether no load is above the capacity, with no rounding; `None` without one."""
         return self.instance._native.fits(self._json)
 
+    @cached_property
+    def moves(self) -> list[Row] | None:
+        """With `previous`: each moved job's number `job`, `name`, and hosts `from` and `to`."""
+        return _loads(self._json).get("moves")
+
+    @property
+    def moved(self) -> int | None:
+        """The number of those jobs."""
+        return None if self.moves is None else len(self.moves)
+
+    @cached_property
+    def moved_at_least(self) -> int | None:
+        """With `previous`: no schedule within eps moves fewer."""
+        return _loads(self._json).get("moved_at_least")
+
     def rows(self) -> list[Row]:
         """A row for each job, with the columns of `--format csv`: `DataFrame(answer.rows())`.
 
@@ -113,7 +135,8 @@ class Answer(_Summarised):
             # The CSV has escaped the names for spreadsheets.
             name = names[job]
             texts = [job if name is None else self.instance._labels.get(name, name), types[kind]]
-            rows.append(dict(zip(header, [*texts, *map(json.loads, line[2:])], strict=True)))
+            cells = map(_cell, header[2:], line[2:])
+            rows.append(dict(zip(header, [*texts, *cells], strict=True)))
         return rows
 
     def to_json(self) -> str:

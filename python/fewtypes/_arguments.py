@@ -23,7 +23,8 @@ MAX_SECONDS = 1e8
 MAX_JOBS = 20_000_000
 MAX_MACHINES = 1_000_000
 FLAG = (
-    "--(machines|ignore|capacity|each-fits|speeds|price|catalogue|sheet|vary|deadline|input-format)"
+    "--(machines|ignore|capacity|each-fits|speeds|price|catalogue|sheet|vary|deadline|input-format"
+    "|hosts|pin|together)"
 )
 
 
@@ -113,7 +114,7 @@ def with_keywords(message: str) -> str:
     message = re.sub(
         advised, keyword, message.replace(" (in a sweep, `machines` beside `files`)", "")
     )
-    return re.sub(FLAG + "()()", keyword, message)
+    return re.sub(FLAG + "()()", keyword, message).replace("--from", "previous")
 
 
 def _names(entries: str) -> list[str]:
@@ -136,6 +137,15 @@ class Reading:
     price: str | None = None
     catalogue: tuple[bytes, str] | None = None
     is_open_ended: bool = False
+    hosts: tuple[bytes, str] | None = None
+    pin: str | None = None
+    together: str | None = None
+    previous: tuple[bytes, str] | None = None
+
+    def has_ties(self) -> bool:
+        return any(
+            part is not None for part in (self.hosts, self.pin, self.together, self.previous)
+        )
 
     def type_names(self) -> list[str]:
         """Those of `machines` in their order, then the priced or varied ones not among them."""

@@ -27,7 +27,7 @@ from ._arguments import (
 )
 from ._arguments import counts as machine_counts
 from ._costs import Costs, load
-from ._frames import Frame, price_list, read_file
+from ._frames import Frame, read_file, table_beside
 from ._instance import Instance
 from ._json import as_json
 
@@ -47,6 +47,9 @@ def read(
     capacity: Capacity | None = None,
     each_fits: Capacity | None = None,
     speeds: Speeds | None = None,
+    hosts: Frame | None = None,
+    pin: str | None = None,
+    together: str | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
@@ -68,6 +71,10 @@ def read(
             that needs more cannot run on that type.
         speeds: For jobs with one time each: each type's speed, such as `{"a100": 4, "l4": 1}`, or a
             list with each machine's. A job takes its time divided by the speed.
+        hosts: In place of `machines`: a data frame or a path, with the columns `host`, `type` if
+            there are several, and the load that is there: `busy`, or one for each dimension.
+        pin: The column that names the host on which a job must run.
+        together: Jobs with the same text in this column share a machine.
         ignore: Columns of a table to leave out.
         sheet: The sheet of a workbook.
         input_format: A file's format, if its content does not settle it.
@@ -78,7 +85,7 @@ def read(
         ValueError: With the place of the fault and its mend.
     """
     reading = Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds)
-    return load(costs, reading, job_names, dimension_names)
+    return load(costs, _with_ties(reading, hosts, pin, together), job_names, dimension_names)
 
 
 def generate(
@@ -127,6 +134,10 @@ def solve(
     capacity: Capacity | None = None,
     each_fits: Capacity | None = None,
     speeds: Speeds | None = None,
+    hosts: Frame | None = None,
+    pin: str | None = None,
+    together: str | None = None,
+    previous: Answer | Frame | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
@@ -141,6 +152,8 @@ def solve(
     Args:
         capacity: If it leaves out one dimension, that one is minimised in its own unit, and the
             others must fit. If nothing fits, the status is `impossible`.
+        previous: An earlier answer, or its plan as a data frame or a path. Among the schedules
+            within eps, few of its jobs move.
         algorithm: One of `algorithms()`.
         eps: Stop once objective <= (1 + eps) x optimum is proved; 0 asks for the optimum. By
             default 0.01 for `auto` and 0.1 for the schemes.
@@ -159,6 +172,7 @@ def solve(
     if callback is not None and not callable(callback):
         raise ValueError(f"callback is {callback!r}; give a function that takes an answer")
     reading = Reading.of(machines, capacity, ignore, sheet, input_format, each_fits, speeds)
+    reading = _with_ties(reading, hosts, pin, together, previous)
     instance = load(costs, replace(reading, is_open_ended=True), job_names, dimension_names)
     if instance._native.has_prices:
         raise ValueError("the file allows any number of some types; give machines, or call size")
@@ -193,6 +207,7 @@ def size(
     capacity: Capacity | None = None,
     each_fits: Capacity | None = None,
     speeds: Speeds | None = None,
+    together: str | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
@@ -225,7 +240,8 @@ def size(
         vary="" if vary is None else str(vary),
         deadline=None if deadline is None else amount(deadline),
         price=amounts(price),
-        catalogue=price_list(catalogue),
+        together=None if together is None else str(together),
+        catalogue=table_beside("catalogue", catalogue),
     )
     chosen = [] if counts is None else at_most(MAX_MACHINES + 1, "counts", counts)
     instance = load(costs, reading, job_names, dimension_names)
@@ -261,6 +277,10 @@ def verify(
     capacity: Capacity | None = None,
     each_fits: Capacity | None = None,
     speeds: Speeds | None = None,
+    hosts: Frame | None = None,
+    pin: str | None = None,
+    together: str | None = None,
+    previous: Answer | Frame | None = None,
     ignore: Iterable[str] | str = (),
     sheet: str | None = None,
     input_format: str | None = None,
@@ -279,6 +299,7 @@ def verify(
         deadline: As for `size`; a plan in CSV must meet it. A sizing has its own.
         price: As for `size`, for a plan in CSV. A mix has its own.
         catalogue: As for `size`.
+        previous: As for `solve`; the moves from it are counted again.
         time_limit: Seconds for checking the certificate; `None` for no limit.
 
     Raises:
@@ -295,11 +316,11 @@ def verify(
     claims = _native.Claims(*source)
     own_vary, own_deadline, own_price = claims.asked()
     reading = replace(
-        reading,
+        _with_ties(reading, hosts, pin, together, previous),
         vary=own_vary if vary is None else str(vary),
         deadline=own_deadline if deadline is None else amount(deadline),
         price=own_price if price is None and catalogue is None else amounts(price),
-        catalogue=price_list(catalogue),
+        catalogue=table_beside("catalogue", catalogue),
         is_open_ended=True,
     )
     instance = load(costs, reading, None, dimension_names)
@@ -313,6 +334,23 @@ def solution_json(solution: Solution) -> str:
     if isinstance(solution, Answer | Sizing | Mix):
         return solution.to_json()
     return as_json(solution if isinstance(solution, Mapping) else {"assignment": solution})
+
+
+def _with_ties(
+    reading: Reading,
+    hosts: Frame | None,
+    pin: str | None,
+    together: str | None,
+    previous: Answer | Frame | None = None,
+) -> Reading:
+    plan = (previous._csv().encode(), "previous") if isinstance(previous, Answer) else None
+    return replace(
+        reading,
+        hosts=table_beside("hosts", hosts),
+        pin=None if pin is None else str(pin),
+        together=None if together is None else str(together),
+        previous=plan or table_beside("previous", previous),
+    )
 
 
 def _describe(instance: Instance, search: Search) -> None:

@@ -43,8 +43,8 @@ def load(
         for warning in native.warnings:
             warnings.warn(with_keywords(warning), ReadWarning, stacklevel=3)
     instance = Instance(native, labels=labels)
-    if native.minimised is not None:
-        # Instance JSON cannot hold hard limits, so a pickle reads the costs again.
+    if native.minimised is not None or reading.has_ties():
+        # Instance JSON holds no hard limits or names of hosts, so a pickle reads the costs again.
         instance._reader = partial(load, costs, reading, *names)
     return instance
 

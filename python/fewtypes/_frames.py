@@ -66,18 +66,18 @@ def read_table(frame: Frame, reading: Reading) -> tuple[_native.Instance, Labels
     return _read_reordered(frame, reading)
 
 
-def price_list(catalogue: Frame) -> tuple[bytes, str] | None:
-    """A frame or a file as the bytes of a table, with its name for messages."""
-    if catalogue is None:
+def table_beside(name: str, table: Frame) -> tuple[bytes, str] | None:
+    """An argument that is a frame or a file, as the bytes of a table with its name for messages."""
+    if table is None:
         return None
-    if isinstance(catalogue, str | os.PathLike):
-        return read_file(catalogue)
-    if not is_table(catalogue):
-        raise ValueError("catalogue is no table; give a path, or a frame with type and price")
-    if not hasattr(catalogue, "to_csv"):
-        return _polars_csv(catalogue).encode(), f"catalogue's {LABEL}"
-    has_names = catalogue.index.name is not None or catalogue.index.dtype.kind not in "iu"
-    return catalogue.to_csv(index=has_names).encode(), f"catalogue's {LABEL}"
+    if isinstance(table, str | os.PathLike):
+        return read_file(table)
+    if not is_table(table):
+        raise ValueError(f"{name} is no table; give a path or a data frame")
+    if not hasattr(table, "to_csv"):
+        return _polars_csv(table).encode(), f"{name}'s {LABEL}"
+    has_names = table.index.name is not None or table.index.dtype.kind not in "iu"
+    return table.to_csv(index=has_names).encode(), f"{name}'s {LABEL}"
 
 
 def read_file(path: str | os.PathLike[str]) -> tuple[bytes, str]:

@@ -41,7 +41,7 @@ class Instance:
     @cached_property
     def costs(self) -> list[list[list[float] | None]]:
         """`costs[job][type][dimension]`, with `None` for a type where the job cannot run."""
-        return [job["cost"] for job in json.loads(self.to_json())["jobs"]]
+        return [job["cost"] for job in json.loads(self._native.json_by_job())["jobs"][: self.jobs]]
 
     @cached_property
     def job_names(self) -> list[str | None]:

@@ -90,6 +90,16 @@ impl Jobs {
             Some(Machines::PerType(counts)) => counts.clone(),
             Some(Machines::Total(total)) => vec![(only_type(), *total)],
             None if options.vary.is_some() || options.prices.is_some() => vec![(only_type(), 1)],
+            None if let Some(hosts) = &options.hosts => match Vec::from_iter(hosts.types())[..] {
+                [] => vec![(only_type(), 1)],
+                [only] => vec![(only.to_owned(), 1)],
+                _ => {
+                    let mend = r#"beside hosts, name them in that order, as in machines={"cpu": 0, "gpu": 0}"#;
+                    return Err(value_error(format!(
+                        "the costs do not say which type is which; {mend}"
+                    )));
+                }
+            },
             None => {
                 let example = r#"machines={"cpu": 8, "gpu": 2}"#;
                 return Err(value_error(format!("the machines are missing; give {example}")));

@@ -83,22 +83,22 @@ impl Instance {
     /// The jobs, the dimensions, and each type's name and count.
     fn shape(&self) -> (usize, usize, Vec<(&str, usize)>) {
         let types = self.0.instance.types().iter().map(|kind| (kind.name.as_str(), kind.machines));
-        (self.0.instance.jobs(), self.0.instance.dimensions(), types.collect())
+        (self.jobs(), self.0.instance.dimensions(), types.collect())
     }
 
     fn has_job_names(&self) -> bool {
-        (0..self.0.instance.jobs()).any(|job| self.0.instance.job_name(job).is_some())
+        (0..self.jobs()).any(|job| self.0.by_job().instance.job_name(job).is_some())
     }
 
     /// Equal jobs share one string.
     fn job_names<'py>(&self, py: Python<'py>) -> Vec<Option<Bound<'py, PyString>>> {
         let mut last: Option<(&str, Bound<'py, PyString>)> = None;
         let name = |job| {
-            let name = self.0.instance.job_name(job)?;
+            let name = self.0.by_job().instance.job_name(job)?;
             last.take_if(|(other, _)| !std::ptr::eq(*other, name));
             Some(last.get_or_insert_with(|| (name, PyString::new(py, name))).1.clone())
         };
-        (0..self.0.instance.jobs()).map(name).collect()
+        (0..self.jobs()).map(name).collect()
     }
 
     /// The highest makespan that fits, in the user's units.
@@ -108,6 +108,10 @@ impl Instance {
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
         py.detach(|| written(|out| formats::write_instance(&self.0.instance, out)))
+    }
+
+    fn json_by_job(&self, py: Python<'_>) -> PyResult<String> {
+        py.detach(|| written(|out| formats::write_instance(&self.0.by_job().instance, out)))
     }
 
     fn assignment_csv(&self, solution: &str) -> PyResult<String> {
@@ -131,6 +135,12 @@ impl Instance {
 }
 
 impl Instance {
+    /// The user's own.
+    fn jobs(&self) -> usize {
+        let instance = &self.0.by_job().instance;
+        instance.jobs() - instance.fixed().len()
+    }
+
     fn schedule(&self, solution: &str) -> PyResult<Option<Schedule>> {
         let solution = formats::read_solution(solution.as_bytes(), "solution", &self.0.instance);
         Ok(solution.map_err(value_error)?.schedule)
@@ -170,6 +180,10 @@ pub struct Reading {
     /// The bytes of a table, and its name in messages.
     catalogue: Option<(Vec<u8>, String)>,
     is_open_ended: bool,
+    hosts: Option<(Vec<u8>, String)>,
+    pin: Option<String>,
+    together: Option<String>,
+    previous: Option<(Vec<u8>, String)>,
 }
 
 impl Reading {
@@ -192,9 +206,19 @@ impl Reading {
             (parsed("price", self.price)?, self.is_open_ended);
         let list = self.catalogue.map(|(bytes, label)| formats::parse_price_list(&bytes, &label));
         options.catalogue = list.transpose().map_err(value_error)?;
+        let hosts = self.hosts.map(|(bytes, label)| formats::parse_hosts(&bytes, &label));
+        options.hosts = hosts.transpose().map_err(value_error)?;
+        let plan = self.previous.map(|(bytes, label)| formats::parse_plan(&bytes, &label));
+        options.previous = plan.transpose().map_err(value_error)?;
+        (options.pin, options.together) = (self.pin, self.together);
         (options.ignore, options.sheet, options.vary) = (self.ignore, self.sheet, self.vary);
         Ok(options)
     }
+}
+
+#[pyfunction]
+pub fn unescape_cell(text: &str) -> &str {
+    formats::unescape_cell(text)
 }
 
 #[pyfunction]

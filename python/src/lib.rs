@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use super::errors::VerifyError;
     #[pymodule_export]
-    use super::instance::{Instance, generate, parse, read};
+    use super::instance::{Instance, generate, parse, read, unescape_cell};
     #[pymodule_export]
     use super::runs::{Claims, algorithms, curve, mix, size, solve, verify};
 

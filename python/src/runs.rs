@@ -100,11 +100,18 @@ pub fn solve(
     };
     let (shared, limit) = (Arc::clone(&instance.0), options.time_limit);
     let work = move |relay: &Relay| -> PyResult<_> {
-        if shared.minimised.is_none() {
+        if shared.minimised.is_none() && !shared.has_previous() {
             let outcome = fewtypes::solve_observed(&shared.instance, &options, relay);
             return Ok((outcome.map_err(value_error)?, None));
         }
         let options = sizing::Options::try_from(&options).map_err(sizing_error)?;
+        if shared.has_previous() {
+            let found = sizing::replan(&shared, &options, relay).map_err(sizing_error)?;
+            return Ok((
+                found.outcome().clone(),
+                Some(written(|out| found.write_json(&shared, out))?),
+            ));
+        }
         let found = sizing::shortest(&shared, &options, relay).map_err(sizing_error)?;
         let json = written(|out| found.write_json(&shared, out))?;
         Ok((found.outcome, Some(json)))

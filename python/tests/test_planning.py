@@ -73,3 +73,35 @@ def test_speeds_and_limits_for_each_job():
         SERVICES, machines, speeds=speeds, each_fits=limits, dimension_names=names
     )
     assert (answer.objective, answer.note) == (8.5, None)
+
+
+def test_a_cluster_is_replanned_after_a_failure():
+    jobs = pd.DataFrame(
+        {
+            "time": [4, 3, 2, 2, 1],
+            "on": ["ash", None, None, None, None],
+            "set": [None, None, 7, 7, None],
+        },
+        index=list("abcde"),
+    )
+    hosts = pd.DataFrame({"host": ["ash", "=elm", "oak"], "busy": [1, 0, 0]})
+    ties = {"pin": "on", "together": "set"}
+    first = fewtypes.solve(jobs, hosts=hosts, eps=0, **ties)
+    plan = pd.DataFrame(first.rows()).set_index("job")
+    assert (first.objective, first.moved, first.instance.jobs) == (5, None, 5)
+    assert (plan["host"]["a"], plan["start"]["a"], plan["host"]["c"]) == (
+        "ash",
+        1,
+        plan["host"]["d"],
+    )
+    assert set(plan["host"]) == set(hosts["host"])
+    for previous in (first, plan):
+        assert fewtypes.solve(jobs, hosts=hosts, previous=previous, **ties).moved == 0
+        second = fewtypes.solve(jobs, hosts=hosts[:2], previous=previous, **ties)
+        assert (second.objective, {move["from"] for move in second.moves} >= {"oak"}) == (7, True)
+        assert 0 < second.moved_at_least <= second.moved
+        assert (
+            fewtypes.verify(jobs, second, hosts=hosts[:2], previous=previous, **ties).objective == 7
+        )
+    assert pickle.loads(pickle.dumps(first)).rows() == first.rows()
+    assert fewtypes.size(jobs[["time", "set"]], together="set", deadline=4).machines == 3

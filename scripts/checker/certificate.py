@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from checker.cover import check_cover
 from checker.instance import Instance, Pool
+from checker.parts import marked
 from checker.prices import (
     MAX_BARS,
     MAX_BOUND,
@@ -130,6 +131,9 @@ def proved_by(instance: Instance, certificate: Json) -> Fraction:
     require(not p or instance.dimensions == 1, "a norm's certificate needs one dimension")
     require(bound > 0 if p else 0 <= bound <= MAX_BOUND, "the certificate's bound is out of range")
     proved = (bound - instance.discount) / instance.scale
+    if (mark := certificate.get("mark")) is not None:
+        require(not p and whole(mark) < bound, "the mark is not below the bound")
+        instance = marked(instance, whole(mark))
     if (reduction := certificate.get("reduction")) is not None:
         require(not p or whole(reduction["unit"]) == 1, "a norm's certificate needs the unit 1")
         instance = reduced(instance, reduction)

@@ -16,6 +16,7 @@ class Given:
     def __init__(self, document: Json, answer: Json) -> None:
         self.names = [kind["name"] for kind in document["types"]]
         self.machines = [whole(kind["machines"]) for kind in document["types"]]
+        self.fixed = len(document.get("fixed") or [])
         self.discount = Fraction(document.get("bound_discount") or 0)
         self.rooms = [[r if r is None else Fraction(r) for r in kind] for kind in answer["rooms"]]
         require(all((r or 0) >= 0 for kind in self.rooms for r in kind), "a room is negative")

@@ -41,6 +41,7 @@ class Instance:
                 raise ValueError("too many jobs, or not a cost for each type")
             if count:
                 self.group_of += [groups.setdefault(row, len(groups))] * count
+        self.fixed = len(document.get("fixed") or [])
         self.counts = list(Counter(self.group_of).values())
         costs = [cost for row in groups for cost in row if cost is not None]
         self.dimensions, self.scale = len(costs[0]) if costs else 1, 1

@@ -19,10 +19,10 @@ def on_machines(jobs: list[Json], machines: Iterable[int | None]) -> Instance:
     return Instance({"types": [{"machines": count or 0} for count in machines], "jobs": jobs})
 
 
-def check_refutation(jobs: list[Json], room: int, refutation: Json) -> None:
+def check_refutation(jobs: list[Json], room: int, refutation: Json, fixed: int = 0) -> None:
     """The jobs do not fit the room on the refutation's machines, where `None` is any number."""
     machines, instance = refutation["machines"], on_machines(jobs, refutation["machines"])
-    remaining = []
+    instance.fixed, remaining = fixed, []
     for row, count in zip(instance.costs, instance.counts, strict=True):
         fitting = [n for n, c in zip(machines, row, strict=True) if c and max(c) <= room and n != 0]
         if not fitting:
@@ -58,7 +58,7 @@ def check_shortest(given: Given, answer: Json) -> str:
     if proof := answer["proof"]:
         refuted = None if answer["refuted_up_to"] is None else amount(answer["refuted_up_to"])
         require(proof["argument"]["machines"] == given.machines, "the proof has other machines")
-        check_refutation(*given.scaled(proof["scale"], refuted), proof["argument"])
+        check_refutation(*given.scaled(proof["scale"], refuted), proof["argument"], given.fixed)
         columns = [(k, d) for k, d in given.steps if d == open_dimension and given.machines[k]]
         loads = [
             (refuted // given.steps[at] + 1) * given.steps[at]

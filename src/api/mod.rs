@@ -3,6 +3,7 @@
 pub(crate) mod algorithm;
 mod discount;
 mod fit;
+mod fixed;
 pub(crate) mod options;
 mod presolve;
 mod renumber;
@@ -51,6 +52,9 @@ pub(crate) fn solve_with(
     presolves: bool,
     observer: &dyn Observer,
 ) -> Outcome {
+    if !instance.fixed().is_empty() {
+        return fixed::solve(instance, algorithm, settings, observer);
+    }
     let (start, objective) = (std::time::Instant::now(), settings.objective);
     let is_supported = objective == Objective::Makespan || instance.dimensions() == 1;
     let sorts = Plan::choose(&Features::of(instance, objective), &()).sorts_jobs;

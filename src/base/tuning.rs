@@ -585,6 +585,34 @@ tuning! {
     }
 
     /// A planner's questions.
+    few_moves: FewMoves {
+        /// The share of the time left that a solve may take, and the steps of the solve for a better bound.
+        solving_share: f64 = 0.7,
+        finer_steps: usize = 30_000_000,
+        /// All searches together get so many steps, by the jobs, and there are at most so many.
+        steps: Linear = Linear::new(25_000_000, 150),
+        starts: u64 = 8,
+        /// The first repair of the old plan may take so many times those steps, as all else is far worse.
+        first_repair: usize = 10,
+        area_precision: f64 = 1e-3,
+        /// A job's work at the area prices counts for this share of its excess.
+        work_weight: f64 = 0.5,
+        /// The jobs without a home together look at so many machines.
+        first_looks: usize = 10_000_000,
+        /// An exchange is sought with so many machines, among so many jobs of each.
+        partners: usize = 16,
+        sample: usize = 48,
+        /// A weight grows by such a factor beyond what an exchange needs.
+        weight_growth: Range<f64> = 1.05..1.4,
+        /// The least weight grows by this share once each overloaded machine has had an exchange.
+        least_growth: f64 = 0.1,
+        /// A repair gets so many exchanges, the first one for each machine. It may take so many more jobs away.
+        exchanges: usize = 40,
+        most_detour: usize = 4,
+        /// A search ends after so many repairs without a gain, for each job that is away.
+        patience: usize = 10,
+    }
+
     sizing: Sizing {
         /// A run of the solver gets so many steps at first, by the jobs, and so many times more in each round. A run
         /// that only narrows the gap gets this part. A round ends after so many runs that decide nothing.

@@ -68,6 +68,10 @@ impl Fault {
         Fault { column: None, ..self.at_offset(text, offset) }
     }
 
+    pub fn on_line(self, line: Option<usize>) -> Fault {
+        Fault { line, ..self }
+    }
+
     /// Places the fault where `part`, a slice of `text`, starts.
     pub fn at(self, text: &str, part: &str) -> Fault {
         self.at_offset(text, offset_in(text, part))

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use super::error::{Fault, ReadError};
 use super::file::{check_size, read_file};
+use super::hosts::Hosts;
 use super::input_format::InputFormat;
 use super::loaded::{Loaded, labelled};
 use super::options::ReadOptions;
+use super::previous::Plan;
 use super::price_list::PriceList;
 use super::table::Table;
 use super::text::decode_text;
@@ -42,20 +44,44 @@ pub fn parse_instance(
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn parse_price_list(bytes: &[u8], label: &str) -> Result<PriceList, ReadError> {
-    let read = || {
+    let (mut list, warnings) =
+        parse_beside(bytes, label, |text, by| csv::prices::read(text, by, label))?;
+    list.warnings =
+        list.warnings.iter().map(|line| format!("{label}: {line}")).chain(warnings).collect();
+    Ok(list)
+}
+
+/// Reads hosts from the bytes of a table or a workbook, with the columns `host`, perhaps `type`, and the load that is
+/// there already: `busy`, or a column for each dimension.
+pub fn parse_hosts(bytes: &[u8], label: &str) -> Result<Hosts, ReadError> {
+    let (hosts, warnings) =
+        parse_beside(bytes, label, |text, by| csv::cluster::read_hosts(text, by, label))?;
+    Ok(Hosts { warnings, ..hosts })
+}
+
+/// Reads a plan as [`Loaded::write_plan`] writes it. It needs the columns `job`, and `host` or `type` and `machine`.
+pub fn parse_plan(bytes: &[u8], label: &str) -> Result<Plan, ReadError> {
+    let (plan, warnings) = parse_beside(bytes, label, csv::cluster::read_plan)?;
+    Ok(Plan { warnings, ..plan })
+}
+
+/// A table beside that of the jobs, and the warnings on its file. `read` gets its text and the possible separators.
+fn parse_beside<T>(
+    bytes: &[u8],
+    label: &str,
+    read: impl Fn(&str, &[u8]) -> Result<T, Fault>,
+) -> Result<(T, Vec<String>), ReadError> {
+    let parse = || {
         check_size(bytes.len() as u64)?;
         if workbook::is_zip(bytes) {
-            return workbook::read_price_list(bytes, label);
+            return workbook::read_first_sheet(bytes, read);
         }
         let decoded = decode_text(bytes);
         check_is_text(bytes, &decoded.text)?;
-        let mut list = csv::prices::read(&decoded.text, csv::SEPARATORS, label)?;
-        list.warnings.extend(decoded.warning);
-        Ok(list)
+        Ok((read(&decoded.text, csv::SEPARATORS)?, Vec::from_iter(decoded.warning)))
     };
-    let mut list = read().map_err(|fault: Fault| fault.in_file(label))?;
-    list.warnings.iter_mut().for_each(|line| *line = format!("{label}: {line}"));
-    Ok(list)
+    let (table, warnings) = parse().map_err(|fault: Fault| fault.in_file(label))?;
+    Ok((table, warnings.iter().map(|line| format!("{label}: {line}")).collect()))
 }
 
 fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Loaded, Fault> {

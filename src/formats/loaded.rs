@@ -8,7 +8,9 @@ use dashu_ratio::RBig;
 use super::capacity::Amount;
 use super::catalogue::Catalogue;
 use super::error::{Fault, ReadError};
+use super::hosts::Names;
 use super::options::ReadOptions;
+use super::previous::Previous;
 use super::units::Unit;
 use crate::model::decimal::{Decimal, power_of_ten};
 use crate::model::exact::{Costs, Original, Rounding, Scale, Sizes, Whole};
@@ -57,6 +59,16 @@ pub(super) struct Reading {
     pub asked: (Option<String>, Option<Amount>),
     pub has_capacity: bool,
     pub catalogue: Option<Catalogue>,
+    pub cluster: Option<Arc<Cluster>>,
+}
+
+/// Where jobs and machines matter by their names.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Cluster {
+    /// It has each of the user's jobs, and a fixed one for each busy host.
+    pub by_job: Loaded,
+    pub names: Names,
+    pub previous: Option<Previous>,
 }
 
 impl From<Instance> for Loaded {
@@ -153,7 +165,14 @@ impl Loaded {
 
     /// The same input on other numbers of machines, one for each type in order. None of them is for sale.
     pub fn with_machines(&self, counts: &[usize]) -> Result<Loaded, InstanceError> {
-        let reading = Reading { catalogue: None, ..self.reading.clone() };
+        let on_them = |it: &Cluster| {
+            Ok::<_, InstanceError>(Cluster {
+                by_job: it.by_job.with_machines(counts)?,
+                ..it.clone()
+            })
+        };
+        let cluster = self.cluster().map(on_them).transpose()?.map(Arc::new);
+        let reading = Reading { catalogue: None, cluster, ..self.reading.clone() };
         Ok(Loaded { instance: self.instance.with_machines(counts)?, reading, ..self.clone() })
     }
 
@@ -238,6 +257,10 @@ impl Loaded {
         (self.reading.asked.0.as_deref(), self.reading.asked.1)
     }
 
+    pub(crate) fn cluster(&self) -> Option<&Cluster> {
+        self.reading.cluster.as_deref()
+    }
+
     pub(crate) fn original(&self) -> Option<&Original> {
         self.reading.original.as_deref()
     }
@@ -254,6 +277,8 @@ pub(super) fn labelled(
         *line = format!("{label}: {line}");
     }
     loaded.warnings.extend(options.catalogue.iter().flat_map(|list| list.warnings.clone()));
+    loaded.warnings.extend(options.hosts.iter().flat_map(|hosts| hosts.warnings.clone()));
+    loaded.warnings.extend(options.previous.iter().flat_map(|plan| plan.warnings.clone()));
     Ok(loaded)
 }
 

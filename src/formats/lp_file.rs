@@ -26,6 +26,12 @@ const HOPELESS: u64 = 1000;
 /// Very large or small costs are scaled by a power of ten, and extreme ones scale the objective
 /// too. A comment at the top of the file then says how.
 pub fn write_lp(instance: &Instance, writer: impl Write) -> io::Result<()> {
+    if !instance.fixed().is_empty() {
+        return Err(io::Error::new(
+            io::ErrorKind::InvalidInput,
+            "an LP file has no busy hosts or pinned jobs; drop them",
+        ));
+    }
     let out = &mut BufWriter::new(writer);
     let model = Model::new(instance);
     writeln!(out, "\\ x_J_K_I = 1 puts job J on machine I of type K; all are counted from 0.")?;

@@ -5,8 +5,10 @@ use rustc_hash::FxHashSet;
 use super::by_type::{Prices, Speeds};
 use super::capacity::{Amount, Capacity};
 use super::error::{Fault, ReadError, quoted, suggestion};
+use super::hosts::Hosts;
 use super::input_format::InputFormat;
 use super::machines::{Machines, find_name, fold};
+use super::previous::Plan;
 use super::price_list::PriceList;
 
 /// What the user says about a file. Start from the default and set the fields.
@@ -43,6 +45,14 @@ pub struct ReadOptions {
     /// Lets the input leave open what a planner seeks: `capacity` may leave out [one
     /// dimension](super::Loaded::minimised), and a file with prices needs no counts.
     pub is_open_ended: bool,
+    /// In place of `machines`, which may then only give a type no machine.
+    pub hosts: Option<Hosts>,
+    /// The column of a table that names the host on which a job must run.
+    pub pin: Option<String>,
+    /// The column of a table whose equal cells make jobs share a machine. The instance has them as one job.
+    pub together: Option<String>,
+    /// The plan that [`replan`](crate::sizing::replan) moves few jobs from.
+    pub previous: Option<Plan>,
 }
 
 impl ReadOptions {
@@ -58,6 +68,8 @@ impl ReadOptions {
             matches!(format, Csv | Times | Vbp | Bpp | Csp).then_some(Machines::Total(1));
         if self.catalogue.is_some() {
             return stand_in;
+        } else if let Some(hosts) = &self.hosts {
+            return Some(hosts.machines(self.machines.as_ref()));
         }
         let priced = Vec::from_iter(self.prices.iter().flat_map(Prices::types));
         let Some(varied) = self.vary.as_deref().or(self.prices.as_ref().map(|_| "")) else {
@@ -74,7 +86,19 @@ impl ReadOptions {
             None if varied.is_empty() => {}
             None => counts.push((varied.to_owned(), 1)),
         }
-        Some(with_types(counts, priced))
+        Some(with_types(counts, priced, 1))
+    }
+
+    /// Whether any job or machine matters by its name.
+    pub(super) fn has_ties(&self) -> bool {
+        self.hosts.is_some()
+            || self.pin.is_some()
+            || self.together.is_some()
+            || self.previous.is_some()
+    }
+
+    pub(super) fn seeks_machines(&self) -> bool {
+        self.vary.is_some() || self.prices.is_some() || self.catalogue.is_some()
     }
 
     /// Whether a capacity or the catalogue limits a dimension of this name.
@@ -93,6 +117,13 @@ impl ReadOptions {
                 ["machines", flag].map(|flag| format!("--{flag} names {}", quoted(name)));
             fault.message = fault.message.replace(&wrong, &right);
         }
+        if let Some(hosts) = self.hosts.as_ref().filter(|_| self.machines.is_none()) {
+            fault.message =
+                fault.message.replace("--machines names", &format!("{} names", hosts.label));
+            let remark = "--hosts counts the machines by its column type; beside it, --machines gives 0 to a type without a host";
+            let is_about_counts = fault.message.contains("--machines");
+            fault = fault.noting(is_about_counts.then_some(remark));
+        }
         fault.in_file(label)
     }
 
@@ -107,14 +138,18 @@ impl ReadOptions {
     }
 }
 
-/// These counts, and a machine of each further type.
+/// These counts, and so many `machines` of each further type.
 pub(super) fn with_types<'a>(
     mut counts: Vec<(String, usize)>,
     types: impl IntoIterator<Item = &'a str>,
+    machines: usize,
 ) -> Machines {
     let mut known = FxHashSet::from_iter(counts.iter().map(|(name, _)| fold(name)));
     counts.extend(
-        types.into_iter().filter(|name| known.insert(fold(name))).map(|name| (name.into(), 1)),
+        types
+            .into_iter()
+            .filter(|name| known.insert(fold(name)))
+            .map(|name| (name.into(), machines)),
     );
     Machines::PerType(counts)
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use dashu_ratio::RBig;
 
-use super::assignment::{self, write_assignment};
+use super::assignment::{self, Remark};
 use super::json::write::{write_head, write_instance};
 use super::loaded::Loaded;
 use crate::model::exact::Original;
@@ -51,12 +51,29 @@ impl Loaded {
         self.is_in_shares() || self.original().is_some_and(differs)
     }
 
-    /// As [`write_assignment`]. Where costs are shares, columns `amount.…` follow with the user's own numbers.
+    /// As [`write_assignment`](super::write_assignment), with a row for each of the user's jobs. Where costs are shares,
+    /// columns `amount.…` follow with the user's own numbers. Hosts add the column `host`, and an earlier plan adds `from`.
     pub fn write_plan(&self, schedule: &Schedule, writer: impl Write) -> io::Result<()> {
-        match self.original().filter(|_| self.is_scaled()) {
-            Some(original) => assignment::write(&self.instance, Some(original), schedule, writer),
-            None => write_assignment(&self.instance, schedule, writer),
-        }
+        let (by_job, placed, moves) =
+            (self.by_job(), self.schedule_by_job(schedule), self.moves(schedule));
+        let host = |job: usize| self.host(placed.assignment()[job]).unwrap_or_default();
+        let from = |job: usize| {
+            let moves = moves.as_deref().unwrap_or_default();
+            moves
+                .binary_search_by_key(&job, |it| it.job)
+                .map_or(String::new(), |at| moves[at].from.clone())
+        };
+        let has_hosts = self.cluster().is_some_and(|cluster| cluster.names.has_hosts());
+        let remarks: [Option<Remark>; 2] =
+            [has_hosts.then_some(("host", &host)), moves.is_some().then_some(("from", &from))];
+        let own = by_job.original().filter(|_| by_job.is_scaled());
+        assignment::write(
+            &by_job.instance,
+            own,
+            &placed,
+            &Vec::from_iter(remarks.into_iter().flatten()),
+            writer,
+        )
     }
 
     /// Writes instance JSON with the numbers as they were given, which no capacity has divided. One that has no

@@ -74,6 +74,11 @@ impl Decimal {
         Decimal::parse(&number.to_string()).expect("a u128 is below 1e100")
     }
 
+    /// The first 18 digits of a number that has finitely many, and none below 10^`exponent`.
+    pub fn of_exact(number: &RBig, exponent: i16) -> Result<Decimal, NumberError> {
+        Decimal::parse(&format!("{}e{exponent}", (number / power_of_ten(exponent.into())).floor()))
+    }
+
     /// So many ticks of 10^−`decimals`, up to 10^18.
     pub fn from_ticks(ticks: u64, decimals: i32) -> Decimal {
         if ticks == 0 {

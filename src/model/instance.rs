@@ -11,6 +11,7 @@ use super::limits::{
     MAX_COST_ENTRIES, MAX_DIMENSIONS, MAX_JOBS, MAX_LOAD_ENTRIES, MAX_MACHINES, MAX_TOTAL_COST,
     MAX_TYPES,
 };
+use super::parts::Parts;
 use super::schedule::Machine;
 use super::ticks;
 
@@ -63,6 +64,7 @@ pub struct Instance {
     jobs: Arc<Jobs>,
     decimals: i32,
     bound_discount: u64,
+    parts: Option<Arc<Parts>>,
 }
 
 impl Instance {
@@ -99,6 +101,7 @@ impl Instance {
             jobs: Arc::default(),
             decimals: 0,
             bound_discount: 0,
+            parts: None,
         };
         Ok(InstanceBuilder {
             instance,
@@ -123,6 +126,14 @@ impl Instance {
             Some(job) => Err(InstanceError::RunsNowhere { job }),
             None => Ok(instance),
         }
+    }
+
+    pub(crate) fn parts(&self) -> Option<&Arc<Parts>> {
+        self.parts.as_ref()
+    }
+
+    pub(crate) fn with_parts(self, parts: Option<Arc<Parts>>) -> Instance {
+        Instance { parts, ..self }
     }
 
     /// The instance's name, if it has one.

@@ -10,6 +10,7 @@ pub(crate) mod instance;
 pub(crate) mod jobs;
 pub mod limits;
 pub(crate) mod objective;
+pub(crate) mod parts;
 pub(crate) mod schedule;
 pub(crate) mod stats;
 pub(crate) mod ticks;

@@ -15,6 +15,8 @@ pub enum ScheduleError {
     NoSuchMachine { job: usize, kind: usize, index: usize },
     #[error("job {job} is on type {kind}, where it cannot run")]
     Barred { job: usize, kind: usize },
+    #[error("job {job} is not on the machine that it is fixed to")]
+    NotFixed { job: usize },
 }
 
 /// Checks that `schedule` puts every job on a machine where it can run, and computes its objective.
@@ -51,6 +53,12 @@ impl Schedule {
         let (found, expected) = (self.assignment().len(), instance.jobs());
         if found != expected {
             return Err(ScheduleError::WrongLength { found, expected });
+        }
+        let first = expected - instance.fixed().len();
+        if let Some(job) =
+            (first..expected).find(|&job| self.assignment()[job] != instance.fixed()[job - first])
+        {
+            return Err(ScheduleError::NotFixed { job });
         }
         let dimensions = instance.dimensions();
         let mut loads: Vec<_> =

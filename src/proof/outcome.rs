@@ -129,6 +129,8 @@ pub struct Outcome {
     pub stats: Stats,
     /// That of the schedule, if one was asked for.
     pub(crate) account: Option<Arc<Account>>,
+    /// After [`replan`](crate::sizing::replan): every schedule within eps moves at least so many jobs of the old plan.
+    pub moved_at_least: Option<usize>,
 }
 
 impl Outcome {
@@ -144,6 +146,7 @@ impl Outcome {
             seconds: 0.0,
             stats: Stats::default(),
             account: None,
+            moved_at_least: None,
         }
     }
 }

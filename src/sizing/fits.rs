@@ -26,6 +26,7 @@ pub fn write_solution_and_fit(
             write!(out, ",\n \"fits_within\": {}", Value::from_ticks(&loaded.instance, limit))?;
         }
     }
+    loaded.write_moves(outcome, out)?;
     out.write_all(b"\n}\n")?;
     out.flush()
 }

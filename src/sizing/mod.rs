@@ -1,5 +1,5 @@
 //! A planner's questions: the [`shortest`] time within hard limits, the [`cheapest_mix`] of machines, the
-//! [`fewest_machines`] of one type that meet a deadline, and the makespan for each count.
+//! [`fewest_machines`] of one type that meet a deadline, the makespan for each count, and how to [`replan`] with few moves.
 //!
 //! ```
 //! use fewtypes::Instance;
@@ -29,6 +29,7 @@ mod json;
 mod limits;
 mod mix;
 mod question;
+mod replan;
 mod runner;
 mod shelf;
 mod start;
@@ -43,6 +44,7 @@ pub use json::{write_curve, write_sizing};
 pub use limits::{Shortest, shortest};
 pub use mix::{Mix, cheapest_mix};
 pub use question::Question;
+pub use replan::{Replanned, replan};
 
 use crate::api::options::OptionsError;
 use crate::model::exact::Scale;
@@ -159,8 +161,8 @@ pub enum Error {
     #[error("this question needs an input that was read with {0}")]
     NotAsked(&'static str),
     #[error(
-        "only auto minimises one dimension within limits on the others, and no norm; drop the \
-         algorithm and the norm, or give a capacity for every dimension"
+        "only auto minimises one dimension within limits on the others or starts from an old plan, and \
+         no norm; drop the algorithm and the norm, or give a capacity for every dimension and no old plan"
     )]
     NotForLimits,
 }

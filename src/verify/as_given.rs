@@ -9,11 +9,47 @@ use crate::formats::json::solution::{self, Solution};
 use crate::formats::loaded::Loaded;
 use crate::model::exact::{Scale, Whole};
 use crate::model::fraction;
+use crate::model::instance::Instance;
 use crate::model::objective::{Objective, Value};
+use crate::model::schedule::Schedule;
 use crate::model::stats::Stat;
 
 /// Says when to give up on a certificate.
 pub(super) type Stop<'a> = &'a mut dyn FnMut() -> bool;
+
+/// To break a group or a pin is a false claim, and no fault of the format.
+pub(super) fn read_solution(root: &Object, instance: &Instance) -> Result<Solution, Failure> {
+    solution::read(root, instance)?.gathered(instance).or_else(wrong)
+}
+
+/// Counts the moves of a checked schedule, if there is an earlier plan, and refuses other numbers in `root`.
+pub(super) fn check_moves(
+    root: Option<&Object>,
+    loaded: &Loaded,
+    schedule: Option<&Schedule>,
+    verified: &mut Verified,
+) -> Result<(), Failure> {
+    let Some((schedule, moves)) = schedule.and_then(|it| Some((it, loaded.moves(it)?))) else {
+        return Ok(());
+    };
+    let claimed = |key| root.map_or(Ok(None), |root| root.optional::<usize>(key));
+    if let Some(moved) = claimed("moved")?.filter(|&moved| moved != moves.len()) {
+        return wrong(format!("it is said to move {moved} jobs, but it moves {}", moves.len()));
+    }
+    let least = loaded.fewest_moves(&loaded.exact_objective(schedule));
+    if claimed("moved_at_least")? > least {
+        return wrong("moved_at_least is above what the old plan's loads show");
+    }
+    verified.say(
+        "moved",
+        format!(
+            "{}; no schedule that is as short moves fewer than {}",
+            moves.len(),
+            least.unwrap_or(0)
+        ),
+    );
+    Ok(())
+}
 
 /// Refuses a file whose `rooms` or ticks are not the input's.
 pub(super) fn check_rooms(root: &Object, loaded: &Loaded) -> Result<(), Failure> {
@@ -50,7 +86,7 @@ pub(super) fn of_type(loaded: &Loaded, kind: usize, machines: usize) -> String {
 /// Those keep whether a schedule fits, and nothing else.
 pub(super) fn read_proof(node: Node, loaded: &Loaded) -> Result<(Loaded, Solution), Failure> {
     let object = node.object()?;
-    let solution = solution::read(&object, &loaded.instance)?;
+    let solution = read_solution(&object, &loaded.instance)?;
     // Without a limit, the instance can only be the scaled one itself.
     let Some(claimed) = solution.stats.get(Whole::STAT).filter(|_| loaded.deadline.is_some())
     else {
@@ -58,7 +94,7 @@ pub(super) fn read_proof(node: Node, loaded: &Loaded) -> Result<(Loaded, Solutio
     };
     match loaded.in_whole_numbers() {
         Some(Whole { instance, room, is_exact: true, .. }) if *claimed == Stat::Count(room) => {
-            let solution = solution::read(&object, &instance)?;
+            let solution = read_solution(&object, &instance)?;
             Ok((Loaded::with_deadline(instance, room), solution))
         }
         _ => wrong(format!(

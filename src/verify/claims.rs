@@ -1,6 +1,8 @@
 //! Whatever `solve` and `size` write, read back and checked against the input as it was given.
 
-use super::as_given::{Stop, check_fits, of_type, read_proof, refuting_bound, verify_exactly};
+use super::as_given::{
+    Stop, check_fits, check_moves, of_type, read_proof, refuting_bound, verify_exactly,
+};
 use super::failure::{Failure, wrong};
 use super::solution::{Verified, VerifyError};
 use super::{limits, mix, plan, sizing};
@@ -127,7 +129,9 @@ impl Claims {
         let (about, mut solution) = read_proof(Node::root(&self.text), loaded)?;
         (solution.norm, solution.eps) = (self.norm.or(solution.norm), self.eps.or(solution.eps));
         let mut verified = verify_exactly(&about, &solution, stop)?;
-        check_fits(&Node::root(&self.text).object()?, &about, &solution, &verified)?;
+        let root = Node::root(&self.text).object()?;
+        check_fits(&root, &about, &solution, &verified)?;
+        check_moves(Some(&root), &about, solution.schedule.as_ref(), &mut verified)?;
         if loaded.deadline.is_some() && solution.stats.get(Whole::STAT).is_some() {
             let Some((_, is_proved)) = refuting_bound(&about, &solution, &verified) else {
                 return wrong(
@@ -146,7 +150,8 @@ impl Claims {
     fn verify_plan(&self, loaded: &Loaded, stop: Stop) -> Result<Verified, Failure> {
         let schedule = plan::read(&self.text, loaded)?;
         if loaded.minimised.is_some() {
-            return limits::verify_schedule(loaded, &schedule).map(|(verified, _)| verified);
+            let (mut verified, _) = limits::verify_schedule(loaded, &schedule)?;
+            return check_moves(None, loaded, Some(&schedule), &mut verified).map(|()| verified);
         } else if loaded.has_prices() {
             return mix::verify_plan(loaded, &schedule);
         }
@@ -161,6 +166,7 @@ impl Claims {
         let solution =
             Solution { schedule: Some(schedule), norm: self.norm, ..Solution::default() };
         let mut verified = verify_exactly(loaded, &solution, stop)?;
+        check_moves(None, loaded, solution.schedule.as_ref(), &mut verified)?;
         if is_late {
             return wrong("the plan does not meet the deadline");
         }

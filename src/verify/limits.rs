@@ -2,13 +2,12 @@
 
 use dashu_ratio::RBig;
 
-use super::as_given::{Stop, check_rooms};
+use super::as_given::{Stop, check_moves, check_rooms, read_solution};
 use super::failure::{Failure, wrong};
 use super::solution::{Verified, VerifyError};
 use crate::formats::error::quoted;
 use crate::formats::json::document::{Node, Object};
 use crate::formats::json::planning::Scaled;
-use crate::formats::json::solution;
 use crate::formats::loaded::{Loaded, proved};
 use crate::model::fraction::{self, shown};
 use crate::model::objective::Objective;
@@ -24,7 +23,7 @@ pub(super) fn verify(
     stop: Stop,
 ) -> Result<Verified, Failure> {
     let root = Node::root(text).object()?;
-    let solution = solution::read(&root, &loaded.instance)?;
+    let solution = read_solution(&root, &loaded.instance)?;
     check_rooms(&root, loaded)?;
     if solution.norm.is_some() || solution.certificate.is_some() {
         return wrong("it is for shares of a capacity in every dimension, not for hard limits");
@@ -42,6 +41,7 @@ pub(super) fn verify(
             verified.objective.map_or("there is none".into(), |load| format!("it has {load}"));
         return wrong(format!("the schedule is said to have {}, but {actual}", shown(&claimed)));
     }
+    check_moves(Some(&root), loaded, solution.schedule.as_ref(), &mut verified)?;
 
     // `None`: no load is enough.
     let certified = certified_bound(&root, loaded, stop)?;

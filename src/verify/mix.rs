@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::as_given::{Stop, check_rooms, verify_exactly};
+use super::as_given::{Stop, check_rooms, read_solution, verify_exactly};
 use super::failure::{Failure, wrong};
 use super::solution::{Verified, VerifyError};
 use crate::formats::by_type::Prices;
@@ -10,7 +10,6 @@ use crate::formats::catalogue::Catalogue;
 use crate::formats::error::{Fault, listed, quoted};
 use crate::formats::json::document::{Node, Object};
 use crate::formats::json::planning::{self, OfferText, Scaled};
-use crate::formats::json::solution;
 use crate::formats::loaded::Loaded;
 use crate::model::decimal::Decimal;
 use crate::model::fraction::{self, shown};
@@ -131,7 +130,7 @@ fn verify_solution(
 ) -> Result<Verified, Failure> {
     let about = on_offer(loaded, catalogue, counts)?;
     let Some(node) = root.get("solution") else { return wrong("the mix has no solution") };
-    let solution = solution::read(&node.object()?, &about.instance)?;
+    let solution = read_solution(&node.object()?, &about.instance)?;
     verify_exactly(&about, &solution, stop)?;
     fitting(&about, catalogue, counts, solution.schedule.as_ref())
 }

@@ -19,8 +19,8 @@ use crate::model::schedule::{Machine, Schedule};
 
 /// The schedule, once any costs, starts and ends beside it are found true.
 pub(super) fn read(text: &str, loaded: &Loaded) -> Result<Schedule, Failure> {
-    let instance = &loaded.instance;
-    let own = loaded.original().map(|own| (own, Vec::from_iter(own.rows_of_jobs())));
+    let instance = &loaded.by_job().instance;
+    let own = loaded.by_job().original().map(|own| (own, Vec::from_iter(own.rows_of_jobs())));
     let with = |&separator: &u8| Columns::find(Body { text, start: 0, separator }, instance);
     let (columns, body) = SEPARATORS.iter().find_map(with).ok_or_else(|| {
         Fault::new(
@@ -30,7 +30,11 @@ pub(super) fn read(text: &str, loaded: &Loaded) -> Result<Schedule, Failure> {
     })?;
     let types: Vec<&str> = instance.types().iter().map(|kind| kind.name.as_str()).collect();
     let mut jobs = Unplaced { instance, next: 0, by_name: None };
-    let (mut machines, mut spans) = (vec![None; instance.jobs()], Vec::new());
+    let (mut machines, mut spans) = (vec![None; instance.free_jobs()], Vec::new());
+    for (job, &machine) in (instance.free_jobs()..).zip(instance.fixed()) {
+        let load = instance.cost(job, machine.kind).filter(|_| columns.times.is_some());
+        spans.extend(load.map(|load| (machine, 0, load[0], job)));
+    }
     let mut rows = Rows::new(body);
     while let Some(row) = rows.next_row() {
         let plan_row = PlanRow { row: &row, text, instance };
@@ -46,6 +50,16 @@ pub(super) fn read(text: &str, loaded: &Loaded) -> Result<Schedule, Failure> {
         let machine =
             Machine { kind, index: index.ok_or_else(|| plan_row.no_number(columns.machine))? };
         machines[job] = Some(machine);
+        let host = columns.host.map(|column| unescape_cell(row.cell(column)));
+        if let Some((given, own)) =
+            host.zip(loaded.host(machine)).filter(|(given, own)| fold(given) != fold(own))
+        {
+            return plan_row.wrong(format!(
+                "the host is {}, but that machine is {}",
+                quoted(given),
+                quoted(&own)
+            ));
+        }
         // The schedule's own check refuses a job where it cannot run.
         let Some(cost) = instance.one_cost(job, kind) else { continue };
         for (&column, &ticks) in columns.costs.iter().zip(cost.iter()) {
@@ -85,13 +99,18 @@ pub(super) fn read(text: &str, loaded: &Loaded) -> Result<Schedule, Failure> {
             _ => last = Some((machine, finish, job)),
         }
     }
-    Ok(machines.into_iter().flatten().collect())
+    let placed = machines.into_iter().flatten();
+    match loaded.cluster() {
+        Some(_) => loaded.instance.gather(placed.collect()).or_else(wrong),
+        None => Ok(placed.chain(instance.fixed().iter().copied()).collect()),
+    }
 }
 
 struct Columns {
     job: usize,
     kind: usize,
     machine: usize,
+    host: Option<usize>,
     /// By dimension.
     costs: Vec<Option<usize>>,
     amounts: Vec<Option<usize>>,
@@ -110,6 +129,7 @@ impl Columns {
             job: column("job")?,
             kind: column("type")?,
             machine: column("machine")?,
+            host: column("host"),
             costs: columns(instance, "cost").iter().map(|name| column(name)).collect(),
             amounts: columns(instance, "amount").iter().map(|name| column(name)).collect(),
             times: column("start").zip(column("end")).filter(|_| instance.dimensions() == 1),
@@ -173,13 +193,13 @@ impl<'a> Unplaced<'a> {
         let name_of = |job: usize| -> Cow<'a, str> {
             instance.job_name(job).map_or_else(|| job.to_string().into(), |name| name.trim().into())
         };
-        if self.by_name.is_none() && next < instance.jobs() && name_of(next) == name.trim() {
+        if self.by_name.is_none() && next < instance.free_jobs() && name_of(next) == name.trim() {
             self.next += 1;
             return Some(next);
         }
         let by_name = self.by_name.get_or_insert_with(|| {
             let mut by_name = FxHashMap::<_, Vec<usize>>::default();
-            (next..instance.jobs())
+            (next..instance.free_jobs())
                 .rev()
                 .for_each(|job| by_name.entry(name_of(job)).or_default().push(job));
             by_name

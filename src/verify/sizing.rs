@@ -1,7 +1,8 @@
 //! Checks the JSON of a sizing: its count by the solution, its `at_least` by the proof, and its status.
 
 use super::as_given::{
-    Stop, check_rooms, check_scale, of_type, read_proof, refuting_bound, verify_exactly,
+    Stop, check_rooms, check_scale, of_type, read_proof, read_solution, refuting_bound,
+    verify_exactly,
 };
 use super::failure::{Failure, wrong};
 use super::solution::Verified;
@@ -9,7 +10,6 @@ use crate::formats::capacity::Amount;
 use crate::formats::error::{Fault, counted, quoted};
 use crate::formats::json::document::{Node, Object, unquoted};
 use crate::formats::json::planning::Scaled;
-use crate::formats::json::solution;
 use crate::formats::loaded::Loaded;
 use crate::formats::table::job_label;
 use crate::model::decimal::Decimal;
@@ -128,7 +128,7 @@ impl<'a> Question<'a> {
         let Some((node, loaded)) = solution.zip(self.with(machines)) else {
             return wrong(format!("it has no solution for {count}"));
         };
-        let solution = solution::read(&node.object()?, &loaded.instance)?;
+        let solution = read_solution(&node.object()?, &loaded.instance)?;
         let mut verified = verify_exactly(&loaded, &solution, stop)?;
         if solution.schedule.is_none_or(|schedule| loaded.fits(&schedule) != Some(true)) {
             let deadline = self.deadline;

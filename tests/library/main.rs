@@ -3,6 +3,7 @@
 mod algorithms;
 mod cbc;
 mod certificates;
+mod cluster;
 mod equal_jobs;
 mod explain;
 mod formats;

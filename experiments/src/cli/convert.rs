@@ -36,9 +36,10 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
-    let mut reading = arguments.input.options();
+    let mut reading = arguments.input.options()?;
     reading.is_open_ended = matches!(arguments.format, Format::Exact);
-    reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
+    reading.catalogue =
+        input::table(arguments.catalogue.as_deref(), fewtypes::formats::parse_price_list)?;
     let loaded = arguments.input.load(&reading)?;
     match arguments.format {
         Format::Json => formats::write_instance(&loaded.instance, out)?,

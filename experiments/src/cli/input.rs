@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use fewtypes::formats::{
-    self, Capacity, InputFormat, Loaded, Machines, PriceList, ReadOptions, Speeds,
+    self, Capacity, InputFormat, Loaded, Machines, ReadError, ReadOptions, Speeds,
 };
 
 use crate::console::say;
@@ -34,6 +34,15 @@ pub struct Input {
     /// 1,2,2. A job takes its time divided by the speed
     #[arg(long, value_name = "SPEEDS")]
     speeds: Option<Speeds>,
+    /// In place of --machines: a table with the columns host, type, and busy or a load for each dimension
+    #[arg(long, value_name = "FILE")]
+    hosts: Option<PathBuf>,
+    /// The column that names the host on which a job must run
+    #[arg(long, value_name = "COLUMN")]
+    pin: Option<String>,
+    /// Jobs with the same text in this column share a machine
+    #[arg(long, value_name = "COLUMN")]
+    together: Option<String>,
     /// Columns of a table to leave out
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
     ignore: Vec<String>,
@@ -51,13 +60,15 @@ impl Input {
         path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))
     }
 
-    pub fn options(&self) -> ReadOptions {
+    pub fn options(&self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default();
         (options.format, options.machines) = (self.input_format, self.machines.clone());
         (options.ignore, options.sheet) = (self.ignore.clone(), self.sheet.clone());
         (options.capacity, options.each_fits) = (self.capacity.clone(), self.each_fits.clone());
-        options.speeds = self.speeds.clone();
-        options
+        (options.speeds, options.hosts) =
+            (self.speeds.clone(), table(self.hosts.as_deref(), formats::parse_hosts)?);
+        (options.pin, options.together) = (self.pin.clone(), self.together.clone());
+        Ok(options)
     }
 
     /// Reads the instance, and tells the user what was rounded, guessed or ignored.
@@ -75,11 +86,12 @@ impl Input {
     }
 }
 
-/// Reads `--catalogue`.
-pub fn catalogue(path: Option<&Path>) -> Result<Option<PriceList>> {
-    let read = |path: &Path| {
-        formats::parse_price_list(&formats::read_file(path)?, &path.display().to_string())
-    };
+/// Reads a table beside that of the jobs, if one is named.
+pub fn table<T>(
+    path: Option<&Path>,
+    parse: fn(&[u8], &str) -> Result<T, ReadError>,
+) -> Result<Option<T>> {
+    let read = |path: &Path| parse(&formats::read_file(path)?, &path.display().to_string());
     Ok(path.map(read).transpose()?)
 }
 

@@ -24,6 +24,7 @@ Examples:
   fewtypes solve jobs.json
   fewtypes solve jobs.csv --machines cpu=8,gpu=2 --format csv > assignment.csv
   fewtypes solve jobs.csv --machines 4 --capacity memory=16000
+  fewtypes solve jobs.csv --hosts hosts.csv --from plan.csv --format csv > new.csv
   fewtypes solve jobs.json --algorithm ptas --eps 0.05 --explain steps.html
   fewtypes solve jobs.json --norm 2 --time-limit 5 --format json
 
@@ -59,6 +60,9 @@ pub struct Arguments {
     /// Fix the schemes' inner precision δ, to study it alone; eps may then stay unproved
     #[arg(long, value_name = "D", value_parser = input::number)]
     delta: Option<f64>,
+    /// An earlier plan, as --format csv wrote it. Among the schedules within eps, few of its jobs move
+    #[arg(long, value_name = "PLAN.csv")]
+    from: Option<PathBuf>,
     /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -100,8 +104,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
         !arguments.explain.as_deref().is_some_and(|path| arguments.input.is_at(path)),
         "--explain would overwrite the instance; give another name"
     );
-    let mut reading = arguments.input.options();
+    let mut reading = arguments.input.options()?;
     reading.is_open_ended = true;
+    reading.previous = input::table(arguments.from.as_deref(), fewtypes::formats::parse_plan)?;
     let loaded = arguments.input.load_and_describe(&reading)?;
     ensure!(
         !loaded.has_prices(),
@@ -109,7 +114,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
          cheapest mix with `fewtypes size`"
     );
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-    if loaded.minimised.is_some() {
+    if loaded.has_previous() {
+        let within = sizing::Options::try_from(&options)?;
+        let found = sizing::replan(&loaded, &within, &Terminal::new(arguments.verbose)?)?;
+        let json = |out: &mut Output| found.write_json(&loaded, out);
+        return report(out, arguments, &loaded, &options, found.outcome(), json);
+    } else if loaded.minimised.is_some() {
         let within = sizing::Options::try_from(&options)?;
         let found = sizing::shortest(&loaded, &within, &Terminal::new(arguments.verbose)?)?;
         let json = |out: &mut Output| found.write_json(&loaded, out);
@@ -139,7 +149,10 @@ fn report(
     }
     let facts = || match format {
         Format::Text => summary::facts(loaded, options, outcome),
-        _ => Vec::from_iter(summary::fits(loaded, outcome)),
+        _ => summary::fits(loaded, outcome)
+            .into_iter()
+            .chain(summary::moved(loaded, outcome))
+            .collect(),
     };
     let plan = Plan::new(loaded.clone(), outcome);
     console::unless_closed(output::print(out, format, loaded, facts, plan.as_ref(), json))?;

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use fewtypes::formats::{self, Loaded};
-use fewtypes::{Instance, Objective, Options, Outcome, Schedule, Value};
+use fewtypes::formats::{self, Loaded, Move};
+use fewtypes::{Instance, Machine, Objective, Options, Outcome, Schedule, Value};
 
 use crate::console::{count, printable, write_columns};
 
@@ -43,7 +43,7 @@ pub fn facts(loaded: &Loaded, options: &Options, outcome: &Outcome) -> Vec<[Stri
         [objective, shown(outcome.objective)],
         ["lower bound".to_owned(), shown(outcome.lower_bound) + &gap],
     ];
-    facts.extend(fits(loaded, outcome));
+    facts.extend(fits(loaded, outcome).into_iter().chain(moved(loaded, outcome)));
     if let (Objective::Makespan, Some(schedule)) = (options.objective, &outcome.schedule) {
         let limit = formats::bottleneck(instance, schedule).filter(|_| loaded.minimised.is_none());
         facts.extend(limit.map(|limit| ["limited by".to_owned(), limit]));
@@ -70,6 +70,22 @@ pub fn fits(loaded: &Loaded, outcome: &Outcome) -> Option<[String; 2]> {
     Some(["fits".to_owned(), verdict.to_owned()])
 }
 
+/// `None` without an earlier plan.
+pub fn moved(loaded: &Loaded, outcome: &Outcome) -> Option<[String; 2]> {
+    let moved = count(loaded.moves(outcome.schedule.as_ref()?)?.len(), "job");
+    Some([
+        "moved".to_owned(),
+        format!("{moved} (within eps, at least {})", outcome.moved_at_least?),
+    ])
+}
+
+fn write_moves(out: &mut impl Write, moves: &[Move]) -> io::Result<()> {
+    let row = |it: &Move| [&it.name, &it.from, &it.to].map(|text| printable(text));
+    let rows = [["moves", "from", "to"].map(String::from)].into_iter().chain(moves.iter().map(row));
+    writeln!(out)?;
+    write_columns(out, &Vec::from_iter(rows))
+}
+
 /// The machines with their loads and jobs, below an empty line. Many are summed up by type.
 pub fn write_schedule(
     out: &mut impl Write,
@@ -77,11 +93,23 @@ pub fn write_schedule(
     schedule: &Schedule,
 ) -> io::Result<()> {
     let loads = loaded.own_loads(schedule).map_err(io::Error::other)?;
-    if loaded.instance.jobs() > MAX_LISTED_JOBS {
+    if jobs(loaded) > MAX_LISTED_JOBS {
         writeln!(out)?;
-        write_columns(out, &by_type(&loaded.instance, schedule, &loads, load_text(loaded)))?;
+        let placed = loaded.schedule_by_job(schedule);
+        let placed = &placed.assignment()[..jobs(loaded)];
+        write_columns(out, &by_type(&loaded.instance, placed, &loads, load_text(loaded)))?;
     }
-    write_machines(out, loaded, schedule, &loads)
+    write_machines(out, loaded, schedule, &loads)?;
+    loaded
+        .moves(schedule)
+        .filter(|moves| !moves.is_empty())
+        .map_or(Ok(()), |moves| write_moves(out, &moves))
+}
+
+/// The user's own.
+fn jobs(loaded: &Loaded) -> usize {
+    let instance = &loaded.by_job().instance;
+    instance.jobs() - instance.fixed().len()
 }
 
 /// Each machine below an empty line, or for many jobs where to find them.
@@ -92,13 +120,13 @@ pub fn write_machines(
     loads: &[Vec<Vec<Value>>],
 ) -> io::Result<()> {
     writeln!(out)?;
-    if loaded.instance.jobs() <= MAX_LISTED_JOBS {
+    if jobs(loaded) <= MAX_LISTED_JOBS {
         return write_columns(
             out,
-            &by_machine(&loaded.instance, schedule, loads, load_text(loaded)),
+            &by_machine(loaded, &loaded.schedule_by_job(schedule), loads, load_text(loaded)),
         );
     }
-    let jobs = count(loaded.instance.jobs(), "job");
+    let jobs = count(jobs(loaded), "job");
     writeln!(out, "--format csv or --format json gives the machine of each of the {jobs}.")
 }
 
@@ -130,19 +158,22 @@ pub fn load_heading(instance: &Instance, heading: &str) -> String {
 }
 
 fn by_machine(
-    instance: &Instance,
+    loaded: &Loaded,
     schedule: &Schedule,
     loads: &[Vec<Vec<Value>>],
     load_text: impl Fn(usize, &[Value]) -> String,
 ) -> Vec<[String; 3]> {
+    let instance = &loaded.by_job().instance;
+    let fixed_first = (jobs(loaded)..instance.jobs()).chain(0..jobs(loaded));
     let mut jobs = std::collections::BTreeMap::<_, Vec<String>>::new();
-    for (job, machine) in schedule.assignment().iter().enumerate() {
+    for (job, machine) in fixed_first.map(|job| (job, schedule.assignment()[job])) {
         jobs.entry(machine)
             .or_default()
             .push(instance.job_name(job).map_or(job.to_string(), printable));
     }
     let rows = jobs.into_iter().map(|(machine, jobs)| {
-        let name = format!("{} {}", printable(&instance.types()[machine.kind].name), machine.index);
+        let numbered = || format!("{} {}", instance.types()[machine.kind].name, machine.index);
+        let name = printable(&loaded.host(machine).unwrap_or_else(numbered));
         [name, load_text(machine.kind, &loads[machine.kind][machine.index]), jobs.join(", ")]
     });
     [["machine".into(), load_heading(instance, "load"), "jobs".into()]]
@@ -153,12 +184,12 @@ fn by_machine(
 
 fn by_type(
     instance: &Instance,
-    schedule: &Schedule,
+    placed: &[Machine],
     loads: &[Vec<Vec<Value>>],
     load_text: impl Fn(usize, &[Value]) -> String,
 ) -> Vec<[String; 4]> {
     let mut jobs = vec![0usize; loads.len()];
-    schedule.assignment().iter().for_each(|machine| jobs[machine.kind] += 1);
+    placed.iter().for_each(|machine| jobs[machine.kind] += 1);
     let rows = instance.types().iter().zip(loads).enumerate().map(|(kind, (of, loads))| {
         let largest = |dimension: usize| {
             let all = loads.iter().map(|load| (load[dimension].to_f64(), load[dimension]));

@@ -42,6 +42,9 @@ pub struct Arguments {
     /// The price list, as for size
     #[arg(long, value_name = "FILE", conflicts_with_all = ["vary", "price"])]
     catalogue: Option<PathBuf>,
+    /// The earlier plan, as for solve; the moves from it are counted again
+    #[arg(long, value_name = "PLAN.csv")]
+    from: Option<PathBuf>,
     /// The norm that was minimised, for a solution that does not say
     #[arg(long, value_name = "P", value_parser = input::number)]
     norm: Option<f64>,
@@ -71,10 +74,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Exit> {
     let mut claims = Claims::read(&bytes, &label)?;
     drop(bytes);
     (claims.norm, claims.eps) = (norm, eps);
-    let mut reading = arguments.input.options();
+    let mut reading = arguments.input.options()?;
     reading.vary = arguments.vary.clone().or(claims.vary.clone());
     reading.deadline = arguments.deadline.or(claims.deadline);
-    reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
+    reading.catalogue =
+        input::table(arguments.catalogue.as_deref(), fewtypes::formats::parse_price_list)?;
+    reading.previous = input::table(arguments.from.as_deref(), fewtypes::formats::parse_plan)?;
     let own_prices = claims.prices.clone().filter(|_| reading.catalogue.is_none());
     let may_lack_list = own_prices.is_some() && arguments.price.is_none();
     (reading.prices, reading.is_open_ended) = (arguments.price.clone().or(own_prices), true);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use fewtypes::formats::{Loaded, write_instance};
 use tempfile::TempDir;
 
@@ -64,7 +64,7 @@ impl Survey<'_> {
                 Ok(vec![Subject { repetition, ..self.printed(generator, seed, old)? }])
             }
             Source::File(file) => {
-                let subject = checked(names.of(file), &file.read()?);
+                let subject = checked(names.of(file), &file.read()?)?;
                 let subject = Subject { family: file.family.clone(), ..subject };
                 let repeat =
                     |repetition| Subject { repetition, seed: seed(repetition), ..subject.clone() };
@@ -95,7 +95,7 @@ impl Survey<'_> {
         }
         let loaded = generator.generate(seed)?;
         let (subject, scratch) =
-            (checked(generator.name(seed), &loaded), Folder::at(self.scratch.path()));
+            (checked(generator.name(seed), &loaded)?, Folder::at(self.scratch.path()));
         scratch
             .write(&scratch.instance(subject.key), |out| write_instance(&loaded.instance, out))?;
         Ok(Subject { seed, family, ..subject })
@@ -124,9 +124,13 @@ impl Survey<'_> {
     }
 }
 
-fn checked(name: String, loaded: &Loaded) -> Subject {
+fn checked(name: String, loaded: &Loaded) -> Result<Subject> {
+    ensure!(
+        loaded.instance.is_plain(),
+        "{name} has the keys parts and fixed, which a sweep does not take; drop them"
+    );
     loaded.warnings.iter().for_each(|warning| say!("warning: {warning}"));
-    Subject::of(name, &loaded.instance)
+    Ok(Subject::of(name, &loaded.instance))
 }
 
 /// Names files by their stems, and by more where that would be ambiguous.

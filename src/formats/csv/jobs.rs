@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::records::Record;
+use super::rows::Lines;
 use super::summary::{Label, Statistic, is_near};
 use crate::formats::error::{Fault, quoted};
-use crate::formats::table::Table;
+use crate::formats::table::{Table, Tie};
 use crate::model::decimal::Decimal;
 
 /// A footer has at most this many rows.
@@ -15,6 +16,7 @@ const MAX_FOOTER: usize = 16;
 
 pub(super) struct Jobs<'a> {
     text: &'a str,
+    lines: Lines<'a>,
     table: Table,
     /// Rows that are named like summaries. They are the footer unless a job follows.
     held: VecDeque<(Label, Record)>,
@@ -27,6 +29,7 @@ impl<'a> Jobs<'a> {
     pub fn new(table: Table, text: &'a str) -> Jobs<'a> {
         Jobs {
             text,
+            lines: Lines::new(text),
             sums: [vec![0.0; table.width()], vec![0.0; table.width()]],
             table,
             held: VecDeque::new(),
@@ -117,7 +120,10 @@ impl<'a> Jobs<'a> {
     }
 
     fn push(&mut self, record: Record) -> Result<(), Fault> {
-        let Record { name, copies, costs, offset, .. } = record;
+        let Record { name, copies, costs, offset, ties, .. } = record;
+        if let Some([pin, group]) = ties.filter(|_| copies != Ok(0)).map(|cells| *cells) {
+            self.table.ties.push(Tie { line: Some(self.lines.at(offset)), pin, group });
+        }
         let pushed = copies.and_then(|copies| self.table.push(name.as_deref(), &costs, copies));
         self.sums.iter_mut().for_each(|sums| add(sums, &costs));
         pushed.map_err(|fault| fault.on_line_at(self.text, offset))

@@ -7,7 +7,7 @@ use super::jobs::Jobs;
 use super::names::is_job_column;
 use super::records::{Record, Records};
 use crate::formats::error::{Fault, quoted, shell_word};
-use crate::formats::machines::{Machines, find_name, named_types};
+use crate::formats::machines::{Machines, find_name, fold, named_types};
 use crate::formats::table::Table;
 use crate::formats::text::{composed, narrow};
 use crate::model::limits::MAX_TYPES;
@@ -134,6 +134,21 @@ impl<'a> Long<'a> {
                 let place = |fault: Fault| fault.on_line_at(self.text, record.offset);
                 if !put(kind, &record) {
                     return Err(place(self.repeated(&record)));
+                }
+                for (own, other) in merged
+                    .ties
+                    .iter_mut()
+                    .zip(&record.ties)
+                    .flat_map(|(a, b)| a.iter_mut().zip(&**b))
+                {
+                    if own.is_empty() {
+                        own.clone_from(other);
+                    } else if !other.is_empty() && fold(own) != fold(other) {
+                        let (own, other) = (quoted(own), quoted(other));
+                        return Err(place(Fault::new(format!(
+                            "the job has {other} here, and {own} in an earlier row; make them agree"
+                        ))));
+                    }
                 }
                 if record.copies != merged.copies && merged.label.is_none() {
                     record.copies.clone().map_err(place)?;

@@ -6,6 +6,7 @@
 
 mod advice;
 mod aligned;
+pub(super) mod cluster;
 mod columns;
 mod content;
 mod grid;
@@ -46,7 +47,8 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
     let header = header::find(&text, separators, machines)?;
     let place = |fault| header.place(fault);
     let listed = listed_types(&header.names, options);
-    let machines = listed.as_ref().or(machines);
+    let with_vanished = with_vanished_types(&header.names, machines, options);
+    let machines = listed.as_ref().or(with_vanished.as_ref()).or(machines);
     let columns = Columns::new(&header, machines, options).map_err(place)?;
     let slurm = Slurm::new(&header, &columns, machines, options).map_err(place)?;
     let grid = match columns.kind {
@@ -99,7 +101,27 @@ fn listed_types(names: &[String], options: &ReadOptions) -> Option<Machines> {
         _ => Vec::new(),
     };
     (is_long || names.iter().any(has_type))
-        .then(|| with_types(counts, list.types.iter().map(String::as_str)))
+        .then(|| with_types(counts, list.types.iter().map(String::as_str), 1))
+}
+
+/// With no machine of those types of the old plan that the table has and the hosts no longer have.
+fn with_vanished_types(
+    names: &[String],
+    machines: Option<&Machines>,
+    options: &ReadOptions,
+) -> Option<Machines> {
+    let (Machines::PerType(counts), plan) = (machines?, options.previous.as_ref()?) else {
+        return None;
+    };
+    let is_there =
+        |kind: &&str| names.iter().any(|name| is_of_type(name, kind) || is_type_column(name));
+    let old = plan
+        .places
+        .iter()
+        .map(|place| place.kind.as_str())
+        .filter(|kind| !kind.is_empty())
+        .filter(is_there);
+    options.hosts.is_some().then(|| with_types(counts.clone(), old, 0))
 }
 
 fn read_wide<'a>(

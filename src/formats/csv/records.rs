@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::grid::Grid;
 use super::header::Header;
-use super::numbers::{Cell, Numbers};
+use super::numbers::{Cell, Numbers, is_null};
 use super::rows::{Row, Rows};
 use super::slurm::Slurm;
 use super::summary::{Label, Statistic};
@@ -25,6 +25,8 @@ pub(super) struct Record {
     /// A summary's count may be anything, so a fault here must wait.
     pub copies: Result<usize, Fault>,
     pub costs: Vec<Option<Decimal>>,
+    /// The cells of `--pin` and `--together`.
+    pub ties: Option<Box<[String; 2]>>,
     /// Where the row starts in the file.
     pub offset: usize,
 }
@@ -101,12 +103,21 @@ impl Layout<'_> {
         let labels = name.into_iter().chain((self.columns.job != Some(0)).then(|| row.cell(0)));
         let label =
             |text: &str| Some(Label { statistic: Statistic::named(text)?, text: text.into() });
+        let tie = |column: Option<usize>| {
+            let cell = column.map_or("", |column| unescape_cell(row.cell(column)));
+            if is_null(cell) || ["-", "NA"].contains(&cell) {
+                String::new()
+            } else {
+                cell.to_owned()
+            }
+        };
         Ok(Record {
             name: name.map(str::to_owned),
             label: labels.filter_map(label).next(),
             kind: self.columns.kind.map_or("", |column| unescape_cell(row.cell(column))).to_owned(),
             copies: self.columns.count.map_or(Ok(1), |column| self.copies(row, column)),
             costs: self.costs(row)?,
+            ties: self.columns.ties.map(|columns| columns.map(tie).into()),
             offset: row.offset,
         })
     }

@@ -75,6 +75,27 @@ impl Row<'_> {
     }
 }
 
+/// Finds the line of each of many rows, in little time if they come in order.
+pub(super) struct Lines<'a> {
+    text: &'a str,
+    offset: usize,
+    line: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Lines<'a> {
+        Lines { text, offset: 0, line: 1 }
+    }
+
+    pub fn at(&mut self, offset: usize) -> usize {
+        let between =
+            self.text[offset.min(self.offset)..offset.max(self.offset)].matches('\n').count();
+        self.line = if offset < self.offset { self.line - between } else { self.line + between };
+        self.offset = offset;
+        self.line
+    }
+}
+
 pub(super) fn starts_like_number(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
 }

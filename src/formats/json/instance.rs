@@ -1,5 +1,7 @@
 //! Reads instance JSON. The header comes first, wherever its keys stand; then the jobs stream in.
 
+use std::sync::Arc;
+
 use super::document::{Node, unquoted};
 use super::jobs;
 use crate::formats::error::Fault;
@@ -8,11 +10,22 @@ use crate::formats::table::Table;
 use crate::formats::units::Unit;
 use crate::model::decimal::{Decimal, NumberError};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
+use crate::model::parts::Parts;
+use crate::model::schedule::Machine;
 
 pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Result<Table, Fault> {
     let root = Node::root(text).object()?;
     root.check_version()?;
-    root.allow_only(&["version", "name", "dimensions", "types", "jobs", "bound_discount"])?;
+    root.allow_only(&[
+        "version",
+        "name",
+        "dimensions",
+        "types",
+        "jobs",
+        "bound_discount",
+        "parts",
+        "fixed",
+    ])?;
     let types = root.required("types", r#"[{"name": "cpu", "machines": 8}]"#)?;
     let types = types.list("machine types", MAX_TYPES)?.into_iter().map(machine_type);
     let types = types.collect::<Result<Vec<_>, _>>()?;
@@ -37,6 +50,16 @@ pub(in crate::formats) fn read(text: &str, machines: Option<&Machines>) -> Resul
         table.bound_discount = Decimal::parse(unquoted(node.text)).map_err(refusal)?;
     }
     jobs::read(jobs, &type_names, &mut table)?;
+    if let Some(node) = root.get("parts").or(root.get("fixed")) {
+        let fixed: Vec<(usize, usize)> = root.optional("fixed")?.unwrap_or_default();
+        let fixed = fixed.into_iter().map(|(kind, index)| Machine { kind, index }).collect();
+        let parts = Parts { of_jobs: root.required("parts", "[0, 0, 1]")?.parse()?, fixed };
+        let fault = || {
+            node.fault("parts and fixed do not match the jobs and the machines; write the file again with `fewtypes convert`")
+        };
+        table.parts =
+            Some(Arc::new(Some(parts).filter(|parts| table.is_made_of(parts)).ok_or_else(fault)?));
+    }
     Ok(table)
 }
 

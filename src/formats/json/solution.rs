@@ -40,6 +40,13 @@ pub struct Solution {
     pub stats: Stats,
 }
 
+impl Solution {
+    /// With its assignment of the user's jobs as a schedule of the instance's, or why it is none.
+    pub(crate) fn gathered(self, instance: &Instance) -> Result<Solution, String> {
+        Ok(Solution { schedule: self.schedule.map(|it| instance.gather(it)).transpose()?, ..self })
+    }
+}
+
 /// Reads a solution to `instance` from a file's bytes. `label` names the file in messages.
 /// Only `assignment` is required, and keys that an outside solver has added are ignored.
 pub fn read_solution(
@@ -48,7 +55,8 @@ pub fn read_solution(
     instance: &Instance,
 ) -> Result<Solution, ReadError> {
     let solution = check_size(bytes.len() as u64)
-        .and_then(|()| read(&Node::root(&decode_text(bytes).text).object()?, instance));
+        .and_then(|()| read(&Node::root(&decode_text(bytes).text).object()?, instance))
+        .and_then(|solution| solution.gathered(instance).map_err(Fault::new));
     solution.map_err(|fault| fault.in_file(label))
 }
 

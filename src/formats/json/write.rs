@@ -35,6 +35,10 @@ pub(in crate::formats) fn write_head(instance: &Instance, out: &mut impl Write) 
         None if instance.jobs() == 0 => field(out, "dimensions", &instance.dimensions())?,
         None => {}
     }
+    if let Some(parts) = instance.parts() {
+        field(out, "parts", &parts.of_jobs)?;
+        field(out, "fixed", &Pairs(&parts.fixed.iter().copied().collect()))?;
+    }
     out.write_all(b",\n \"types\": ")?;
     list(out, instance.types(), |out, kind| {
         out.write_all(b"\n  {\"name\": ")?;
@@ -104,7 +108,11 @@ pub(crate) fn write_solution_keys(
         }
     }
     field(out, "seconds", &outcome.seconds)?;
-    field(out, "assignment", &outcome.schedule.as_ref().map(Pairs))?;
+    field(
+        out,
+        "assignment",
+        &outcome.schedule.as_ref().map(|it| instance.spread(it)).as_ref().map(Pairs),
+    )?;
     field(out, "certificate", &certificate.filter(|_| !is_partial))?;
     if is_partial {
         field(out, "partial_certificate", &certificate)?;

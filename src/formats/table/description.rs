@@ -28,7 +28,7 @@ impl Table {
         };
         format!(
             "read as {known_as}: {}; {}: {}; {}{dimensions}{}; left out: {}",
-            counted(self.jobs, "job"),
+            counted(self.parts.as_ref().map_or(self.jobs, |parts| parts.of_jobs.len()), "job"),
             counted(self.types.len(), "type"),
             listed(types),
             counted(self.dimensions(), "dimension"),

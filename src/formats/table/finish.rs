@@ -1,10 +1,13 @@
 //! From a full table to the instance.
 
+use std::sync::Arc;
+
 use super::rows::Table;
 use crate::formats::catalogue::Catalogue;
 use crate::formats::error::Fault;
-use crate::formats::loaded::{Loaded, Reading};
+use crate::formats::loaded::{Cluster, Loaded, Reading};
 use crate::formats::options::ReadOptions;
+use crate::formats::previous::Previous;
 use crate::model::instance::Instance;
 
 impl Table {
@@ -14,6 +17,28 @@ impl Table {
         self.costs.drop_empty_rows(&mut self.names);
         options.catalogue.as_ref().map_or(Ok(()), |list| self.take_types(list, options))?;
         self.reshape(options)?;
+        if !options.has_ties() {
+            return self.into_loaded(known_as, options);
+        }
+        let (merged, names) = self.tie(options)?;
+        let (by_job, mut loaded) =
+            (self.into_loaded(known_as, options)?, merged.into_loaded(known_as, options)?);
+        let previous =
+            options.previous.as_ref().map(|plan| Previous::new(plan, &by_job.instance, &names));
+        let (previous, note) = previous.unzip();
+        loaded.notes.extend(note);
+        loaded.description.clone_from(&by_job.description);
+        loaded.reading.cluster = Some(Arc::new(Cluster { by_job, names, previous }));
+        Ok(loaded)
+    }
+
+    fn into_loaded(mut self, known_as: &str, options: &ReadOptions) -> Result<Loaded, Fault> {
+        if self.fixed_jobs() > 0 && (options.seeks_machines() || self.bound_discount.digits > 0) {
+            return Err(Fault::new(
+                "fixed jobs are for solve, and not beside a bound_discount; give the jobs without them",
+            ));
+        }
+        self.apply_speeds(options)?;
         let asks_for_mix = self.listed.is_some() || options.prices.is_some();
         if asks_for_mix
             && self.original.is_none()
@@ -49,8 +74,10 @@ impl Table {
             asked: (options.vary.clone(), options.deadline),
             has_capacity: harmless.is_some(),
             catalogue,
+            cluster: None,
         };
-        let instance = self.build(decimals, stays_shared)?;
+        let parts = self.parts.take();
+        let instance = self.build(decimals, stays_shared)?.with_parts(parts);
         Ok(Loaded { instance, warnings, notes, description, deadline, varied, minimised, reading })
     }
 

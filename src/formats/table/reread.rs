@@ -28,7 +28,7 @@ impl Table {
         table.dimension_names = instance.dimension_names().map(<[String]>::to_vec);
         table.bound_discount = Decimal::from_ticks(instance.bound_discount(), instance.decimals());
         (table.units, table.deadline) = (reading.units.clone(), reading.deadline);
-        table.original = reading.original.clone();
+        (table.original, table.parts) = (reading.original.clone(), instance.parts().cloned());
         for_each_row(instance, |name, row, count| table.push(name, row, count))?;
         Ok(table)
     }

@@ -16,7 +16,7 @@ use crate::model::instance::Instance;
 use crate::model::limits::MAX_TOTAL_COST;
 
 /// As a capacity's name, it counts the jobs of a machine.
-const JOBS: &str = "jobs";
+pub(super) const JOBS: &str = "jobs";
 /// A time over a speed keeps at most so many decimals beyond the time's own.
 const SPEED_DECIMALS: i32 = 12;
 /// The times of a type are multiples of one rounded quotient, if that has so many ticks.
@@ -46,11 +46,18 @@ impl Table {
         self.dimension_names.take_if(|names| names[..] == [""]);
         let unnamed = self.dimension_names.iter_mut().flatten().filter(|name| name.is_empty());
         unnamed.for_each(|name| *name = "time".to_owned());
-        speeds.map_or(Ok(()), |(_, speeds)| self.divide_times(&speeds, options.capacity.as_ref()))
+        Ok(())
+    }
+
+    pub(super) fn apply_speeds(&mut self, options: &ReadOptions) -> Result<(), Fault> {
+        let Some((_, speeds)) = options.speeds.as_ref().map(|speeds| speeds.types()) else {
+            return Ok(());
+        };
+        self.divide_times(&speeds, options.capacity.as_ref())
     }
 
     /// Gives the table its present types and so many `dimensions`. `change` makes a new row from an old one.
-    fn rebuild(
+    pub(super) fn rebuild(
         &mut self,
         flag: &str,
         dimensions: usize,
@@ -208,7 +215,7 @@ impl Table {
     }
 
     /// The only dimension, or else the only one that is named as a time, or that is not memory or limited.
-    fn time_dimension(&self, capacity: Option<&Capacity>) -> Result<usize, Fault> {
+    pub(super) fn time_dimension(&self, capacity: Option<&Capacity>) -> Result<usize, Fault> {
         let names = self.axes().dimensions;
         let only = |is_meant: &dyn Fn(&str) -> bool| {
             let mut meant = (0..names.len()).filter(|&at| is_meant(&names[at]));

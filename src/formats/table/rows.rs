@@ -11,6 +11,15 @@ use crate::model::decimal::Decimal;
 use crate::model::exact::{Costs, Original};
 use crate::model::instance::{Instance, InstanceError};
 use crate::model::limits::{MAX_COST_ENTRIES, MAX_FILE_BYTES, MAX_JOBS};
+use crate::model::parts::Parts;
+
+/// What a row says of where its jobs run. An empty text says nothing.
+#[derive(Debug, Clone, Default)]
+pub(in crate::formats) struct Tie {
+    pub line: Option<usize>,
+    pub pin: String,
+    pub group: String,
+}
 
 #[derive(Debug, Clone)]
 pub(in crate::formats) struct Table {
@@ -31,6 +40,9 @@ pub(in crate::formats) struct Table {
     pub capacities: Option<Vec<Decimal>>,
     /// For each type, where the format has prices and a mix is asked for.
     pub listed: Option<Vec<Listing>>,
+    /// For each row of a CSV table that has jobs, if the options ask for them.
+    pub ties: Vec<Tie>,
+    pub parts: Option<Arc<Parts>>,
     /// The dimension that a capacity has left out.
     pub(super) minimised: Option<usize>,
     /// Whether the reader has seen signs that the dimensions have different units.
@@ -65,6 +77,8 @@ impl Table {
             deadline: None,
             capacities: None,
             listed: None,
+            ties: Vec::new(),
+            parts: None,
             minimised: None,
             has_mixed_units: false,
             original: None,
@@ -86,6 +100,10 @@ impl Table {
 
     pub fn jobs(&self) -> usize {
         self.jobs
+    }
+
+    pub fn fixed_jobs(&self) -> usize {
+        self.parts.as_ref().map_or(0, |parts| parts.fixed.len())
     }
 
     pub fn rows(&self) -> usize {

@@ -64,7 +64,8 @@ impl Table {
             lengths.max().unwrap_or(0).saturating_mul(count as u64)
         };
         let mut works = self.costs.counts().enumerate().map(work);
-        works.try_fold(MAX_TOTAL_COST, u64::checked_sub).is_some()
+        // Each fixed job gets a mark, which may be about as long as all jobs.
+        works.try_fold(MAX_TOTAL_COST / (1 + self.fixed_jobs() as u64), u64::checked_sub).is_some()
     }
 
     /// Rounding is harmless beside the costs that every schedule pays: each job's cheapest. A job

@@ -15,7 +15,6 @@ use super::csv;
 use super::error::{Fault, counted, quoted, suggestion};
 use super::machines::find_name;
 use super::options::ReadOptions;
-use super::price_list::PriceList;
 use super::table::Table;
 
 /// Stands for a formula that was never computed. It starts like a number, so that its column is not
@@ -63,15 +62,17 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table, Fault> 
     Ok(table)
 }
 
-/// From the first sheet that has cells.
-pub(super) fn read_price_list(bytes: &[u8], label: &str) -> Result<PriceList, Fault> {
+/// What `read` makes of the first sheet that has cells, and the warnings on the workbook.
+pub(super) fn read_first_sheet<T>(
+    bytes: &[u8],
+    read: impl Fn(&str, &[u8]) -> Result<T, Fault>,
+) -> Result<(T, Vec<String>), Fault> {
     let (sheet, choice) = choose(archive::open(bytes)?, None)?;
     let chosen = choice.map(|(name, all)| format!("of {all} sheets, {} was read", quoted(&name)));
     let doubts = sheet.doubts();
-    let list = csv::prices::read(&sheet.cells.into_csv()?, b",", label);
-    let mut list = list.map_err(|fault| fault.noting(chosen.as_deref()))?;
-    list.warnings.extend(doubts.into_iter().chain(chosen));
-    Ok(list)
+    let table =
+        read(&sheet.cells.into_csv()?, b",").map_err(|fault| fault.noting(chosen.as_deref()))?;
+    Ok((table, doubts.into_iter().chain(chosen).collect()))
 }
 
 /// The sheet that is `wanted`, or else the first with cells. If that was a choice, its name and the

@@ -3,5 +3,6 @@
 pub(crate) mod annealer;
 pub(crate) mod balancer;
 mod exchange;
+pub(crate) mod few_moves;
 mod layout;
 mod windows;

@@ -4,6 +4,7 @@
 
 use std::collections::TryReserveError;
 
+use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use crate::model::decimal::Decimal;
@@ -173,6 +174,44 @@ impl Costs {
             divisors: self.divisors.clone(),
             ..*self
         }
+    }
+
+    /// A row for each list, with the sum of so many jobs of each of its rows. It is barred where one of them is.
+    /// `None` if a sum is too large, or a cost has lost digits.
+    pub fn summed(&self, lists: &[Vec<(usize, usize)>]) -> Option<Costs> {
+        let mut sums =
+            Costs { divisors: self.divisors.clone(), ..Costs::new(self.types, self.dimensions) };
+        let width = self.stored_width();
+        for list in lists {
+            let sum = |column: usize| {
+                let costs =
+                    list.iter().map(|&(row, count)| Some((self.at(row * width + column)?, count)));
+                let Some(costs) = costs.collect::<Option<Vec<_>>>() else { return Some(None) };
+                if let [(cost, 1)] = costs[..] {
+                    return Some(Some(cost));
+                }
+                let finest = costs.iter().map(|(cost, _)| cost.exponent).min()?;
+                let exact = costs
+                    .iter()
+                    .fold(RBig::ZERO, |sum, (cost, count)| sum + cost.exact() * RBig::from(*count));
+                let is_known = costs.iter().all(|(cost, _)| !cost.truncated);
+                Decimal::of_exact(&exact, finest).ok().filter(|_| is_known).map(Some)
+            };
+            sums.push(&(0..width).map(sum).collect::<Option<Vec<_>>>()?, 1).ok()?;
+        }
+        Some(sums)
+    }
+
+    /// Bars a row of costs that are not shared from all types but one.
+    pub fn bar_from_others(&mut self, row: usize, kind: usize) {
+        let width = self.width();
+        for at in (0..width).filter(|column| column / self.dimensions != kind) {
+            (self.digits[row * width + at], self.exponents[row * width + at]) = (BARRED, 0);
+        }
+    }
+
+    pub fn set_count(&mut self, row: usize, count: usize) {
+        self.counts[row] = count as u32;
     }
 
     /// Replaces each cost, given its column.

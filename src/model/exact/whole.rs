@@ -103,7 +103,7 @@ impl Sizes {
             let costs = costs.map(|(cost, first)| self.cost(row, first.0).map(|_| cost));
             builder.equal_jobs(None, &Vec::from_iter(costs), count)?;
         }
-        Ok(builder.build())
+        Ok(builder.build().with_parts(self.like.parts().cloned()))
     }
 
     pub fn whole(&self, rooms: &Rooms, rounding: Rounding) -> Whole {
@@ -161,6 +161,8 @@ impl Sizes {
         };
         let rows = self.copies.iter().enumerate();
         let shares: f64 = rows.map(|(row, &count)| largest(row) * count as f64).sum();
+        // A fixed job's mark is at most the room.
+        let shares = shares + self.like.fixed().len() as f64;
         (0.99 * MAX_TOTAL_COST as f64 / shares.max(1.0)) as u64
     }
 }

@@ -43,6 +43,9 @@ pub struct Certificate {
     bound: Number,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     norm: Option<Number>,
+    /// If given, all else is about the instance that has this cost in one more dimension for each fixed job.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    mark: Option<u64>,
     /// If given, the tree is about the reduced instance.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reduction: Option<Reduction>,
@@ -173,7 +176,15 @@ impl Certificate {
         let is_short = |only: &mut ProofNode| !only.has_prices() && !only.pools.is_empty();
         let types = if tree.len() == 1 { tree.pop_if(is_short) } else { None };
         let types = types.unwrap_or_default().pools;
-        Certificate { bound: bound.into(), norm: None, reduction: None, types, tree, cover: None }
+        Certificate {
+            bound: bound.into(),
+            norm: None,
+            mark: None,
+            reduction: None,
+            types,
+            tree,
+            cover: None,
+        }
     }
 
     /// The same claim, by a cover.
@@ -185,7 +196,15 @@ impl Certificate {
     pub(crate) fn on_norm(p: f64, bound: f64, tree: Vec<ProofNode>) -> Certificate {
         let number = |real| Number::from_f64(real).expect("a finite number");
         let (bound, norm) = (number(bound), Some(number(p)));
-        Certificate { bound, norm, reduction: None, types: Vec::new(), tree, cover: None }
+        Certificate {
+            bound,
+            norm,
+            mark: None,
+            reduction: None,
+            types: Vec::new(),
+            tree,
+            cover: None,
+        }
     }
 
     /// The same claim for the instance that its own is a `reduction` of. `None` if it has a reduction already that
@@ -201,6 +220,12 @@ impl Certificate {
             self.bound = (self.bound() * reduction.unit).into();
         }
         Some(Certificate { reduction: Some(reduction), ..self })
+    }
+
+    /// The same claim for the instance that its own is the [`marked`](Instance::marked) one of. Any schedule of that
+    /// is one of the marked instance, where its makespan is its own or the mark. So a bound above the mark holds.
+    pub(crate) fn for_fixed_jobs(self, mark: u64) -> Option<Certificate> {
+        (self.bound() > mark).then_some(Certificate { mark: Some(mark), ..self })
     }
 
     /// Lets `edit` change its tree, with the instance that the tree is about, or else `edit_cover` its cover.
@@ -274,6 +299,13 @@ impl Certificate {
         require(self.norm.is_some() || is_whole, "the bound is no whole number up to 2^53")?;
         let proofs = [!self.types.is_empty(), !self.tree.is_empty(), self.cover.is_some()];
         require(proofs.iter().filter(|&&it| it).count() == 1, "it needs types, a tree or a cover")?;
+        require(
+            self.mark.is_none_or(|mark| mark < self.bound()),
+            "the mark is not below the bound",
+        )?;
+        let marked = self.mark.map(|mark| instance.marked(mark)).transpose();
+        let marked = marked.map_err(|_| CertificateError::Malformed("the marks pass a limit"))?;
+        let instance = marked.as_ref().unwrap_or(instance);
         let unit = self.reduction.as_ref().map_or(1, |reduction| reduction.unit);
         let is_plain = instance.dimensions() == 1 && unit == 1;
         require(self.norm.is_none() || is_plain, "a norm needs one dimension and no unit")?;

@@ -22,7 +22,8 @@ use crate::sizing::runner::{Runner, unless_late};
 /// Narrows the times to within eps, for as long as that is faster than runs job by job.
 pub(super) fn narrow(runner: &Runner, times: &mut Times) -> Result<(), Error> {
     let bracket = times.bracket_within(runner.options.eps);
-    if bracket.is_closed() {
+    // Only whole runs keep fixed jobs apart.
+    if bracket.is_closed() || !times.loaded.instance.fixed().is_empty() {
         return Ok(());
     }
     let (whole, observer) = (&times.whole(bracket.best), runner.silent());

@@ -27,9 +27,9 @@ pub struct Shortest {
     /// Its schedule keeps every limit. Its objective and its bound are in that dimension's own unit, not in
     /// the instance's ticks, and are rounded down if they have no short decimal.
     pub outcome: Outcome,
-    eps: f64,
+    pub(super) eps: f64,
     /// With the load up to which it refutes.
-    proof: Option<(String, Scaled<Refutation>)>,
+    pub(super) proof: Option<(String, Scaled<Refutation>)>,
 }
 
 /// Minimises the dimension that the input's capacity has left out, with `auto`. The `observer` gets each better
@@ -109,6 +109,7 @@ impl Shortest {
         field(out, "rooms", &planning::rooms(loaded))?;
         field(out, "refuted_up_to", &self.proof.as_ref().map(|proof| &proof.0))?;
         field(out, "proof", &self.proof.as_ref().map(|proof| &proof.1))?;
+        loaded.write_moves(&self.outcome, out)?;
         out.write_all(b"\n}\n")?;
         out.flush()
     }

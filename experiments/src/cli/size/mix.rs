@@ -34,7 +34,11 @@ fn by_type(Plan { loaded, schedule, .. }: &Plan, loads: &[Vec<Vec<Value>>]) -> V
     let instance = &loaded.instance;
     let deadline = loaded.deadline.map(|ticks| Value::from_ticks(instance, ticks));
     let mut jobs = vec![0_usize; loads.len()];
-    schedule.assignment().iter().for_each(|machine| jobs[machine.kind] += 1);
+    loaded
+        .schedule_by_job(schedule)
+        .assignment()
+        .iter()
+        .for_each(|machine| jobs[machine.kind] += 1);
     let heading =
         ["type".into(), "machines".into(), "jobs".into(), summary::load_heading(instance, "full")];
     let mut rows = vec![heading];

@@ -104,10 +104,11 @@ fn counts(text: &str) -> Result<Counts, String> {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<()> {
     let start = Instant::now();
     let time_limit = input::time_limit(arguments.time_limit)?;
-    let mut reading = arguments.input.options();
+    let mut reading = arguments.input.options()?;
     reading.vary = Some(arguments.vary.clone().unwrap_or_default());
     (reading.deadline, reading.prices) = (arguments.deadline, arguments.price.clone());
-    reading.catalogue = input::catalogue(arguments.catalogue.as_deref())?;
+    reading.catalogue =
+        input::table(arguments.catalogue.as_deref(), fewtypes::formats::parse_price_list)?;
     let loaded = arguments.input.load_and_describe(&reading)?;
 
     let mut options = sizing::Options::default();

@@ -18,6 +18,8 @@ pub(super) struct Columns {
     /// In a long table, names each row's machine type.
     pub kind: Option<usize>,
     pub costs: Vec<usize>,
+    /// Those of `--pin` and `--together`, if rows matter by their names at all.
+    pub ties: Option<[Option<usize>; 2]>,
     /// Unnamed columns before this one are margins or row numbers.
     pub first: usize,
     /// Those that the user has left out, and those found to hold no costs.
@@ -130,7 +132,8 @@ impl Survey<'_> {
 
         let warnings = self.warnings(&skipped, &costs, count);
         let (first, ignored, ignored_types) = (self.first, self.ignored.clone(), Vec::new());
-        Columns { job, count, kind, costs, first, ignored, skipped, ignored_types, warnings }
+        let ties = self.options.has_ties().then_some(self.ties);
+        Columns { job, count, kind, costs, ties, first, ignored, skipped, ignored_types, warnings }
     }
 
     fn warnings(&self, skipped: &[usize], costs: &[usize], count: Option<usize>) -> Vec<String> {

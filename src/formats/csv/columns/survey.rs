@@ -5,8 +5,8 @@ use crate::formats::csv::header::Header;
 use crate::formats::csv::names::{
     has_no_costs, is_count_column, is_job_column, is_of_dimension, is_of_type, is_unnamed,
 };
-use crate::formats::error::Fault;
-use crate::formats::machines::{Machines, fold, named_types};
+use crate::formats::error::{Fault, quoted, suggestion};
+use crate::formats::machines::{Machines, find_name, fold, named_types};
 use crate::formats::options::ReadOptions;
 use crate::formats::units::{Quantity, quantity};
 use crate::model::limits::{MAX_DIMENSIONS, MAX_TYPES};
@@ -24,6 +24,8 @@ pub(super) struct Survey<'a> {
     pub ignored: Vec<usize>,
     /// What `--ignore` names beside columns.
     pub ignored_others: Vec<&'a String>,
+    /// Those of `--pin` and `--together`.
+    pub ties: [Option<usize>; 2],
     pub first: usize,
     /// Whether the column is of a type that `--machines` names.
     pub is_counted: Vec<bool>,
@@ -43,6 +45,18 @@ impl<'a> Survey<'a> {
             return Err(Fault::new(format!("the columns exceed the limit of {limit}; drop some")));
         }
         let first = named.first().copied().unwrap_or(0);
+        let mut tie = |flag: &str, name: &String| {
+            let column = find_name(names, name).ok_or_else(|| {
+                let (mend, name) = (suggestion(name, names), quoted(name));
+                Fault::new(format!("{flag} names {name}, which is no column; {mend}"))
+            })?;
+            // The names of the jobs may serve too, to keep their copies together.
+            named.retain(|&other| other != column || is_job_column(name));
+            Ok::<_, Fault>(column)
+        };
+        let pin = options.pin.as_ref().map(|name| tie("--pin", name)).transpose()?;
+        let ties =
+            [pin, options.together.as_ref().map(|name| tie("--together", name)).transpose()?];
         let (mut ignored, mut ignored_others) = (Vec::new(), Vec::new());
         for name in &options.ignore {
             // It means the columns of that name, or else those of that type or dimension.
@@ -78,6 +92,7 @@ impl<'a> Survey<'a> {
             named,
             ignored,
             ignored_others,
+            ties,
             first,
             is_counted,
             content,
