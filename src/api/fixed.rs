@@ -22,8 +22,8 @@ use crate::proof::certificate::{Certificate, ProofNode};
 use crate::proof::check::evaluate;
 use crate::proof::outcome::{Outcome, Status};
 
-/// A run that ends near its mark has then lowered the makespan by a quarter.
-const COARSEST_EPS: f64 = 0.5;
+/// A mark is at most two thirds of the makespan to beat. So a run that ends within this of its mark has beaten it.
+const COARSEST_EPS: f64 = 0.4;
 
 pub(super) fn solve(
     instance: &Instance,

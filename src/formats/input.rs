@@ -54,9 +54,10 @@ pub fn parse_price_list(bytes: &[u8], label: &str) -> Result<PriceList, ReadErro
 /// Reads hosts from the bytes of a table or a workbook, with the columns `host`, perhaps `type`, and the load that is
 /// there already: `busy`, or a column for each dimension.
 pub fn parse_hosts(bytes: &[u8], label: &str) -> Result<Hosts, ReadError> {
-    let (hosts, warnings) =
+    let (mut hosts, warnings) =
         parse_beside(bytes, label, |text, by| csv::cluster::read_hosts(text, by, label))?;
-    Ok(Hosts { warnings, ..hosts })
+    hosts.warnings.extend(warnings);
+    Ok(hosts)
 }
 
 /// Reads a plan as [`Loaded::write_plan`] writes it. It needs the columns `job`, and `host` or `type` and `machine`.

@@ -245,11 +245,19 @@ fn bad_input_names_the_row_and_the_mend() {
 fn hosts_are_read_as_people_save_them() {
     let clean = read("job,time\na,1\n", "host,busy\nash,1.5\nelm,0\n", "").unwrap();
     for hosts in [
+        "host,busy\nash,1.5\nelm,0\nTotal,1.5\n",
         "Our cluster\n\nHost;Busy\r\nash;1,5\r\n;\r\nelm;\r\n",
         "\u{feff},hostname,time,rack\n0,ash,1.5,x\n1,elm,,y\n",
     ] {
         assert_eq!(read("job,time\na,1\n", hosts, "").unwrap().instance, clean.instance);
     }
+}
+
+#[test]
+fn a_group_may_be_typed_in_either_case() {
+    let loaded = read("job,time,set\na,1,logs\nb,2,Logs\n", "host\nash\nelm\n", "").unwrap();
+    assert_eq!(loaded.instance.jobs(), 1);
+    assert_eq!(loaded.warnings, ["jobs.csv: \"logs\" and \"Logs\" were read as one group"]);
 }
 
 #[test]

@@ -107,6 +107,7 @@ fn a_deadline_limits_the_time_and_nothing_else() {
 fn what_is_guessed_or_skipped_in_a_list_is_said() {
     for (list, said) in [
         (TYPES.replace("price", "cost_center"), "\"cost_center\" was read as the price"),
+        (format!("{TYPES}Total,4.5,20,80\n"), "\"Total\" was skipped"),
         (TYPES.replace("small", "# small"), "\"# small\" was skipped"),
         ("type,price,cpu,memory,cap\na,1,4,16,\nb,5,4,16,1\n".into(), "no column for \"cap\""),
     ] {

@@ -439,3 +439,41 @@ fn _write_plans<W: io::Write>(
         mix.write_json(loaded, out()),
     ]
 }
+
+// Explanations, and planning from where a cluster stands.
+items! {
+    fewtypes::Explanation::of
+        => fn(&std::path::Path) -> Result<fewtypes::Explanation, fewtypes::UnknownExplanation>;
+    formats::parse_hosts => fn(&[u8], &str) -> Result<formats::Hosts, ReadError>;
+    formats::parse_plan => fn(&[u8], &str) -> Result<formats::Plan, ReadError>;
+    |hosts| hosts.types().count() => fn(&formats::Hosts) -> usize;
+    Loaded::by_job => fn(&Loaded) -> &Loaded;
+    Loaded::schedule_by_job => fn(&Loaded, &Schedule) -> Schedule;
+    Loaded::host => fn(&Loaded, Machine) -> Option<String>;
+    Loaded::has_previous => fn(&Loaded) -> bool;
+    Loaded::moves => fn(&Loaded, &Schedule) -> Option<Vec<formats::Move>>;
+    sizing::replan
+        => fn(&Loaded, &sizing::Options, &dyn Observer) -> Result<sizing::Replanned, SizingError>;
+    sizing::Replanned::outcome => fn(&sizing::Replanned) -> &Outcome;
+}
+fields! {
+    ReadOptions {
+        hosts: Option<formats::Hosts>, pin: Option<String>, together: Option<String>,
+        previous: Option<formats::Plan>
+    }
+    Options { fits_within: Option<u64>, explain: bool }
+    Outcome { moved_at_least: Option<usize> }
+    formats::Move { job: usize, name: String, from: String, to: String }
+}
+
+fn _write_accounts<W: io::Write>(
+    out: fn() -> W,
+    (loaded, outcome): (&Loaded, &Outcome),
+    (explanation, replanned): (fewtypes::Explanation, &sizing::Replanned),
+) -> [io::Result<()>; 3] {
+    [
+        explanation.write(&loaded.instance, outcome, out()),
+        replanned.write_json(loaded, out()),
+        sizing::write_solution_and_fit(loaded, outcome, Objective::Makespan, None, out()),
+    ]
+}

@@ -43,7 +43,7 @@ pub struct Lemma {
     norm: f64,
 }
 
-/// `docs/makespan-proof.md` and `docs/norm-proof.md` derive the bounds.
+/// `docs/guarantees.md` derives the bounds.
 pub const LEMMAS: [Lemma; 7] = [
     Lemma {
         column: "sparsest_machine",

@@ -8,8 +8,8 @@
 //! - `paper/` is the schemes themselves, which run as `ptas-enum`. The paper's ε is δ here.
 //! - `guided/` is ours, and runs as `ptas`: it looks for a good guess before it tries them all.
 //!
-//! Every schedule passes through `SlotLp::round`. `docs/makespan-proof.md` and `docs/norm-proof.md`
-//! derive the factors, and list where the code departs from the paper.
+//! Every schedule passes through `SlotLp::round`. `docs/guarantees.md`
+//! derives the factors, and lists where the code departs from the paper.
 //!
 //! # Reading guide
 //!

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::names::{has_no_costs, is_listed, is_type_column, is_unnamed};
 use super::numbers::{Cell, Numbers};
 use super::rows::{Body, Lines, Row, Rows};
+use super::summary::skipped_total;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::hosts::{Hosts, Loads};
 use crate::formats::machines::fold;
@@ -109,6 +110,10 @@ pub(in crate::formats) fn read_hosts(
         (Numbers::new(table.body, &further), FxHashSet::default(), FxHashMap::default());
     table.each_row(|row, line| {
         let (name, kind_name) = (unescape_cell(row.cell(host)), kind.map_or("", |it| unescape_cell(row.cell(it))));
+        if let Some(warning) = skipped_total(name) {
+            hosts.warnings.push(warning);
+            return Ok(());
+        }
         let at = *types.entry(fold(kind_name)).or_insert(hosts.types.len());
         let refusal = match name {
             "" => Some("the row names no host; name it, or delete the row".to_owned()),

@@ -19,7 +19,8 @@ pub(super) struct Grid {
     pub shared: usize,
     /// If there are any, these types share the costs of the grid's only one.
     pub sharing: Vec<String>,
-    pub warning: Option<String>,
+    /// Whether each column was taken for a dimension, without a heading that says so.
+    pub has_guessed_dimensions: bool,
 }
 
 /// Distinct names, in the order and the spelling in which they first come.
@@ -138,15 +139,13 @@ impl Grid {
         // A capacity may be that of a type too, so several processors alone are no dimensions.
         let is_capacity = costs.len() > 1 && !(named.is_empty() && headings().all(is_hardware));
         let capacity = capacity.filter(|_| is_capacity);
-        let is_resource = |name: &str| {
-            quantity(name).is_some() || capacity.is_some_and(|given| given.names(name))
-        };
+        let is_resource = |name: &str| is_resource(name, capacity);
         // Beside `memory`, a lone `cpu` is one more resource of the same machines.
         let is_one_type = match headings().filter(|name| !is_resource(name)).collect::<Vec<_>>()[..]
         {
             _ if cells.dimensions.names != [""] => false,
             [] => true,
-            [other] => costs.len() > 1 && is_among("cpu cpus vcpu vcpus", &fold(other)),
+            [other] => costs.len() > 1 && is_processor(other),
             _ => false,
         };
         match (machines, unknown) {
@@ -181,11 +180,17 @@ impl Grid {
             |column: usize| if costs.len() > 1 { unescape_cell(&names[column]) } else { "" };
         let cells = costs.iter().map(|&column| ((kind, dimension(column)), column));
         let mut grid = Cells::new(cells)?.into_grid(names)?;
-        grid.warning = grid.dimension_names.as_ref().map(|names| {
-            let names = listed(names.iter().map(|name| quoted(name)));
-            format!("the columns {names} were read as dimensions; --ignore leaves one out")
-        });
+        grid.has_guessed_dimensions = grid.dimension_names.is_some();
         Ok(grid)
+    }
+
+    /// The warning for guessed dimensions that neither their name nor a capacity shows to be a resource.
+    pub fn doubt(&self, capacity: Option<&Capacity>) -> Option<String> {
+        let names = self.dimension_names.as_ref().filter(|_| self.has_guessed_dimensions)?;
+        let is_plain = |name: &String| is_resource(name, capacity) || is_processor(name);
+        let all = listed(names.iter().map(|name| quoted(name)));
+        (!names.iter().all(is_plain))
+            .then(|| format!("the columns {all} were read as dimensions; --ignore leaves one out"))
     }
 
     pub fn dimensions(&self) -> usize {
@@ -196,6 +201,14 @@ impl Grid {
     pub fn columns_of(&self, dimension: usize) -> impl Iterator<Item = usize> {
         self.columns.iter().copied().skip(dimension).step_by(self.dimensions())
     }
+}
+
+fn is_resource(name: &str, capacity: Option<&Capacity>) -> bool {
+    quantity(name).is_some() || capacity.is_some_and(|given| given.names(name))
+}
+
+fn is_processor(name: &str) -> bool {
+    is_among("cpu cpus vcpu vcpus", &fold(name))
 }
 
 /// A grid that may yet have holes. A plain column has the dimension "".
@@ -261,7 +274,7 @@ impl Cells {
             columns: columns.into_iter().flatten().collect(),
             shared: 0,
             sharing: Vec::new(),
-            warning: None,
+            has_guessed_dimensions: false,
         })
     }
 

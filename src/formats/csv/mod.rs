@@ -55,7 +55,7 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
         Some(_) => Grid::of_one_type(&header.names, &columns.costs, ""),
         None if options.catalogue.is_some() && listed.is_none() => {
             let grid = Grid::of_one_type(&header.names, &columns.costs, "");
-            grid.map(|grid| Grid { warning: None, ..grid })
+            grid.map(|grid| Grid { has_guessed_dimensions: false, ..grid })
         }
         None => Grid::new(&header.names, &columns.costs, machines, options),
     };
@@ -66,7 +66,8 @@ pub(super) fn read(text: &str, separators: &[u8], options: &ReadOptions) -> Resu
         None => read_wide(&mut records, &grid, machines)?,
     };
     let mut table = jobs.finish()?;
-    let notes = header.warnings.iter().chain(&columns.warnings).chain(&grid.warning).cloned();
+    let doubt = grid.doubt(options.capacity.as_ref());
+    let notes = header.warnings.iter().chain(&columns.warnings).chain(&doubt).cloned();
     table.warnings.splice(..0, notes);
     table.left_out.splice(..0, columns.left_out(&header.names));
     if table.rows() == 0 {

@@ -41,6 +41,11 @@ pub(super) fn is_count_column(name: &str) -> bool {
     is_listed(COUNT, name)
 }
 
+/// Whether a column that is named for a count could also say how large one job is.
+pub(super) fn may_be_size(name: &str) -> bool {
+    is_listed("quantity qty", name)
+}
+
 pub(super) fn is_attribute(name: &str) -> bool {
     is_listed(NOTE, name) || is_listed(ATTRIBUTE, name)
 }

@@ -7,6 +7,7 @@ use super::header::{self, Header};
 use super::names::{has_no_costs, is_count_column, is_listed, is_type_column, is_unnamed};
 use super::numbers::{Cell, Numbers, is_null};
 use super::rows::{Row, Rows, starts_like_number};
+use super::summary::skipped_total;
 use crate::formats::error::{Fault, listed, quoted};
 use crate::formats::machines::fold;
 use crate::formats::price_list::{PriceList, Resource};
@@ -68,6 +69,9 @@ pub(in crate::formats) fn read(
             list.warnings.push(format!("the row {} was skipped as a comment", quoted(row.cell(0))));
             continue;
         } else if row.is_comment() || row.cells().eq(names.iter().map(String::as_str)) {
+            continue;
+        } else if let Some(warning) = skipped_total(row.cell(roles.kind)) {
+            list.warnings.push(warning);
             continue;
         }
         let place = |fault: Fault| fault.on_line_at(text, row.offset);

@@ -141,7 +141,7 @@ impl Layout<'_> {
         let refusal = |column: usize, cause: String| {
             let is_time = |column: usize| quantity(&names[column]) == Some(Quantity::Time);
             let can_be_spared = !is_time(column) && grid.columns.iter().copied().any(is_time);
-            let way_out = (grid.warning.is_some() && can_be_spared)
+            let way_out = (grid.has_guessed_dimensions && can_be_spared)
                 .then(|| format!(", or add --ignore {}", shell_word(&names[column])));
             Fault::new(cause + &way_out.unwrap_or_default())
         };

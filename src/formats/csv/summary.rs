@@ -1,5 +1,6 @@
 //! Rows such as `Total` and `Average`, which read as jobs would distort every schedule.
 
+use crate::formats::error::quoted;
 use crate::formats::machines::fold;
 use crate::formats::units::is_among;
 use crate::model::decimal::Decimal;
@@ -37,6 +38,13 @@ const NAMES: &[(Statistic, &str)] = &[
 pub(super) struct Label {
     pub text: String,
     pub statistic: Statistic,
+}
+
+/// The warning for a row in a table of machines that is skipped as their total.
+pub(super) fn skipped_total(name: &str) -> Option<String> {
+    (Statistic::named(name) == Some(Statistic::Sum)).then(|| {
+        format!("the row {} was skipped as a total; if it is none, rename it", quoted(name))
+    })
 }
 
 impl Statistic {

@@ -117,8 +117,7 @@ impl Table {
                 new.extend(kept.iter().map(|&d| costs[d].filter(|_| fits)));
             }
         })?;
-        let barring = |&d: &usize| format!("{} but as a limit for each job", quoted(&names[d]));
-        self.left_out.extend(dropped.iter().map(barring));
+        self.barring.extend(dropped.iter().map(|&d| names[d].clone()));
         self.units = kept.iter().map(|&d| self.units[d]).collect();
         self.has_mixed_units = false;
         if let Some(all) = &mut self.dimension_names {
@@ -236,8 +235,10 @@ impl Table {
 
     /// For the user's eyes, if memory is a dimension.
     pub(super) fn note_on_memory(&self) -> Option<String> {
-        let mut names = self.dimension_names.iter().flatten();
-        let memory = names.find(|name| quantity(name) == Some(Quantity::Memory))?;
+        let names = || self.dimension_names.iter().flatten();
+        let memory = names().find(|name| quantity(name) == Some(Quantity::Memory))?;
+        // Jobs without a time do not take turns.
+        names().find(|name| quantity(name) == Some(Quantity::Time))?;
         Some(format!(
             "{} is added up over a machine's jobs, as if all run at once; if they use it in turn, \
              give --each-fits {}",

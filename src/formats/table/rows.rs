@@ -32,6 +32,8 @@ pub(in crate::formats) struct Table {
     pub warnings: Vec<String>,
     /// What the input has and the instance has not, each in a few words.
     pub left_out: Vec<String>,
+    /// The columns that `--each-fits` has turned into bars.
+    pub(super) barring: Vec<String>,
     /// See [`Instance::bound_discount`].
     pub bound_discount: Decimal,
     /// The highest load that fits, where the format has one.
@@ -73,6 +75,7 @@ impl Table {
             units: vec![None; dimensions],
             warnings: Vec::new(),
             left_out: Vec::new(),
+            barring: Vec::new(),
             bound_discount: Decimal::default(),
             deadline: None,
             capacities: None,

@@ -10,6 +10,7 @@ use crate::formats::error::{Fault, listed, quoted};
 use crate::formats::hosts::{Hosts, Loads, Names};
 use crate::formats::machines::{Machines, find_name, fold};
 use crate::formats::options::ReadOptions;
+use crate::formats::text::composed;
 use crate::formats::units::{Unit, is_among};
 use crate::model::decimal::Decimal;
 use crate::model::parts::Parts;
@@ -31,6 +32,7 @@ impl Table {
     pub(super) fn tie(&mut self, options: &ReadOptions) -> Result<(Table, Names), Fault> {
         self.check_flags(options)?;
         self.ties.resize(self.rows(), Tie::default());
+        self.spell_groups_alike();
         if options.previous.is_some() {
             self.check_names()?;
         }
@@ -44,6 +46,19 @@ impl Table {
         self.parts = (!busy.is_empty())
             .then(|| Arc::new(Parts { of_jobs: (0..jobs).collect(), fixed: busy }));
         Ok((merged, names))
+    }
+
+    fn spell_groups_alike(&mut self) {
+        let (mut spellings, mut warning) = (FxHashMap::default(), None);
+        for Tie { group, .. } in self.ties.iter_mut().filter(|tie| !tie.group.is_empty()) {
+            let first = spellings.entry(composed(group).to_lowercase()).or_insert(group.clone());
+            if first != group {
+                let both = [&*first, &*group].map(|name| quoted(name)).join(" and ");
+                warning = Some(format!("{both} were read as one group"));
+                group.clone_from(first);
+            }
+        }
+        self.warnings.extend(warning);
     }
 
     /// Whether each free job has one of the user's, and each fixed job a machine of its own and a cost on no other type.

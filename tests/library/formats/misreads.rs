@@ -90,7 +90,7 @@ fn what_pandas_saves_after_pivot_and_groupby_is_read() {
 fn a_pod_may_have_further_columns_and_the_name_of_a_type() {
     let sizing = "--vary node --capacity cpu=4,memory=8";
     assert_reads("pod,cpu,memory,priority\nx,1,4,7\n", sizing, "0.25 0.5", "\"priority\"");
-    assert_reads("pod,cpu,memory,replicas\nx,1,4,2\n", sizing, "0.25 0.5; 0.25 0.5", "equal jobs");
+    assert_reads("pod,cpu,memory,qty\nx,1,4,2\n", sizing, "0.25 0.5; 0.25 0.5", "equal jobs");
     let file = "pod,cpu,memory,restarts\nx,1,4,3\n";
     let mut options = options(sizing);
     options.is_open_ended = true;

@@ -262,13 +262,37 @@ fn iso_durations_beside_memory_are_the_times() {
 }
 
 #[test]
+fn a_plain_table_gets_a_short_line_and_no_warning() {
+    let cases = [
+        ("job,a,count\nx,1,2\n", "--machines 2", "2 jobs; 1 type: \"a\" (2)"),
+        (
+            "job,hours,mem_gb\nx,1,2\n",
+            "--machines 2 --each-fits mem_gb=4",
+            "in hours; \"mem_gb\" only decides where a job can run",
+        ),
+        (
+            "pod,cpu,memory\nx,1,2\n",
+            "--machines 2 --capacity cpu=4,memory=4",
+            "\"memory\"; loads are shares of the capacity",
+        ),
+    ];
+    for (file, flags, end) in cases {
+        let loaded = read_as(file, flags).unwrap();
+        assert!(loaded.description.ends_with(end), "{}", loaded.description);
+        assert_eq!([loaded.warnings, loaded.notes].concat(), [""; 0], "{file}");
+    }
+    let doubtful = read_as("job,hours,qty\nx,1,2\n", "--machines 2").unwrap();
+    assert!(doubtful.warnings[0].contains("--ignore qty"));
+}
+
+#[test]
 fn the_description_says_what_was_read_and_left_out() {
     let file = "job,cpu.hours,cpu.mem,gpu.hours,gpu.mem,count,rank,notes\n\
                 x,1,2,3,4,2,7,big\ny,1,1,1,1,1,8,\nTotal,2,3,4,5,3,,\n";
     assert_eq!(
         read_as(file, "--machines cpu=2 --vary gpu --ignore rank").unwrap().description,
         "file: read as csv: 3 jobs; 2 types: \"cpu\" (2), \"gpu\" (varied); 2 dimensions: \"hours\" \
-         in hours, \"mem\" with no stated unit; left out: the column \"rank\", the column \"notes\", \
+         in hours, \"mem\"; left out: the column \"rank\", the column \"notes\", \
          the row \"Total\""
     );
 }

@@ -5,7 +5,9 @@ mod types;
 
 use self::survey::Survey;
 use super::header::Header;
-use super::names::{NOTE, has_no_costs, is_count_column, is_job_column, is_listed, job_rank};
+use super::names::{
+    NOTE, has_no_costs, is_count_column, is_job_column, is_listed, job_rank, may_be_size,
+};
 use crate::formats::error::{Fault, listed, quoted, shell_word, suggestion};
 use crate::formats::machines::{Machines, fold, named_types};
 use crate::formats::options::ReadOptions;
@@ -150,7 +152,7 @@ impl Survey<'_> {
                 quoted(name)
             ));
         }
-        if let Some(name) = count.map(|column| self.name(column)) {
+        if let Some(name) = count.map(|column| self.name(column)).filter(|name| may_be_size(name)) {
             warnings.push(format!(
                 "the column {} was read as the number of equal jobs; if it is not, add --ignore {}",
                 quoted(name),

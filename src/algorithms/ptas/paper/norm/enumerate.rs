@@ -1,4 +1,4 @@
-//! The paper's enumeration for a norm, in the order of `docs/norm-proof.md`. For each type
+//! The paper's enumeration for a norm, in the order of `docs/guarantees.md`. For each type
 //! it makes four choices:
 //!
 //! 1. the very huge jobs;
