@@ -1,4 +1,4 @@
-"""The public sets: their files, and what their tables know. docs/records.md has the sources.
+"""The public sets: their files, and what their tables know. docs/study.md has the sources.
 
 The files are read here and not by fewtypes, so that a record does not rest on its readers.
 """

@@ -3,7 +3,7 @@
 
 Answers are kept in OUT/SET/, so a stopped run goes on where it was. Our values go to OUT/SET.csv.
 Exit code 0: all holds; 1: a check fails, or an answer contradicts a table; 2: bad usage or input.
-See docs/records.md.
+See docs/study.md.
 """
 
 import argparse
