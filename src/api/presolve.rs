@@ -3,6 +3,7 @@
 //! It drops the types that run nothing and the dimensions that another dominates, joins types with equal costs,
 //! divides the costs by their common factor, and orders the jobs by their costs and names.
 
+use std::cmp::Ordering::Equal;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -39,19 +40,24 @@ impl<'a> Presolved<'a> {
         }
         let costs = |group| reduction.costs(given, group);
         // Samples and windows expect jobs in no order of size, so they go by a hash of their costs.
-        let hashed = |(jobs, group)| {
+        let hashed = |group| {
             let mut hasher = FxHasher::default();
             costs(group).for_each(|cost| cost.hash(&mut hasher));
-            (hasher.finish(), jobs, group)
+            hasher.finish()
         };
-        let mut runs = Vec::from_iter(given.runs().map(hashed));
+        let hashes = Vec::from_iter(given.groups().map(hashed));
+        let mut runs =
+            Vec::from_iter(given.runs().map(|(jobs, group)| (hashes[group], jobs, group)));
         if sorts {
             runs.sort_by(|a, b| {
+                let by_costs = || if a.2 == b.2 { Equal } else { costs(a.2).cmp(costs(b.2)) };
                 let by_name = || given.job_name(a.1.start).cmp(&given.job_name(b.1.start));
-                a.0.cmp(&b.0).then_with(|| costs(a.2).cmp(costs(b.2)).then_with(by_name))
+                a.0.cmp(&b.0).then_with(by_costs).then_with(by_name)
             });
         }
-        let instance = reduction.apply(given, runs.iter().map(|run| (run.2, run.1.len())))?;
+        let equal_jobs = runs.chunk_by(|a, b| a.2 == b.2);
+        let counted = equal_jobs.map(|runs| (runs[0].2, runs.iter().map(|run| run.1.len()).sum()));
+        let instance = reduction.apply(given, counted)?;
         let order = runs.into_iter().flat_map(|run| run.1).map(JobId::new).collect();
         Some(Presolved { instance, reduction, given, objective, order })
     }

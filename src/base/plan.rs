@@ -168,9 +168,9 @@ impl Plan {
             } else {
                 AreaStart::Cold
             },
-            // With many jobs to a machine their number says next to nothing.
+            // With many jobs to a machine their number says next to nothing. For few groups the simplex master is sooner.
             has_mode_bound: uses(
-                jobs <= 20 * machines && types + 4 * area_rows <= 200,
+                jobs <= 20 * machines && types + 4 * area_rows <= 200 && !starts_with_simplex,
                 "mode bound",
             ),
             has_simplex,
