@@ -75,7 +75,7 @@ pub fn moved(loaded: &Loaded, outcome: &Outcome) -> Option<[String; 2]> {
     let moved = count(loaded.moves(outcome.schedule.as_ref()?)?.len(), "job");
     Some([
         "moved".to_owned(),
-        format!("{moved} (within eps, at least {})", outcome.moved_at_least?),
+        format!("{moved} (no plan within eps moves fewer than {})", outcome.moved_at_least?),
     ])
 }
 

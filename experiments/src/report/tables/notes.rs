@@ -39,7 +39,7 @@ pub fn of(
         }
         Measure::Solved => Some(SOLVED.to_owned()),
         Measure::OnlyStart => Some(
-            "Only start: found nothing better than the LPT schedule that it began with.".into(),
+            "Only start: found nothing better than the schedule that it was started from.".into(),
         ),
         Measure::Objective => {
             let cover = coverage(study, comparisons, *measure, "Objectives", "gave a schedule");
