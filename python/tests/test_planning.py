@@ -49,7 +49,7 @@ def test_the_cheapest_mix(costs):
         fewtypes.size(costs, price={"l4": -1}, deadline=60)
 
 
-TYPES = {"type": ["small", "big"], "price": [1, 3.5], "cpu": [4, 16], "count": [None, 1]}
+TYPES = {"type": ["small", "big"], "price": [1.0, 3.5], "cpu": [4, 16], "count": [None, 1]}
 
 
 @pytest.mark.parametrize(
