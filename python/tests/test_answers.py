@@ -127,9 +127,9 @@ def test_data_frames_are_read_as_tables():
 
 
 def test_a_guess_is_a_warning_at_the_callers_line():
-    frame = pd.DataFrame({"cpu": [1], "gpu": [2], "count": [3]})
-    with pytest.warns(fewtypes.ReadWarning, match="add ignore='count'") as caught:
-        assert len(fewtypes.solve(frame, MACHINES).assignment) == 3
+    frame = pd.DataFrame({"job": ["a", "b", "Total"], "cpu": [1, 4, 5], "gpu": [2, 7, 9]})
+    with pytest.warns(fewtypes.ReadWarning, match="Total") as caught:
+        assert len(fewtypes.solve(frame, MACHINES).assignment) == 2
     assert caught[0].filename == __file__
 
 
@@ -178,8 +178,7 @@ def test_a_capacity_is_a_deadline_of_one():
 
 def test_the_examples_in_the_docs_run(command):
     page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
-    with pytest.warns(fewtypes.ReadWarning):
-        exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
 
     Path("mine.py").write_text(re.search(r'title="mine.py"\n(.*?)```', page, re.DOTALL)[1])
     Path("anytime.py").write_text(
