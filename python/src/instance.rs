@@ -83,11 +83,11 @@ impl Instance {
     /// The jobs, the dimensions, and each type's name and count.
     fn shape(&self) -> (usize, usize, Vec<(&str, usize)>) {
         let types = self.0.instance.types().iter().map(|kind| (kind.name.as_str(), kind.machines));
-        (self.jobs(), self.0.instance.dimensions(), types.collect())
+        (self.0.jobs(), self.0.instance.dimensions(), types.collect())
     }
 
     fn has_job_names(&self) -> bool {
-        (0..self.jobs()).any(|job| self.0.by_job().instance.job_name(job).is_some())
+        (0..self.0.jobs()).any(|job| self.0.by_job().instance.job_name(job).is_some())
     }
 
     /// Equal jobs share one string.
@@ -98,7 +98,7 @@ impl Instance {
             last.take_if(|(other, _)| !std::ptr::eq(*other, name));
             Some(last.get_or_insert_with(|| (name, PyString::new(py, name))).1.clone())
         };
-        (0..self.jobs()).map(name).collect()
+        (0..self.0.jobs()).map(name).collect()
     }
 
     /// The highest makespan that fits, in the user's units.
@@ -135,12 +135,6 @@ impl Instance {
 }
 
 impl Instance {
-    /// The user's own.
-    fn jobs(&self) -> usize {
-        let instance = &self.0.by_job().instance;
-        instance.jobs() - instance.fixed().len()
-    }
-
     fn schedule(&self, solution: &str) -> PyResult<Option<Schedule>> {
         let solution = formats::read_solution(solution.as_bytes(), "solution", &self.0.instance);
         Ok(solution.map_err(value_error)?.schedule)

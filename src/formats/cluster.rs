@@ -21,6 +21,11 @@ impl Loaded {
         self.cluster().map_or(self, |cluster| &cluster.by_job)
     }
 
+    /// The number of the user's jobs, however they are merged.
+    pub fn jobs(&self) -> usize {
+        self.by_job().instance.free_jobs()
+    }
+
     /// A schedule of the instance, as one of [`by_job`](Self::by_job).
     pub fn schedule_by_job(&self, schedule: &Schedule) -> Schedule {
         let Some(cluster) = self.cluster() else { return schedule.clone() };

@@ -53,16 +53,19 @@ impl Hosts {
     pub(super) fn by_type(&self, types: &[&str]) -> Result<Vec<&[usize]>, Fault> {
         let mut hosts = vec![&[][..]; types.len()];
         for (name, own) in &self.types {
-            let kind =
-                find_name(types, name).or((name.is_empty() && types.len() == 1).then_some(0));
             let fault = || {
                 Fault::new(format!("the jobs have {} types; add a column type", types.len()))
                     .of_file(&self.label)
             };
-            hosts[kind.ok_or_else(fault)?] = own;
+            hosts[find_type(types, name).ok_or_else(fault)?] = own;
         }
         Ok(hosts)
     }
+}
+
+/// The only type needs no name.
+fn find_type(types: &[&str], name: &str) -> Option<usize> {
+    find_name(types, name).or((name.is_empty() && types.len() == 1).then_some(0))
 }
 
 /// What people call each machine: its host's name, or else its type and number, as in `gpu 0`.
@@ -102,8 +105,8 @@ impl Names {
     }
 
     pub fn numbered(&self, kind: &str, index: usize) -> Option<Machine> {
-        let types = Vec::from_iter(self.types.iter().map(|(name, _)| name));
-        let kind = find_name(&types, kind).or((kind.is_empty() && types.len() == 1).then_some(0))?;
+        let types = Vec::from_iter(self.types.iter().map(|(name, _)| name.as_str()));
+        let kind = find_type(&types, kind)?;
         (index < self.types[kind].1).then_some(Machine { kind, index })
     }
 

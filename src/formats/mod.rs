@@ -30,7 +30,7 @@ mod lp_file;
 pub(crate) mod machines;
 mod options;
 mod own_units;
-mod previous;
+pub(crate) mod previous;
 mod price_list;
 pub(crate) mod spreadsheet;
 pub(crate) mod table;

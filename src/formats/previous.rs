@@ -1,6 +1,7 @@
 //! An earlier plan, and the jobs that a new schedule moves from it. Jobs are matched by name, and copies of one job
 //! are interchangeable.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,8 +58,9 @@ struct Copies {
     old: Vec<usize>,
 }
 
-pub(crate) fn name_of(instance: &Instance, job: usize) -> String {
-    instance.job_name(job).map_or_else(|| job.to_string(), |name| name.trim().to_owned())
+/// What a row of a plan is matched by: the job's name, or else its number.
+pub(crate) fn name_of(instance: &Instance, job: usize) -> Cow<'_, str> {
+    instance.job_name(job).map_or_else(|| job.to_string().into(), |name| name.trim().into())
 }
 
 impl Previous {
@@ -84,7 +86,7 @@ impl Previous {
             copies[at].jobs.push(job);
         }
         for (name, place) in &plan.jobs {
-            by_name.get(name).inspect(|&&at| copies[at].old.push(*place));
+            by_name.get(name.as_str()).inspect(|&&at| copies[at].old.push(*place));
         }
         let kept: usize = copies.iter().map(|it| it.jobs.len().min(it.old.len())).sum();
         let gone = FxHashSet::from_iter(places.iter().filter(|it| it.1.is_none()).map(|it| &it.0));
@@ -127,7 +129,7 @@ impl Previous {
             let (jobs, old) = self.unmatched(copies, |job| Some(now[job]));
             moves.extend(jobs.into_iter().zip(old).map(|(job, at)| Move {
                 job,
-                name: name_of(instance, job),
+                name: name_of(instance, job).into_owned(),
                 from: self.places[at].0.clone(),
                 to: names.of(now[job]),
             }));

@@ -54,7 +54,7 @@ impl Schedule {
         if found != expected {
             return Err(ScheduleError::WrongLength { found, expected });
         }
-        let first = expected - instance.fixed().len();
+        let first = instance.free_jobs();
         if let Some(job) =
             (first..expected).find(|&job| self.assignment()[job] != instance.fixed()[job - first])
         {

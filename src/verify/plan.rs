@@ -10,6 +10,7 @@ use crate::formats::csv::{Body, Row, Rows, SEPARATORS};
 use crate::formats::error::{Fault, quoted};
 use crate::formats::loaded::Loaded;
 use crate::formats::machines::{find_name, fold};
+use crate::formats::previous::name_of;
 use crate::formats::spreadsheet::unescape_cell;
 use crate::formats::table::job_label;
 use crate::model::decimal::{Decimal, parse_count};
@@ -190,10 +191,10 @@ struct Unplaced<'a> {
 impl<'a> Unplaced<'a> {
     fn take(&mut self, name: &str) -> Option<usize> {
         let (instance, next) = (self.instance, self.next);
-        let name_of = |job: usize| -> Cow<'a, str> {
-            instance.job_name(job).map_or_else(|| job.to_string().into(), |name| name.trim().into())
-        };
-        if self.by_name.is_none() && next < instance.free_jobs() && name_of(next) == name.trim() {
+        if self.by_name.is_none()
+            && next < instance.free_jobs()
+            && name_of(instance, next) == name.trim()
+        {
             self.next += 1;
             return Some(next);
         }
@@ -201,7 +202,7 @@ impl<'a> Unplaced<'a> {
             let mut by_name = FxHashMap::<_, Vec<usize>>::default();
             (next..instance.free_jobs())
                 .rev()
-                .for_each(|job| by_name.entry(name_of(job)).or_default().push(job));
+                .for_each(|job| by_name.entry(name_of(instance, job)).or_default().push(job));
             by_name
         });
         by_name.get_mut(name.trim())?.pop()

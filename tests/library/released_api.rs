@@ -448,6 +448,7 @@ items! {
     formats::parse_plan => fn(&[u8], &str) -> Result<formats::Plan, ReadError>;
     |hosts| hosts.types().count() => fn(&formats::Hosts) -> usize;
     Loaded::by_job => fn(&Loaded) -> &Loaded;
+    Loaded::jobs => fn(&Loaded) -> usize;
     Loaded::schedule_by_job => fn(&Loaded, &Schedule) -> Schedule;
     Loaded::host => fn(&Loaded, Machine) -> Option<String>;
     Loaded::has_previous => fn(&Loaded) -> bool;

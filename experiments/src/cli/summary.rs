@@ -93,10 +93,10 @@ pub fn write_schedule(
     schedule: &Schedule,
 ) -> io::Result<()> {
     let loads = loaded.own_loads(schedule).map_err(io::Error::other)?;
-    if jobs(loaded) > MAX_LISTED_JOBS {
+    if loaded.jobs() > MAX_LISTED_JOBS {
         writeln!(out)?;
         let placed = loaded.schedule_by_job(schedule);
-        let placed = &placed.assignment()[..jobs(loaded)];
+        let placed = &placed.assignment()[..loaded.jobs()];
         write_columns(out, &by_type(&loaded.instance, placed, &loads, load_text(loaded)))?;
     }
     write_machines(out, loaded, schedule, &loads)?;
@@ -104,12 +104,6 @@ pub fn write_schedule(
         .moves(schedule)
         .filter(|moves| !moves.is_empty())
         .map_or(Ok(()), |moves| write_moves(out, &moves))
-}
-
-/// The user's own.
-fn jobs(loaded: &Loaded) -> usize {
-    let instance = &loaded.by_job().instance;
-    instance.jobs() - instance.fixed().len()
 }
 
 /// Each machine below an empty line, or for many jobs where to find them.
@@ -120,13 +114,13 @@ pub fn write_machines(
     loads: &[Vec<Vec<Value>>],
 ) -> io::Result<()> {
     writeln!(out)?;
-    if jobs(loaded) <= MAX_LISTED_JOBS {
+    if loaded.jobs() <= MAX_LISTED_JOBS {
         return write_columns(
             out,
             &by_machine(loaded, &loaded.schedule_by_job(schedule), loads, load_text(loaded)),
         );
     }
-    let jobs = count(jobs(loaded), "job");
+    let jobs = count(loaded.jobs(), "job");
     writeln!(out, "--format csv or --format json gives the machine of each of the {jobs}.")
 }
 
@@ -164,7 +158,7 @@ fn by_machine(
     load_text: impl Fn(usize, &[Value]) -> String,
 ) -> Vec<[String; 3]> {
     let instance = &loaded.by_job().instance;
-    let fixed_first = (jobs(loaded)..instance.jobs()).chain(0..jobs(loaded));
+    let fixed_first = (loaded.jobs()..instance.jobs()).chain(0..loaded.jobs());
     let mut jobs = std::collections::BTreeMap::<_, Vec<String>>::new();
     for (job, machine) in fixed_first.map(|job| (job, schedule.assignment()[job])) {
         jobs.entry(machine)
